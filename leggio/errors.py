@@ -1,0 +1,16 @@
+"""The errors that bad input raises. Each message names the thing, the cause and the remedy."""
+
+from os import PathLike
+
+
+class LeggioError(Exception):
+    """Something that the user can put right."""
+
+
+class BadFileError(LeggioError):
+    def __init__(self, path: str | PathLike[str], cause: str, remedy: str) -> None:
+        super().__init__(path, cause, remedy)
+        self.path, self.cause, self.remedy = path, cause, remedy
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.cause}. {self.remedy}."

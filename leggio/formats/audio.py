@@ -1,0 +1,64 @@
+"""Audio files: WAV, FLAC, Ogg, MP3 and whatever else libsndfile reads."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Self
+
+import soundfile
+
+from leggio.arrays import Samples
+from leggio.errors import BadFileError
+from leggio.formats.files import open_file
+
+LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8000, 384_000
+_COPY_AGAIN = "Copy or export it again"
+
+
+class AudioFile:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        with open_file(path) as file:
+            self._opening = file.read(12)
+        try:
+            self._file = soundfile.SoundFile(bytes(path))
+        except soundfile.LibsndfileError as error:
+            if self._opening.startswith((b"RIFF", b"fLaC", b"OggS", b"ID3", b"FORM")):
+                raise BadFileError(path, "the recording is damaged or cut off in its header", _COPY_AGAIN) from error
+            cause = "it is not a kind of recording that Leggio reads"
+            raise BadFileError(path, cause, "Convert it to WAV, FLAC, Ogg, MP3 or MIDI") from error
+        self.sample_rate_hz: int = self._file.samplerate
+        self.channel_count: int = self._file.channels
+        if not LOWEST_RATE_HZ <= self.sample_rate_hz <= HIGHEST_RATE_HZ:
+            self._file.close()
+            raise BadFileError(path, f"its sample rate is {self.sample_rate_hz} Hz", "Resample it to 44100 Hz")
+        self.warnings: list[str] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._file.close()
+
+    def blocks(self, frame_count: int) -> Iterator[Samples]:
+        """Samples by frame and channel. Of a file that is cut off, all that is there, and a warning."""
+        read_count = 0
+        try:
+            while len(block := self._file.read(frame_count, "float32", always_2d=True)):
+                read_count += len(block)
+                yield block
+        except soundfile.LibsndfileError:
+            is_cut_off = True
+        else:
+            is_cut_off = self._promises_more(read_count)
+        if not read_count:
+            raise BadFileError(self._path, "the recording is empty, or cut off before its first sound", _COPY_AGAIN)
+        if is_cut_off:
+            self.warnings.append(f"the recording is cut off or damaged after {read_count / self.sample_rate_hz:.1f} s")
+
+    def _promises_more(self, read_count: int) -> bool:
+        log = self._file.extra_info
+        sizes = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", log)
+        lacks_end = "lacks an end-of-stream" in log or "ended unexpectedly" in log
+        is_short = bool(self._file.frames - read_count > self.sample_rate_hz / 4)
+        return is_short or lacks_end or bool(sizes and int(sizes[1]) > int(sizes[2]))

@@ -1,0 +1,130 @@
+"""A chart while it is being read: its lines so far, and the settings in force."""
+
+import re
+from dataclasses import dataclass, field, replace
+
+from leggio.score.model import Bar
+from leggio.score.sheet import LineKind
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """What the directives so far mean for the chords that follow."""
+
+    capo: int = 0
+    semitones: int = 0
+    use_flats: bool = False
+
+
+@dataclass(eq=False, slots=True)
+class DraftSegment:
+    words: str = ""
+    symbol: str = ""
+    remark: str = ""
+    repeats: "DraftSegment | None" = None  # the written chord that an implied one stands for
+
+    def implied(self, words: str = "", remark: str = "") -> "DraftSegment":
+        return DraftSegment(words, self.symbol, remark, self.repeats or self)
+
+
+@dataclass(slots=True)
+class DraftBar:
+    bar: Bar
+    opening: str
+    cells: list[list[DraftSegment]]
+    closing: str = ""
+
+
+@dataclass(slots=True)
+class DraftLine:
+    kind: LineKind
+    segments: list[DraftSegment] = field(default_factory=list)
+    bars: list[DraftBar] = field(default_factory=list)
+    setting: Setting = field(default_factory=Setting)
+    starts_stanza: bool = False
+    starts_page: bool = False
+    in_chorus: bool = False
+
+    @property
+    def words(self) -> str:
+        return "".join(segment.words for segment in self.segments)
+
+    @property
+    def chords(self) -> list[DraftSegment]:
+        in_bars = (segment for bar in self.bars for cell in bar.cells for segment in cell)
+        return [segment for segment in (*in_bars, *self.segments) if segment.symbol]
+
+
+@dataclass
+class ChartDraft:
+    lines: list[DraftLine] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    line_number: int = 0
+    metadata: dict[str, str] = field(default_factory=dict)  # the first value given for each name
+    setting: Setting = field(default_factory=Setting)
+    time: tuple[int, int] | None = None
+    tempo_bpm: float | None = None
+    in_chorus: bool = False
+    next_starts_stanza: bool = False
+    next_starts_page: bool = False
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(f"line {self.line_number}: {message}")
+
+    def add(self, line: DraftLine) -> None:
+        line.setting, line.in_chorus = self.setting, self.in_chorus
+        follows_heading = bool(self.lines) and self.lines[-1].kind is LineKind.HEADING
+        line.starts_stanza = line.kind is LineKind.HEADING or (self.next_starts_stanza and not follows_heading)
+        line.starts_page = self.next_starts_page and bool(self.lines)
+        self.next_starts_stanza = self.next_starts_page = False
+        self.lines.append(line)
+
+    def add_text(self, kind: LineKind, text: str) -> None:
+        self.add(DraftLine(kind, [DraftSegment(text)]))
+
+    def set_metadata(self, name: str, value: str) -> None:
+        if not value:
+            return
+        if name == "capo":
+            self._set_capo(value)
+        elif name == "tempo":
+            self._set_tempo(value)
+        elif name == "time":
+            self._set_time(value)
+        self.metadata.setdefault(name, value)
+
+    @property
+    def bar_quarters(self) -> float:
+        beats, unit = self.time or (4, 4)
+        return 4 * beats / unit
+
+    @property
+    def tempo_qpm(self) -> float | None:
+        """The beat of a tempo mark is the time signature's: dotted in 6/8, a half note in 2/2."""
+        beats, unit = self.time or (4, 4)
+        beat_quarters = 4 / unit * (3 if unit >= 8 and beats % 3 == 0 else 1)
+        return self.tempo_bpm and self.tempo_bpm * beat_quarters
+
+    def _set_capo(self, value: str) -> None:
+        digits = re.search(r"-?\d{1,3}", value)
+        numerals = ["no", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"]
+        word = value.lower().split()[0].replace("none", "no")
+        fret = int(digits[0]) if digits else numerals.index(word) if word in numerals else None
+        if fret is None or abs(fret) > 24:
+            self.warn(f"the capo '{value}' is not a fret number, so it is ignored")
+        else:
+            self.setting = replace(self.setting, capo=fret)
+
+    def _set_tempo(self, value: str) -> None:
+        number = re.search(r"-?\d+([.,]\d+)?", value.rpartition("=")[2])
+        if number and 15 <= (tempo_bpm := float(number[0].replace(",", "."))) <= 500:
+            self.tempo_bpm = tempo_bpm
+        else:
+            self.warn(f"the tempo '{value}' is not a number from 15 to 500, so it is ignored")
+
+    def _set_time(self, value: str) -> None:
+        fraction = {"C": "4/4", "C|": "2/2", "¢": "2/2"}.get(value, value)
+        if match := re.fullmatch(r"([1-9]\d?)\s*/\s*(1|2|4|8|16|32)", fraction):
+            self.time = int(match[1]), int(match[2])
+        else:
+            self.warn(f"the time '{value}' is not written like 3/4, so it is ignored")

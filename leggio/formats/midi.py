@@ -1,0 +1,57 @@
+"""Standard MIDI files."""
+
+import io
+from pathlib import Path
+
+import mido
+
+from leggio.errors import BadFileError
+from leggio.formats.files import open_file
+
+LARGEST_BYTES = 10_000_000
+_DEFAULT_QUARTER_US = 500_000
+
+
+def read_midi_messages(path: Path) -> list[tuple[float, mido.Message]]:
+    """Every channel message with its time in seconds, in order."""
+    song = _parse(path)
+    # The tracks of format 2 are pieces that follow one another.
+    tracks = song.tracks if song.type == 2 else [mido.merge_tracks(song.tracks, skip_checks=True)]
+    messages, time_s = [], 0.0
+    for track in tracks:
+        quarter_us = _DEFAULT_QUARTER_US
+        for message in track:
+            time_s += message.time * _tick_s(song.ticks_per_beat, quarter_us)
+            if message.type == "set_tempo":
+                quarter_us = message.tempo
+            elif hasattr(message, "channel") and not message.is_meta:
+                messages.append((time_s, message))
+    return messages
+
+
+def _tick_s(division: int, quarter_us: int) -> float:
+    if division > 0:
+        return quarter_us / 1e6 / division
+    frames_per_s = -(division >> 8)  # SMPTE time, in which 29 stands for 29.97
+    return 1 / ((29.97 if frames_per_s == 29 else frames_per_s) * (division & 0xFF))
+
+
+def _parse(path: Path) -> mido.MidiFile:
+    with open_file(path) as file:
+        data = file.read(LARGEST_BYTES + 1)
+    remedy = "Copy or export it again"
+    if len(data) > LARGEST_BYTES:
+        raise BadFileError(path, f"it is larger than {LARGEST_BYTES // 10**6} MB", "Split it into pieces")
+    if data.startswith(b"RIFF"):
+        data = data[max(data.find(b"MThd"), 0) :]
+    if not data.startswith(b"MThd"):
+        raise BadFileError(path, "it is not a MIDI file", remedy)
+    try:
+        song = mido.MidiFile(file=io.BytesIO(data), clip=True)
+    except EOFError as error:
+        raise BadFileError(path, "the MIDI file is cut off", remedy) from error
+    except (OSError, ValueError, LookupError, mido.KeySignatureError) as error:
+        raise BadFileError(path, f"the MIDI file is damaged ({error})", remedy) from error
+    if not song.ticks_per_beat or (song.ticks_per_beat < 0 and not song.ticks_per_beat & 0xFF):
+        raise BadFileError(path, "the MIDI file gives no length for its ticks", remedy)
+    return song

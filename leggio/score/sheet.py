@@ -1,0 +1,62 @@
+"""What a score shows: the lines of a chart, or pictures of pages."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from pathlib import Path
+
+
+class LineKind(Enum):
+    WORDS = auto()
+    GRID = auto()
+    HEADING = auto()
+    COMMENT = auto()
+    TAB = auto()
+
+
+@dataclass(frozen=True, slots=True)
+class Segment:
+    """A run of words, under a chord (an index into `Score.chords`) or a remark."""
+
+    words: str = ""
+    chord: int | None = None
+    remark: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class GridBar:
+    """A bar as printed. Each cell is an equal share of it, and holds any number of chords."""
+
+    opening: str
+    cells: tuple[tuple[Segment, ...], ...]
+    closing: str
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    kind: LineKind
+    segments: tuple[Segment, ...] = ()  # in a grid, the remark after the last bar
+    bars: tuple[GridBar, ...] = ()
+    starts_stanza: bool = False
+    starts_page: bool = False
+    in_chorus: bool = False
+
+    @property
+    def words(self) -> str:
+        return "".join(segment.words for segment in self.segments)
+
+    @property
+    def chords(self) -> list[int]:
+        in_bars = (segment for bar in self.bars for cell in bar.cells for segment in cell)
+        return [segment.chord for segment in (*in_bars, *self.segments) if segment.chord is not None]
+
+
+@dataclass(frozen=True, slots=True)
+class Chart:
+    lines: tuple[Line, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class PageImages:
+    paths: tuple[Path, ...]
+    chord_pages: tuple[int, ...]  # for each chord, its page, counted from 0
+    beats_per_estimate: float  # how often the paper's method listens
