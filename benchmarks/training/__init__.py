@@ -1,0 +1,1 @@
+"""Trains the chord network on synthetic sound. See docs/following.md."""

@@ -1,0 +1,3 @@
+from leggio.cli import main
+
+main()

@@ -1,0 +1,54 @@
+"""The `leggio` command. Subcommands are entry points, each imported only when it is run."""
+
+import logging
+import os
+import sys
+from collections.abc import Iterable
+from importlib.metadata import distribution
+from pathlib import Path
+
+import click
+
+from leggio import __version__
+from leggio.errors import LeggioError
+
+# Readers check their own paths, so that every bad file gets the same kind of message.
+ANY_PATH = click.Path(path_type=Path, readable=False)
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:  # noqa: ARG002
+        return sorted(distribution("leggio").entry_points.select(group="leggio.commands").names)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:  # noqa: ARG002
+        found = distribution("leggio").entry_points.select(group="leggio.commands", name=cmd_name)
+        return next((entry.load() for entry in found), None)
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except LeggioError as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="leggio")
+def leggio() -> None:
+    """A practice stand that listens and turns the pages."""
+
+
+def report_warnings(path: Path, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"Warning: {path}: {warning}", err=True)
+
+
+def main() -> None:
+    # The matrices are small: more threads would only spin, and take a core from the screen.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    logging.basicConfig(format="%(message)s")
+    logging.getLogger("leggio_device").setLevel(logging.INFO)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    leggio(prog_name="leggio")

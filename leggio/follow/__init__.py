@@ -1,0 +1,1 @@
+"""Listeners, the tracker and the page-turn policy."""

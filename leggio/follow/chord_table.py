@@ -1,0 +1,35 @@
+"""The distinct chords along a route, so that a listener judges each once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from leggio.arrays import Floats, Ints
+from leggio.follow.route import Route
+from leggio.score.chords import Chord
+from leggio.score.model import Score
+
+TRIADS = (Chord(0, frozenset((0, 4, 7)), 0), Chord(0, frozenset((0, 3, 7)), 0))
+_UNKNOWN_FIT = 0.5  # enough to match anything, and little enough to give way to a chord that fits
+
+
+class ChordTable:
+    def __init__(self, score: Score, route: Route) -> None:
+        printed = [score.chords[index] for index in route.printed]
+        self.chords = list(dict.fromkeys(item.chord for item in printed if item.chord))
+        rows = {chord: row for row, chord in enumerate(self.chords)}
+        self._rows = np.array([rows[item.chord] if item.chord else -1 for item in printed], np.intp)
+        self._capos = np.array([item.capo for item in printed], np.intp)
+
+    def tones(self) -> Floats:
+        """1 where a chord has a pitch class, by chord and pitch class."""
+        return np.array([[pitch in c.pitch_classes for pitch in range(12)] for c in self.chords], float).reshape(-1, 12)
+
+    def lookup(self, fits: Floats, unknown_fit: float = _UNKNOWN_FIT) -> Callable[[Ints, Ints], Floats]:
+        """Make an `Evidence.fit` from fits by chord and by semitones above the written chord."""
+        padded = np.concatenate([fits, np.full((1, 12), unknown_fit)])
+        return lambda steps, shifts: padded[self._rows[steps], (shifts + self._capos[steps]) % 12]
+
+
+# Indexing twelve values by this gives, at [pitch class, shift], the value so many semitones higher.
+SHIFTED = (np.arange(12)[:, None] + np.arange(12)) % 12

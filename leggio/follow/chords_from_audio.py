@@ -1,0 +1,61 @@
+"""The chord listener for audio."""
+
+from collections.abc import Iterator
+from functools import cache
+
+import numpy as np
+
+from leggio.arrays import Floats, Samples
+from leggio.follow.chord_network import QUALITIES, ChordNetwork, Hearing
+from leggio.follow.chord_table import SHIFTED, TRIADS, ChordTable
+from leggio.follow.evidence import Evidence
+from leggio.follow.frames import Framer
+from leggio.follow.partials import PartialMeter
+from leggio.score.chords import Chord
+
+_FRAME_WEIGHT = 0.3
+_LEAST_FIT = 0.08
+_BASS_DOUBT = 0.7  # the written bass is often not the lowest note played
+_SHARPNESS = 0.7
+_NORM = 0.5
+_OMISSION_COST, _COLOUR_COST, _CLASH_COST, _OTHER_ROOT_COST = 0.5, 0.5, 2.0, 1.5
+_CLASHES = (1, 3, 4, 6, 8)
+
+
+class AudioChordListener:
+    def __init__(self, table: ChordTable, sample_rate_hz: float) -> None:
+        self._table = table
+        self._framer = Framer(sample_rate_hz)
+        self._meter = PartialMeter(self._framer.bin_hz)
+        self._network = ChordNetwork()
+        chords = [*table.chords, *TRIADS]
+        self._renditions = np.array([_renditions(chord).ravel() for chord in chords], np.float32)
+        self._basses = SHIFTED[[chord.bass for chord in chords]]
+
+    def hear(self, samples: Samples) -> Iterator[Evidence]:
+        for frame in self._framer.feed(samples):
+            hearing = self._network.hear(self._meter.measure(frame.magnitudes))
+            yield self._judge(frame.end_s, hearing, self._meter.tuning_semitones)
+
+    def _judge(self, time_s: float, hearing: Hearing, tuning_semitones: float) -> Evidence:
+        fits = self._renditions @ (hearing.chords**_SHARPNESS)[SHIFTED].reshape(12, -1).T
+        fits *= _BASS_DOUBT + hearing.basses[self._basses]
+        fits = _LEAST_FIT + fits * ((1 - _LEAST_FIT) / fits.max())
+        written, triads = self._table.lookup(fits[: -len(TRIADS)]), fits[-len(TRIADS) :].ravel()
+        return Evidence(time_s, hearing.music, _FRAME_WEIGHT, written, triads, tuning_semitones)
+
+
+@cache
+def _renditions(written: Chord) -> Floats:
+    """How likely each chord that the network knows is to be played for a written one, by root and quality."""
+    costs = [[_cost(written, root, intervals) for intervals in QUALITIES.values()] for root in range(12)]
+    shares: Floats = np.exp(-np.array(costs))
+    return shares / shares.sum() ** _NORM
+
+
+def _cost(written: Chord, root: int, intervals: tuple[int, ...]) -> float:
+    """Players leave notes out and add colours freely, but seldom contradict the third or the fifth."""
+    played = {(root + interval - written.root) % 12 for interval in intervals}
+    wanted = written.intervals | {(written.bass - written.root) % 12}
+    added = sum(_CLASH_COST if interval in _CLASHES else _COLOUR_COST for interval in played - wanted)
+    return _OMISSION_COST * len(wanted - played) + added + _OTHER_ROOT_COST * (root != written.root)

@@ -1,0 +1,52 @@
+"""Finds the pieces in a folder."""
+
+import unicodedata
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+from leggio.errors import LeggioError
+from leggio.formats.files import visible_entries
+from leggio.formats.load import CHART_SUFFIXES, load_score
+from leggio.formats.page_folder import IMAGE_SUFFIXES
+
+_DEEPEST_FOLDER = 4
+
+
+@dataclass(frozen=True, slots=True)
+class ShelvedPiece:
+    title: str
+    path: Path
+
+
+def bundled_scores() -> Path:
+    return Path(str(files("leggio_scores")))
+
+
+def find_pieces(folder: Path) -> list[ShelvedPiece]:
+    """Charts and folders of page images, by title. One that does not open is listed by its file's name."""
+    pieces = [ShelvedPiece(_title(path), path) for path in _score_paths(folder, _DEEPEST_FOLDER)]
+    return sorted(pieces, key=lambda piece: unicodedata.normalize("NFKD", piece.title).casefold())
+
+
+def _score_paths(folder: Path, depth: int) -> Iterator[Path]:
+    with suppress(LeggioError, OSError):
+        entries = visible_entries(folder)
+        charts = [path for path in entries if path.suffix.lower() in CHART_SUFFIXES]
+        suffixes = {path.suffix.lower() for path in entries}
+        has_pages = not suffixes.isdisjoint(IMAGE_SUFFIXES) and (".json" in suffixes or not charts)
+        if has_pages and depth < _DEEPEST_FOLDER:
+            yield folder
+        yield from charts
+        for path in entries:
+            if depth and path.is_dir():
+                yield from _score_paths(path, depth - 1)
+
+
+def _title(path: Path) -> str:
+    with suppress(LeggioError):
+        if path.suffix.lower() in CHART_SUFFIXES:
+            return load_score(path).title
+    return unicodedata.normalize("NFC", path.name)
