@@ -1,0 +1,1 @@
+"""Page layout and the screen. Layout works without pygame."""
