@@ -1,0 +1,1 @@
+"""The subcommands of `leggio` that need no host extra."""

@@ -1,0 +1,92 @@
+"""`leggio demo`"""
+
+import logging
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain
+from pathlib import Path
+
+import click
+
+from leggio.cli import ANY_PATH
+from leggio.errors import BadFileError
+from leggio.library.shelf import bundled_scores
+from leggio_device.commands.options import settings_option, size_option
+from leggio_device.events import PieceOpened
+from leggio_device.firmware import EventQueue, run_loop
+from leggio_device.inputs.recording import PacedInput, recorded_events
+from leggio_device.launch import headless_geometry, open_screen, run_stand
+from leggio_device.librarian import open_piece
+from leggio_device.reports import Reporter
+from leggio_device.settings import load_settings
+from leggio_device.stand import Stand
+from leggio_display.geometry import Geometry
+from leggio_display.view import View
+
+_log = logging.getLogger(__name__)
+_SCREENSHOT_AT_S = 12.0
+_PLAY = "import sys, sounddevice, soundfile; sounddevice.play(*soundfile.read(sys.argv[1]), blocking=True)"
+
+
+@click.command()
+@click.option("--headless", is_flag=True, help="Use no screen, run faster than real time, and print the turns.")
+@click.option("--screenshot", type=ANY_PATH, metavar="PNG", help="Save a picture of the stand in mid-song.")
+@size_option("The size of the window or the picture.")
+@settings_option
+def demo(headless: bool, screenshot: Path | None, size: tuple[int, int] | None, settings_path: Path | None) -> None:
+    """Watch the stand follow a synthesised guitarist, who stops once and goes back.
+
+    Example: leggio demo --headless --screenshot stand.png
+    """
+    settings, faults = load_settings(settings_path)
+    settings = replace(settings, screen_size=size or settings.screen_size, audio_channel=None)
+    for fault in faults:
+        _log.warning("%s", fault)
+    score, recording = bundled_scores() / "amazing-grace.cho", bundled_scores() / "amazing-grace.synthesised.ogg"
+    screen = None if headless else open_screen(settings, is_required=False)
+    geometry = screen.geometry if screen else headless_geometry(settings)
+    _log.info("The guitar is synthesised. It stops once, and goes back to the top of the verse.")
+    report, pictured = Reporter(as_json=False, turns_only=True), View()
+
+    def observe(time_s: float, view: View) -> None:
+        nonlocal pictured
+        report(time_s, view)
+        pictured = view if time_s <= _SCREENSHOT_AT_S else pictured
+
+    events = recorded_events(recording, warnings=[])
+    if screen:
+        queue = EventQueue()
+        with _sounding(recording):
+            run_stand(settings, score, queue, [PacedInput(events, queue.stop)], screen, observe)
+    else:
+        for time_s, view in run_loop(Stand(settings), chain([(0.0, PieceOpened(open_piece(score, geometry)))], events)):
+            observe(time_s, view)
+    if screenshot:
+        _save_picture(pictured, geometry, screenshot)
+
+
+@contextmanager
+def _sounding(recording: Path) -> Iterator[None]:
+    """Play through the loudspeaker if there is one. The demo is the same without."""
+    with subprocess.Popen([sys.executable, "-P", "-c", _PLAY, recording], stderr=subprocess.DEVNULL) as player:
+        try:
+            yield
+        finally:
+            player.kill()
+
+
+def _save_picture(view: View, geometry: Geometry, path: Path) -> None:
+    import pygame  # noqa: PLC0415 - a headless demo otherwise needs none of it
+
+    from leggio_display.painter import Painter  # noqa: PLC0415
+
+    painter = Painter(geometry)
+    painter.paint(view)
+    try:
+        with path.open("wb") as file:
+            pygame.image.save(painter.surface, file, "picture.png")
+    except OSError as error:
+        raise BadFileError(path, f"it cannot be written ({error.strerror})", "Choose another place") from error

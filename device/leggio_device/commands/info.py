@@ -1,0 +1,44 @@
+"""`leggio info`"""
+
+import json
+import textwrap
+from pathlib import Path
+
+import click
+
+from leggio.cli import ANY_PATH, report_warnings
+from leggio.formats.load import load_score
+from leggio.score.chords import is_no_chord
+from leggio.score.order import bar_order
+
+
+@click.command()
+@click.argument("path", metavar="SCORE", type=ANY_PATH)
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def info(path: Path, as_json: bool) -> None:
+    """Say what is in a score.
+
+    Example: leggio info song.cho
+    """
+    score = load_score(path)
+    report_warnings(path, score.warnings)
+    facts = {
+        "title": score.title,
+        "parts": list(score.parts),
+        "key": score.key,
+        "capo": score.capo,
+        "tempo_qpm": score.tempo_qpm,
+        "sections": [section.name for section in score.sections],
+        "chords": score.written_chords,
+        "unknown_chords": sorted({c.symbol for c in score.chords if not c.chord and not is_no_chord(c.symbol)}),
+        "playing_order": [bar + 1 for bar in bar_order(score.bars)],
+    }
+    if as_json:
+        click.echo(json.dumps(facts))
+        return
+    for name, value in facts.items():
+        if value:
+            text = (", " if name == "sections" else " ").join(map(str, value)) if isinstance(value, list) else value
+            label = name.removesuffix("_qpm").replace("_", " ").capitalize()
+            text = f"{text:g} quarters a minute" if name == "tempo_qpm" else str(text)
+            click.echo(textwrap.fill(text, 100, initial_indent=f"{label + ':':16}", subsequent_indent=" " * 16))

@@ -1,0 +1,75 @@
+"""Everything that can happen to the stand. Times are seconds on one monotonic clock."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+from leggio.arrays import Samples
+from leggio.library.shelf import ShelvedPiece
+from leggio_display.view import Piece
+
+
+@dataclass(frozen=True, slots=True)
+class AudioBlock:
+    samples: Samples  # by frame and channel
+    sample_rate_hz: float
+
+
+@dataclass(frozen=True, slots=True)
+class KeyStruck:
+    pitch: int
+    velocity: int
+    is_drum: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Switch:
+    """Anything that can be bound to a pedal, such as `gpio:17`, `key:pagedown` or `cc:80`."""
+
+    name: str
+    is_down: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Touched:
+    zone: str | int
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    kind: str  # audio or MIDI
+    name: str
+    is_up: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class PieceOpened:
+    piece: Piece
+
+
+@dataclass(frozen=True, slots=True)
+class ShelfRead:
+    pieces: list[ShelvedPiece]
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    pass
+
+
+Event: TypeAlias = AudioBlock | KeyStruck | Switch | Touched | Connection | Notice | PieceOpened | ShelfRead | Tick
+Timed: TypeAlias = tuple[float, Event]
+Post: TypeAlias = Callable[[Event], None]
+"""Stamps an event and queues it. Any thread may call it, and it never blocks."""
+
+
+class Input(Protocol):
+    def start(self, post: Post) -> None:
+        """Begin on a thread of its own, whether or not the hardware is there."""
+
+    def close(self) -> None: ...

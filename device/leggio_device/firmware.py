@@ -1,0 +1,104 @@
+"""The loop that owns the stand, and the threads around it."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, closing
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING
+
+from leggio_device.events import Event, Input, Post, Switch, Tick, Timed, Touched
+from leggio_device.stand import Stand
+from leggio_display.view import View
+
+if TYPE_CHECKING:
+    from leggio_display.screen import Screen
+
+_TICK_S = 0.1
+_SCREEN_POLL_S = 0.008
+
+
+def run_loop(stand: Stand, events: Iterable[Timed]) -> Iterator[tuple[float, View]]:
+    """The main loop, whether the events come from hardware or from a file."""
+    for time_s, event in events:
+        stand.handle(time_s, event)
+        yield time_s, stand.view
+
+
+class EventQueue:
+    def __init__(self, clock: Callable[[], float] = time.monotonic, watch: Post | None = None) -> None:
+        self._clock, self._start_s, self._watch = clock, clock(), watch
+        self._queue: SimpleQueue[Timed | None] = SimpleQueue()
+
+    def post(self, event: Event) -> None:
+        self._queue.put((self._clock() - self._start_s, event))
+
+    def stop(self) -> None:
+        """Safe to call from a signal handler."""
+        self._queue.put(None)
+
+    def __iter__(self) -> Iterator[Timed]:
+        while True:
+            try:
+                timed = self._queue.get(timeout=_TICK_S)
+            except Empty:
+                timed = self._clock() - self._start_s, Tick()
+            if timed is None:
+                return
+            if self._watch:
+                self._watch(timed[1])
+            yield timed
+
+
+class Firmware:
+    """Runs the loop on a thread of its own. The screen stays on the main thread, where SDL needs it."""
+
+    def __init__(self, stand: Stand, queue: EventQueue, observe: Callable[[float, View], None]) -> None:
+        self._stand, self._queue, self._observe = stand, queue, observe
+        self._view = stand.view
+        self._changed = threading.Event()
+        self._failure: Exception | None = None
+
+    def run(self, inputs: Sequence[Input], screen: "Screen | None") -> None:
+        """Return when the queue is stopped or the window is closed."""
+        loop = threading.Thread(target=self._loop, name="stand", daemon=True)
+        with ExitStack() as stack:
+            if screen:
+                stack.enter_context(closing(screen)).show(self._view)
+            loop.start()
+            stack.callback(loop.join, 2.0)
+            stack.callback(self._queue.stop)
+            for source in inputs:
+                stack.enter_context(closing(source)).start(self._queue.post)
+            while loop.is_alive():
+                if screen:
+                    self._serve(screen)
+                else:
+                    loop.join(_TICK_S)
+        if self._failure:
+            raise self._failure
+
+    def _loop(self) -> None:
+        try:
+            for time_s, view in run_loop(self._stand, self._queue):
+                if view != self._view:
+                    self._view = view
+                    self._changed.set()
+                self._observe(time_s, view)
+        except Exception as error:  # noqa: BLE001 - raised again on the main thread
+            self._failure = error
+
+    def _serve(self, screen: "Screen") -> None:
+        from leggio_display.screen import Key, Touch  # noqa: PLC0415 - pygame loads only with a screen
+
+        for happening in screen.poll():
+            match happening:
+                case Key(name, is_down):
+                    self._queue.post(Switch(f"key:{name}", is_down))
+                case Touch(zone):
+                    self._queue.post(Touched(zone))
+                case _:
+                    self._queue.stop()
+        self._changed.wait(_SCREEN_POLL_S)
+        self._changed.clear()
+        screen.show(self._view)

@@ -1,0 +1,1 @@
+"""Adapters for what the stand listens to. Each only stamps events with the time and posts them."""

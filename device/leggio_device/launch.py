@@ -1,0 +1,67 @@
+"""Puts a stand together from its settings, and runs it until it is stopped."""
+
+import logging
+import signal
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from leggio.errors import LeggioError
+from leggio_device.events import Input, PieceOpened
+from leggio_device.firmware import EventQueue, Firmware
+from leggio_device.librarian import BackgroundLibrarian, open_piece
+from leggio_device.settings import Settings
+from leggio_device.stand import Stand
+from leggio_display.geometry import Geometry, turned_size
+from leggio_display.view import View
+
+if TYPE_CHECKING:
+    from leggio_display.screen import Screen
+
+_log = logging.getLogger(__name__)
+
+
+def open_screen(settings: Settings, *, is_required: bool) -> "Screen | None":
+    from leggio_display.screen import Screen  # noqa: PLC0415 - pygame loads only when a screen is wanted
+
+    try:
+        screen = Screen(
+            size_px=settings.screen_size,
+            fullscreen=settings.screen_fullscreen,
+            rotation=settings.screen_rotation,
+            touch_rotation=settings.screen_touch_rotation,
+            text_scale=settings.screen_text_scale,
+        )
+    except LeggioError as error:
+        if is_required:
+            raise
+        _log.info("Running headless: %s", error)
+        return None
+    _log.info("Screen: %s, %dx%d", screen.driver, screen.geometry.width_px, screen.geometry.height_px)
+    return screen
+
+
+def headless_geometry(settings: Settings) -> Geometry:
+    size_px = turned_size(settings.screen_size or (Geometry().width_px, Geometry().height_px), settings.screen_rotation)
+    return Geometry(*size_px, settings.screen_text_scale)
+
+
+def run_stand(
+    settings: Settings,
+    score_path: Path | None,
+    queue: EventQueue,
+    inputs: Sequence[Input],
+    screen: "Screen | None",
+    observe: Callable[[float, View], None],
+    method: str = "tracker",
+) -> None:
+    geometry = screen.geometry if screen else headless_geometry(settings)
+    librarian = BackgroundLibrarian(settings.library, geometry, queue.post)
+    stand = Stand(settings, librarian, method)
+    if score_path:
+        stand.handle(0.0, PieceOpened(open_piece(score_path, geometry)))
+        observe(0.0, stand.view)
+    librarian.read_shelf()
+    for stopping in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stopping, lambda *_: queue.stop())
+    Firmware(stand, queue, observe).run(inputs, screen)

@@ -1,0 +1,79 @@
+"""Turns the downs and ups of any switch into single presses."""
+
+import math
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Action(StrEnum):
+    FORWARD = "forward"
+    BACK = "back"
+    UNDO = "undo"
+    PAUSE = "pause"
+    MENU = "menu"
+
+
+DEFAULT_BINDINGS = {
+    **dict.fromkeys(("gpio:17", "cc:80", "cc:66"), Action.FORWARD),
+    **dict.fromkeys(("key:right", "key:down", "key:pagedown", "key:space", "key:wheeldown"), Action.FORWARD),
+    **dict.fromkeys(("gpio:27", "cc:81", "key:left", "key:up", "key:pageup", "key:wheelup"), Action.BACK),
+    **dict.fromkeys(("gpio:22", "cc:82", "key:backspace", "key:u", "key:escape"), Action.UNDO),
+    "key:p": Action.PAUSE,
+    **dict.fromkeys(("key:return", "key:m"), Action.MENU),
+}
+
+_SLOWEST_REPEAT_S = 0.2  # a held pedal repeats faster than this, and a foot is slower
+_CHATTER_S = 0.04
+_LONGEST_REPEAT_DELAY_S = 1.1  # a switch that is silent for longer was released unheard
+_TOGETHER_S = 0.15
+_OPPOSITES = {Action.FORWARD: Action.BACK, Action.BACK: Action.FORWARD}
+
+
+@dataclass(frozen=True, slots=True)
+class Press:
+    action: Action
+    replaces_last: bool = False  # both pedals are down, so the first was no turn after all
+
+
+@dataclass(slots=True)
+class _SwitchState:
+    is_down: bool = False
+    down_s: float = -math.inf
+    up_s: float = -math.inf
+
+
+class Pedals:
+    """A press counts at once. Forward and back together mean `MENU`."""
+
+    def __init__(self, bindings: dict[str, Action]) -> None:
+        self._bindings = bindings
+        self._states = {name: _SwitchState() for name in bindings}
+        self._last: tuple[str, float] | None = None
+
+    def is_bound(self, name: str) -> bool:
+        return name in self._bindings
+
+    def change(self, name: str, is_down: bool, time_s: float) -> Press | None:
+        state = self._states.get(name)
+        if not state:
+            return None
+        if not is_down:
+            state.is_down, state.up_s = False, time_s
+            return None
+        least_gap_s = _LONGEST_REPEAT_DELAY_S if state.is_down else _SLOWEST_REPEAT_S
+        is_new = time_s - state.down_s >= least_gap_s and time_s - state.up_s >= _CHATTER_S
+        state.is_down, state.down_s = True, time_s
+        if not is_new:
+            return None
+        if self._joins_last(self._bindings[name], time_s):
+            self._last = None
+            return Press(Action.MENU, replaces_last=True)
+        self._last = name, time_s
+        return Press(self._bindings[name])
+
+    def _joins_last(self, action: Action, time_s: float) -> bool:
+        if not self._last:
+            return False
+        name, pressed_s = self._last
+        window_s = _LONGEST_REPEAT_DELAY_S if self._states[name].is_down else _TOGETHER_S
+        return _OPPOSITES.get(action) is self._bindings[name] and time_s - pressed_s < window_s

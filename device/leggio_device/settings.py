@@ -1,0 +1,154 @@
+"""The settings file. A fault in it is reported, and costs only the setting that it is in."""
+
+import re
+import tomllib
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from platformdirs import user_config_path, user_data_path
+
+from leggio.errors import BadFileError
+from leggio.formats.files import read_text
+from leggio_device.pedals import DEFAULT_BINDINGS, Action
+from leggio_display.geometry import ROTATIONS
+
+VERSION = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    library: Path = field(default_factory=lambda: user_data_path("leggio") / "library")
+    screen_theme: str = "light"
+    screen_size: tuple[int, int] | None = None
+    screen_fullscreen: bool = False
+    screen_rotation: int = 0
+    screen_touch_rotation: int | None = None
+    screen_text_scale: float = 1.0
+    audio_enabled: bool = True
+    audio_device: str = ""
+    audio_channel: int | None = None  # counted from 1; None listens to all
+    midi_enabled: bool = True
+    midi_port: str = ""
+    midi_api: str = "auto"
+    bindings: dict[str, Action] = field(default_factory=lambda: dict(DEFAULT_BINDINGS))
+
+
+def default_settings_path() -> Path:
+    return user_config_path("leggio") / "settings.toml"
+
+
+def parse_size(text: object) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*(\d{3,4})\s*[x×]\s*(\d{3,4})\s*", str(text), re.IGNORECASE)
+    if not match or min(int(match[1]), int(match[2])) < 240:
+        raise ValueError('a size like "800x480", from 240 pixels a side')
+    return int(match[1]), int(match[2])
+
+
+def load_settings(path: Path | None = None) -> tuple[Settings, list[str]]:
+    """Return the settings and every fault found. Only a file that is named and missing is an error."""
+    if path and not path.exists():
+        raise BadFileError(path, "there is no such settings file", "Check the name and the folder")
+    path = path or default_settings_path()
+    try:
+        if not path.exists() or not path.stat().st_size:
+            return Settings(), []
+        text, faults = read_text(path)
+        table = tomllib.loads(text)
+    except BadFileError as error:
+        return Settings(), [f"{error} The default settings apply."]
+    except (tomllib.TOMLDecodeError, OSError, RecursionError) as error:
+        return Settings(), [f"{path}: it cannot be read as TOML ({error}). The default settings apply."]
+
+    if (version := table.pop("version", VERSION)) != VERSION:
+        faults.append(f"it has version {version!r}, and this Leggio knows version {VERSION}")
+    values = _read_values(table, faults)
+    if "library" in values:
+        values["library"] = path.parent / Path(values["library"]).expanduser()
+    bindings = _bind({action: values.pop(f"pedals_{action}", None) for action in Action}, faults)
+    return Settings(**values, bindings=bindings), [f"{path}: {fault}." for fault in faults]
+
+
+def _read_values(table: dict[str, Any], faults: list[str]) -> dict[str, Any]:
+    flat: dict[str, object] = {}
+    for name, value in table.items():
+        flat |= {f"{name}.{key}": item for key, item in value.items()} if isinstance(value, dict) else {name: value}
+    values = {}
+    for name, value in flat.items():
+        if name not in _READERS:
+            meant = get_close_matches(name.lower(), _READERS, n=1)
+            faults.append(f"{name} is not a setting" + (f"; perhaps you meant {meant[0]}" if meant else ""))
+            continue
+        try:
+            values[name.replace(".", "_")] = _READERS[name](value)
+        except ValueError as wanted:
+            faults.append(f"{name} must be {wanted}, not {value!r}, so its default applies")
+    return values
+
+
+def _bind(chosen: dict[Action, list[str] | None], faults: list[str]) -> dict[str, Action]:
+    """A list replaces its action's defaults, and takes its switches from the other actions' defaults."""
+    bindings: dict[str, Action] = {}
+    for action, names in chosen.items():
+        for name in names or ():
+            if bindings.setdefault(name, action) is not action:
+                faults.append(f"{name} is bound to both {bindings[name]} and {action}, so the first applies")
+    return {name: action for name, action in DEFAULT_BINDINGS.items() if chosen[action] is None} | bindings
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise ValueError("text in quotes")
+    return value.strip()
+
+
+def _one_of(choices: Collection[object]) -> Callable[[object], object]:
+    def read(value: object) -> object:
+        for choice in choices:
+            if str(choice).lower() == str(value).strip().lower():
+                return choice
+        raise ValueError("one of " + ", ".join(str(choice).lower() for choice in choices))
+
+    return read
+
+
+def _scale(value: object) -> float:
+    if not isinstance(value, int | float) or not 0.5 <= value <= 2.5:
+        raise ValueError("a number from 0.5 to 2.5")
+    return float(value)
+
+
+def _channel(value: object) -> int | None:
+    text = str(value).strip().lower()
+    if text != "auto" and not (text.isdecimal() and 1 <= int(text) <= 64):
+        raise ValueError('"auto" or a number from 1 to 64')
+    return None if text == "auto" else int(text)
+
+
+def _switches(value: object) -> list[str]:
+    names = [str(name).lower().replace(" ", "") for name in (value if isinstance(value, list) else [value])]
+    pattern = r"key:\S+|gpio:(1?\d|2[0-7])|(cc|note|program):([1-9]?\d|1[01]\d|12[0-7])"
+    if not all(re.fullmatch(pattern, name) for name in names):
+        raise ValueError('a list like ["gpio:17", "key:pagedown", "cc:80", "note:21", "program:3"]')
+    return names
+
+
+_FLAG = _one_of((True, False))
+_READERS: dict[str, Callable[[object], object]] = {
+    "library": _text,
+    "screen.theme": _one_of(("light", "dark")),
+    "screen.size": parse_size,
+    "screen.fullscreen": _FLAG,
+    "screen.rotation": _one_of(ROTATIONS),
+    "screen.touch_rotation": _one_of(ROTATIONS),
+    "screen.text_scale": _scale,
+    "audio.enabled": _FLAG,
+    "audio.device": _text,
+    "audio.channel": _channel,
+    "midi.enabled": _FLAG,
+    "midi.port": _text,
+    "midi.api": _one_of(("auto", "alsa", "jack")),
+    **{f"pedals.{action}": _switches for action in Action},
+}

@@ -1,0 +1,1 @@
+"""Public-domain pieces, installed with Leggio."""

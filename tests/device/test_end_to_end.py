@@ -1,0 +1,104 @@
+"""`leggio run` as a process, with JACK's dummy server, mock pins and Xvfb."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, closing
+
+import mido
+import pytest
+from PIL import ImageGrab
+
+from tests.support.guitar import Guitarist
+from tests.support.jack_players import Interface, keyboard, play_keys
+from tests.support.servers import running, wait_until, x_server
+from tests.support.songs import chart_text, struck_keys
+
+SECTIONS = ("Verse", "G Em C D"), ("Chorus", "Am F E7 Dm"), ("Bridge", "Bb Eb Ab C")
+
+
+class RunningStand:
+    def __init__(self, stack, folder, arguments, environment):
+        self._rows, self._log = folder / "rows.jsonl", folder / "log.txt"
+        self.process = stack.enter_context(
+            running(
+                [sys.executable, "-m", "tests.support.mock_pin_stand", "run", "--jsonl", *arguments],
+                stdin=subprocess.PIPE,
+                stdout=stack.enter_context(self._rows.open("w")),
+                stderr=stack.enter_context(self._log.open("w")),
+                env=os.environ | environment,
+                text=True,
+            )
+        )
+
+    def wait_for_log(self, text):
+        wait_until(lambda: text in self._log.read_text(), f"'{text}' in {self._log}")
+
+    def wait_for(self, **wanted):
+        wait_until(lambda: self.rows and wanted.items() <= self.rows[-1].items(), f"{wanted} in {self._rows}")
+
+    @property
+    def rows(self):
+        return [json.loads(line) for line in self._rows.read_text().split("\n")[:-1]]
+
+    def stamp_on(self, pin):
+        for direction in ("down", "up"):
+            print(pin, direction, file=self.process.stdin, flush=True)
+            time.sleep(0.15)
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as exit_stack:
+        yield exit_stack
+
+
+@pytest.mark.usefixtures("jack")
+def test_it_listens_turns_and_takes_the_turn_back(stack, tmp_path, write):
+    display = stack.enter_context(x_server())
+    interface = stack.enter_context(closing(Interface("interface")))
+    piano = stack.enter_context(keyboard("piano"))
+    settings = write('[audio]\ndevice = "interface"\n[midi]\napi = "jack"\nport = "piano"', "settings.toml")
+    arguments = [write(chart_text(*SECTIONS)), "--settings", settings, "--screen"]
+    stand = RunningStand(stack, tmp_path, arguments, {"DISPLAY": display, "SDL_VIDEODRIVER": "x11"})
+    for text in ("Audio input connected: interface, 48000 Hz", "MIDI input connected: piano", "Footswitches on"):
+        stand.wait_for_log(text)
+
+    def heading():
+        return ImageGrab.grab((0, 55, 300, 92), xdisplay=display).tobytes()
+
+    verse = heading()
+    interface.play(Guitarist(48000, tempo_bpm=160, now_s=0.3).play("G Em C D Am").samples)
+    stand.wait_for(page=2, chord="Am")
+    wait_until(lambda: heading() != verse, "the second page on the screen")
+    wait_until(lambda: not interface.is_playing, "the guitar to finish")
+
+    stand.stamp_on(22)
+    stand.wait_for(page=1)
+    wait_until(lambda: heading() == verse, "the first page on the screen")
+
+    subprocess.run(
+        ["xdotool", "mousemove", "400", "300", "key", "Next"], env={**os.environ, "DISPLAY": display}, check=True
+    )
+    stand.wait_for(page=2, chord="Am")
+    play_keys(piano, struck_keys("Am F E7 Dm", start_s=0.1, chord_s=0.8))
+    stand.wait_for(page=3, chord="Dm")
+    piano.send(mido.Message("control_change", control=82, value=127))
+    stand.wait_for(page=2)
+
+    stand.process.terminate()
+    assert stand.process.wait(30) == 0
+
+
+def test_it_runs_on_two_pedals_with_nothing_else_and_a_bad_library(stack, tmp_path, write):
+    write(bytes(100), "library/A broken.cho")
+    write(chart_text(*SECTIONS), "library/song.cho")
+    settings = write('library = "library"\n[audio]\ndevice = "absent"\n[midi]\nport = "absent"\nwrong = 1', "s.toml")
+    stand = RunningStand(stack, tmp_path, [tmp_path / "library/song.cho", "--settings", settings], {})
+    for text in ("Running headless", "midi.wrong is not a setting", "No audio input", "Footswitches on"):
+        stand.wait_for_log(text)
+    for pin, page in ((17, 2), (17, 3), (27, 2)):
+        stand.stamp_on(pin)
+        stand.wait_for(page=page)
