@@ -94,11 +94,9 @@ def test_a_chorus_that_is_only_named_is_shown_again(chart):
     assert score.sheet.lines[-1].words == "Sing out"
 
 
-FRAGMENTS = (
-    *["[C]", "[G7]", "[N.C.]", "[*x]", "[", "]", "{", "}", "{soc}", "{eoc}", "{chorus}", "{sog}", "{eog}", "{sot}", "{eot}", "{np}", "{ns}", "{transpose:3}"],
-    *["|", "|:", ":|", ":|:", "|1", ":|2", "|.", "%", "%%", ".", "~", "x3", "C", "Am", "(G)", "la", "歌", "Chorus:", "Intro:", "\\", "e|--3--|", "{c:x}"],
-    *[" ", "\t", "\n", "\n", "\n", "\n\n"] * 3,
-)
+MARKUP = "[C] [G7] [N.C.] [*x] [ ] { } {soc} {eoc} {chorus} {sog} {eog} {sot} {eot} {np} {ns} {transpose:3}"
+PLAIN = "| |: :| :|: |1 :|2 |. % %% . ~ x3 C Am (G) la 歌 Chorus: Intro: \\ e|--3--| {c:x}"
+FRAGMENTS = (*MARKUP.split(), *PLAIN.split(), *[" ", "\t", "\n", "\n", "\n", "\n\n"] * 3)
 
 
 @settings(

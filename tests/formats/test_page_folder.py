@@ -9,7 +9,7 @@ DESCRIPTION = {"tempo": 110, "beat": 2, "page_number": 3, "score": [[["C", "D"],
 
 
 @pytest.fixture
-def folder(tmp_path, write):
+def folder(write):
     path = write(json.dumps(DESCRIPTION), "tune/chords.json").parent
     write(b"\0\5\26\7", "tune/._page1.jpg")
     for name in ("page10.jpg", "page2.JPG", "page1.jpg"):

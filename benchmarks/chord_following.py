@@ -1,0 +1,72 @@
+"""The speed of following chords, for both methods, and how it grows with the length of a chart."""
+
+import argparse
+import json
+import random
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import soundfile
+
+from benchmarks.targets import Targets
+from leggio import load_score
+from leggio.follow.follower import METHODS, Follower
+from leggio.follow.frames import HOP_S
+from tests.support.guitar import Guitarist
+from tests.support.songs import VERSE, WHOLE_SONG, chart_text
+
+
+def command_cpu_s(*arguments):
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run([Path(sys.executable).with_name("leggio"), *arguments], check=True, capture_output=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def times_real_time(suite, method):
+    """Of the whole command, with its start-up and its decoding."""
+    cases = json.loads((suite / "suite.json").read_text())["cases"]
+    files = [(suite / case["score"], suite / case["recording"]) for case in cases]
+    cpu_s = sum(command_cpu_s("follow", *pair, "--jsonl", "--method", method) for pair in files)
+    return sum(soundfile.info(recording).duration for _, recording in files) / cpu_s
+
+
+def step_us(page_count, method):
+    """The same playing each time, with stops and wrong chords so that the whole chart is searched."""
+    rng = random.Random(1)
+    pages = [("Verse", " ".join(rng.choices(WHOLE_SONG.split(), k=8))) for _ in range(page_count - 1)]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "long.cho")
+        path.write_text(chart_text(("Verse", VERSE), *pages))
+        score = load_score(path)
+    samples = Guitarist().play(VERSE).rest(3).play(f"{VERSE} Bb Eb Ab").rest(3).play(VERSE).samples
+    hop, costs_s = round(HOP_S * 16000), []
+    for _ in range(5):
+        follower = Follower(score, method=method)
+        started_s = time.thread_time()
+        for end in range(hop, len(samples), hop):
+            follower.hear_audio(samples[end - hop : end], 16000, end / 16000)
+        costs_s.append((time.thread_time() - started_s) / (len(samples) // hop))
+    return 1e6 * min(costs_s)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("corpus", type=Path)
+    corpus, targets = parser.parse_args().corpus, Targets()
+    for method in METHODS:
+        speed = times_real_time(corpus / "guitar-practice", method)
+        targets.report(f"{method}: leggio follow on guitar-practice", speed, "x", at_least=100)
+        short_us, long_us = step_us(1, method), step_us(100, method)
+        targets.report(f"{method}: a step on 1 page", short_us, "us")
+        targets.report(f"{method}: a step on 100 pages", long_us, "us")
+        targets.report(f"{method}: 100 pages over 1 page", long_us / short_us, "x", at_most=1.2)
+    targets.finish()
+
+
+if __name__ == "__main__":
+    main()
