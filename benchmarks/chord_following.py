@@ -1,18 +1,14 @@
 """The speed of following chords, for both methods, and how it grows with the length of a chart."""
 
 import argparse
-import json
 import random
-import resource
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import soundfile
 
-from benchmarks.targets import Targets
+from benchmarks.targets import LEGGIO, Targets, cases_of, child_cpu_s
 from leggio import load_score
 from leggio.follow.follower import METHODS, Follower
 from leggio.follow.frames import HOP_S
@@ -20,18 +16,10 @@ from tests.support.guitar import Guitarist
 from tests.support.songs import VERSE, WHOLE_SONG, chart_text
 
 
-def command_cpu_s(*arguments):
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run([Path(sys.executable).with_name("leggio"), *arguments], check=True, capture_output=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def times_real_time(suite, method):
     """Of the whole command, with its start-up and its decoding."""
-    cases = json.loads((suite / "suite.json").read_text())["cases"]
-    files = [(suite / case["score"], suite / case["recording"]) for case in cases]
-    cpu_s = sum(command_cpu_s("follow", *pair, "--jsonl", "--method", method) for pair in files)
+    files = cases_of(suite)
+    cpu_s = sum(child_cpu_s([LEGGIO, "follow", *pair, "--jsonl", "--method", method]) for pair in files)
     return sum(soundfile.info(recording).duration for _, recording in files) / cpu_s
 
 

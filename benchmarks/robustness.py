@@ -13,6 +13,8 @@ import numpy as np
 import soundfile
 from scipy import signal
 
+from benchmarks.targets import LEGGIO
+
 
 def detuned(cents):
     """Playing the samples at another rate changes the tempo too, so the truth's times are scaled."""
@@ -80,7 +82,7 @@ def main():
             for source in [*options.corpus.glob("guitar-*"), options.corpus / "noise"]:
                 spoil_suite(source, Path(folder, source.name), SPOILERS[name])
             evaluate = [sys.executable, options.corpus.parent / "evaluate.py", "--corpus", folder]
-            subprocess.run([*evaluate, "--command", Path(sys.executable).with_name("leggio")], check=True)
+            subprocess.run([*evaluate, "--command", LEGGIO], check=True)
 
 
 if __name__ == "__main__":

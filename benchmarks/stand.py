@@ -17,6 +17,8 @@ from pathlib import Path
 import psutil
 
 from benchmarks.targets import Targets
+from leggio.library.shelf import bundled_scores
+from leggio_display.theme import LIGHT
 from tests.support.guitar import Guitarist
 from tests.support.jack_players import Interface
 from tests.support.servers import jack_environment, jack_server, running, x_server
@@ -26,17 +28,21 @@ PAGE_COUNT = 21
 
 
 class FrameBuffer:
-    def __init__(self, path, size):
+    def __init__(self, path, size, rotation):
         with path.open("rb") as file:
             self._memory = mmap.mmap(file.fileno(), 0, prot=mmap.PROT_READ)
         width_px, height_px = map(int, size.split("x"))
-        self._row_bytes = 4 * width_px
-        self._rows = range(height_px // 7, height_px, 9)  # below the header, whose meter never rests
+        self._row_bytes, self._header_bytes = 4 * width_px, 4 * 90 * bool(rotation)
+        self._rows = range(3 if rotation else height_px // 8, height_px, 13)  # not the header, whose meter never rests
         self._first_byte = len(self._memory) - height_px * self._row_bytes
 
     def sample(self):
         starts = (self._first_byte + row * self._row_bytes for row in self._rows)
-        return b"".join(self._memory[start : start + self._row_bytes // 2] for start in starts)
+        return b"".join(self._memory[start : start + self._row_bytes - self._header_bytes] for start in starts)
+
+    def shows_music(self):
+        """The mark on the present chord or bar is the last thing to be drawn."""
+        return any(bytes(colour[::-1]) in self.sample() for colour in (LIGHT.marker, LIGHT.present_bar))
 
     def wait_for_change(self, earlier, started_s):
         while self.sample() == earlier:
@@ -55,13 +61,15 @@ def measure(score, size, rotation, folder):
     with ExitStack() as stack:
         interface = stack.enter_context(closing(Interface("interface")))
         display = stack.enter_context(x_server(size, "-fbdir", folder))
-        screen = FrameBuffer(folder / "Xvfb_screen0", size)
+        screen = FrameBuffer(folder / "Xvfb_screen0", size, rotation)
         command = [sys.executable, "-m", "tests.support.mock_pin_stand", "run", score, "--settings", settings]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         environment = os.environ | {"DISPLAY": display, "XDG_CACHE_HOME": str(folder)}
         blank, started_s = screen.sample(), time.perf_counter()
         stand = stack.enter_context(running(command, stdin=subprocess.PIPE, text=True, env=environment, **quiet))
         first_page_s = screen.wait_for_change(blank, started_s)
+        while not screen.shows_music():
+            first_page_s = screen.wait_for_change(screen.sample(), started_s)
         time.sleep(3)
         # A chord that is on every page keeps the follower working, and never moves it.
         interface.play(Guitarist(48000, now_s=0).play("G", beats=40).samples)
@@ -94,6 +102,14 @@ def main():
                 f"{label}: pedal to picture, worst of {len(delays_s)}", 1e3 * max(delays_s), "ms", at_most=50
             )
             targets.report(f"{label}: memory of both processes (PSS)", memory_mb, "MB", at_most=150)
+        parts = (bundled_scores() / "Prelude in C, piano.musicxml").read_text().partition('<measure number="2">')
+        bars, end, tail = (parts[1] + parts[2]).rpartition("</part>")
+        (folder / "long.musicxml").write_text(parts[0] + bars * 9 + end + tail)
+        for label, limit_s in (("307 bars of piano", 3), ("307 bars of piano, cached", 1)):
+            first_page_s, delays_s, memory_mb = measure(folder / "long.musicxml", "800x480", 0, folder)
+            targets.report(f"{label}: first page", first_page_s, "s", at_most=limit_s)
+            targets.report(f"{label}: pedal to picture, worst", 1e3 * max(delays_s), "ms", at_most=50)
+            targets.report(f"{label}: memory (PSS)", memory_mb, "MB")
     targets.finish()
 
 

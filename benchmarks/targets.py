@@ -1,6 +1,24 @@
-"""Prints figures beside their targets, and remembers the misses."""
+"""What the benchmarks share: a suite's cases, a command's CPU time, and figures beside their targets."""
 
+import json
+import resource
+import subprocess
 import sys
+from pathlib import Path
+
+LEGGIO = Path(sys.executable).with_name("leggio")
+
+
+def cases_of(suite):
+    cases = json.loads((suite / "suite.json").read_text())["cases"]
+    return [(suite / case["score"], suite / case["recording"]) for case in cases]
+
+
+def child_cpu_s(command):
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(command, check=True, capture_output=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 class Targets:

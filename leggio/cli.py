@@ -1,5 +1,6 @@
 """The `leggio` command. Subcommands are entry points, each imported only when it is run."""
 
+import gc
 import logging
 import os
 import sys
@@ -45,7 +46,7 @@ def report_warnings(path: Path, warnings: Iterable[str]) -> None:
 def main() -> None:
     # The matrices are small: more threads would only spin, and take a core from the screen.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    gc.set_threshold(20_000)  # imports and scores make many objects and little garbage
     logging.basicConfig(format="%(message)s")
     logging.getLogger("leggio_device").setLevel(logging.INFO)
     for stream in (sys.stdout, sys.stderr):

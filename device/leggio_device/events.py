@@ -6,7 +6,7 @@ from typing import Protocol, TypeAlias
 
 from leggio.arrays import Samples
 from leggio.library.shelf import ShelvedPiece
-from leggio_display.view import Piece
+from leggio_device.reading import Reading
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +49,7 @@ class Notice:
 
 @dataclass(frozen=True, slots=True)
 class PieceOpened:
-    piece: Piece
+    reading: Reading
 
 
 @dataclass(frozen=True, slots=True)

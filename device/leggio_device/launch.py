@@ -3,13 +3,15 @@
 import logging
 import signal
 from collections.abc import Callable, Sequence
-from pathlib import Path
+from contextlib import closing
 from typing import TYPE_CHECKING
 
 from leggio.errors import LeggioError
-from leggio_device.events import Input, PieceOpened
+from leggio_device.events import Input
 from leggio_device.firmware import EventQueue, Firmware
-from leggio_device.librarian import BackgroundLibrarian, open_piece
+from leggio_device.librarian import BackgroundLibrarian, Opener
+from leggio_device.metronome import TickerProcess
+from leggio_device.reading import Request
 from leggio_device.settings import Settings
 from leggio_device.stand import Stand
 from leggio_display.geometry import Geometry, turned_size
@@ -48,7 +50,7 @@ def headless_geometry(settings: Settings) -> Geometry:
 
 def run_stand(
     settings: Settings,
-    score_path: Path | None,
+    request: Request | None,
     queue: EventQueue,
     inputs: Sequence[Input],
     screen: "Screen | None",
@@ -56,12 +58,15 @@ def run_stand(
     method: str = "tracker",
 ) -> None:
     geometry = screen.geometry if screen else headless_geometry(settings)
-    librarian = BackgroundLibrarian(settings.library, geometry, queue.post)
-    stand = Stand(settings, librarian, method)
-    if score_path:
-        stand.handle(0.0, PieceOpened(open_piece(score_path, geometry)))
+    opener = Opener(geometry, method, by_halves=settings.screen_turns == "half")
+    librarian = BackgroundLibrarian(settings.library, opener, queue.post)
+    ticker = TickerProcess(settings.audio_output, queue.post)
+    stand = Stand(settings, librarian, ticker)
+    if request:
+        stand.handle(0.0, opener.open(request))
         observe(0.0, stand.view)
     librarian.read_shelf()
     for stopping in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stopping, lambda *_: queue.stop())
-    Firmware(stand, queue, observe).run(inputs, screen)
+    with closing(ticker):
+        Firmware(stand, queue, observe).run(inputs, screen)

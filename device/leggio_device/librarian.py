@@ -3,36 +3,50 @@
 import logging
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from pathlib import Path
 from queue import SimpleQueue
 
 from leggio.errors import LeggioError
 from leggio.formats.load import load_score
 from leggio.library.shelf import bundled_scores, find_pieces
+from leggio.score.parts import choose_part
 from leggio_device.events import Event, Notice, PieceOpened, Post, ShelfRead
+from leggio_device.reading import Reading, Request
 from leggio_display.geometry import Geometry
-from leggio_display.view import Piece, lay_out
+from leggio_display.view import lay_out
 
 _log = logging.getLogger(__name__)
 
 
-def open_piece(path: Path, geometry: Geometry) -> Piece:
-    score = load_score(path)
-    for warning in score.warnings:
-        _log.warning("Warning: %s: %s", path, warning)
-    return lay_out(score, geometry)
+@dataclass(frozen=True, slots=True)
+class Opener:
+    """Opens pieces for one stand."""
+
+    geometry: Geometry
+    method: str = "tracker"
+    by_halves: bool = True
+
+    def open(self, request: Request) -> PieceOpened:
+        score = load_score(request.path)
+        part = choose_part(score, request.part)
+        for warning in score.warnings:
+            _log.warning("Warning: %s: %s", request.path, warning)
+        request = replace(request, scale=request.scale or self.geometry.text_scale)
+        piece = lay_out(score, replace(self.geometry, text_scale=request.scale or 1.0), part)
+        return PieceOpened(Reading(piece, request, self.method, by_halves=self.by_halves))
 
 
 class BackgroundLibrarian:
-    def __init__(self, library: Path, geometry: Geometry, post: Post) -> None:
-        self._library, self._geometry, self._post = library, geometry, post
+    def __init__(self, library: Path, opener: Opener, post: Post) -> None:
+        self._library, self._opener, self._post = library, opener, post
         self._openings: SimpleQueue[Callable[[], Event]] = SimpleQueue()
         self._listings: SimpleQueue[Callable[[], Event]] = SimpleQueue()
         for jobs in (self._openings, self._listings):
             threading.Thread(target=self._work, args=(jobs,), name="librarian", daemon=True).start()
 
-    def open(self, path: Path) -> None:
-        self._openings.put(lambda: PieceOpened(open_piece(path, self._geometry)))
+    def open(self, request: Request) -> None:
+        self._openings.put(lambda: self._opener.open(request))
 
     def read_shelf(self) -> None:
         if self._listings.empty():

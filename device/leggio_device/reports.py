@@ -20,21 +20,22 @@ class Reporter:
         if not piece or not position:
             return
         chord = None if position.chord is None else piece.score.chords[position.chord]
-        now = position.page if self._turns_only else (position.page, position.chord, position.state)
+        now = position.page if self._turns_only else (position.page, position.chord, position.quarter, position.state)
         if piece is self._piece and now == self._printed:
             return
         if piece is not self._piece and not self._as_json:
             click.echo(piece.score.title)
         self._piece, self._printed = piece, now
+        row: dict[str, object] = {"time": round(time_s, 6), "page": position.page + 1}
+        place = []
+        if position.bar is not None and position.quarter is not None:
+            row |= {"quarter": round(position.quarter, 6), "bar": position.bar + 1}
+            place.append(f"bar {piece.score.bars[position.bar].label:4} quarter {position.quarter:<8.6g}")
+        if chord:
+            row |= {"chord_index": chord.written_index, "chord": chord.symbol}
+            place.append(f"{chord.symbol:8}")
         if self._as_json:
-            row = {
-                "time": round(time_s, 6),
-                "page": position.page + 1,
-                "chord_index": chord.written_index if chord else None,
-                "chord": chord.symbol if chord else None,
-                "state": position.state,
-            }
-            click.echo(json.dumps(row))
+            click.echo(json.dumps(row | {"state": position.state}))
         else:
-            detail = "" if self._turns_only else f"  {chord.symbol if chord else '':8}  {position.state}"
+            detail = "" if self._turns_only else "  ".join(["", *place, position.state])
             click.echo(f"{time_s:7.1f} s  page {position.page + 1} of {piece.pages.count}{detail}")

@@ -13,6 +13,7 @@ from platformdirs import user_config_path, user_data_path
 from leggio.errors import BadFileError
 from leggio.formats.files import read_text
 from leggio_device.pedals import DEFAULT_BINDINGS, Action
+from leggio_device.tuner import A4_RANGE_HZ
 from leggio_display.geometry import ROTATIONS
 
 VERSION = 1
@@ -27,9 +28,12 @@ class Settings:
     screen_rotation: int = 0
     screen_touch_rotation: int | None = None
     screen_text_scale: float = 1.0
+    screen_turns: str = "half"
     audio_enabled: bool = True
     audio_device: str = ""
     audio_channel: int | None = None  # counted from 1; None listens to all
+    audio_output: str = ""
+    audio_a4_hz: float = 440.0
     midi_enabled: bool = True
     midi_port: str = ""
     midi_api: str = "auto"
@@ -114,10 +118,13 @@ def _one_of(choices: Collection[object]) -> Callable[[object], object]:
     return read
 
 
-def _scale(value: object) -> float:
-    if not isinstance(value, int | float) or not 0.5 <= value <= 2.5:
-        raise ValueError("a number from 0.5 to 2.5")
-    return float(value)
+def _between(least: float, most: float) -> Callable[[object], float]:
+    def read(value: object) -> float:
+        if not isinstance(value, int | float) or not least <= value <= most:
+            raise ValueError(f"a number from {least} to {most}")
+        return float(value)
+
+    return read
 
 
 def _channel(value: object) -> int | None:
@@ -143,10 +150,13 @@ _READERS: dict[str, Callable[[object], object]] = {
     "screen.fullscreen": _FLAG,
     "screen.rotation": _one_of(ROTATIONS),
     "screen.touch_rotation": _one_of(ROTATIONS),
-    "screen.text_scale": _scale,
+    "screen.text_scale": _between(0.5, 2.5),
+    "screen.turns": _one_of(("half", "whole")),
     "audio.enabled": _FLAG,
     "audio.device": _text,
     "audio.channel": _channel,
+    "audio.output": _text,
+    "audio.a4_hz": _between(A4_RANGE_HZ[0], A4_RANGE_HZ[-1]),
     "midi.enabled": _FLAG,
     "midi.port": _text,
     "midi.api": _one_of(("auto", "alsa", "jack")),

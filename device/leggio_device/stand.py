@@ -2,25 +2,27 @@
 
 import logging
 import math
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
+from copy import copy
 from typing import Protocol
 
-from leggio.follow.follower import Follower, State
 from leggio.library.shelf import ShelvedPiece
 from leggio_device import events
 from leggio_device.channels import ChannelMixer
-from leggio_device.menu import Choice, Menu, make_menu
+from leggio_device.menu import Menu
+from leggio_device.menus import main_menu, pieces_menu
+from leggio_device.metronome import Beat, Sounder, beat_of
 from leggio_device.pedals import Action, Pedals, Press
+from leggio_device.reading import Reading, Request
 from leggio_device.settings import Settings
-from leggio_display.view import Piece, View
+from leggio_device.tuner import Tuner
+from leggio_display.view import View
 
 _log = logging.getLogger(__name__)
 _NOTICE_S = 3.0
 _NOTICE_CHARACTERS_PER_S = 15
 _MENU_IDLE_S = 20.0
 _TOUCH_ACTIONS = {"left": Action.BACK, "right": Action.FORWARD, "header": Action.MENU}
+_DIRECTIONS = {Action.FORWARD: 1, Action.BACK: -1}
 _NOWHERE_TO_TURN = {
     Action.FORWARD: "Last page. Press both pedals for the menu.",
     Action.BACK: "First page. Press both pedals for the menu.",
@@ -31,40 +33,52 @@ _NOWHERE_TO_TURN = {
 class Librarian(Protocol):
     """Reads the disk elsewhere, and answers with events."""
 
-    def open(self, path: Path) -> None: ...
+    def open(self, request: Request) -> None: ...
 
     def read_shelf(self) -> None: ...
 
 
 class Stand:
-    def __init__(self, settings: Settings, librarian: Librarian | None = None, method: str = "tracker") -> None:
-        self._librarian, self._method = librarian, method
+    def __init__(self, settings: Settings, librarian: Librarian | None = None, sounder: Sounder | None = None) -> None:
+        self.reading: Reading | None = None
+        self.shelf: list[ShelvedPiece] = []
+        self.beat: Beat | None = None
+        self.is_dark = settings.screen_theme == "dark"
+        self._librarian, self._sounder = librarian, sounder
         self._pedals = Pedals(settings.bindings)
         self._mixer = ChannelMixer(settings.audio_channel)
-        self._is_dark = settings.screen_theme == "dark"
-        self._piece: Piece | None = None
-        self._follower: Follower | None = None
-        self._shelf: list[ShelvedPiece] = []
+        self._a4_hz = settings.audio_a4_hz
         self._menu: Menu | None = None
+        self._dial: Tuner | Beat | None = None
+        self._systems: tuple[int | None, ...] = ()
         self._now_s = self._menu_used_s = self._notice_ends_s = 0.0
         self._notice = self._advice = ""
         self._has_audio = False
         self._midi_ports: set[str] = set()
         self._key_velocity, self._key_s = 0, -math.inf
-        self._before_press: tuple[Menu | None, bool] = None, False  # the menu, and whether the press turned
+        self._take_back = _do_nothing  # the last press, should it turn out to be half of both pedals
 
     @property
     def view(self) -> View:
+        reading = self.reading
         levels = self._mixer.levels if self._has_audio else ()
         if self._midi_ports:
             levels += (self._key_velocity / 130 if self._now_s - self._key_s < 0.4 else 0.0,)
+        reminders = [f"Click {self.beat.bpm}"] if self.beat else []
+        if reading and reading.loop:
+            first, last = (reading.piece.score.bars[reading.loop[end]].label for end in (0, -1))
+            reminders.append(f"Loop {first}–{last}")
         return View(
-            piece=self._piece,
-            position=self._follower.position if self._follower else None,
+            piece=reading.piece if reading else None,
+            position=reading.follower.position if reading else None,
             levels=levels,
             notice=self._notice if self._now_s < self._notice_ends_s else "",
             menu=self._menu.view if self._menu else None,
-            is_dark=self._is_dark,
+            is_dark=self.is_dark,
+            dial=self._dial.view if self._dial else None,
+            systems=self._systems,
+            reminders=tuple(reminders),
+            can_listen=bool(reading and reading.follower.can_listen),
         )
 
     def handle(self, time_s: float, event: events.Event) -> None:
@@ -84,29 +98,80 @@ class Stand:
             case events.Notice(text):
                 _log.warning("%s", text)
                 self._tell(text)
-            case events.PieceOpened(piece):
-                self._piece, self._follower = piece, Follower(piece.score, piece.pages, self._method)
-                self._menu, self._before_press = None, (None, False)
+            case events.PieceOpened(reading):
+                self.reading, self._menu, self._take_back = reading, None, _do_nothing
+                reading.follower.tune_to(self._a4_hz)
             case events.ShelfRead(pieces):
-                self._shelf = pieces
-        if self._menu and self._piece and self._now_s - self._menu_used_s > _MENU_IDLE_S:
-            self._menu = None
-        if not self._menu and not self._piece and self._shelf:
-            self._menu = self._pieces_menu()
+                self.shelf = pieces
+        if self.reading:
+            self._systems = self.reading.systems()
+            if self._now_s - self._menu_used_s > _MENU_IDLE_S:
+                self._menu = None
+        elif self.shelf and not (self._menu or self._dial):
+            self._menu = pieces_menu(self)
+
+    def open(self, request: Request) -> None:
+        if self._librarian:
+            self._librarian.open(request)
+
+    def undo(self) -> None:
+        self._turn(Action.UNDO)
+
+    def go_to_section(self, index: int) -> None:
+        if self.reading:
+            self._leave_loop_for(self.reading.piece.score.sections[index].first_bar)
+            self.reading.follower.go_to_section(index, self._now_s)
+
+    def go_to_bar(self, bar: int) -> None:
+        if self.reading:
+            self._leave_loop_for(bar)
+            self.reading.follower.go_to_bar(bar, self._now_s)
+
+    def loop(self, bars: range | None) -> None:
+        if self.reading:
+            self.reading.set_loop(bars, None if bars else self.reading.follower.position.bar, self._now_s)
+            self.reading.follower.tune_to(self._a4_hz)
+
+    def open_tuner(self) -> None:
+        piece = self.reading.piece if self.reading else None
+        self._dial = Tuner(self._a4_hz, piece.score.parts[piece.part.index].transposition if piece else 0)
+
+    def open_metronome(self) -> None:
+        reading = self.reading
+        self._dial = beat_of(reading.piece.score, reading.follower.position.bar) if reading else beat_of(None, None)
+        self._set_beat(self._dial)
+
+    def stop_metronome(self) -> None:
+        self._set_beat(None)
+
+    def toggle_theme(self) -> None:
+        self.is_dark = not self.is_dark
+
+    def _set_beat(self, beat: Beat | None) -> None:
+        self.beat = beat
+        if self._sounder:
+            self._sounder.sound(beat)
+
+    def _leave_loop_for(self, bar: int) -> None:
+        if self.reading and self.reading.loop and bar not in self.reading.loop:
+            self.loop(None)
 
     def _hear_audio(self, block: events.AudioBlock, time_s: float) -> None:
         self._has_audio = True
         samples = self._mixer.mix(block.samples, block.sample_rate_hz)
-        if self._follower:
-            self._follower.hear_audio(samples, block.sample_rate_hz, time_s)
+        if isinstance(self._dial, Tuner):
+            self._dial.hear(samples, block.sample_rate_hz)
+        elif self.reading:
+            self.reading.follower.hear_audio(samples, block.sample_rate_hz, time_s)
         if (advice := self._mixer.advice) and advice != self._advice:
             self._advice = advice
             self.handle(time_s, events.Notice(advice))
 
     def _hear_key(self, key: events.KeyStruck, time_s: float) -> None:
         self._key_velocity, self._key_s = key.velocity, time_s
-        if self._follower and not key.is_drum and not self._pedals.is_bound(f"note:{key.pitch}"):
-            self._follower.hear_key(key.pitch, time_s)
+        is_music = not (key.is_drum or self._pedals.is_bound(f"note:{key.pitch}") or isinstance(self._dial, Tuner))
+        if self.reading and is_music:
+            self.reading.follower.hear_key(key.pitch, time_s)
 
     def _connect(self, change: events.Connection) -> None:
         text = f"{change.kind} input {'connected' if change.is_up else 'lost'}: {change.name}"
@@ -137,76 +202,59 @@ class Stand:
 
     def _press(self, press: Press) -> None:
         if press.replaces_last:
-            self._menu, has_turned = self._before_press
-            if has_turned and self._follower:
-                self._follower.undo(self._now_s)
+            self._take_back()
+        self._take_back, action = _do_nothing, press.action
         self._menu_used_s = self._notice_ends_s = self._now_s
-        menu, has_turned = self._menu, False
-        if press.action is Action.PAUSE and self._follower:
-            self._follower.toggle_pause()
-        elif menu:
-            self._menu = self._steer(menu, press.action)
-        elif press.action is Action.MENU or not self._follower:
-            self._menu = self._main_menu()
-        else:
-            has_turned = self._turn(self._follower, press.action)
-        self._before_press = menu, has_turned
+        if action is Action.PAUSE:
+            if self.reading:
+                self.reading.follower.toggle_pause()
+        elif self._menu:
+            self._steer_menu(self._menu, action)
+        elif self._dial:
+            self._steer_dial(self._dial, action)
+        elif action is Action.MENU or not self.reading:
+            self._menu = main_menu(self)
+            if self._librarian:
+                self._librarian.read_shelf()
+        elif self._turn(action):
+            self._take_back = self.undo
 
-    def _turn(self, follower: Follower, action: Action) -> bool:
+    def _turn(self, action: Action) -> bool:
+        if not self.reading:
+            return False
+        follower = self.reading.follower
         turns = {Action.FORWARD: follower.forward, Action.BACK: follower.back, Action.UNDO: follower.undo}
-        if turns[action](self._now_s):
-            return True
-        self._tell(_NOWHERE_TO_TURN[action])
-        return False
+        if not (has_turned := turns[action](self._now_s)):
+            self._tell(_NOWHERE_TO_TURN[action])
+        return has_turned
 
-    @staticmethod
-    def _steer(menu: Menu, action: Action) -> Menu | None:
-        if action is Action.MENU:
-            return menu.choices[menu.selected].act()
-        return None if action is Action.UNDO else menu.moved(1 if action is Action.FORWARD else -1)
+    def _steer_menu(self, menu: Menu, action: Action) -> None:
+        if action in _DIRECTIONS:
+            self._menu = menu.moved(_DIRECTIONS[action])
+            self._take_back = lambda: setattr(self, "_menu", menu)
+        else:
+            self._menu = menu.choices[menu.selected].act() if action is Action.MENU else None
 
-    def _main_menu(self) -> Menu:
-        choices = []
-        if follower := self._follower:
-            is_paused = follower.position.state is State.PAUSED
-            choices += [
-                Choice("Undo the last turn", _closing(partial(self._turn, follower, Action.UNDO))),
-                Choice("Listen again" if is_paused else "Pause listening", follower.toggle_pause),
-            ]
-            if self._piece and self._piece.score.sections:
-                choices.append(Choice("Go to a section", partial(self._sections_menu, self._piece, follower)))
-        if self._librarian:
-            self._librarian.read_shelf()
-            choices.append(Choice("Choose a piece", self._pieces_menu))
-        choices.append(Choice("Light screen" if self._is_dark else "Dark screen", self._toggle_theme))
-        return make_menu("Menu", choices)
+    def _steer_dial(self, dial: Tuner | Beat, action: Action) -> None:
+        if action in _DIRECTIONS:
+            before = copy(dial)
+            dial.adjust(_DIRECTIONS[action])
+            self._take_back = lambda: self._apply_dial(before)
+            self._apply_dial(dial)
+            return
+        self._dial = None
+        if isinstance(dial, Beat) and action is Action.UNDO:
+            self.stop_metronome()
 
-    def _sections_menu(self, piece: Piece, follower: Follower) -> Menu:
-        def go_to(index: int) -> None:
-            follower.go_to_section(index, self._now_s)
-
-        sections, chord = piece.score.sections, follower.position.chord or 0
-        choices = [
-            Choice(f"{section.name}  (page {page + 1})", partial(go_to, index))
-            for index, (section, page) in enumerate(zip(sections, piece.pages.of_sections, strict=True))
-        ]
-        present = max((i for i, section in enumerate(sections) if section.first_chord <= chord), default=0)
-        return make_menu("Go to a section", choices, present)
-
-    def _pieces_menu(self) -> Menu | None:
-        if not self._librarian:
-            return None
-        choices = [Choice(piece.title, partial(self._librarian.open, piece.path)) for piece in self._shelf]
-        titles = [piece.title for piece in self._shelf]
-        title = self._piece.score.title if self._piece else None
-        return make_menu("Choose a piece", choices, titles.index(title) if title in titles else 0)
-
-    def _toggle_theme(self) -> None:
-        self._is_dark = not self._is_dark
+    def _apply_dial(self, dial: Tuner | Beat) -> None:
+        self._dial = dial
+        if isinstance(dial, Beat):
+            self._set_beat(dial)
+            return
+        self._a4_hz = dial.a4_hz
+        if self.reading:
+            self.reading.follower.tune_to(dial.a4_hz)
 
 
-def _closing(act: Callable[[], object]) -> Callable[[], None]:
-    def act_and_close() -> None:
-        act()
-
-    return act_and_close
+def _do_nothing() -> None:
+    pass

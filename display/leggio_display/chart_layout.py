@@ -33,7 +33,6 @@ class ChartLayout:
     def __init__(self, score: Score, chart: Chart, geometry: Geometry) -> None:
         self._source = chart.lines
         self.room_px = geometry.body_px[1] - geometry.margin_px
-        self.line_of_chord = [index for index, line in enumerate(chart.lines) for _ in line.chords]
         self._has_repeats = any(bar.plays > 1 for bar in score.bars)
         lines, size_px = _size_lines(score, chart, geometry, self.room_px)
         widest_px = max((line.set_line.width * line.size_px for line in lines), default=0.0)

@@ -23,15 +23,14 @@ def arrange(layout: ChartLayout, position: Position) -> list[Placed]:
     def placed(lines: range, top_px: float = 0.0) -> Placed:
         return [(line, top_px + top) for line, top in zip(lines, layout.tops_px(lines), strict=False)]
 
-    playing = None if position.chord is None else layout.line_of_chord[position.chord]
+    playing = None if position.chord is None else position.line
     held = playing if position.is_half_turned else None
     lines = layout.lines_of(position.page if held is None else layout.page_of(held))
     runs = [placed(lines)]
     if position.page_ahead is not None:
         ahead = layout.preview(layout.first_lines[position.page_ahead])
-        if position.chord_ahead is not None and ahead.start != lines.stop:  # a repeat goes elsewhere
-            line = layout.line_of_chord[position.chord_ahead]
-            ahead = range(line, line + 1)
+        if position.line_ahead is not None and ahead.start != lines.stop:  # a repeat goes elsewhere
+            ahead = range(position.line_ahead, position.line_ahead + 1)
         runs.append(placed(ahead, layout.tops_px(lines)[-1] + layout.preview_gap_px))
     if held is not None:
         kept = runs[0][held - lines.start :]
@@ -48,7 +47,7 @@ class ChartPainter:
         self._surface, self._theme, self._margin_px = surface, theme, geometry.margin_px
 
     def paint(self, layout: ChartLayout, position: Position) -> None:
-        playing = None if position.chord is None else layout.line_of_chord[position.chord]
+        playing = None if position.chord is None else position.line
         inset_px, width_px = self._margin_px / 2, self._surface.get_width()
         runs = arrange(layout, position)
         for run in runs:

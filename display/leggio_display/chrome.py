@@ -6,11 +6,12 @@ from leggio.follow.follower import State
 from leggio.score.sheet import PageImages
 from leggio_display.geometry import Geometry
 from leggio_display.lettering import write
-from leggio_display.theme import Theme
+from leggio_display.theme import Colour, Theme
 from leggio_display.typeface import ROW_HEIGHT, shortened, text_width
-from leggio_display.view import MenuView, View
+from leggio_display.view import DialView, MenuView, View
 
 _CLIPPING_LEVEL = 0.99
+_IN_TUNE = 0.1  # of the scale: 5 cents
 _MENU_HINT = "back: up     forward: down     both: choose"
 
 
@@ -39,7 +40,8 @@ def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view
         text = shortened("  →  ".join(names), (right - left) / unit, bold=True)
         write(surface, text, (left, 0.12 * unit), unit, theme.chord, bold=True)
         return
-    facts = [f"Capo {score.capo}"] * bool(score.capo) + [score.title] + [f"in {score.key}"] * bool(score.key)
+    facts = [*view.reminders, *[f"Capo {score.capo}"] * bool(score.capo), score.title]
+    facts += [view.piece.part.name] * (len(score.parts) > 1) + [f"in {score.key}"] * bool(score.key)
     write(surface, shortened(" · ".join(facts), (right - left) / size), (left, y), size, theme.ink)
 
 
@@ -48,7 +50,7 @@ def _paint_sign(surface: pygame.Surface, geometry: Geometry, theme: Theme, view:
     unit, middle = geometry.unit_px, geometry.header_px / 2
     x = geometry.margin_px + 0.4 * unit
     state = view.position.state if view.position else None
-    is_deaf = state is not State.PAUSED and (not view.levels or not view.position or view.position.chord is None)
+    is_deaf = state is not State.PAUSED and not (view.levels and view.can_listen)
     word, colour = (state or "").capitalize(), theme.listening
     size = 0.68 * unit
     end = x + 0.65 * unit + text_width("Listening", bold=True) * size
@@ -121,3 +123,27 @@ def paint_menu(surface: pygame.Surface, geometry: Geometry, theme: Theme, menu: 
         label, colour = shortened(menu.labels[index], width), theme.on_marker if is_selected else theme.ink
         write(surface, label, (margin, box.centery - ROW_HEIGHT * unit / 2), unit, colour)
     write(surface, _MENU_HINT, (margin, surface.get_height() - 0.95 * unit), 0.6 * unit, theme.faint)
+
+
+def paint_dial(surface: pygame.Surface, geometry: Geometry, theme: Theme, dial: DialView) -> None:
+    unit, middle = geometry.unit_px, surface.get_rect().center
+    is_true = dial.needle is not None and abs(dial.needle) <= _IN_TUNE
+    colour = theme.listening if is_true else theme.ink
+
+    def centred(text: str, y: float, size: float, ink: Colour) -> None:
+        text = shortened(text, geometry.line_px / size, bold=True)
+        write(surface, text, (middle[0] - text_width(text, bold=True) * size / 2, y), size, ink, bold=True)
+
+    centred(dial.title, 0.25 * unit, 0.8 * unit, theme.faint)
+    centred(dial.reading, middle[1] - 4.6 * unit, 4 * unit, colour)
+    centred(dial.detail, middle[1] + 2.6 * unit, unit, colour)
+    if dial.has_scale:
+        for mark in range(-5, 6):
+            x, height = middle[0] + mark * geometry.line_px / 10.4, unit * (0.7 if mark else 1.8)
+            surface.fill(theme.faint, (x - 1, middle[1] + 1.4 * unit - height / 2, 3, height))
+    if dial.needle is not None:
+        x = middle[0] + dial.needle * geometry.line_px / 2.08
+        surface.fill(
+            colour if is_true else theme.unsure, (x - unit / 5, middle[1] + 0.5 * unit, 0.4 * unit, 1.8 * unit)
+        )
+    write(surface, dial.hint, (geometry.margin_px, surface.get_height() - 0.95 * unit), 0.6 * unit, theme.faint)

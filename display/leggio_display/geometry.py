@@ -9,7 +9,7 @@ ROTATIONS = (0, 90, 180, 270)
 class Geometry:
     width_px: int = 800
     height_px: int = 480
-    text_scale: float = 1.0
+    text_scale: float = 1.0  # of a chart's text and of notation
 
     @property
     def unit_px(self) -> float:

@@ -6,6 +6,9 @@ from pathlib import Path
 
 from PIL import Image, ImageOps
 
+from leggio.errors import LeggioError
+from leggio.formats.pdf import is_pdf, render_pdf_page
+
 _PAGES_AROUND = (0, 1, -1, 2)
 
 
@@ -22,15 +25,18 @@ class PageImageCache:
             self._pages.pop(stale).cancel()
         for number in wanted:
             if number not in self._pages:
-                self._pages[number] = self._worker.submit(self._decode, self._paths[number])
+                self._pages[number] = self._worker.submit(self._decode, number)
         return self._pages[page]
 
-    def _decode(self, path: Path) -> Image.Image | None:
+    def _decode(self, page: int) -> Image.Image | None:
+        path = self._paths[page]
         try:
+            if is_pdf(path):
+                return render_pdf_page(path, page, self._size_px).convert("RGB")
             with Image.open(path) as image:
                 image.draft("RGB", (min(self._size_px), min(self._size_px)))
                 upright = ImageOps.exif_transpose(image).convert("RGBA")
-        except (OSError, ValueError, SyntaxError):
+        except (LeggioError, OSError, ValueError, SyntaxError):
             return None
         fitted = ImageOps.contain(upright, self._size_px, Image.Resampling.LANCZOS)
         return Image.alpha_composite(Image.new("RGBA", fitted.size, "white"), fitted).convert("RGB")

@@ -7,8 +7,9 @@ import pygame
 from leggio.follow.follower import Position
 from leggio.score.sheet import PageImages
 from leggio_display.chart_painter import ChartPainter, arrange
-from leggio_display.chrome import paint_header, paint_menu, paint_notice
+from leggio_display.chrome import paint_dial, paint_header, paint_menu, paint_notice
 from leggio_display.geometry import Geometry
+from leggio_display.notation_painter import NotationPainter
 from leggio_display.page_images import PageImageCache
 from leggio_display.theme import DARK, LIGHT, Theme
 from leggio_display.view import Piece, View
@@ -21,6 +22,7 @@ class Painter:
         self._header = self.surface.subsurface((0, 0, geometry.width_px, geometry.header_px))
         self._body = self.surface.subsurface((0, geometry.header_px, *geometry.body_px))
         self._images: tuple[Piece, PageImageCache] | None = None
+        self._notation: NotationPainter | None = None
         self._painted: View | None = None
         self.is_complete = True  # False while a picture of a page is still being decoded
 
@@ -39,6 +41,12 @@ class Painter:
         piece, position = view.piece, view.position
         if view.menu:
             paint_menu(self._body, self.geometry, theme, view.menu)
+        elif view.dial:
+            paint_dial(self._body, self.geometry, theme, view.dial)
+        elif piece and position and piece.engraving:
+            if not self._notation or self._notation.engraving is not piece.engraving:
+                self._notation = NotationPainter(piece.engraving, self.geometry)
+            self.is_complete = self._notation.paint(self._body, theme, view.systems, position)
         elif piece and position and piece.layout:
             ChartPainter(self._body, self.geometry, theme).paint(piece.layout, position)
         elif piece and position and isinstance(piece.score.sheet, PageImages):
@@ -49,11 +57,13 @@ class Painter:
 
     def _is_playing_low(self, view: View) -> bool:
         """A notice keeps to the half of the screen that the player is not reading."""
+        if view.position and view.position.line in view.systems:
+            return view.systems.index(view.position.line) >= len(view.systems) / 2
         if view.menu or not (view.piece and view.piece.layout and view.position) or view.position.chord is None:
             return False
         layout = view.piece.layout
         tops = dict(placed for run in arrange(layout, view.position) for placed in run)
-        return tops.get(layout.line_of_chord[view.position.chord], 0.0) > layout.room_px / 3
+        return tops.get(view.position.line, 0.0) > layout.room_px / 3
 
     def _paint_images(self, piece: Piece, sheet: PageImages, position: Position, theme: Theme) -> None:
         if not self._images or self._images[0] is not piece:
@@ -61,7 +71,7 @@ class Painter:
         body = self._body.get_rect()
         parts = [(position.page, body)]
         if position.is_half_turned and position.chord is not None:
-            parts.append((sheet.chord_pages[position.chord], body.move(0, body.centery).clip(body)))
+            parts.append((position.line, body.move(0, body.centery).clip(body)))
         for page, area in parts:
             decoding = self._images[1].fetch(page)
             if not decoding.done():

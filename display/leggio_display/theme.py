@@ -14,6 +14,7 @@ class Theme:
     rule: Colour
     chord: Colour
     present_line: Colour
+    present_bar: Colour
     marker: Colour
     on_marker: Colour
     listening: Colour
@@ -29,6 +30,7 @@ LIGHT = Theme(
     rule=(176, 172, 163),
     chord=(12, 66, 160),
     present_line=(255, 243, 200),
+    present_bar=(255, 228, 140),
     marker=(12, 66, 160),
     on_marker=(255, 255, 255),
     listening=(16, 118, 58),
@@ -43,6 +45,7 @@ DARK = Theme(
     rule=(84, 87, 96),
     chord=(255, 204, 84),
     present_line=(32, 39, 56),
+    present_bar=(44, 66, 120),
     marker=(255, 204, 84),
     on_marker=(12, 13, 16),
     listening=(96, 214, 134),

@@ -1,22 +1,29 @@
 """The snapshot that the screen draws."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from leggio.follow.follower import Position
 from leggio.score.model import Score
 from leggio.score.pages import Pages, paginate
-from leggio.score.sheet import Chart
-from leggio_display.chart_layout import ChartLayout
+from leggio.score.parts import PartChoice, choose_part
+from leggio.score.sheet import Chart, Notation
+from leggio_display.engraving import Engraving, engrave
 from leggio_display.geometry import Geometry
+
+if TYPE_CHECKING:
+    from leggio_display.chart_layout import ChartLayout
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Piece:
-    """A score as it lies on one stand."""
+    """One part of a score as it lies on one stand."""
 
     score: Score
+    part: PartChoice
     pages: Pages
-    layout: ChartLayout | None = None
+    layout: "ChartLayout | None" = None
+    engraving: Engraving | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,6 +34,18 @@ class MenuView:
 
 
 @dataclass(frozen=True, slots=True)
+class DialView:
+    """One large reading, as of the tuner or the metronome."""
+
+    title: str
+    reading: str
+    detail: str
+    hint: str
+    has_scale: bool = False
+    needle: float | None = None  # from -1 to 1
+
+
+@dataclass(frozen=True, slots=True)
 class View:
     piece: Piece | None = None
     position: Position | None = None
@@ -34,10 +53,21 @@ class View:
     notice: str = ""
     menu: MenuView | None = None
     is_dark: bool = False
+    dial: DialView | None = None
+    systems: tuple[int | None, ...] = ()  # what each slot of the screen shows, from the top
+    reminders: tuple[str, ...] = ()  # of what is switched on, such as a loop
+    can_listen: bool = True
 
 
-def lay_out(score: Score, geometry: Geometry) -> Piece:
-    if not isinstance(score.sheet, Chart):
-        return Piece(score, paginate(score))
-    layout = ChartLayout(score, score.sheet, geometry)
-    return Piece(score, paginate(score, layout.first_lines), layout)
+def lay_out(score: Score, geometry: Geometry, part: PartChoice | None = None, *, with_pictures: bool = True) -> Piece:
+    part = part or choose_part(score)
+    if isinstance(score.sheet, Chart):
+        from leggio_display.chart_layout import ChartLayout  # noqa: PLC0415 - only charts need the fonts loaded
+
+        layout = ChartLayout(score, score.sheet, geometry)
+        return Piece(score, part, paginate(score, layout.first_lines), layout)
+    if isinstance(score.sheet, Notation):
+        engraving = engrave(score, score.sheet, part.index, geometry, with_pictures=with_pictures)
+        first_systems = range(0, engraving.system_count, engraving.slot_count)
+        return Piece(score, part, paginate(score, first_systems, engraving.bar_systems), engraving=engraving)
+    return Piece(score, part, paginate(score))

@@ -28,9 +28,7 @@ def _compare(table: ChordTable, time_s: float, chroma: Floats) -> Evidence:
     """The fit is the cosine similarity to a template whose notes weigh the same."""
     tones = table.tones()
     similarity = tones @ chroma[SHIFTED] / np.linalg.norm(tones, axis=1, keepdims=True) / np.linalg.norm(chroma)
-    return Evidence(
-        time_s, music=1.0, weight=1.0, fit=table.lookup(similarity, unknown_fit=0.0), other_fits=np.zeros(1)
-    )
+    return Evidence(time_s, table.lookup(similarity, unknown_fit=0.0))
 
 
 class BeatChromaListener:

@@ -1,4 +1,4 @@
-"""The probabilistic filter over position, tempo and transposition.
+"""The probabilistic filter over position, tempo and variant.
 
 It holds a bounded number of hypotheses, each a step begun at some moment, beside two other explanations:
 the player has stopped, or is lost to it, playing something that no hypothesis covers. Both of those seed
@@ -13,37 +13,46 @@ import numpy as np
 from leggio.arrays import Floats, Ints
 from leggio.follow.evidence import Evidence
 from leggio.follow.route import Move, Route
-from leggio.follow.timing import OPENING_TEMPO_VARIANCE, RESUMING_TEMPO_VARIANCE, Lengths
+from leggio.follow.timing import OPENING_TEMPO_VARIANCE, RESUMING_TEMPO_VARIANCE, Lengths, Pace
 
-REACH = 3  # steps to either side that `Belief.around` reports
+REACH = 6  # steps to either side that `Belief.around` reports
 
 _MOST_HYPOTHESES = 160
 _MOST_ENDINGS = 40  # the hypotheses whose continuations are opened in one update
 _MOST_SOURCES = 8  # and the different places among them
+_TOGETHER_S = 0.02  # keys struck this close together open no new step
 _SEARCHED_STEPS = 48  # how much of the whole score one update tries
-_NEGLIGIBLE = 1e-12
 
 _WRONG_SHARE = 0.015  # of one particular mistake in place of a step
+_INTERRUPTIONS_PER_S, _MOST_INTERRUPTED = 0.04, 4
 _WRONG_FIT = 0.85
 _LOST_FIT = 0.5
-_LOST_CHANGES_PER_S = 0.5
 _LOSSES_PER_S = 0.0005
 _LOST_ON_RESUMING = 0.15
+_LEAST_LOSS = 1e-5  # in one update
+_ROAMING_UNSTOPPED = 0.003
+_LOST_AFTER_MISTAKE, _ROAMING_AFTER_MISTAKE = 0.1, 0.1
+_JUST_AHEAD_STEPS = 10
 _FINDING_SHARE = 0.05
+_SEEDED_MARGIN = 3000  # a seed is a small share of what is sown, and would be dropped at once
+_LEAST_SEARCHED_VARIANT = 0.01  # less plausible ones are tried only where the player said they would start
+_NEAR_S = 30.0
+# A player who reads on without a word is where the stand shows, so passages that read alike fade away.
+_FAR_STEPS, _FADING_PER_STEP, _FADING_EVERY_S = 12, 0.6, 0.3
 
 _MUSIC_WHILE_STOPPED = 0.02
+_MUSIC_IN_A_REST = 0.2
 _GAP_WHILE_PLAYING = 0.45
 _SHORTEST_STOP_S = 0.4
 _STOPS_PER_S = 0.3  # while nothing sounds
 _RESUMING_SHARE = 0.3
-_OTHER_SHIFT_SHARE = 0.002
 
 # The rows of the table of hypotheses. `_MISTAKE` indexes `Evidence.other_fits`, and is -1 for none.
-_WEIGHT, _STEP, _SHIFT, _TEMPO, _TEMPO_VARIANCE, _ONSET_S, _LASTING, _MISTAKE = range(8)
+_WEIGHT, _STEP, _VARIANT, _TEMPO, _TEMPO_VARIANCE, _ONSET_S, _LASTING, _MISTAKE = range(8)
 
 
 class _Manner(NamedTuple):
-    shift: int
+    variant: int
     tempo: float
     tempo_variance: float
 
@@ -58,161 +67,232 @@ class _Opening(NamedTuple):
 
 
 class Belief:
-    def __init__(self, route: Route, usual_shifts: tuple[int, ...] = ()) -> None:
-        self._route, self._usual_shifts = route, usual_shifts
+    def __init__(self, route: Route, pace: Pace, negligible: float) -> None:
+        """Hypotheses less probable than `negligible` are dropped."""
+        self._route, self._pace, self._negligible = route, pace, negligible
+        typical_step_s = float(np.exp(route.log_lengths[0].mean()))
+        self._steps_per_s, self._near_steps = 1 / typical_step_s, _NEAR_S / typical_step_s
         self._manner = _Manner(0, 0.0, OPENING_TEMPO_VARIANCE)
         self._lost_sounds: Floats = np.ones(1)  # what is being played, if the player is lost
         self._time_s: float | None = None
-        self._quiet_s = 0.0
+        self._roaming = 1.0  # how far from the anchor a lost player may be: most of all after a stop
+        self._quiet_s, self._unfaded_s, self._opened_s = 0.0, 0.0, -math.inf
         self._searched_to = 0
         self.reset(0)
 
     def reset(self, step: int) -> None:
         self.stopped, self.lost = 1.0, 0.0
-        self._anchor, self._resuming = step, Move.AFTER_PEDAL
+        self._anchor, self._resuming, self._is_reading_on = step, Move.AFTER_PEDAL, False
         self._manner = self._manner._replace(tempo_variance=OPENING_TEMPO_VARIANCE)
         self._table: Floats = np.empty((8, 0))  # from the likeliest down
 
     @property
     def likeliest_step(self) -> int:
-        return int(self._table[_STEP, 0]) if self._table.size else self._anchor
+        return int(self._table.item(_STEP, 0)) if self._table.size else self._anchor
+
+    @property
+    def leader(self) -> int | None:
+        """The step of a hypothesis that is played as written and outweighs all the others, if there is one."""
+        table = self._table
+        leads = table.size and table.item(_WEIGHT, 0) > 0.5 and table.item(_MISTAKE, 0) < 0
+        return int(table.item(_STEP, 0)) if leads else None
+
+    @property
+    def written_age_s(self) -> float:
+        """How long the likeliest hypothesis has lasted, at the written tempo."""
+        return ((self._time_s or 0.0) - self._table.item(_ONSET_S, 0)) * math.exp(-self._table.item(_TEMPO, 0))
+
+    @property
+    def variant(self) -> int:
+        return int(self._table.item(_VARIANT, 0)) if self._table.size else self._manner.variant
 
     @property
     def mistaken(self) -> float:
         """The probability that what sounds is not what is written."""
-        return self.lost + float(self._table[_WEIGHT] @ (self._table[_MISTAKE] >= 0))
+        names_mistakes = self._lost_sounds.size > 1
+        return self.lost + (names_mistakes and float(self._table[_WEIGHT] @ (self._table[_MISTAKE] >= 0)))
 
     def around(self, step: int) -> list[float]:
         """The probability of each step from `REACH` before this one to `REACH` after it."""
         offsets = np.minimum(np.maximum(self._table[_STEP] - (step - REACH - 1), 0), 2 * REACH + 2)
-        return [*map(float, np.bincount(offsets.astype(np.intp), self._table[_WEIGHT], 2 * REACH + 3)[1:-1])]
+        return list(np.bincount(offsets.astype(np.intp), self._table[_WEIGHT], 2 * REACH + 3).tolist()[1:-1])
 
-    def anchor_at(self, step: int) -> None:
-        best = self._table[:, (self._table[_STEP] == step).argmax()].tolist()
-        self._anchor, self._resuming = step, Move.AFTER_SILENCE
-        self._manner = _Manner(int(best[_SHIFT]), best[_TEMPO], best[_TEMPO_VARIANCE] + RESUMING_TEMPO_VARIANCE)
+    def anchor_at(self, step: int, *, is_confirmed: bool) -> None:
+        """`is_confirmed` once several steps in a row have sounded as written."""
+        self._anchor, self._is_reading_on = step, is_confirmed
+        if not is_confirmed and self._resuming is Move.AFTER_PEDAL:
+            return
+        best = self._table[
+            :, 0 if self._table.item(_STEP, 0) == step else (self._table[_STEP] == step).argmax()
+        ].tolist()
+        self._resuming = Move.AFTER_SILENCE
+        self._manner = _Manner(int(best[_VARIANT]), best[_TEMPO], best[_TEMPO_VARIANCE] + RESUMING_TEMPO_VARIANCE)
 
     def update(self, evidence: Evidence) -> None:
         elapsed_s = 0.0 if self._time_s is None else max(evidence.time_s - self._time_s, 0.0)
         now_s = self._time_s = evidence.time_s if self._time_s is None else self._time_s + elapsed_s
         self._quiet_s = self._quiet_s + elapsed_s if evidence.music < 0.5 else 0.0
         self._stop_or_stray(elapsed_s)
-        if openings := [*self._play_on(now_s, elapsed_s, evidence.music), *self._seed(evidence)]:
-            begun = _begin(openings, now_s, mistake=int(evidence.other_fits.argmax()))
-            self._table = np.concatenate([self._table, begun], axis=1)
+        openings = [*self._play_on(evidence, now_s, elapsed_s), *self._seed(evidence)]
+        if openings:
+            begun = _begin(openings, now_s)
+            self._table = np.concatenate([self._table, begun, *self._mistakes(evidence, begun, elapsed_s)], axis=1)
         self._weigh(evidence, elapsed_s)
 
     def _stop_or_stray(self, elapsed_s: float) -> None:
-        playing = 1 - self.stopped
-        self.lost -= playing * math.expm1(-_LOSSES_PER_S * elapsed_s)
+        self._lose((1 - self.stopped) * max(-math.expm1(-_LOSSES_PER_S * elapsed_s), _LEAST_LOSS), _ROAMING_UNSTOPPED)
         if self._quiet_s > _SHORTEST_STOP_S:
-            going_on = math.exp(-_STOPS_PER_S * elapsed_s)
-            self.stopped += playing * (1 - going_on)
-            self.lost *= going_on
-            self._table[_WEIGHT] *= going_on
+            stopping = -math.expm1(-_STOPS_PER_S * elapsed_s)
+            leaving = self._table[_WEIGHT] * stopping
+            if self._route.is_silent is not None:
+                leaving *= ~self._route.is_silent[self._table[_STEP].astype(np.intp)]
+            self.stopped += float(leaving.sum()) + self.lost * stopping
+            self.lost *= 1 - stopping
+            self._table[_WEIGHT] -= leaving
 
-    def _play_on(self, now_s: float, elapsed_s: float, music: float) -> list[_Opening]:
-        """Let each hypothesis last or end. A new step begins only with a sound."""
-        table = self._table
-        if not table.size:
+    def _lose(self, weight: float, roaming: float) -> None:
+        if weight:
+            self._roaming += (roaming - self._roaming) * weight / (self.lost + weight)
+            self.lost += weight
+
+    def _play_on(self, evidence: Evidence, now_s: float, elapsed_s: float) -> list[_Opening]:
+        """Let each hypothesis last or end."""
+        table, route = self._table, self._route
+        if not table.size or (evidence.is_strike and (not evidence.music or now_s - self._opened_s < _TOGETHER_S)):
             return []
-        steps = table[_STEP].astype(np.intp)
-        # The next evidence is likely as far off as the last, and a step ends at whichever is nearer.
-        slack_s = elapsed_s / 2
-        age_s = (now_s + slack_s + 1e-3) - table[_ONSET_S]
-        excess = np.log(age_s) - self._route.log_lengths[steps] - table[_TEMPO]
-        lengths = Lengths(excess, table[_TEMPO_VARIANCE], self._route.is_timed[steps])
+        self._opened_s = now_s
+        steps, variants = table[_STEP : _VARIANT + 1].astype(np.intp)
+        # Between strikes nothing happens. Other evidence samples time, and a step ends at the nearest sample.
+        slack_s = 0.0 if evidence.is_strike else elapsed_s / 2
+        age_s = np.maximum((now_s + slack_s) - table[_ONSET_S], 1e-3)
+        written = route.log_lengths[variants % len(route.log_lengths), steps]
+        excess = np.log(age_s) - written - table[_TEMPO]
+        lengths = Lengths(self._pace, excess, age_s, table[_TEMPO_VARIANCE], route.is_timed.take(steps))
         lasting = np.minimum(lengths.chance_of_lasting, table[_LASTING])
-        staying = table[_WEIGHT] * lasting / table[_LASTING]
-        ending = (table[_WEIGHT] - staying) * music
-        table[_WEIGHT], table[_LASTING] = staying, lasting
+        lasted = table[_WEIGHT] / table[_LASTING]
+        ending = lasted * (lengths.density_of_ending / age_s if evidence.is_strike else table[_LASTING] - lasting)
+        ending *= evidence.change(steps, variants, table[_ONSET_S]) if callable(evidence.change) else evidence.change
+        table[_WEIGHT], table[_LASTING] = lasted * lasting, lasting
 
-        change, variance = lengths.tempo_if_ended(shortfall=slack_s / age_s)
-        endings = np.array([ending, table[_STEP], table[_SHIFT], table[_TEMPO] + change, variance])
+        if self._lost_sounds.size > 1:  # one mistake makes it likelier that the player is elsewhere
+            self._lose(float(ending @ (table[_MISTAKE] >= 0)) * _LOST_AFTER_MISTAKE, _ROAMING_AFTER_MISTAKE)
+        change, variance = lengths.tempo_if_ended(shortfall=slack_s and slack_s / age_s)
+        endings = np.array([ending, table[_STEP], table[_VARIANT], table[_TEMPO] + change, variance])
+        likeliest = endings.take(ending.argsort()[: -_MOST_ENDINGS - 1 : -1], axis=1)
         return [
-            _Opening(*self._route.continuations(step, Move.PLAYING_ON), weight, manner)
-            for step, weight, manner in _merge(endings.take(ending.argsort()[: -_MOST_ENDINGS - 1 : -1], axis=1))
+            _Opening(*route.continuations(step, Move.PLAYING_ON, manner.variant), weight, manner)
+            for step, weight, manner in _merge(likeliest, 10 * self._negligible)
         ]
 
     def _seed(self, evidence: Evidence) -> list[_Opening]:
         """Open hypotheses for a player who starts again, and for one who is somewhere unforeseen."""
-        resuming = self.stopped * _RESUMING_SHARE * evidence.music**2
+        resuming = self.stopped * (1.0 if evidence.is_strike else _RESUMING_SHARE) * evidence.music**2
         self.stopped -= resuming
-        self.lost += resuming * _LOST_ON_RESUMING
+        self._lose(resuming * _LOST_ON_RESUMING, roaming=1.0)
         finding = self.lost * _FINDING_SHARE * evidence.music
         self.lost -= finding
-        if resuming + finding < _NEGLIGIBLE:
+        if resuming + finding < _SEEDED_MARGIN * self._negligible:
             return []
 
-        nearby = self._route.continuations(self._anchor, self._resuming)
-        searched = np.arange(self._searched_to, min(self._searched_to + _SEARCHED_STEPS, len(self._route)))
-        self._searched_to = (self._searched_to + len(searched)) % len(self._route)
-        nearness = (16 / _SEARCHED_STEPS) / (16 + np.abs(searched - self._anchor))
+        searched, nearness = self._search(evidence.candidates)
         openings = []
-        for shift, share in self._shift_shares(evidence.tuning_semitones).items():
-            manner = _Manner(shift, *self._manner[1:])
-            openings.append(_Opening(*nearby, share * (resuming + finding / 2), manner))
-            openings.append(_Opening(searched, nearness, share * finding, manner))
-        if self._resuming is Move.AFTER_PEDAL:  # a capo or a tuning that the chart does not state
-            here = np.array([self._anchor]), np.array([_OTHER_SHIFT_SHARE])
-            openings += [_Opening(*here, resuming, _Manner(shift, *self._manner[1:])) for shift in range(12)]
+        for variant, share in {0: 0.3, **evidence.variants, self._manner.variant: 1.0}.items():
+            manner = _Manner(variant, *self._manner[1:])
+            if share >= _LEAST_SEARCHED_VARIANT:
+                nearby = self._route.continuations(self._anchor, self._resuming, variant)
+                openings.append(_Opening(*nearby, share * (resuming + finding * math.sqrt(self._roaming) / 2), manner))
+                openings.append(_Opening(searched, nearness, share * (finding + resuming * _LOST_ON_RESUMING), manner))
+            elif self._resuming is Move.AFTER_PEDAL and resuming > self._negligible:
+                openings.append(_Opening(np.array([self._anchor]), np.ones(1), share * resuming, manner))
         return openings
 
-    def _shift_shares(self, tuning_semitones: float) -> dict[int, float]:
-        shares = dict.fromkeys(self._usual_shifts, 0.03)
-        if abs(tuning_semitones) > 0.35:  # the listener may have rounded to the wrong semitone
-            shares[11 if tuning_semitones > 0 else 1] = 0.2
-        shares[0] = 0.3
-        shares[self._manner.shift] = 1.0
-        return shares
+    def _search(self, candidates: Ints | None) -> tuple[Ints, Floats]:
+        """The steps nearest the anchor, and a share of all the others that is different each time."""
+        count = len(self._route) if candidates is None else len(candidates)
+        middle = self._anchor if candidates is None else int(candidates.searchsorted(self._anchor))
+        first = max(min(middle - 2 * _SEARCHED_STEPS // 3, count - _SEARCHED_STEPS), 0)
+        picks: Ints = np.arange(first, min(first + _SEARCHED_STEPS, count))
+        if count > _SEARCHED_STEPS:
+            others = count - _SEARCHED_STEPS
+            far = np.arange(self._searched_to % others, others, -(-others // _SEARCHED_STEPS))
+            self._searched_to = (self._searched_to + 1) % -(-others // _SEARCHED_STEPS)
+            picks = np.concatenate([picks, (far + first + _SEARCHED_STEPS) % count])
+        steps = picks if candidates is None else candidates.take(picks)
+        ahead = steps - self._anchor
+        forwardness = 3 if self._resuming is Move.AFTER_SILENCE else 0.3  # a restart goes back, a start goes anywhere
+        distance = np.maximum(forwardness * ahead, -ahead) / self._near_steps
+        just_ahead = np.exp(np.minimum(4 * ahead, -ahead) / _JUST_AHEAD_STEPS) / _JUST_AHEAD_STEPS
+        return steps, self._roaming / _SEARCHED_STEPS / (1 + distance) ** 2 + just_ahead * (1 - self._roaming)
+
+    def _mistakes(self, evidence: Evidence, begun: Floats, elapsed_s: float) -> list[Floats]:
+        """What now sounds may stand in place of a step that begins, or be put in for the rest of one."""
+        if len(evidence.other_fits) == 1:
+            return []
+        mistakes = np.concatenate([self._table[:, :_MOST_INTERRUPTED], begun], axis=1)
+        interrupted_count = mistakes.shape[1] - begun.shape[1]
+        mistakes[_WEIGHT, :interrupted_count] *= _INTERRUPTIONS_PER_S * elapsed_s
+        mistakes[_WEIGHT, interrupted_count:] *= _WRONG_SHARE
+        mistakes[_MISTAKE] = evidence.other_fits.argmax()
+        return [mistakes]
 
     def _weigh(self, evidence: Evidence, elapsed_s: float) -> None:
         table, music, others = self._table, evidence.music, evidence.other_fits
-        steps, shifts, mistakes = table[[_STEP, _SHIFT, _MISTAKE]].astype(np.intp)
-        fits = np.where(mistakes < 0, evidence.fit(steps, shifts), _WRONG_FIT * others.take(mistakes, mode="clip"))
+        steps, variants = table[_STEP : _VARIANT + 1].astype(np.intp)
+        fits = evidence.fit(steps, variants, table[_ONSET_S])
+        if len(others) > 1:
+            fits = np.where(table[_MISTAKE] < 0, fits, _WRONG_FIT * others.take(table[_MISTAKE].astype(np.intp)))
         gap = (1 - music) * _GAP_WHILE_PLAYING
+        if gap:
+            fits = music * fits + gap
+        if self._route.is_silent is not None:
+            fits = np.where(self._route.is_silent.take(steps), 1 - music * (1 - _MUSIC_IN_A_REST), fits)
         weights = table[_WEIGHT]
-        weights *= (music * fits + gap) ** evidence.weight
+        weights *= fits if evidence.weight == 1 else fits**evidence.weight
+        self._unfaded_s += min(elapsed_s, 1.0) * self._is_reading_on
+        if self._unfaded_s > _FADING_EVERY_S:
+            weights[np.abs(steps - self._anchor) > _FAR_STEPS] *= math.exp(
+                -_FADING_PER_STEP * self._steps_per_s * self._unfaded_s
+            )
+            self._unfaded_s = 0.0
         self.stopped *= (music * _MUSIC_WHILE_STOPPED + 1 - music) ** evidence.weight
 
-        held = math.exp(-_LOST_CHANGES_PER_S * elapsed_s) if len(others) == len(self._lost_sounds) else 0.0
-        sounds = (self._lost_sounds * held if held else 0.0) + (1 - held) / len(others)
-        sounds = sounds * (music * _LOST_FIT * others + gap) ** evidence.weight
-        lost_fit = float(sounds.sum())
-        self._lost_sounds, self.lost = sounds / lost_fit, self.lost * lost_fit
+        if len(others) > 1:
+            held = math.exp(-self._steps_per_s * elapsed_s) if self._lost_sounds.size > 1 else 0.0
+            sounds = self._lost_sounds * held + (1 - held) / len(others)
+            sounds = sounds * (music * _LOST_FIT * others + gap) ** evidence.weight
+            lost_fit = float(sounds.sum())
+            self._lost_sounds, self.lost = sounds / lost_fit, self.lost * lost_fit
+        else:
+            self.lost *= (music * others.item() + gap) ** evidence.weight
 
         total = float(weights.sum()) + self.lost + self.stopped
         weights /= total
         self.lost, self.stopped = self.lost / total, self.stopped / total
-        kept_count = min(_MOST_HYPOTHESES, np.count_nonzero(weights > _NEGLIGIBLE))
+        kept_count = min(_MOST_HYPOTHESES, int(np.count_nonzero(weights > self._negligible)))
         self._table = table.take(weights.argsort()[: -kept_count - 1 : -1], axis=1)
 
 
-def _merge(endings: Floats) -> list[tuple[int, float, _Manner]]:
-    """Make one ending of all those at the same step and shift, with their mean tempo and its spread."""
+def _merge(endings: Floats, negligible: float) -> list[tuple[int, float, _Manner]]:
+    """Make one ending of all those at the same step and variant, with their mean tempo and its spread."""
     sums: dict[tuple[float, float], list[float]] = {}
-    for weight, step, shift, tempo, variance in endings.T.tolist():
-        if weight < _NEGLIGIBLE:
+    for weight, step, variant, tempo, variance in endings.T.tolist():
+        if weight < negligible:
             break
-        if moments := sums.get((step, shift)):
+        if moments := sums.get((step, variant)):
             moments[0] += weight
             moments[1] += weight * tempo
             moments[2] += weight * (variance + tempo * tempo)
         elif len(sums) < _MOST_SOURCES:
-            sums[step, shift] = [weight, weight * tempo, weight * (variance + tempo * tempo)]
+            sums[step, variant] = [weight, weight * tempo, weight * (variance + tempo * tempo)]
     return [
-        (int(step), weight, _Manner(int(shift), first / weight, second / weight - (first / weight) ** 2))
-        for (step, shift), (weight, first, second) in sums.items()
+        (int(step), weight, _Manner(int(variant), first / weight, second / weight - (first / weight) ** 2))
+        for (step, variant), (weight, first, second) in sums.items()
     ]
 
 
-def _begin(openings: list[_Opening], now_s: float, mistake: int) -> Floats:
-    """Each step becomes two hypotheses: played as written, and with what now sounds as a mistake in its place."""
+def _begin(openings: list[_Opening], now_s: float) -> Floats:
     columns = [(opening.weight, 0, *opening.manner, now_s, 1, -1) for opening in openings]
     begun = np.array(columns).T.repeat([len(opening.steps) for opening in openings], axis=1)
     begun[_STEP] = np.concatenate([opening.steps for opening in openings])
     begun[_WEIGHT] *= np.concatenate([opening.shares for opening in openings])
-    both = np.concatenate([begun, begun], axis=1)
-    both[_WEIGHT, begun.shape[1] :] *= _WRONG_SHARE
-    both[_MISTAKE, begun.shape[1] :] = mistake
-    return both
+    return begun

@@ -1,5 +1,6 @@
 """The chord listener for audio."""
 
+import math
 from collections.abc import Iterator
 from functools import cache
 
@@ -13,13 +14,14 @@ from leggio.follow.frames import Framer
 from leggio.follow.partials import PartialMeter
 from leggio.score.chords import Chord
 
-_FRAME_WEIGHT = 0.3
+_FRAME_WEIGHT = 0.5
+_UNHEARD_CHANGE, _USUAL_CHANGE = 0.1, 0.05  # a change to a like chord may pass unheard
+_DOUBTFUL_TUNING = 0.35  # semitones; beyond it, the nearest semitone may be the wrong one
 _LEAST_FIT = 0.08
 _BASS_DOUBT = 0.7  # the written bass is often not the lowest note played
-_SHARPNESS = 0.7
-_NORM = 0.5
+_SHARPNESS = 0.7  # real playing is less clear-cut than what the network was trained on
 _OMISSION_COST, _COLOUR_COST, _CLASH_COST, _OTHER_ROOT_COST = 0.5, 0.5, 2.0, 1.5
-_CLASHES = (1, 3, 4, 6, 8)
+_CLASHES = (1, 3, 4, 6, 8)  # semitones above the root
 
 
 class AudioChordListener:
@@ -42,7 +44,11 @@ class AudioChordListener:
         fits *= _BASS_DOUBT + hearing.basses[self._basses]
         fits = _LEAST_FIT + fits * ((1 - _LEAST_FIT) / fits.max())
         written, triads = self._table.lookup(fits[: -len(TRIADS)]), fits[-len(TRIADS) :].ravel()
-        return Evidence(time_s, hearing.music, _FRAME_WEIGHT, written, triads, tuning_semitones)
+        variants = self._table.variants
+        if abs(tuning_semitones) > _DOUBTFUL_TUNING:
+            variants = variants | {11 if tuning_semitones > 0 else 1: 0.2}
+        change = hearing.music * (_UNHEARD_CHANGE + hearing.change) / (_UNHEARD_CHANGE + _USUAL_CHANGE)
+        return Evidence(time_s, written, triads, hearing.music, _FRAME_WEIGHT, change, variants=variants)
 
 
 @cache
@@ -50,7 +56,7 @@ def _renditions(written: Chord) -> Floats:
     """How likely each chord that the network knows is to be played for a written one, by root and quality."""
     costs = [[_cost(written, root, intervals) for intervals in QUALITIES.values()] for root in range(12)]
     shares: Floats = np.exp(-np.array(costs))
-    return shares / shares.sum() ** _NORM
+    return shares / math.sqrt(shares.sum())  # so that a chord with many near neighbours is not favoured
 
 
 def _cost(written: Chord, root: int, intervals: tuple[int, ...]) -> float:

@@ -13,7 +13,7 @@ from leggio.follow.chord_table import SHIFTED, ChordTable
 from leggio.follow.evidence import Evidence
 
 _NOTE_WEIGHT = 0.7
-_ANY_NOTE = np.array([0.45])
+_ANY_NOTE = np.array([0.25])
 _STOP_S = 3.0  # or longer, for a player who has lately left longer gaps
 _BASS_MEMORY_S = 1.0
 _HIGHEST_BASS = 55
@@ -40,6 +40,6 @@ class KeyChordListener:
         times_s = [at_s for at_s, _ in self._recent]
         stop_s = max([_STOP_S, *(1.5 * (later - earlier) for earlier, later in pairwise(times_s))])
         if times_s and time_s - times_s[-1] > stop_s:
-            yield Evidence(times_s[-1] + stop_s, music=0.0, weight=0.0, fit=fit, other_fits=_ANY_NOTE)
+            yield Evidence(times_s[-1] + stop_s, fit, music=0.0, weight=0.0, change=0.0)
         self._recent.append((time_s, pitch))
-        yield Evidence(time_s, music=1.0, weight=_NOTE_WEIGHT, fit=fit, other_fits=_ANY_NOTE)
+        yield Evidence(time_s, fit, _ANY_NOTE, weight=_NOTE_WEIGHT, variants=self._table.variants)

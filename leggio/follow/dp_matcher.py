@@ -4,8 +4,8 @@ from bisect import bisect_right
 
 import numpy as np
 
+from leggio.follow.course import Course
 from leggio.follow.evidence import Evidence
-from leggio.follow.route import Route
 from leggio.score.model import Score
 from leggio.score.order import Step
 
@@ -19,9 +19,9 @@ _SKIP_PENALTY = 0.4
 class DpMatcher:
     is_sure = True  # the method has no measure of doubt
 
-    def __init__(self, score: Score, route: Route) -> None:
-        self._sections = [*route.landmarks.sections, len(route)]
-        self._chords = [score.chords[index].chord for index in route.printed]
+    def __init__(self, score: Score, course: Course) -> None:
+        self._sections = [0, *(step for step in range(1, len(course)) if course[step].starts_section), len(course)]
+        self._chords = [score.chords[index].chord for index in course.order]
         self.move_to(Step(0))
 
     def move_to(self, step: Step) -> None:
@@ -32,7 +32,7 @@ class DpMatcher:
     def update(self, evidence: Evidence) -> None:
         is_near_end = self.step >= self._end - _LOOK_AHEAD
         candidates = np.arange(self._start, self._reach if is_near_end else self._end)
-        similarities = evidence.fit(candidates, np.zeros_like(candidates))
+        similarities = evidence.fit(candidates, np.zeros_like(candidates), np.zeros(len(candidates)))
         if similarities.max() <= _LEAST_SIMILARITY:
             return
         estimate = self._name(int(candidates[np.argmax(similarities)]))

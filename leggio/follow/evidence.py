@@ -1,32 +1,35 @@
 """What passes between a listener and whatever finds the place in the score."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Protocol, TypeAlias
+
+import numpy as np
 
 from leggio.arrays import Floats, Ints, Samples
 from leggio.score.order import Step
 
+Fit: TypeAlias = Callable[[Ints, Ints, Floats], Floats]
+"""Judges hypotheses, given the step, the variant and the onset of each.
 
-@dataclass(frozen=True, slots=True)
+A variant is a way of playing the whole score, whose meaning is the listener's own: a transposition, or
+one hand alone.
+"""
+
+
+@dataclass(slots=True)
 class Evidence:
-    """What was heard at one moment.
-
-    `fit(steps, shifts)` says how well each step of the route explains it, when played so many semitones
-    (0 to 11) above its written sound. A fit of 1 is as good as any sound could be.
-    """
+    """What was heard at one moment. A fit of 1 is as good as any sound could be."""
 
     time_s: float
-    music: float  # the probability that it is music at all
-    weight: float  # its share of one independent observation: frames that overlap count for little
-    fit: Callable[[Ints, Ints], Floats]
-    other_fits: Floats  # of each sound that might be played by mistake, such as each plain chord
-    tuning_semitones: float = 0.0
-
-    def delayed(self, delay_s: float) -> "Evidence":
-        return Evidence(
-            self.time_s + delay_s, self.music, self.weight, self.fit, self.other_fits, self.tuning_semitones
-        )
+    fit: Fit
+    other_fits: Floats = field(default_factory=lambda: np.ones(1))  # of each sound that a mistake might be
+    music: float = 1.0  # the probability that it is music at all
+    weight: float = 1.0  # its share of one independent observation: frames that overlap count for little
+    change: float | Fit = 1.0  # scales the odds that a step ends now
+    is_strike: bool = False  # a step begins at exactly such a moment, and never between them
+    variants: Mapping[int, float] = field(default_factory=dict)  # the plausible ones, and how plausible
+    candidates: Ints | None = None  # the steps, in order, that could have made this sound
 
 
 class AudioListener(Protocol):

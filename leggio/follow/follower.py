@@ -1,28 +1,28 @@
 """The follower as the stand uses it: sound, keys and pedals in, a position out."""
 
 import math
-from collections.abc import Callable, Iterable
+from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
 from leggio.arrays import Samples
-from leggio.follow.beat_chroma import BeatChromaListener, BeatKeyListener
-from leggio.follow.chord_table import ChordTable
-from leggio.follow.chords_from_audio import AudioChordListener
-from leggio.follow.chords_from_keys import KeyChordListener
-from leggio.follow.dp_matcher import DpMatcher
-from leggio.follow.evidence import AudioListener, Evidence, KeyListener, Locator
-from leggio.follow.route import Route, chord_route
-from leggio.follow.tracker import Tracker
+from leggio.follow.course import Stop, chord_course, note_course
+from leggio.follow.ears import Ears, ears_as_published, ears_for_chords, ears_for_notes
+from leggio.follow.evidence import AudioListener, Evidence, Locator
 from leggio.follow.turning import PageTurner
 from leggio.score.model import Score
-from leggio.score.order import DEFAULT_TEMPO_QPM, Step
+from leggio.score.order import Step
 from leggio.score.pages import Pages, paginate
-from leggio.score.sheet import PageImages
+from leggio.score.parts import PartChoice, choose_part
+from leggio.score.repeats import bar_order
+from leggio.score.sheet import Notation
 
 METHODS = ("tracker", "dp")
 _KEYS_OUTRANK_AUDIO_S = 4.0
 _LARGEST_CLOCK_SLIP_S = 0.5
+_LOOPED_BARS = 600  # a loop is written out to this length, and then goes back like any restart
+_NOWHERE = Stop(line=0)
 
 
 class State(StrEnum):
@@ -34,70 +34,109 @@ class State(StrEnum):
 @dataclass(frozen=True, slots=True)
 class Position:
     page: int  # from 0; during a half-page turn, the new one
-    chord: int | None  # an index into `Score.chords`; None if the score has none
     state: State
+    line: int = 0
+    chord: int | None = None  # an index into `Score.chords`, when following chords
+    bar: int | None = None  # these two in notation
+    quarter: float | None = None
     next_chord: int | None = None
+    next_bar: int | None = None  # in playing order
     page_ahead: int | None = None  # the page after the one being played, in playing order
-    chord_ahead: int | None = None  # where that page is entered
+    line_ahead: int | None = None  # where that page is entered
     is_half_turned: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class _Method:
-    locator: Locator
-    keys: KeyListener
-    make_audio_listener: Callable[[float], AudioListener]
-
-
 class Follower:
-    """Follows one score. All times are seconds on one monotonic clock."""
+    """Follows one part of a score, or with `loop` a range of its bars. Times are on one monotonic clock."""
 
-    def __init__(self, score: Score, pages: Pages | None = None, method: str = "tracker") -> None:
+    def __init__(
+        self,
+        score: Score,
+        pages: Pages | None = None,
+        method: str = "tracker",
+        *,
+        part: PartChoice | None = None,
+        loop: range | None = None,
+        turns_by_halves: bool = True,
+    ) -> None:
         if method not in METHODS:
             raise ValueError(f"method must be one of {METHODS}, not {method!r}")
         self._score, self._pages = score, pages or paginate(score)
-        self._route = chord_route(score, self._pages)
-        self._turner = PageTurner(self._route, self._pages)
-        self._method = _make_method(method, score, self._route) if len(self._route) else None
+        part = part or choose_part(score)
+        bars = _looped(score, loop) if loop else bar_order(score.bars)
+        self._ears: Ears | None = None
+        if part.by_chords:
+            self._course = chord_course(score, self._pages, bars)
+            if len(self._course) and method == "dp":
+                self._ears = ears_as_published(score, self._course)
+            elif len(self._course):
+                self._ears = ears_for_chords(score, self._course, self._pages)
+        else:
+            self._course = note_course(score, score.parts[part.index], self._pages, bars)
+            if any(self._course[step].notes for step in range(len(self._course))):
+                self._ears = ears_for_notes(score.parts[part.index], self._course, self._pages)
+        by_lines = turns_by_halves and isinstance(score.sheet, Notation)
+        self._turner = PageTurner(self._course, self._pages, by_lines=by_lines)
+        self._line_steps = self._course.steps_where_changes([stop.line for stop in self._course.stops])
+        self._bar_steps = self._course.steps_where_changes([stop.bar for stop in self._course.stops])
+        self._bar_steps.append(len(self._course) + 1)
+        self._locator: Locator | None = None  # the one that heard last
         self._is_paused = False
+        self._position: Position | None = None  # kept until something changes
         self._audio: AudioListener | None = None
         self._audio_rate_hz = self._audio_start_s = self._audio_length_s = 0.0
+        self._a4_hz = 440.0
         self._last_key_s = -math.inf
 
     @property
     def position(self) -> Position:
-        turner = self._turner
-        chords: list[int | None] = [*self._route.printed[turner.step : turner.step + 2], None, None]
-        is_sure = not self._method or self._method.locator.is_sure
-        state = State.PAUSED if self._is_paused else State.LISTENING if is_sure else State.UNSURE
-        page_ahead, step_ahead = turner.ahead
-        chord_ahead = None if step_ahead is None else self._route.printed[step_ahead]
-        return Position(turner.page, chords[0], state, chords[1], page_ahead, chord_ahead, turner.is_half_turned)
+        self._position = self._position or self._find_position()
+        return self._position
 
     @property
-    def can_undo(self) -> bool:
-        return self._turner.can_undo
+    def step_count(self) -> int:
+        return len(self._course)
+
+    @property
+    def can_listen(self) -> bool:
+        return self._ears is not None
+
+    def lines_ahead(self, count: int) -> list[int]:
+        """The lines that come after the present one in playing order, each named once."""
+        following = bisect_right(self._line_steps, self._turner.step)
+        lines = (self._course[step].line for step in self._line_steps[following : following + 4 * count])
+        return [line for line in dict.fromkeys(lines) if line != self._stop(self._turner.step).line][:count]
+
+    def tune_to(self, a4_hz: float) -> None:
+        self._a4_hz, self._audio = a4_hz, None
 
     def hear_audio(self, samples: Samples, sample_rate_hz: float, end_s: float) -> None:
         """Take the next block of mono samples, which ends at `end_s`."""
-        if not self._method or self._is_paused:
+        if not self._ears or self._is_paused or end_s - self._last_key_s < _KEYS_OUTRANK_AUDIO_S:
             return
         if not self._audio or sample_rate_hz != self._audio_rate_hz:
-            self._audio = self._method.make_audio_listener(sample_rate_hz)
+            self._audio = self._ears.make_audio_listener(sample_rate_hz, self._a4_hz)
             self._audio_rate_hz, self._audio_start_s, self._audio_length_s = sample_rate_hz, -math.inf, 0.0
         # Counted samples keep better time than arrivals do, until some are lost.
         self._audio_length_s += len(samples) / sample_rate_hz
         if abs(self._audio_start_s + self._audio_length_s - end_s) > _LARGEST_CLOCK_SLIP_S:
             self._audio_start_s = end_s - self._audio_length_s
-        heard = [item.delayed(self._audio_start_s) for item in self._audio.hear(samples)]
-        if end_s - self._last_key_s > _KEYS_OUTRANK_AUDIO_S:
-            self._consider(self._method.locator, heard)
+        for evidence in self._audio.hear(samples):
+            evidence.time_s += self._audio_start_s
+            # A quiet room does not take the lead from a keyboard that is resting.
+            if evidence.music > 0.5 or self._locator is not self._ears.key_locator:
+                self._consider(self._ears.audio_locator, [evidence])
 
     def hear_key(self, pitch: int, time_s: float) -> None:
         """Take a key as it is struck, by its MIDI note number."""
-        if self._method and not self._is_paused:
-            self._last_key_s = time_s
-            self._consider(self._method.locator, self._method.keys.hear(time_s, pitch))
+        if self._ears and not self._is_paused:
+            self._last_key_s = time_s = max(time_s, self._last_key_s + 1e-6)
+            self._consider(self._ears.key_locator, self._ears.key_listener.hear(time_s, pitch))
+
+    def stand_at(self, step: Step, now_s: float) -> None:
+        """Move as if this step had been heard."""
+        self._turner.follow(step, now_s)
+        self._position = None
 
     def forward(self, now_s: float) -> bool:
         return self._moved(self._turner.forward(now_s))
@@ -109,38 +148,62 @@ class Follower:
         return self._moved(self._turner.undo(now_s))
 
     def go_to_section(self, index: int, now_s: float) -> None:
-        step = self._route.first_step_of(self._score.sections[index].first_chord)
-        self._turner.go_to(self._pages.of_sections[index], None if step is None else Step(step), now_s)
+        section = self._score.sections[index]
+        if isinstance(self._score.sheet, Notation):
+            self.go_to_bar(section.first_bar, now_s)
+            return
+        step = next((Step(s) for s in range(len(self._course)) if self._course[s].chord == section.first_chord), None)
+        self._turner.go_to(self._pages.page_of(self._pages.section_lines[index]), step, now_s)
         self._moved(True)
+
+    def go_to_bar(self, bar: int, now_s: float) -> None:
+        """To the first step in that printed bar or the nearest after it, on its first pass."""
+        bars = [self._course[step].bar or 0 for step in range(len(self._course))]
+        if bars:
+            step = bars.index(min((other for other in bars if other >= bar), default=max(bars)))
+            self._turner.go_to(self._pages.page_of(self._course[step].line), Step(step), now_s)
+            self._moved(True)
 
     def toggle_pause(self) -> None:
         self._is_paused = not self._is_paused
         self._moved(True)
 
+    def _find_position(self) -> Position:
+        turner = self._turner
+        here, following = self._stop(turner.step), self._stop(turner.step + 1)
+        is_sure = not self._locator or self._locator.is_sure
+        state = State.PAUSED if self._is_paused else State.LISTENING if is_sure else State.UNSURE
+        page_ahead, step_ahead = turner.ahead
+        line_ahead = None if step_ahead is None else self._course[step_ahead].line
+        place = here.line, here.chord, here.bar, here.quarter
+        next_bar = self._stop(self._bar_steps[bisect_right(self._bar_steps, turner.step)]).bar
+        ahead = following.chord, next_bar, page_ahead, line_ahead
+        return Position(turner.page, state, *place, *ahead, turner.is_half_turned)
+
+    def _stop(self, step: int) -> Stop:
+        return self._course[step] if step < len(self._course) else _NOWHERE
+
     def _moved(self, has_moved: bool) -> bool:
-        if has_moved and self._method:
-            self._method.locator.move_to(self._turner.step)
+        if has_moved:
+            self._locator = self._position = None
         return has_moved
 
     def _consider(self, locator: Locator, heard: Iterable[Evidence]) -> None:
+        if locator is not self._locator:
+            self._locator, self._position = locator, None
+            locator.move_to(self._turner.step)
         for evidence in heard:
-            before = locator.step
+            step, is_sure = locator.step, locator.is_sure
             locator.update(evidence)
-            if locator.step != before:
-                self._turner.follow(locator.step, evidence.time_s)
+            if locator.step != step:
+                self.stand_at(locator.step, evidence.time_s)
+            if locator.is_sure != is_sure:
+                self._position = None
 
 
-def _make_method(name: str, score: Score, route: Route) -> _Method:
-    table = ChordTable(score, route)
-    if name == "dp":
-        beat_s = 60 / (score.tempo_qpm or DEFAULT_TEMPO_QPM)
-        beats = score.sheet.beats_per_estimate if isinstance(score.sheet, PageImages) else 1.0
-        return _Method(
-            DpMatcher(score, route),
-            BeatKeyListener(table, beats * beat_s),
-            lambda rate_hz: BeatChromaListener(table, rate_hz, beat_s, beats),
-        )
-    without_capo = (-score.capo % 12,) if score.capo else ()
-    return _Method(
-        Tracker(route, without_capo), KeyChordListener(table), lambda rate_hz: AudioChordListener(table, rate_hz)
-    )
+def _looped(score: Score, loop: range) -> list[int]:
+    """One pass through the bars, by their last ending, over and over."""
+    bars = score.bars
+    last_ending = max((max(bars[index].endings, default=0) for index in loop), default=0)
+    once = [index for index in loop if not bars[index].endings or last_ending in bars[index].endings]
+    return once * max(_LOOPED_BARS // len(once), 2)

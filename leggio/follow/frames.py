@@ -22,7 +22,7 @@ class Framer:
     def __init__(self, sample_rate_hz: float) -> None:
         self._sample_rate_hz = sample_rate_hz
         self._hop = round(HOP_S * sample_rate_hz)
-        size = _nearest_fast_size(WINDOW_S * sample_rate_hz)
+        size = nearest_fast_size(WINDOW_S * sample_rate_hz)
         window = np.hanning(size + 1)[:-1]
         self._window = (window * 2 / window.sum()).astype(np.float32)
         self.bin_hz = sample_rate_hz / size
@@ -41,6 +41,6 @@ class Framer:
             yield Frame(end_s, np.abs(spectrum[: self._bin_count]))
 
 
-def _nearest_fast_size(size: float) -> int:
+def nearest_fast_size(size: float) -> int:
     fast_sizes = (2**a * 3**b * 5**c for a in range(1, 20) for b in range(5) for c in range(4))
     return int(min(fast_sizes, key=lambda fast: abs(fast - size)))

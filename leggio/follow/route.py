@@ -1,22 +1,20 @@
-"""The graph of continuations: where a player may go from each step of a score, and how likely it is."""
+"""The graph of continuations: where a player may go from each step of a course, and how likely it is."""
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from enum import Enum, auto
 
 import numpy as np
 
 from leggio.arrays import Floats, Ints
-from leggio.score.chords import is_no_chord
-from leggio.score.model import Score
-from leggio.score.order import DEFAULT_TEMPO_QPM, chord_order
+from leggio.follow.course import Course
 from leggio.score.pages import Pages
-from leggio.score.sheet import Chart
 
 _NEARBY_SECTIONS = 8
+_CHORD_SKIP_SHARE, _NOTE_SKIP_SHARE = 0.02, 0.04
 _MOST_PASSES = 8
+_SHORTEST_STEP_S = 0.005
 
 
 class Move(Enum):
@@ -25,72 +23,94 @@ class Move(Enum):
     AFTER_PEDAL = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class Landmarks:
-    """The steps, in order, at which lines, sections and pages begin."""
-
-    lines: list[int]
-    sections: list[int]
-    pages: list[int]
-
-
 class Route:
+    """`heard` says, for each variant, which stops the listener can hear; it passes over the others.
+
+    `silent` marks the stops at which the listener should hear nothing, and count.
+    """
+
     def __init__(
-        self, printed: list[int], lengths_s: Floats, is_timed: Ints, landmarks: Landmarks, optional: set[int]
+        self, course: Course, pages: Pages, heard: Sequence[Sequence[bool]] = (), silent: Sequence[bool] = ()
     ) -> None:
-        self.printed = printed  # for each step, the index of what is printed
-        self.log_lengths = np.log(lengths_s)
-        self.is_timed = is_timed
-        self.landmarks = landmarks
-        self._optional = optional  # steps that may well pass unheard
+        self._course, order = course, np.array(course.order, np.intp)
+        count = len(order)
+        self.is_timed = np.array(course.is_timed, np.intp)
+        self.is_silent = np.array(silent)[order] if any(silent) else None
+        self._heard_from: list[Ints] = []  # by variant and step: the first step from there on that is heard
+        times_s, lengths_s = np.concatenate([[0], np.cumsum(course.lengths_s)]), []
+        for mask in heard or [[True] * len(course.stops)]:
+            steps = np.append(np.flatnonzero(np.array(mask)[order]), count)
+            self._heard_from.append(steps[np.searchsorted(steps, np.arange(count + 1))])
+            lengths_s.append(times_s[self._heard_from[-1][1:]] - times_s[:-1])
+        self.log_lengths = np.log(np.maximum(lengths_s, _SHORTEST_STEP_S))  # by variant and step
+
+        self._times_s, stops = times_s, course.stops
+        self.sections = [step for step in range(count) if not step or course[step].starts_section]
+        self._lines = course.steps_where_changes([stop.line for stop in stops])
+        self._bars = course.steps_where_changes([stop.bar for stop in stops]) if stops[0].bar is not None else []
+        self._skip_share = _NOTE_SKIP_SHARE if any(stop.notes for stop in stops) else _CHORD_SKIP_SHARE
+        self._pages = course.steps_where_changes([pages.page_of(stop.line) for stop in stops])
         self._passes: dict[int, list[int]] = defaultdict(list)
-        for step, index in enumerate(printed):
-            self._passes[index].append(step)
-        self._known: dict[tuple[int, Move], tuple[Ints, Floats]] = {}
+        for step, stop in enumerate(course.order):
+            self._passes[stop].append(step)
+        self._known: dict[tuple[int, Move, int], tuple[Ints, Floats]] = {}
 
     def __len__(self) -> int:
-        return len(self.printed)
+        return len(self._course)
 
-    def first_step_of(self, printed: int) -> int | None:
-        return next(iter(self._passes.get(printed, ())), None)
+    def step_within(self, step: int, written_s: float) -> int:
+        """Where a player is, so long after a step began, among the unheard steps that follow it."""
+        reached = int(self._times_s.searchsorted(self._times_s[step] + written_s, "right")) - 1
+        return min(reached, int(self._heard_from[0][step + 1]) - 1)
 
-    def continuations(self, step: int, move: Move) -> tuple[Ints, Floats]:
+    def continuations(self, step: int, move: Move, variant: int = 0) -> tuple[Ints, Floats]:
         """The steps that may come next, and their probabilities. Their number has a fixed bound."""
-        if (step, move) not in self._known:
-            weigh = {
-                Move.PLAYING_ON: self._playing_on,
-                Move.AFTER_SILENCE: self._after_silence,
-                Move.AFTER_PEDAL: self._after_pedal,
-            }[move]
+        variant %= len(self._heard_from)
+        if (step, move, variant) not in self._known:
+            heard_from, count = self._heard_from[variant], len(self._course)
+            if move is Move.PLAYING_ON:
+                options = self._playing_on(step, heard_from)
+            else:
+                options = self._after_silence(step) if move is Move.AFTER_SILENCE else self._after_pedal(step)
             weights: dict[int, float] = defaultdict(float)
-            for target, weight in weigh(step):
-                if 0 <= target < len(self):
-                    weights[target] += weight
-            shares = np.array(list(weights.values()))
-            self._known[step, move] = np.array(list(weights)), shares / max(shares.sum(), 0.1)
-        return self._known[step, move]
+            for target, weight in options:
+                if 0 <= target < count:
+                    weights[heard_from.item(target)] += weight
+            weights.pop(count, None)
+            shares = np.array(list(weights.values())) / max(sum(weights.values()), 0.1)
+            self._known[step, move, variant] = np.array(list(weights), np.intp), shares
+        return self._known[step, move, variant]
 
-    def _playing_on(self, step: int) -> Iterable[tuple[int, float]]:
-        yield step + 1, 1.0
-        yield step + 2, 0.7 if step + 1 in self._optional else 0.02
-        yield step + 3, 0.002
-        for twin in self._passes[self.printed[step]][:_MOST_PASSES]:
-            if self.printed[twin + 1 : twin + 2] != self.printed[step + 1 : step + 2]:
-                yield twin + 1, 0.1  # a repeat left out, or taken once more
-        lines, sections = self.landmarks.lines, self.landmarks.sections
-        yield _latest(lines, step), 0.004 if _is_at(lines, step + 1) else 0.0002
-        ends_section = _is_at(sections, step + 1) or step + 1 == len(self)
-        for start, weight in self._sections_around(step):
-            yield start, weight * (0.02 if ends_section else 0.0005)
+    def _playing_on(self, step: int, heard_from: Ints) -> Iterable[tuple[int, float]]:
+        order, count = self._course.order, len(self._course)
+        onward = heard_from.item(step + 1)
+        skipping = heard_from.item(min(onward + 1, count))
+        yield onward, 1.0
+        yield skipping, 0.7 if onward < count and self._course[onward].is_optional else self._skip_share
+        yield heard_from.item(min(skipping + 1, count)), self._skip_share / 10
+        for twin in self._passes[order[step]][:_MOST_PASSES]:
+            other = heard_from.item(twin + 1)
+            if order[other : other + 1] != order[onward : onward + 1]:
+                yield other, 0.3  # a repeat left out, or taken once more
+        if self._bars and not _is_at(self._bars, step + 1) and step + 1 < count:
+            return
+        yield _latest(self._lines, step), 0.004 if _is_at(self._lines, step + 1) else 0.0002
+        ends_section = _is_at(self.sections, step + 1) or step + 1 == count
+        if ends_section or not self._bars:
+            for start, weight in self._sections_around(step):
+                yield start, weight * (0.02 if ends_section else 0.0005)
 
     def _after_silence(self, step: int) -> Iterable[tuple[int, float]]:
         yield from ((step, 0.2), (step + 1, 0.2), (step + 2, 0.01), (0, 0.04))
         for back in range(1, 9):
             yield step - back, 0.04 * 0.7**back
-        line = _latest(self.landmarks.lines, step)
+        bar = bisect_right(self._bars, step)
+        for back, start in enumerate(reversed(self._bars[max(bar - 16, 0) : bar])):
+            yield start, 0.08 * 0.8**back
+        line = _latest(self._lines, step)
         yield line, 0.08
-        yield _latest(self.landmarks.lines, line - 1), 0.02
-        yield _latest(self.landmarks.pages, step), 0.04
+        yield _latest(self._lines, line - 1), 0.02
+        yield _latest(self._pages, step), 0.04
         for start, weight in self._sections_around(step):
             yield start, 0.3 * weight
 
@@ -102,40 +122,10 @@ class Route:
 
     def _sections_around(self, step: int) -> Iterable[tuple[int, float]]:
         """Players go back far more often than forward, and not far."""
-        sections = self.landmarks.sections
-        present = bisect_right(sections, step) - 1
-        for index in range(max(present - _NEARBY_SECTIONS, 0), min(present + _NEARBY_SECTIONS, len(sections))):
-            yield (
-                sections[index],
-                0.55 * 0.45 ** (present - index) if index <= present else 0.1 * 0.5 ** (index - present),
-            )
-
-
-def chord_route(score: Score, pages: Pages) -> Route:
-    played = chord_order(score)
-    printed = [chord.printed for chord in played]
-    bar_s = score.bar_quarters * 60 / (score.tempo_qpm or DEFAULT_TEMPO_QPM)
-    lines = score.sheet.lines if isinstance(score.sheet, Chart) else ()
-
-    def steps_at(chords: set[int]) -> list[int]:
-        return [step for step, index in enumerate(printed) if not step or index in chords]
-
-    page_of = [pages.of_chords[index] for index in printed]
-    return Route(
-        printed,
-        lengths_s=np.array([chord.length_s or bar_s for chord in played]),
-        is_timed=np.array([chord.length_s is not None for chord in played], np.intp),
-        landmarks=Landmarks(
-            lines=steps_at({chords[0] for line in lines if (chords := line.chords)}),
-            sections=steps_at({section.first_chord for section in score.sections}),
-            pages=[step for step, page in enumerate(page_of) if not step or page != page_of[step - 1]],
-        ),
-        optional={
-            step
-            for step, index in enumerate(printed)
-            if is_no_chord(symbol := score.chords[index].symbol) or symbol.startswith("(")
-        },
-    )
+        present = bisect_right(self.sections, step) - 1
+        for index in range(max(present - _NEARBY_SECTIONS, 0), min(present + _NEARBY_SECTIONS, len(self.sections))):
+            weight = 0.55 * 0.45 ** (present - index) if index <= present else 0.1 * 0.5 ** (index - present)
+            yield self.sections[index], weight
 
 
 def _latest(starts: list[int], step: int) -> int:

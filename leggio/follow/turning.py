@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections import deque
 from dataclasses import dataclass
 
-from leggio.follow.route import Route
+from leggio.follow.course import Course
 from leggio.score.order import Step
 from leggio.score.pages import Pages
 
@@ -16,11 +16,12 @@ _REACTION_S = 0.7
 
 @dataclass(frozen=True, slots=True)
 class _Visit:
-    """A page as it comes in playing order. One without chords has no steps."""
+    """A page as it comes in playing order. One with nothing to play has no steps."""
 
     page: int
     first_step: int
     end_step: int
+    turning_step: int  # from here on, the next page shows
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,12 +32,13 @@ class _Place:
 
 
 class PageTurner:
-    """Turns as a page's last chord begins, and lets the feet overrule it."""
+    """Turns as a page's last step begins (or with `by_lines`, its last line), and lets the feet overrule it."""
 
-    def __init__(self, route: Route, pages: Pages) -> None:
-        self._visits = _visits(route, pages)
+    def __init__(self, course: Course, pages: Pages, *, by_lines: bool = False) -> None:
+        self._visits = _visits(course, pages, by_lines=by_lines)
+        self._course, self._by_lines = course, by_lines
         self._visit_starts = [visit.first_step for visit in self._visits]
-        self._step_count = len(route)
+        self._step_count = len(course)
         self._place = _Place(0, Step(0))
         self._history: deque[_Place] = deque(maxlen=50)
         self._turned_early = False
@@ -66,16 +68,12 @@ class PageTurner:
         """Whether the new page shows while the last line of the old one is still being played."""
         return self._place.is_half_turned
 
-    @property
-    def can_undo(self) -> bool:
-        return bool(self._history)
-
     def follow(self, step: Step, now_s: float) -> None:
         """The follower has moved to this step."""
         present, home = self._place.visit, self._visit_of(step)
-        ends_page = step == self._visits[home].end_step - 1 and home + 1 < len(self._visits)
+        ends_page = step >= self._visits[home].turning_step and home + 1 < len(self._visits)
         wanted = home + ends_page
-        self._turned_early &= 0 < self._visits[present].first_step - step <= _LEAD_IN_STEPS
+        self._turned_early = self._turned_early and self._leads_in(step)
         if self._turned_early:
             return
         if wanted != present and now_s < self._veto_ends_s and wanted not in self._allowed:
@@ -93,7 +91,9 @@ class PageTurner:
         visit = self._place.visit + (not completes)
         if visit == len(self._visits):
             return False
-        self._go(visit, None, now_s)
+        turning_step = self._visits[self._place.visit].turning_step
+        is_half = self._by_lines and not completes and self.step < turning_step
+        self._go(visit, Step(turning_step) if is_half else None, now_s)
         return True
 
     def back(self, now_s: float) -> bool:
@@ -121,7 +121,7 @@ class PageTurner:
         if step is None:
             step = Step(max(min(self._visits[visit].first_step, self._step_count - 1), 0))
         is_onward = visit >= self._place.visit
-        self._place = _Place(visit, step)
+        self._place = _Place(visit, step, is_half_turned=self._by_lines and step < self._visits[visit].first_step)
         self._overrule(now_s, allowed=(visit + 1,) if is_onward else ())
         self._turned_early = True
 
@@ -129,22 +129,30 @@ class PageTurner:
         self._veto_ends_s, self._allowed = now_s + _VETO_S, allowed
         self._turned_early, self._turned_itself_s = False, -math.inf
 
+    def _leads_in(self, step: Step) -> bool:
+        """Whether a step is shortly before the place that the foot turned to."""
+        if step >= self.step:
+            return False
+        lines = {self._course[earlier].line for earlier in range(step, self.step)}
+        return self.step - step <= _LEAD_IN_STEPS or (self._by_lines and len(lines) == 1)
+
     def _visit_of(self, step: int) -> int:
         return bisect_right(self._visit_starts, step) - 1
 
 
-def _visits(route: Route, pages: Pages) -> list[_Visit]:
+def _visits(course: Course, pages: Pages, *, by_lines: bool) -> list[_Visit]:
     visits: list[_Visit] = []
-    with_chords = set(pages.of_chords)
-    starts = route.landmarks.pages
+    stop_pages = [pages.page_of(stop.line) for stop in course.stops]
+    starts, occupied = course.steps_where_changes(stop_pages), {stop_pages[stop] for stop in course.order}
+    lines = course.steps_where_changes([stop.line for stop in course.stops])
 
     def pass_pages_before(page: int, step: int) -> None:
         passed = range(visits[-1].page + 1 if visits else 0, page)
-        visits.extend(_Visit(other, step, step) for other in passed if other not in with_chords)
+        visits.extend(_Visit(other, step, step, step) for other in passed if other not in occupied)
 
-    for start, end in zip(starts, [*starts[1:], len(route)], strict=False):
-        page = pages.of_chords[route.printed[start]]
+    for start, end in zip(starts, [*starts[1:], len(course)], strict=False):
+        page, last_line = stop_pages[course.order[start]], lines[bisect_right(lines, end - 1) - 1]
         pass_pages_before(page, start)
-        visits.append(_Visit(page, start, end))
-    pass_pages_before(pages.count, len(route))
-    return visits or [_Visit(0, 0, 0)]
+        visits.append(_Visit(page, start, end, last_line if by_lines and last_line > start else end - 1))
+    pass_pages_before(pages.count, len(course))
+    return visits or [_Visit(0, 0, 0, 0)]

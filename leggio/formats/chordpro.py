@@ -47,7 +47,11 @@ _MARKUP = re.compile(r"</?(?:b|i|u|s|tt|big|small|su[bp]|span|img|sym|strut)\b[^
 def read_chart(path: Path) -> Score:
     text, warnings = read_text(path)
     if re.match(r"\s*<(?:\?xml|!doctype|html|score-)", text, re.IGNORECASE):
-        raise BadFileError(path, "it is XML or a web page, not a chord chart", "Save the chart as plain text")
+        raise BadFileError(
+            path,
+            "it is XML or a web page, not a chord chart",
+            "Save a chart as plain text, and name MusicXML .musicxml",
+        )
     reader = _Reader(path, ChartDraft(warnings=warnings))
     reader.read(re.sub(r"\[/?(?:ch|tab)\]", "", text).split("\n"))
     if not reader.draft.lines:

@@ -1,29 +1,43 @@
-"""Chooses the reader for a score."""
+"""Chooses the reader for a score. Each is imported when it is needed, so that a chart opens quickly."""
 
 import os
 import unicodedata
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 
-from leggio.formats.chordpro import read_chart
 from leggio.formats.files import open_file
-from leggio.formats.page_folder import read_page_folder
 from leggio.score.model import Score
 
 CHART_SUFFIXES = (".cho", ".crd", ".chopro", ".chordpro", ".chord", ".pro", ".onsong", ".txt")
+MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".kar")
+IMAGE_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff", ".bmp")
+_READERS = {
+    **dict.fromkeys(CHART_SUFFIXES, "chordpro.read_chart"),
+    **dict.fromkeys(MIDI_SUFFIXES, "midi_score.read_midi_score"),
+    **dict.fromkeys((".musicxml", ".xml", ".mxl"), "musicxml.read_musicxml"),
+    ".pdf": "page_folder.read_pdf",
+    ".json": "page_folder.read_described_pages",
+}
+SCORE_SUFFIXES = tuple(suffix for suffix in _READERS if suffix != ".json")
+_SUFFIXES_BY_OPENING = {b"MThd": ".mid", b"%PDF": ".pdf", b"<?xml": ".xml"}
 
 
 def load_score(path: str | os.PathLike[str]) -> Score:
-    """Read a chord chart, or a folder of page images (named by the folder or by its JSON file).
+    """Read a chord chart, MusicXML, MIDI, a PDF, or a folder of page images.
 
     Raises `LeggioError` if it cannot be read. Lesser faults are listed in `Score.warnings`.
     """
     path = Path(path)
-    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises where permission is denied
-        score = read_page_folder(path)
-    elif path.suffix.lower() == ".json":
-        open_file(path).close()
-        score = read_page_folder(path.parent, path)
-    else:
-        score = read_chart(path)
+    # Path.is_dir raises where permission is denied.
+    reader = "page_folder.read_page_folder" if os.path.isdir(path) else _READERS[_suffix(path)]  # noqa: PTH112
+    module, function = reader.split(".")
+    score: Score = getattr(import_module(f"leggio.formats.{module}"), function)(path)
     return replace(score, title=unicodedata.normalize("NFC", score.title))
+
+
+def _suffix(path: Path) -> str:
+    with open_file(path) as file:
+        opening = file.read(8)
+    by_content = (suffix for mark, suffix in _SUFFIXES_BY_OPENING.items() if opening.startswith(mark))
+    return next(by_content, path.suffix.lower() if path.suffix.lower() in _READERS else ".txt")

@@ -14,14 +14,14 @@ _DEFAULT_QUARTER_US = 500_000
 
 def read_midi_messages(path: Path) -> list[tuple[float, mido.Message]]:
     """Every channel message with its time in seconds, in order."""
-    song = _parse(path)
+    song = parse_midi(path)
     # The tracks of format 2 are pieces that follow one another.
     tracks = song.tracks if song.type == 2 else [mido.merge_tracks(song.tracks, skip_checks=True)]
     messages, time_s = [], 0.0
     for track in tracks:
         quarter_us = _DEFAULT_QUARTER_US
         for message in track:
-            time_s += message.time * _tick_s(song.ticks_per_beat, quarter_us)
+            time_s += message.time * tick_s(song.ticks_per_beat, quarter_us)
             if message.type == "set_tempo":
                 quarter_us = message.tempo
             elif hasattr(message, "channel") and not message.is_meta:
@@ -29,14 +29,14 @@ def read_midi_messages(path: Path) -> list[tuple[float, mido.Message]]:
     return messages
 
 
-def _tick_s(division: int, quarter_us: int) -> float:
+def tick_s(division: int, quarter_us: int) -> float:
     if division > 0:
         return quarter_us / 1e6 / division
     frames_per_s = -(division >> 8)  # SMPTE time, in which 29 stands for 29.97
     return 1 / ((29.97 if frames_per_s == 29 else frames_per_s) * (division & 0xFF))
 
 
-def _parse(path: Path) -> mido.MidiFile:
+def parse_midi(path: Path) -> mido.MidiFile:
     with open_file(path) as file:
         data = file.read(LARGEST_BYTES + 1)
     remedy = "Copy or export it again"

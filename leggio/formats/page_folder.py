@@ -1,4 +1,4 @@
-"""A folder of page images, with Suzuki and Noda's JSON file of their chords."""
+"""Pictures of pages, in a folder or a PDF, with Suzuki and Noda's JSON file of their chords."""
 
 import json
 import warnings as python_warnings
@@ -7,11 +7,12 @@ from typing import Any, cast
 
 from leggio.errors import BadFileError
 from leggio.formats.files import open_file, read_text, visible_entries
+from leggio.formats.load import IMAGE_SUFFIXES
+from leggio.formats.pdf import count_pdf_pages
 from leggio.score.chords import detect_note_names, parse_chord
 from leggio.score.model import PrintedChord, Score, Section
 from leggio.score.sheet import PageImages
 
-IMAGE_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff", ".bmp")
 MOST_PIXELS = 80_000_000
 _SHAPE = 'Write it like {"tempo": 110, "beat": 1, "score": [[["C", "G"], [1, 2]]]}'
 
@@ -19,6 +20,9 @@ _SHAPE = 'Write it like {"tempo": 110, "beat": 1, "score": [[["C", "G"], [1, 2]]
 def read_page_folder(folder: Path, description: Path | None = None) -> Score:
     entries = visible_entries(folder)
     images = tuple(path for path in entries if path.suffix.lower() in IMAGE_SUFFIXES)
+    pdfs = [path for path in entries if path.suffix.lower() == ".pdf"]
+    if not images and len(pdfs) == 1 and not description:
+        return read_pdf(pdfs[0])
     if not images:
         raise BadFileError(folder, "the folder has no page images", "Add JPEG or PNG pages, or name a chart")
     for image in images:
@@ -31,6 +35,29 @@ def read_page_folder(folder: Path, description: Path | None = None) -> Score:
         warning = "there is no JSON file of chords, so the pages turn only by foot"
         return Score(title, PageImages(images, (), 1.0), warnings=(warning,))
     return _read_description(descriptions[0], title, images)
+
+
+def read_pdf(path: Path) -> Score:
+    """Its chords are in the JSON file of the same name, or in the only one beside the only PDF."""
+    pages = (path,) * count_pdf_pages(path)
+    description = _companion(path, ".json")
+    return (
+        _read_description(description, path.stem, pages)
+        if description
+        else Score(path.stem, PageImages(pages, (), 1.0))
+    )
+
+
+def read_described_pages(description: Path) -> Score:
+    pdf = _companion(description, ".pdf")
+    return read_pdf(pdf) if pdf else read_page_folder(description.parent, description)
+
+
+def _companion(path: Path, suffix: str) -> Path | None:
+    entries = visible_entries(path.parent)
+    others = [entry for entry in entries if entry.suffix.lower() == suffix]
+    is_lone_pair = sorted(entry.suffix.lower() for entry in entries) == [".json", ".pdf"]
+    return next((other for other in others if other.stem == path.stem or is_lone_pair), None)
 
 
 def _check_image(path: Path) -> None:
@@ -61,7 +88,7 @@ def _read_description(path: Path, title: str, images: tuple[Path, ...]) -> Score
     if not isinstance(data, dict) or not isinstance(data.get("score"), list):
         raise BadFileError(path, 'it has no list named "score"', _SHAPE)
     if data.get("page_number", len(images)) != len(images):
-        warnings.append(f"{path.name} counts {data['page_number']} pages, and the folder has {len(images)}")
+        warnings.append(f"{path.name} counts {data['page_number']} pages, and there are {len(images)}")
 
     symbols: list[str] = []
     next_pages: list[int] = []
@@ -93,7 +120,7 @@ def _read_section(path: Path, item: object, number: int, page_count: int) -> tup
                 raise BadFileError(path, cause, "Give each chord the page of the chord after it")
             for page in pages:
                 if page not in range(1, page_count + 1):
-                    cause = f"section {number} names page {page!r}, and the folder has pages 1 to {page_count}"
+                    cause = f"section {number} names page {page!r}, and there are pages 1 to {page_count}"
                     raise BadFileError(path, cause, "Add the missing image, or correct the number")
             return [str(chord).strip() for chord in chords], [int(cast(float, page)) for page in pages]
     raise BadFileError(path, f"section {number} is not a list of chords and a list of pages", _SHAPE)

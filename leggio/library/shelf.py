@@ -9,8 +9,7 @@ from pathlib import Path
 
 from leggio.errors import LeggioError
 from leggio.formats.files import visible_entries
-from leggio.formats.load import CHART_SUFFIXES, load_score
-from leggio.formats.page_folder import IMAGE_SUFFIXES
+from leggio.formats.load import CHART_SUFFIXES, IMAGE_SUFFIXES, SCORE_SUFFIXES, load_score
 
 _DEEPEST_FOLDER = 4
 
@@ -26,7 +25,7 @@ def bundled_scores() -> Path:
 
 
 def find_pieces(folder: Path) -> list[ShelvedPiece]:
-    """Charts and folders of page images, by title. One that does not open is listed by its file's name."""
+    """Scores and folders of page images, in order. Only charts are quick enough to open for their titles."""
     pieces = [ShelvedPiece(_title(path), path) for path in _score_paths(folder, _DEEPEST_FOLDER)]
     return sorted(pieces, key=lambda piece: unicodedata.normalize("NFKD", piece.title).casefold())
 
@@ -34,12 +33,12 @@ def find_pieces(folder: Path) -> list[ShelvedPiece]:
 def _score_paths(folder: Path, depth: int) -> Iterator[Path]:
     with suppress(LeggioError, OSError):
         entries = visible_entries(folder)
-        charts = [path for path in entries if path.suffix.lower() in CHART_SUFFIXES]
+        scores = [path for path in entries if path.suffix.lower() in SCORE_SUFFIXES]
         suffixes = {path.suffix.lower() for path in entries}
-        has_pages = not suffixes.isdisjoint(IMAGE_SUFFIXES) and (".json" in suffixes or not charts)
+        has_pages = not suffixes.isdisjoint(IMAGE_SUFFIXES) and (".json" in suffixes or not scores)
         if has_pages and depth < _DEEPEST_FOLDER:
             yield folder
-        yield from charts
+        yield from scores
         for path in entries:
             if depth and path.is_dir():
                 yield from _score_paths(path, depth - 1)
@@ -49,4 +48,4 @@ def _title(path: Path) -> str:
     with suppress(LeggioError):
         if path.suffix.lower() in CHART_SUFFIXES:
             return load_score(path).title
-    return unicodedata.normalize("NFC", path.name)
+    return unicodedata.normalize("NFC", path.stem if path.suffix.lower() in SCORE_SUFFIXES else path.name)

@@ -1,9 +1,21 @@
 """A score: what is printed, in printed order."""
 
 from dataclasses import dataclass
+from enum import Flag, auto
 
 from leggio.score.chords import Chord
-from leggio.score.sheet import Chart, PageImages
+from leggio.score.sheet import Chart, Notation, PageImages
+
+
+class Sign(Flag):
+    NONE = 0
+    SEGNO = auto()  # these two stand at the start of their bar, the rest at its end
+    CODA = auto()
+    TO_CODA = auto()
+    FINE = auto()
+    DA_CAPO = auto()
+    DAL_SEGNO = auto()
+    WITH_REPEATS = auto()  # the repeats are taken after the jump too
 
 
 @dataclass(frozen=True, slots=True)
@@ -13,6 +25,41 @@ class Bar:
     starts_repeat: bool = False
     plays: int = 1  # above 1, it ends a repeat that is played so many times
     endings: frozenset[int] = frozenset()  # the passes on which it is played; empty means all
+    signs: Sign = Sign.NONE
+    segno_name: str = ""  # to pair the signs, where a piece has several
+    coda_name: str = ""
+    label: str = ""  # its printed number, in notation
+    time: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Note:
+    """A printed note. Of notes that are tied together, only the first is struck."""
+
+    pitch: int  # the MIDI number of what sounds
+    written_pitch: int
+    bar: int
+    quarter: float  # its printed position from the start of the piece
+    quarters: float
+    staff: int = 1
+    voice: str = "1"
+    id: str = ""
+    is_grace: bool = False
+    is_cue: bool = False
+    is_pitched: bool = True
+    is_tied_over: bool = False  # it continues an earlier note
+    is_ornamented: bool = False  # by a trill, turn, mordent or tremolo
+    has_fermata: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    name: str
+    notes: tuple[Note, ...] = ()  # in order of onset
+    staff_count: int = 1
+    transposition: int = 0  # semitones from written to sounding, at the start
+    slurs: tuple[tuple[int, int], ...] = ()  # the first and last of `notes` under each
+    dynamics: tuple[tuple[float, str], ...] = ()  # each mark with its printed position
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,16 +85,17 @@ class Section:
     name: str
     first_chord: int
     first_line: int = 0
+    first_bar: int = 0  # in notation
 
 
 @dataclass(frozen=True, slots=True)
 class Score:
     title: str
-    sheet: Chart | PageImages
+    sheet: Chart | PageImages | Notation
     chords: tuple[PrintedChord, ...] = ()
     bars: tuple[Bar, ...] = ()
     sections: tuple[Section, ...] = ()
-    parts: tuple[str, ...] = ("Chords",)
+    parts: tuple[Part, ...] = (Part("Chords"),)
     key: str | None = None
     capo: int = 0
     tempo_qpm: float | None = None

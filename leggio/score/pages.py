@@ -1,4 +1,4 @@
-"""Which page each part of a score is on."""
+"""How a score is divided into lines and pages. A line of notation is a system."""
 
 from bisect import bisect_right
 from collections.abc import Sequence
@@ -10,26 +10,31 @@ from leggio.score.sheet import Chart, PageImages
 
 @dataclass(frozen=True, slots=True)
 class Pages:
-    """Pages count from 0."""
+    """Lines and pages count from 0. A picture of a page is one line."""
 
-    count: int
-    of_chords: tuple[int, ...]
-    of_sections: tuple[int, ...]
+    first_lines: tuple[int, ...]  # of each page
+    chord_lines: tuple[int, ...]
+    section_lines: tuple[int, ...]
+    bar_lines: tuple[int, ...] = ()  # in notation
+
+    @property
+    def count(self) -> int:
+        return len(self.first_lines)
+
+    def page_of(self, line: int) -> int:
+        return bisect_right(self.first_lines, line) - 1
 
 
-def paginate(score: Score, first_lines: Sequence[int] | None = None) -> Pages:
-    """`first_lines` are the lines of a chart that begin a page; by default, those that it marks itself."""
+def paginate(score: Score, first_lines: Sequence[int] = (), bar_lines: Sequence[int] = ()) -> Pages:
+    """By default a chart has the pages that it marks itself, and notation is one line."""
     sheet = score.sheet
     if isinstance(sheet, PageImages):
-        of_sections = tuple(sheet.chord_pages[section.first_chord] for section in score.sections)
-        return Pages(len(sheet.paths), sheet.chord_pages, of_sections)
-    starts = first_lines or written_page_starts(sheet)
-    return Pages(
-        count=len(starts),
-        of_chords=tuple(bisect_right(starts, i) - 1 for i, line in enumerate(sheet.lines) for _ in line.chords),
-        of_sections=tuple(bisect_right(starts, section.first_line) - 1 for section in score.sections),
-    )
-
-
-def written_page_starts(chart: Chart) -> list[int]:
-    return [0, *(index for index, line in enumerate(chart.lines) if index and line.starts_page)]
+        section_pages = tuple(sheet.chord_pages[section.first_chord] for section in score.sections)
+        return Pages(tuple(range(len(sheet.paths))), sheet.chord_pages, section_pages)
+    if isinstance(sheet, Chart):
+        written = [0, *(index for index, line in enumerate(sheet.lines) if index and line.starts_page)]
+        chord_lines = tuple(index for index, line in enumerate(sheet.lines) for _ in line.chords)
+        return Pages(tuple(first_lines or written), chord_lines, tuple(s.first_line for s in score.sections))
+    lines = tuple(bar_lines or [0] * len(score.bars))
+    chord_lines = tuple(lines[chord.bars_before] for chord in score.chords)
+    return Pages(tuple(first_lines or [0]), chord_lines, tuple(lines[s.first_bar] for s in score.sections), lines)

@@ -1,6 +1,6 @@
-"""What a score shows: the lines of a chart, or pictures of pages."""
+"""What a score shows: the lines of a chart, pictures of pages, or notation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from pathlib import Path
 
@@ -57,6 +57,12 @@ class Chart:
 
 @dataclass(frozen=True, slots=True)
 class PageImages:
-    paths: tuple[Path, ...]
+    paths: tuple[Path, ...]  # one for each page; the pages of a PDF all name it
     chord_pages: tuple[int, ...]  # for each chord, its page, counted from 0
     beats_per_estimate: float  # how often the paper's method listens
+
+
+@dataclass(frozen=True, slots=True)
+class Notation:
+    musicxml: bytes = field(repr=False)  # partwise, with the score's parts and bars in their order
+    chord_part: int = 0  # the part that carries the chord symbols

@@ -58,8 +58,9 @@ def stack():
 @pytest.mark.usefixtures("jack")
 def test_it_listens_turns_and_takes_the_turn_back(stack, tmp_path, write):
     display = stack.enter_context(x_server())
-    interface = stack.enter_context(closing(Interface("interface")))
+    # RtMidi holds Python's lock as it opens and closes, and the interface's callback needs that lock.
     piano = stack.enter_context(keyboard("piano"))
+    interface = stack.enter_context(closing(Interface("interface")))
     settings = write('[audio]\ndevice = "interface"\n[midi]\napi = "jack"\nport = "piano"', "settings.toml")
     arguments = [write(chart_text(*SECTIONS)), "--settings", settings, "--screen"]
     stand = RunningStand(stack, tmp_path, arguments, {"DISPLAY": display, "SDL_VIDEODRIVER": "x11"})

@@ -104,7 +104,7 @@ class FakeClient:
     def open_port(self, *_):
         pass
 
-    set_callback = cancel_callback = close_port = open_port
+    close_port = open_port
 
 
 def test_polls_and_replugs_leak_no_client(monkeypatch, tmp_path):

@@ -1,5 +1,5 @@
 import re
-from dataclasses import replace
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import pytest
@@ -18,12 +18,14 @@ def test_a_version_1_file(load, tmp_path):
     settings, faults = load(
         '\ufeffversion = 1\r\nlibrary = "songs"\n'
         '[screen]\ntheme = "Dark"\nsize = "1024x600"\nfullscreen = true\nrotation = 90\ntouch_rotation = 0\n'
-        'text_scale = 1.5\n[audio]\nenabled = false\ndevice = "USB"\nchannel = 2\n'
+        'text_scale = 1.5\nturns = "whole"\n'
+        '[audio]\nenabled = false\ndevice = "USB"\nchannel = 2\noutput = "Speaker"\na4_hz = 442\n'
         '[midi]\nenabled = false\nport = "Piano"\napi = "jack"\n'
     )
     assert not faults
-    assert settings == Settings(
-        tmp_path / "songs", "dark", (1024, 600), True, 90, 0, 1.5, False, "USB", 2, False, "Piano", "jack"
+    assert astuple(settings)[:-1] == (
+        *(tmp_path / "songs", "dark", (1024, 600), True, 90, 0, 1.5, "whole"),
+        *(False, "USB", 2, "Speaker", 442, False, "Piano", "jack"),
     )
 
 

@@ -1,55 +1,14 @@
-from queue import SimpleQueue
-
 import numpy as np
 import pytest
 
 from leggio.follow.follower import State
-from leggio_device.events import AudioBlock, Connection, KeyStruck, PieceOpened, Switch, Tick, Touched
-from leggio_device.librarian import BackgroundLibrarian, open_piece
+from leggio_device.events import Connection, KeyStruck, Tick, Touched
 from leggio_device.menu import Choice, make_menu
 from leggio_device.pedals import Action
 from leggio_device.settings import Settings
-from leggio_device.stand import Stand
-from leggio_display.geometry import Geometry
 from tests.support.guitar import Guitarist
+from tests.support.player import BACK, FORWARD, UNDO, Player
 from tests.support.songs import chart_text
-
-FORWARD, BACK, UNDO = "gpio:17", "gpio:27", "gpio:22"
-
-
-class Player:
-    def __init__(self, path, settings):
-        self.answers, self.now_s = SimpleQueue(), 0.0
-        self.stand = Stand(settings, BackgroundLibrarian(path.parent, Geometry(), self.answers.put))
-        self.send(PieceOpened(open_piece(path, Geometry())))
-
-    @property
-    def view(self):
-        return self.stand.view
-
-    def send(self, event, after_s=0.03):
-        self.now_s += after_s
-        self.stand.handle(self.now_s, event)
-
-    def press(self, *names):
-        self.send(Tick(), after_s=0.5)
-        for is_down in (True, False):
-            for name in names:
-                self.send(Switch(name, is_down))
-
-    def choose(self, label):
-        menu = self.view.menu
-        (wanted,) = [index for index, text in enumerate(menu.labels) if text.startswith(label)]
-        for _ in range((wanted - menu.selected) % len(menu.labels)):
-            self.press(FORWARD)
-        self.press(BACK, FORWARD)
-
-    def wait_for_librarian(self):
-        self.send(self.answers.get(timeout=30))
-
-    def play(self, channels):
-        for block in np.array_split(np.array(channels).T, len(channels[0]) // 1600):
-            self.send(AudioBlock(block, 16000), after_s=len(block) / 16000)
 
 
 @pytest.fixture
@@ -88,9 +47,7 @@ def test_both_pedals_open_the_menu_and_turn_nothing(player, order, page):
 
 def test_two_pedals_undo_pause_and_go_to_a_section(player):
     def choose(*labels):
-        player.press(FORWARD, BACK)
-        for label in labels:
-            player.choose(label)
+        player.use_menu(*labels)
         assert player.view.menu is None
         return player.view.position
 
@@ -100,16 +57,12 @@ def test_two_pedals_undo_pause_and_go_to_a_section(player):
     assert choose("Listen").state is State.LISTENING
 
 
-def test_a_bad_piece_is_reported_and_a_good_one_opens(player, write):
+def test_a_bad_piece_is_reported_and_a_good_one_opens(player, write, monkeypatch, tmp_path):
+    monkeypatch.setattr("leggio_device.librarian.bundled_scores", lambda: tmp_path / "none")
     write(bytes(range(256)), "library/broken.cho")
     write("{title: Another}\n[C]la", "library/folder/another.CHO")
     for title, shown, notice in (("broken", "Test Song", "broken.cho: it is a binary"), ("Another", "Another", "")):
-        player.press(FORWARD, BACK)
-        player.wait_for_librarian()
-        player.choose("Choose a piece")
-        if "…" in player.view.menu.labels[0]:
-            player.choose("Another")
-        player.choose(title)
+        player.use_menu("Choose a piece", title)
         player.wait_for_librarian()
         assert player.view.piece.score.title == shown
         assert player.view.notice.startswith(notice)

@@ -4,7 +4,6 @@ import pytest
 
 from leggio import load_score
 from leggio.follow.follower import Follower
-from leggio.follow.route import chord_route
 from leggio.library.shelf import bundled_scores, find_pieces
 from leggio.score.order import Step
 from leggio.score.sheet import LineKind
@@ -20,8 +19,8 @@ CHARTS = [piece.path for piece in find_pieces(bundled_scores()) if piece.path.su
 def walk(piece):
     """The position at each step of the playing order."""
     follower = Follower(piece.score, piece.pages)
-    for step in range(len(chord_route(piece.score, piece.pages))):
-        follower._turner.follow(Step(step), float(step))
+    for step in range(follower.step_count):
+        follower.stand_at(Step(step), float(step))
         yield follower.position
 
 
@@ -37,13 +36,13 @@ def test_the_line_being_played_never_moves_and_the_next_is_always_in_view(path, 
         bottoms = [top + layout.lines[line].height_px for line, top in placed]
         assert all(bottom <= top + 0.01 for bottom, (_, top) in zip(bottoms, placed[1:], strict=False))
         assert bottoms[-1] <= layout.room_px + 0.01
-        playing = layout.line_of_chord[position.chord]
+        playing = position.line
         here = playing, dict(placed)[playing]
         assert not earlier or earlier[0] != playing or earlier == here
         earlier = here
         if position.next_chord is not None:
-            assert layout.line_of_chord[position.next_chord] in dict(placed)
-        following = next((line for line in layout.line_of_chord if line > playing), playing)
+            assert piece.pages.chord_lines[position.next_chord] in dict(placed)
+        following = next((line for line in piece.pages.chord_lines if line > playing), playing)
         assert following in dict(placed)
 
 

@@ -67,7 +67,7 @@ def test_an_unknown_name_is_kept_as_written(chart):
 
 def test_new_page_makes_pages_and_never_an_empty_one(chart):
     pages = paginate(chart("{np}\n[C]a\n{new_page}\n{new_page}\n[G]b [D]c\n{new_page}"))
-    assert (pages.count, pages.of_chords) == (2, (0, 1, 1))
+    assert (pages.count, [pages.page_of(line) for line in pages.chord_lines]) == (2, [0, 1, 1])
 
 
 def test_blocks_for_another_instrument_are_left_out(chart):
@@ -111,5 +111,5 @@ def test_any_text_is_refused_or_can_be_paged_through(chart, text):
     follower, seen = Follower(piece.score, piece.pages), {0}
     while follower.forward(0.0):
         seen.add(follower.position.page)
-    assert len(piece.pages.of_chords) == len(piece.score.chords)
+    assert len(piece.pages.chord_lines) == len(piece.score.chords)
     assert piece.score.bars or seen == set(range(piece.pages.count))

@@ -1,6 +1,7 @@
 import pytest
 
-from leggio.score.order import bar_order, chord_order
+from leggio.score.order import chord_order
+from leggio.score.repeats import bar_order
 
 
 @pytest.fixture

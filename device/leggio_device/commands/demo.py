@@ -15,11 +15,11 @@ from leggio.cli import ANY_PATH
 from leggio.errors import BadFileError
 from leggio.library.shelf import bundled_scores
 from leggio_device.commands.options import settings_option, size_option
-from leggio_device.events import PieceOpened
 from leggio_device.firmware import EventQueue, run_loop
 from leggio_device.inputs.recording import PacedInput, recorded_events
 from leggio_device.launch import headless_geometry, open_screen, run_stand
-from leggio_device.librarian import open_piece
+from leggio_device.librarian import Opener
+from leggio_device.reading import Request
 from leggio_device.reports import Reporter
 from leggio_device.settings import load_settings
 from leggio_device.stand import Stand
@@ -60,9 +60,9 @@ def demo(headless: bool, screenshot: Path | None, size: tuple[int, int] | None, 
     if screen:
         queue = EventQueue()
         with _sounding(recording):
-            run_stand(settings, score, queue, [PacedInput(events, queue.stop)], screen, observe)
+            run_stand(settings, Request(score), queue, [PacedInput(events, queue.stop)], screen, observe)
     else:
-        for time_s, view in run_loop(Stand(settings), chain([(0.0, PieceOpened(open_piece(score, geometry)))], events)):
+        for time_s, view in run_loop(Stand(settings), chain([(0.0, Opener(geometry).open(Request(score)))], events)):
             observe(time_s, view)
     if screenshot:
         _save_picture(pictured, geometry, screenshot)

@@ -7,17 +7,21 @@ import click
 
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.errors import BadFileError
+from leggio.follow import frames, pitch
 from leggio.formats.load import load_score
 from leggio.score.model import Score
 from leggio.score.pages import paginate
+from leggio.score.parts import PartChoice, choose_part
 from leggio.score.sheet import Chart
-from leggio_device.commands.options import channel_option, jsonl_option, method_option, size_option
+from leggio_device.commands.options import channel_option, jsonl_option, method_option, part_option, size_option
 from leggio_device.events import PieceOpened
 from leggio_device.firmware import run_loop
 from leggio_device.inputs.recording import recorded_events
+from leggio_device.reading import Reading, Request
 from leggio_device.reports import Reporter
 from leggio_device.settings import Settings
 from leggio_device.stand import Stand
+from leggio_device.tuner import A4_RANGE_HZ
 from leggio_display.geometry import Geometry
 from leggio_display.view import Piece, lay_out
 
@@ -26,10 +30,13 @@ from leggio_display.view import Piece, lay_out
 @click.argument("score_path", metavar="SCORE", type=ANY_PATH)
 @click.argument("recording", type=ANY_PATH)
 @jsonl_option
-@click.option("--part", help="The part to follow, by name or by number from 1.")
+@part_option
 @method_option
 @channel_option
-@size_option("The screen to fit pages to, if the chart has no {new_page}. By default, 800x480.")
+@click.option(
+    "--a4", "a4_hz", type=click.FloatRange(A4_RANGE_HZ[0], A4_RANGE_HZ[-1]), default=440, help="The pitch of A, in Hz."
+)
+@size_option("The screen to fit pages to, unless a chart has {new_page}. By default, 800x480.")
 def follow(
     score_path: Path,
     recording: Path,
@@ -37,6 +44,7 @@ def follow(
     part: str | None,
     method: str,
     channel: int | None,
+    a4_hz: float,
     size: tuple[int, int] | None,
 ) -> None:
     """Play a recording (WAV, FLAC, Ogg, MP3 or MIDI) to the stand, and print where it follows.
@@ -44,25 +52,29 @@ def follow(
     Example: leggio follow song.cho take.wav
     """
     score = load_score(score_path)
-    if not score.chords:
-        raise BadFileError(
-            score_path, "it has no chords to follow", "Write chords like [G], or on a line above the words"
-        )
-    if part and part.lower() not in [name for n, p in enumerate(score.parts, 1) for name in (str(n), p.lower())]:
-        raise BadFileError(score_path, f"it has no part '{part}'", f"Choose from: {', '.join(score.parts)}")
+    chosen = choose_part(score, part)
+    if chosen.by_chords and not score.chords:
+        remedy = "Write chords like [G] in a chart, or put a JSON file of them beside the pages"
+        raise BadFileError(score_path, "it has no chords to follow", remedy)
+    if method == "dp" and not chosen.by_chords:
+        raise BadFileError(score_path, "--method dp follows only chords", "Leave it out, or add --part chords")
     warnings: list[str] = []
-    events = recorded_events(recording, warnings, channel)
+    # A block for each of the listener's frames, so that every line is dated when it was decided.
+    events = recorded_events(recording, warnings, channel, frames.HOP_S if chosen.by_chords else pitch.HOP_S)
+    piece = _piece(score, chosen, Geometry(*size) if size else Geometry())
+    reading = Reading(piece, Request(score_path), method)
+    if not reading.follower.can_listen:
+        raise BadFileError(score_path, f"the part {chosen.name} has no pitches to follow", "Choose another with --part")
     report_warnings(score_path, score.warnings)
     # No pedal is bound: a pianist's pedals in a recording are not page turns.
-    stand = Stand(Settings(audio_channel=channel, bindings={}), method=method)
+    stand = Stand(Settings(audio_channel=channel, audio_a4_hz=a4_hz, bindings={}))
     report = Reporter(as_json=jsonl)
-    opening = 0.0, PieceOpened(_piece(score, Geometry(*size) if size else Geometry()))
-    for time_s, view in run_loop(stand, chain([opening], events)):
+    for time_s, view in run_loop(stand, chain([(0.0, PieceOpened(reading))], events)):
         report(time_s, view)
     report_warnings(recording, warnings)
 
 
-def _piece(score: Score, geometry: Geometry) -> Piece:
+def _piece(score: Score, part: PartChoice, geometry: Geometry) -> Piece:
     if isinstance(score.sheet, Chart) and any(line.starts_page for line in score.sheet.lines):
-        return Piece(score, paginate(score))
-    return lay_out(score, geometry)
+        return Piece(score, part, paginate(score))
+    return lay_out(score, geometry, part, with_pictures=False)

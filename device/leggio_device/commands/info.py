@@ -9,7 +9,7 @@ import click
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.formats.load import load_score
 from leggio.score.chords import is_no_chord
-from leggio.score.order import bar_order
+from leggio.score.repeats import bar_order
 
 
 @click.command()
@@ -24,7 +24,7 @@ def info(path: Path, as_json: bool) -> None:
     report_warnings(path, score.warnings)
     facts = {
         "title": score.title,
-        "parts": list(score.parts),
+        "parts": [part.name for part in score.parts],
         "key": score.key,
         "capo": score.capo,
         "tempo_qpm": score.tempo_qpm,
@@ -38,7 +38,11 @@ def info(path: Path, as_json: bool) -> None:
         return
     for name, value in facts.items():
         if value:
-            text = (", " if name == "sections" else " ").join(map(str, value)) if isinstance(value, list) else value
+            text = (
+                (", " if name in ("parts", "sections") else " ").join(map(str, value))
+                if isinstance(value, list)
+                else value
+            )
             label = name.removesuffix("_qpm").replace("_", " ").capitalize()
             text = f"{text:g} quarters a minute" if name == "tempo_qpm" else str(text)
             click.echo(textwrap.fill(text, 100, initial_indent=f"{label + ':':16}", subsequent_indent=" " * 16))

@@ -33,3 +33,6 @@ settings_option = click.option(
     "--settings", "settings_path", type=ANY_PATH, metavar="TOML", help="Use this settings file."
 )
 jsonl_option = click.option("--jsonl", is_flag=True, help="Print a line of JSON whenever the position changes.")
+part_option = click.option(
+    "--part", help="The part to read, by name or number. `chords` follows a lead sheet's chords."
+)

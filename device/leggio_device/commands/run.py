@@ -8,7 +8,14 @@ import click
 
 from leggio.cli import ANY_PATH
 from leggio.errors import BadFileError
-from leggio_device.commands.options import channel_option, jsonl_option, method_option, settings_option, size_option
+from leggio_device.commands.options import (
+    channel_option,
+    jsonl_option,
+    method_option,
+    part_option,
+    settings_option,
+    size_option,
+)
 from leggio_device.events import Event, Input, Notice, Switch
 from leggio_device.firmware import EventQueue
 from leggio_device.inputs.audio import AudioInput
@@ -16,6 +23,7 @@ from leggio_device.inputs.gpio import GpioInput, bound_pins
 from leggio_device.inputs.midi import MidiInput
 from leggio_device.inputs.terminal import TerminalInput, is_our_terminal
 from leggio_device.launch import open_screen, run_stand
+from leggio_device.reading import Request
 from leggio_device.reports import Reporter
 from leggio_device.settings import load_settings
 
@@ -25,6 +33,7 @@ _log = logging.getLogger(__name__)
 @click.command()
 @click.argument("score_path", metavar="[SCORE]", type=ANY_PATH, required=False)
 @click.option("--library", type=ANY_PATH, metavar="FOLDER", help="Offer the pieces in this folder.")
+@part_option
 @settings_option
 @click.option("--headless/--screen", default=None, help="Use no screen, or fail without one. By default, use any.")
 @size_option("The size of the window.")
@@ -36,6 +45,7 @@ _log = logging.getLogger(__name__)
 def run(
     score_path: Path | None,
     library: Path | None,
+    part: str | None,
     settings_path: Path | None,
     headless: bool | None,
     size: tuple[int, int] | None,
@@ -69,7 +79,7 @@ def run(
     for fault in faults:
         queue.post(Notice(fault))
     report = Reporter(as_json=jsonl, turns_only=not jsonl)
-    run_stand(settings, score_path, queue, inputs, screen, report, method)
+    run_stand(settings, Request(score_path, part) if score_path else None, queue, inputs, screen, report, method)
 
 
 def _log_switch(event: Event) -> None:

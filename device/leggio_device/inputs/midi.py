@@ -16,6 +16,7 @@ from leggio_device.inputs.midi_messages import MidiTranslator
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.25
+_FETCH_S = 0.003
 _CLIENT_NAME = "leggio"
 _SOUND_DEVICES = Path("/dev/snd")
 
@@ -54,7 +55,6 @@ class _Port:
         self._translator = MidiTranslator()
         self._client = open_client(api)
         try:
-            self._client.set_callback(self._receive)
             self._client.open_port(self._client.get_ports().index(name), "input")
         except Exception:
             self._client.delete()
@@ -62,17 +62,17 @@ class _Port:
         post(Connection("MIDI", self._label, is_up=True))
 
     def close(self) -> None:
-        self._client.cancel_callback()
         self._client.close_port()
         self._client.delete()  # or ALSA runs out of clients
         for event in self._translator.release_all():
             self._post(event)
 
-    def _receive(self, packet: tuple[list[int], float], _: object) -> None:
-        """Called on RtMidi's thread."""
-        for message in mido.parse_all(packet[0]):
-            for event in self._translator.translate(message):
-                self._post(event)
+    def relay(self) -> None:
+        """Messages are fetched, not called back: closing a port deadlocks with a callback that awaits Python's lock."""
+        while packet := self._client.get_message():
+            for message in mido.parse_all(packet[0]):
+                for event in self._translator.translate(message):
+                    self._post(event)
 
 
 class MidiInput:
@@ -124,7 +124,11 @@ class MidiInput:
                 self.poll(post)
             except LeggioError as error:
                 self._complain(str(error))
-            self._stopping.wait(_POLL_S)
+            for _ in range(round(_POLL_S / _FETCH_S) if self._ports else 1):
+                for port in self._ports.values():
+                    port.relay()
+                if self._stopping.wait(_FETCH_S if self._ports else _POLL_S):
+                    return
 
     def _complain(self, complaint: str) -> None:
         if complaint != self._complaint:

@@ -9,20 +9,21 @@ from pathlib import Path
 from leggio.errors import BadFileError
 from leggio.follow.frames import HOP_S
 from leggio.formats.files import open_file
+from leggio.formats.load import MIDI_SUFFIXES
 from leggio_device.events import AudioBlock, Post, Timed
 
-_MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".kar")
 
-
-def recorded_events(path: Path, warnings: list[str], channel: int | None = None) -> Iterator[Timed]:
+def recorded_events(
+    path: Path, warnings: list[str], channel: int | None = None, block_s: float = HOP_S
+) -> Iterator[Timed]:
     """The events that the recording would cause if it were played into the stand.
 
     A file that does not open raises an error here. Faults found later are added to `warnings`.
     """
     with open_file(path) as file:
         opening = file.read(12)
-    is_midi = opening.startswith(b"MThd") or opening[8:] == b"RMID" or path.suffix.lower() in _MIDI_SUFFIXES
-    events = _midi_events(path) if is_midi else _audio_events(path, warnings, channel)
+    is_midi = opening.startswith(b"MThd") or opening[8:] == b"RMID" or path.suffix.lower() in MIDI_SUFFIXES
+    events = _midi_events(path) if is_midi else _audio_events(path, warnings, channel, block_s)
     first = next(events, None)
     if first is None:
         raise BadFileError(path, "the MIDI file has no notes", "Record or export it again")
@@ -39,14 +40,14 @@ def _midi_events(path: Path) -> Iterator[Timed]:
             yield time_s, event
 
 
-def _audio_events(path: Path, warnings: list[str], channel: int | None) -> Iterator[Timed]:
+def _audio_events(path: Path, warnings: list[str], channel: int | None, block_s: float) -> Iterator[Timed]:
     from leggio.formats.audio import AudioFile  # noqa: PLC0415
 
     with AudioFile(path) as audio:
         if channel and channel > audio.channel_count:
             raise BadFileError(path, f"it has no channel {channel}", f"Choose one up to {audio.channel_count}")
         frame_count = 0
-        for block in audio.blocks(round(HOP_S * audio.sample_rate_hz)):
+        for block in audio.blocks(round(block_s * audio.sample_rate_hz)):
             frame_count += len(block)
             yield frame_count / audio.sample_rate_hz, AudioBlock(block, audio.sample_rate_hz)
         warnings += audio.warnings

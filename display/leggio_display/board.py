@@ -1,0 +1,37 @@
+"""Which system of notation each slot of the screen shows."""
+
+from collections.abc import Sequence
+
+from leggio.score.pages import Pages
+
+
+class Board:
+    """The system being played keeps its slot. The others fill, in a ring, with what comes next in playing order."""
+
+    def __init__(self, pages: Pages, system_count: int, slot_count: int) -> None:
+        self._pages, self._system_count, self.slot_count = pages, system_count, slot_count
+        self.systems: tuple[int | None, ...] = ()
+
+    def show_page(self, page: int) -> None:
+        first = self._pages.first_lines[page]
+        systems = range(first, first + self.slot_count)
+        self.systems = tuple(system if system < self._system_count else None for system in systems)
+
+    def follow(self, playing: int, ahead: Sequence[int]) -> None:
+        """`ahead` are the systems that come next, each named once."""
+        if playing not in self.systems:
+            self.show_page(self._pages.page_of(playing))
+        slot = self.systems.index(playing)
+        if ahead and ahead[0] in self.systems and (slot or set(ahead) <= set(self.systems)):
+            return
+        if not ahead and slot:
+            return
+        slots = list(self.systems)
+        # The next system keeps its slot too, if the player may already be reading it.
+        kept = {playing, *ahead[:1]} & set(slots)
+        coming = iter([system for system in ahead if system not in kept])
+        for offset in range(1, self.slot_count):
+            other = (slot + offset) % self.slot_count
+            if slots[other] not in kept:
+                slots[other] = next(coming, None)
+        self.systems = tuple(slots)

@@ -1,0 +1,132 @@
+import json
+import shutil
+from dataclasses import replace
+
+import pytest
+from PIL import Image, ImageChops
+
+from leggio.library.shelf import bundled_scores
+from leggio.score.order import Step
+from leggio_device.librarian import Opener
+from leggio_device.reading import Request
+from leggio_display.geometry import Geometry
+from leggio_display.theme import DARK, LIGHT
+from leggio_display.view import View
+from tests.display.test_screen import painted
+from tests.support.notation import musicxml, part
+
+MINUET = bundled_scores() / "Minuet, clarinet.musicxml"
+
+
+def opened(path, geometry=None, part_name=None):
+    reading = Opener(geometry or Geometry()).open(Request(path, part_name)).reading
+    if reading.piece.engraving and reading.piece.engraving.engraver:
+        reading.piece.engraving.engraver.wait(60)
+    return reading
+
+
+def picture_of(reading, **more):
+    return painted(View(reading.piece, reading.follower.position, systems=reading.systems(), **more))
+
+
+def ink(reading):
+    return sum(Image.open(reading.piece.engraving.folder / "0.png").getchannel("A").tobytes()) / 255
+
+
+@pytest.mark.parametrize("size", [(800, 480), (480, 800), (1920, 1080)], ids=str)
+@pytest.mark.parametrize("path", sorted(bundled_scores().glob("*.musicxml")), ids=lambda path: path.stem)
+def test_the_system_being_played_never_moves_and_the_next_is_in_view(path, size):
+    reading = opened(path, Geometry(*size))
+    follower, engraving, earlier = reading.follower, reading.piece.engraving, ()
+    for step in range(follower.step_count):
+        follower.stand_at(Step(step), float(step))
+        position, systems = follower.position, reading.systems()
+        assert not earlier or earlier.index(position.line) == systems.index(position.line)
+        assert position.next_bar is None or engraving.bar_systems[position.next_bar] in systems
+        assert str(position.bar) in json.loads((engraving.folder / f"{position.line}.json").read_text())
+        earlier = systems
+
+
+@pytest.mark.parametrize(
+    ("plain", "marked"),
+    [
+        ({"bar": "@=B:dominant C5:4"}, {"bar": "@=Bb:dominant C5:4"}),
+        ({}, {"bar": '@"Freude C5:4'}),
+        ({}, {"bar": '@"歌 C5:4'}),
+        ({}, {"tempo": 96}),
+    ],
+    ids=["a flat chord", "a lyric", "a Japanese lyric", "a tempo mark"],
+)
+def test_text_is_engraved(write, plain, marked):
+    def ink_of(bar="C5:4", tempo=0):
+        return ink(opened(write(musicxml(part(bar), tempo=tempo), "a.xml")))
+
+    assert ink_of(**marked) > ink_of(**plain) + 10
+
+
+def test_the_note_of_a_tempo_mark_is_its_own_glyph_and_no_box(write):
+    text = musicxml(part("C5:4"), tempo=96)
+    quarter, half = (
+        ink(opened(write(text.replace("unit>quarter", f"unit>{unit}"), "a.xml"))) for unit in ("quarter", "half")
+    )
+    assert quarter > half + 5
+
+
+@pytest.mark.parametrize(("is_dark", "theme"), [(False, LIGHT), (True, DARK)])
+def test_the_mark_moves_with_the_bar(is_dark, theme):
+    reading, lefts = opened(MINUET), []
+    for bar in (0, 1, 2):
+        reading.follower.go_to_bar(bar, 0.0)
+        picture = picture_of(reading, is_dark=is_dark)
+        marked = ImageChops.difference(picture, Image.new("RGB", picture.size, theme.present_bar)).convert("L")
+        lefts.append(marked.point(lambda value: value == 0).getbbox()[0])
+    assert lefts[0] < lefts[1] < lefts[2]
+
+
+def test_a_multi_bar_rest_is_one_bar_on_the_page(write):
+    text = musicxml(part("C5:4 | @X r:4 | r | r | r | D5")).replace("<rest/>", '<rest measure="yes"/>')
+    rest = "<attributes><measure-style><multiple-rest>4</multiple-rest></measure-style></attributes>"
+    reading = opened(write(text.replace('<measure number="2">', f'<measure number="2">{rest}'), "a.xml"))
+    assert list(json.loads((reading.piece.engraving.folder / "0.json").read_text())) == ["0", "1", "5"]
+    pictures = []
+    for bar in (1, 3):
+        reading.follower.go_to_bar(bar, 0.0)
+        pictures.append(picture_of(reading).tobytes())
+    assert pictures[0] == pictures[1]
+
+
+def test_the_cache_is_used_and_may_be_damaged_or_deleted():
+    first = opened(MINUET)
+    folder, expected = first.piece.engraving.folder, picture_of(first).tobytes()
+    assert opened(MINUET).piece.engraving.engraver is None
+    for spoil in (
+        lambda: (folder / "layout.json").write_text("{"),
+        (folder / "0.json").unlink,
+        lambda: shutil.rmtree(folder),
+    ):
+        spoil()
+        assert picture_of(opened(MINUET)).tobytes() == expected
+
+
+def test_a_cache_that_cannot_be_written_does_no_harm(write, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(write("", "a file")))
+    assert ink(opened(MINUET)) > 0
+
+
+def test_a_larger_size_has_more_systems():
+    counts = [opened(MINUET, replace(Geometry(), text_scale=s)).piece.engraving.system_count for s in (0.7, 1, 1.45)]
+    assert counts[0] < counts[1] < counts[2]
+
+
+@pytest.mark.parametrize("has_chords", [False, True])
+def test_a_pdf_turns_by_foot_and_is_followed_by_the_json_beside_it(tmp_path, write, has_chords):
+    colours = [(255, 0, 0), (0, 0, 255)]
+    first, second = (Image.new("RGB", (200, 300), colour).convert("P") for colour in colours)
+    first.save(tmp_path / "tune.pdf", save_all=True, append_images=[second])
+    if has_chords:
+        write(json.dumps({"score": [[["C", "G"], [2, 2]]]}), "tune.json")
+    reading = opened(tmp_path / "tune.pdf")
+    assert reading.follower.can_listen == has_chords
+    for colour in colours:
+        assert picture_of(reading).getpixel((400, 300)) == colour
+        reading.follower.forward(0.0)

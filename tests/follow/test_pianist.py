@@ -1,0 +1,80 @@
+import random
+
+import pytest
+
+from leggio import load_score
+from leggio.follow.follower import Follower
+from leggio.library.shelf import bundled_scores
+from leggio.score.parts import choose_part
+from tests.support.notation import musicxml, part
+from tests.support.songs import Trace
+from tests.support.wind import perform
+
+PRELUDE = load_score(bundled_scores() / "Prelude in C, piano.musicxml")
+ODE = load_score(bundled_scores() / "Ode to Joy, flute and piano.musicxml")
+
+
+def lost_share(score, keys, part_name=None):
+    """`keys` are (time, pitch, printed quarter), with None as the quarter of an extra."""
+    keys = sorted(keys, key=lambda key: key[0])
+    trace = Trace(Follower(score, part=choose_part(score, part_name))).hear_keys([key[:2] for key in keys])
+    errors = [abs(trace.at(at_s + 0.002).quarter - quarter) > 0.5 for at_s, _, quarter in keys if quarter is not None]
+    return sum(errors) / len(errors)
+
+
+def struck(played, late_s=lambda _: 0.0):
+    return [(at_s + late_s(note), note.pitch, note.quarter) for at_s, _, note in played]
+
+
+@pytest.mark.parametrize("last_bars", [range(9, 17), [*range(9, 17)] * 2, [*range(9, 17)] * 3], ids=len)
+def test_repeated_chords_and_any_number_of_repeats(last_bars):
+    assert lost_share(ODE, struck(perform(ODE, [*range(1, 9), *last_bars], part=1)), "piano") == 0
+
+
+@pytest.mark.parametrize(
+    "late_s",
+    [
+        lambda note: (note.pitch - 38) * 0.008,
+        lambda note: 0.12 * (note.staff == 1),
+        lambda note: 0.12 * (note.staff == 2),
+    ],
+    ids=["spread", "bass first", "bass late"],
+)
+def test_chords_that_are_not_together(late_s):
+    assert lost_share(ODE, struck(perform(ODE, range(1, 17), part=1), late_s), "piano") == 0
+
+
+@pytest.mark.parametrize("staff", [1, 2])
+def test_one_hand_alone(staff):
+    played = [item for item in perform(PRELUDE, range(1, 20), quarter_s=0.8) if item[2].staff == staff]
+    assert lost_share(PRELUDE, struck(played)) < 0.04
+
+
+def test_wrong_and_missing_notes():
+    rng = random.Random(1)
+    keys = [
+        (at_s + rng.gauss(0, 0.015), pitch + rng.choice([0] * 18 + [-1, 2]), quarter)
+        for at_s, pitch, quarter in struck(perform(PRELUDE, range(1, 36), quarter_s=0.8))
+        if rng.random() > 0.1
+    ]
+    assert lost_share(PRELUDE, keys) < 0.03
+
+
+def test_a_trill_stays_on_its_note(chart):
+    score = chart(musicxml(part("C5:1 E5 F5 E5 | D5:4t | C5:1 D5 E5 G5")), "trill.xml")
+    trill = [(3.0 + 0.08 * count, 76 if count % 2 else 74, 4) for count in range(1, 23)]
+    assert lost_share(score, struck(perform(score, [1, 2, 3])) + trill) == 0
+
+
+def test_a_start_in_the_middle_and_going_back():
+    played = perform(PRELUDE, range(12, 20), 0.8) + perform(PRELUDE, range(14, 24), 0.8, start_s=29)
+    assert lost_share(PRELUDE, struck(played)) < 0.05
+
+
+def test_a_slip_does_not_send_it_to_a_passage_that_reads_alike(chart):
+    theme = "C5:1 E5 G5 E5 | F5 D5 B4 D5 | E5 C5 A4 C5 | D5 B4 G4 B4 | " * 3
+    score = chart(
+        musicxml(part(f"{theme} C5+G5:4 | A5:1 F#5 Bb5 Eb5 | C#5:2 r | {theme} C5:4 | D4:1 E4 F4 G4")), "aba.xml"
+    )
+    keys = struck(perform(score, range(1, 30)))
+    assert lost_share(score, [*keys, (keys[-5][0] + 0.01, 79, None)]) == 0

@@ -1,0 +1,59 @@
+"""A player at a stand, with two or three footswitches."""
+
+from queue import SimpleQueue
+
+import numpy as np
+
+from leggio_device.events import AudioBlock, Switch, Tick
+from leggio_device.librarian import BackgroundLibrarian, Opener
+from leggio_device.reading import Request
+from leggio_device.stand import Stand
+from leggio_display.geometry import Geometry
+
+FORWARD, BACK, UNDO = "gpio:17", "gpio:27", "gpio:22"
+
+
+class Player:
+    def __init__(self, path, settings):
+        self.answers, self.now_s = SimpleQueue(), 0.0
+        self.beats = []
+        opener = Opener(Geometry(), by_halves=settings.screen_turns == "half")
+        self.stand = Stand(settings, BackgroundLibrarian(path.parent, opener, self.answers.put), self)
+        self.send(opener.open(Request(path)))
+
+    @property
+    def view(self):
+        return self.stand.view
+
+    def sound(self, beat):
+        self.beats.append(beat and beat.bpm)
+
+    def send(self, event, after_s=0.03):
+        self.now_s += after_s
+        self.stand.handle(self.now_s, event)
+
+    def press(self, *names):
+        self.send(Tick(), after_s=0.5)
+        for is_down in (True, False):
+            for name in names:
+                self.send(Switch(name, is_down))
+
+    def choose(self, label):
+        menu = self.view.menu
+        wanted = next(index for index, text in enumerate(menu.labels) if text.startswith(label))
+        for _ in range((wanted - menu.selected) % len(menu.labels)):
+            self.press(FORWARD)
+        self.press(BACK, FORWARD)
+
+    def use_menu(self, *labels):
+        self.press(FORWARD, BACK)
+        self.wait_for_librarian()
+        for label in labels:
+            self.choose(label)
+
+    def wait_for_librarian(self):
+        self.send(self.answers.get(timeout=60))
+
+    def play(self, channels):
+        for block in np.array_split(np.array(channels).T, len(channels[0]) // 1600):
+            self.send(AudioBlock(block, 16000), after_s=len(block) / 16000)
