@@ -52,6 +52,8 @@ def start_display() -> str:
     if driver in _BLIND_DRIVERS:
         pygame.display.quit()
         raise NoScreenError(f"there is no screen (the video driver is {driver}). {remedy}.")
+    if driver == "x11":  # or SDL copies each picture through OpenGL, which may be emulated: slow, and 100 MB
+        os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
     return driver
 
 

@@ -23,7 +23,7 @@ _MOST_SOURCES = 8  # and the different places among them
 _TOGETHER_S = 0.02  # keys struck this close together open no new step
 _SEARCHED_STEPS = 48  # how much of the whole score one update tries
 
-_WRONG_SHARE = 0.015  # of one particular mistake in place of a step
+_WRONG_SHARE = 0.03  # of one particular mistake in place of a step
 _INTERRUPTIONS_PER_S, _MOST_INTERRUPTED = 0.04, 4
 _WRONG_FIT = 0.85
 _LOST_FIT = 0.5

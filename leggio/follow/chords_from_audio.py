@@ -10,7 +10,7 @@ from leggio.arrays import Floats, Samples
 from leggio.follow.chord_network import QUALITIES, ChordNetwork, Hearing
 from leggio.follow.chord_table import SHIFTED, TRIADS, ChordTable
 from leggio.follow.evidence import Evidence
-from leggio.follow.frames import Framer
+from leggio.follow.frames import Framer, Thinner
 from leggio.follow.partials import PartialMeter
 from leggio.score.chords import Chord
 
@@ -29,7 +29,7 @@ class AudioChordListener:
         self._table = table
         self._framer = Framer(sample_rate_hz)
         self._meter = PartialMeter(self._framer.bin_hz)
-        self._network = ChordNetwork()
+        self._network, self._thinner = ChordNetwork(), Thinner(settling_frames=2, steady_frames=3)
         chords = [*table.chords, *TRIADS]
         self._renditions = np.array([_renditions(chord).ravel() for chord in chords], np.float32)
         self._basses = SHIFTED[[chord.bass for chord in chords]]
@@ -37,9 +37,15 @@ class AudioChordListener:
     def hear(self, samples: Samples) -> Iterator[Evidence]:
         for frame in self._framer.feed(samples):
             hearing = self._network.hear(self._meter.measure(frame.magnitudes))
-            yield self._judge(frame.end_s, hearing, self._meter.tuning_semitones)
+            yield from self._report(frame.end_s, hearing, self._meter.tuning_semitones)
 
-    def _judge(self, time_s: float, hearing: Hearing, tuning_semitones: float) -> Evidence:
+    def _report(self, time_s: float, hearing: Hearing, tuning_semitones: float) -> Iterator[Evidence]:
+        root = int(hearing.chords.argmax()) // len(QUALITIES)
+        is_held = hearing.music > 0.9 and hearing.change < _UNHEARD_CHANGE
+        if frame_count := self._thinner.count(root if is_held else "silence" if hearing.music < 0.1 else None):
+            yield self._judge(time_s, hearing, tuning_semitones, frame_count)
+
+    def _judge(self, time_s: float, hearing: Hearing, tuning_semitones: float, frame_count: int) -> Evidence:
         fits = self._renditions @ (hearing.chords**_SHARPNESS)[SHIFTED].reshape(12, -1).T
         fits *= _BASS_DOUBT + hearing.basses[self._basses]
         fits = _LEAST_FIT + fits * ((1 - _LEAST_FIT) / fits.max())
@@ -48,7 +54,7 @@ class AudioChordListener:
         if abs(tuning_semitones) > _DOUBTFUL_TUNING:
             variants = variants | {11 if tuning_semitones > 0 else 1: 0.2}
         change = hearing.music * (_UNHEARD_CHANGE + hearing.change) / (_UNHEARD_CHANGE + _USUAL_CHANGE)
-        return Evidence(time_s, written, triads, hearing.music, _FRAME_WEIGHT, change, variants=variants)
+        return Evidence(time_s, written, triads, hearing.music, _FRAME_WEIGHT * frame_count, change, variants=variants)
 
 
 @cache

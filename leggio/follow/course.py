@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from leggio.score.chords import is_no_chord
 from leggio.score.model import Note, Part, Score
@@ -10,8 +11,7 @@ from leggio.score.pages import Pages
 from leggio.score.sheet import Notation
 
 
-@dataclass(frozen=True, slots=True)
-class Stop:
+class Stop(NamedTuple):
     """A printed place at which the follower can stand."""
 
     line: int

@@ -41,6 +41,27 @@ class Framer:
             yield Frame(end_s, np.abs(spectrum[: self._bin_count]))
 
 
+class Thinner:
+    """Lets a sound that only goes on be reported every few frames, and any change at once."""
+
+    def __init__(self, settling_frames: int, steady_frames: int) -> None:
+        self._settling_frames, self._steady_frames = settling_frames, steady_frames
+        self._sound: object = None
+        self._steady_count = self._unreported_count = 0
+
+    def count(self, sound: object) -> int:
+        """Take what a frame holds, or None if it is unsteady. Return how many frames to report now, if any."""
+        self._steady_count = self._steady_count + 1 if sound is not None and sound == self._sound else 0
+        self._sound = sound
+        self._unreported_count += 1
+        if not self._steady_count:  # the frames held back were of another sound
+            self._unreported_count = 1
+        if self._steady_count >= self._settling_frames and self._unreported_count < self._steady_frames:
+            return 0
+        count, self._unreported_count = self._unreported_count, 0
+        return count
+
+
 def nearest_fast_size(size: float) -> int:
     fast_sizes = (2**a * 3**b * 5**c for a in range(1, 20) for b in range(5) for c in range(4))
     return int(min(fast_sizes, key=lambda fast: abs(fast - size)))

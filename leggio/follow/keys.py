@@ -6,7 +6,7 @@ Each is a rate, in keys a second, over the rate of any key at all after a gap of
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -47,8 +47,8 @@ def _hand_count(part: Part) -> int:
     return 3 if part.staff_count > 1 else 1
 
 
-def _in_hand(notes: tuple[Note, ...], hand: int) -> list[Note]:
-    return [note for note in notes if hand == BOTH_HANDS or (note.staff == 1) == (hand == UPPER_STAFF)]
+def _in_hand(notes: tuple[Note, ...], hand: int) -> Sequence[Note]:
+    return notes if hand == BOTH_HANDS else [note for note in notes if (note.staff == 1) == (hand == UPPER_STAFF)]
 
 
 class KeysListener:
@@ -64,7 +64,7 @@ class KeysListener:
         self._members = np.ascontiguousarray(self._members[:, : max(sizes.max(), 1)])
         self._ones = np.ones(self._members.shape[1])
         self._opening_own = 1 / np.maximum(sizes, 1)
-        self._candidates = [np.flatnonzero(own[self._order, pitch]) for pitch in range(128)]
+        self._candidates = [np.flatnonzero(roles.take(self._order) == _OWN) for roles in self._roles]
         self._struck_s = np.append(np.full(128, -np.inf), np.inf)  # the last stands for no note, always played
         self._last_s = -math.inf
 
@@ -96,7 +96,8 @@ class KeysListener:
             going_on = extra_fits.take(role) + (is_own & (earlier_s < onsets_s)) * np.sqrt(share) * (
                 spread_rate / any_rate
             )
-            return np.where(onsets_s >= time_s, _OPENING_CHANCES.take(role) + is_own * share, going_on)
+            fits: Floats = np.where(onsets_s >= time_s, _OPENING_CHANCES.take(role) + is_own * share, going_on)
+            return fits
 
         yield Evidence(
             time_s,

@@ -8,6 +8,7 @@ import numpy as np
 from leggio.arrays import Samples
 from leggio.follow.course import Course
 from leggio.follow.evidence import Evidence
+from leggio.follow.frames import Thinner
 from leggio.follow.pitch import PitchMeter, Tone
 from leggio.score.model import Note, Part
 
@@ -15,7 +16,6 @@ _FRAME_WEIGHT = 0.6
 _LEAST_FIT = 0.02
 _INTONATION_SEMITONES = 0.35
 _PROFILE_STEPS = 10  # to a semitone
-_SETTLING_FRAMES, _STEADY_FRAMES = 1, 3
 # What is heard in place of the written note, and how well that fits: a mistaken octave, a cracked note.
 _SLIPS = ((0, 1.0), (12, 0.3), (-12, 0.3), (19, 0.12), (-19, 0.08), (24, 0.08))
 _BESIDE_FIT = 0.4  # of a grace note, or the other note of a trill
@@ -51,14 +51,13 @@ class MelodyListener:
         self._meter = PitchMeter(sample_rate_hz, lowest + min(shifts) + self._a4_semitones - 2)
         self._loudest_db, self._ripple_db, self._music = -100.0, 0.3, 0.0
         self._recent = [0.0, 0.0]  # pitches
-        self._steady_count = self._unreported_count = 0
+        self._thinner = Thinner(settling_frames=1, steady_frames=3)
         distances = np.arange(-128 * _PROFILE_STEPS, 128 * _PROFILE_STEPS) / _PROFILE_STEPS
         spreads = [share / (1 + ((distances - slip) / _INTONATION_SEMITONES) ** 4) for slip, share in _SLIPS]
         self._profile = np.max(spreads, axis=0).astype(np.float32)
         self._profile_places = _PROFILE_STEPS * (128 - np.arange(128) - shifts[:, None])
 
     def hear(self, samples: Samples) -> Iterator[Evidence]:
-        """A note that only goes on, or a silence, is reported every few frames, and any change at once."""
         for tone in self._meter.feed(samples):
             earlier_music, stepped = self._music, abs(tone.pitch - self._recent[0])
             self._music = music = self._judge_music(tone)
@@ -68,12 +67,9 @@ class MelodyListener:
                 self._tuning_semitones += _TUNING_SHARE * (pitch - round(pitch) - 0.2 * self._tuning_semitones)
                 self._ripple_db += _RIPPLE_SHARE * (min(tone.dip_db, 2 * self._ripple_db + 0.5) - self._ripple_db)
             newness = max(tongued, min(stepped, 1.0) ** 2, 1 - earlier_music)
-            is_steady = max(music, earlier_music) < 0.05 or (music > 0.9 and newness < 0.1)
-            self._steady_count = self._steady_count + 1 if is_steady else 0
-            self._unreported_count += 1
-            if self._steady_count <= _SETTLING_FRAMES or self._unreported_count >= _STEADY_FRAMES:
-                yield self._evidence(tone.end_s, pitch, newness)
-                self._unreported_count = 0
+            is_held = music > 0.9 and newness < 0.1
+            if frame_count := self._thinner.count("note" if is_held else "silence" if music < 0.05 else None):
+                yield self._evidence(tone.end_s, pitch, newness, frame_count)
 
     def _judge_music(self, tone: Tone) -> float:
         moved = min(abs(tone.pitch - earlier) for earlier in self._recent)
@@ -84,7 +80,7 @@ class MelodyListener:
         audibility = min(max((tone.level_db - self._loudest_db + _LEVEL_RANGE_DB) / 6, 0.0), 1.0)
         return 0.01 + 0.98 * clarity * audibility * (1.0 if moved < _GLIDE_SEMITONES else 0.45)
 
-    def _evidence(self, time_s: float, pitch: float, newness: float) -> Evidence:
+    def _evidence(self, time_s: float, pitch: float, newness: float, frame_count: int) -> Evidence:
         # The profile, read backwards from the heard pitch, gives the fit of each written one.
         pitch_fits = self._profile.take(round(_PROFILE_STEPS * pitch) + self._profile_places, mode="clip")
         fits = _LEAST_FIT + np.minimum(pitch_fits @ self._pitches.T, 1)
@@ -94,7 +90,7 @@ class MelodyListener:
             lambda steps, variants, _: fits[variants, self._sounds.take(steps)],
             _LEAST_FIT + pitch_fits[0, 24:108],
             self._music,
-            _FRAME_WEIGHT * self._unreported_count,
+            _FRAME_WEIGHT * frame_count,
             change=lambda steps, *_: np.where(self._is_before_rest.take(steps), 1.0, to_note),
             variants=self._variants,
         )

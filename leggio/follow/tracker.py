@@ -31,7 +31,7 @@ class Temper:
     most_mistakes: int  # in a row, that the place moves on through
 
 
-CHORDS = Temper(CHORD_PACE, 1e-9, least_heard=1.5, jump_heard=1.0, stride=2, most_mistakes=2)
+CHORDS = Temper(CHORD_PACE, 1e-8, least_heard=1.5, jump_heard=1.0, stride=2, most_mistakes=2)
 MELODY = Temper(NOTE_PACE, 1e-8, least_heard=1.0, jump_heard=1.0, stride=3, most_mistakes=3)
 KEYS = Temper(NOTE_PACE, 1e-6, least_heard=1.0, jump_heard=0.7, stride=REACH, most_mistakes=REACH)
 

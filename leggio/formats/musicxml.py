@@ -69,7 +69,10 @@ def _make_partwise(root: Element) -> None:
             name = content.get("id", "")
             if name not in parts:
                 parts[name] = etree.SubElement(root, "part", id=name)
-            etree.SubElement(parts[name], "measure", measure.attrib).extend(list(content))
+            content.tag = "measure"
+            content.attrib.clear()
+            content.attrib.update(measure.attrib)
+            parts[name].append(content)
     root.tag = "score-partwise"
 
 

@@ -1,6 +1,7 @@
 """Reads the bars of one MusicXML part."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from leggio.formats.musicxml_harmony import chord_symbol
@@ -10,6 +11,7 @@ from leggio.score.model import Note, Part
 
 _STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _ORNAMENTS = {"trill-mark", "turn", "inverted-turn", "delayed-turn", "mordent", "inverted-mordent", "shake", "tremolo"}
+_MIDDLE_LINE = 71
 _LONGEST_BAR_QUARTERS = 1000.0
 
 
@@ -130,15 +132,12 @@ class PartReader:
     def _read_note(
         self, element: Element, children: dict[Any, Element], label: str, draft: _DraftNote, quarters: float
     ) -> None:
-        source = children.get("pitch", children.get("unpitched"))
-        parts = {} if source is None else {str(c.tag).removeprefix("display-"): (c.text or "").strip() for c in source}
-        step = _STEPS.get(parts.get("step", "B" if "unpitched" in children else "").upper())
-        # Half a semitone rounds towards the natural note.
-        alter = round(number(parts.get("alter")) * (1 - 1e-6))
+        written = _written_pitch(tuple((c.tag, c.text) for c in children.get("pitch", children.get("unpitched", ()))))
+        if written is None and "unpitched" in children:
+            written = _MIDDLE_LINE
         staff = int(number(children["staff"].text, 1)) if "staff" in children else 1
         transposition = self._transpositions.get(staff, self._transpositions[0])
-        written = 12 * (int(number(parts.get("octave"), 4)) + 1) + (step or 0) + alter
-        if step is None or not 0 <= written + transposition < 128:
+        if written is None or not 0 <= written + transposition < 128:
             self.faults.append(f"bar {label}: a note has no playable pitch, so it is left out")
             return
         if self._first_transposition is None:
@@ -168,3 +167,11 @@ class PartReader:
             "has_fermata": "fermata" in signs,
         }
         self._notes.append(draft)
+
+
+@lru_cache(maxsize=1024)
+def _written_pitch(children: tuple[tuple[Any, str | None], ...]) -> int | None:
+    parts = {str(tag).removeprefix("display-"): (text or "").strip() for tag, text in children}
+    step = _STEPS.get(parts.get("step", "").upper())
+    alter = round(number(parts.get("alter")) * (1 - 1e-6))  # half a semitone rounds towards the natural note
+    return None if step is None else 12 * (int(number(parts.get("octave"), 4)) + 1) + step + alter

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Flag, auto
+from typing import NamedTuple
 
 from leggio.score.chords import Chord
 from leggio.score.sheet import Chart, Notation, PageImages
@@ -32,8 +33,7 @@ class Bar:
     time: tuple[int, int] | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Note:
+class Note(NamedTuple):
     """A printed note. Of notes that are tied together, only the first is struck."""
 
     pitch: int  # the MIDI number of what sounds

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import NewType
+from typing import NamedTuple, NewType
 
 from leggio.score.model import Note, Part, Score
 from leggio.score.repeats import bar_order
@@ -51,8 +51,7 @@ def chord_order(score: Score, bars: Sequence[int] | None = None) -> list[PlayedC
     return played
 
 
-@dataclass(frozen=True, slots=True)
-class Moment:
+class Moment(NamedTuple):
     """A printed position at which notes are struck or, if there are none, a rest begins."""
 
     bar: int

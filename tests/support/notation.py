@@ -27,7 +27,8 @@ def musicxml(*parts, title="Tune", composer="", time=(4, 4), tempo=120):
         f'<score-part id="P{n}"><part-name>{p["name"]}</part-name></score-part>\n' for n, p in enumerate(parts)
     )
     creator = f'<creator type="composer">{composer}</creator>'
-    credit = f"<identification>{creator}<rights>Public domain</rights></identification>\n"bodies = "".join(f'<part id="P{n}">\n{_bars(p, time, tempo * (n == 0))}</part>\n' for n, p in enumerate(parts))
+    credit = f"<identification>{creator}<rights>Public domain</rights></identification>\n"
+    bodies = "".join(f'<part id="P{n}">\n{_bars(p, time, tempo * (n == 0))}</part>\n' for n, p in enumerate(parts))
     return (
         '<?xml version="1.0" encoding="UTF-8"?>\n<score-partwise version="4.0">\n'
         f"<work><work-title>{title}</work-title></work>\n{credit * bool(composer)}"
