@@ -1,5 +1,6 @@
 """Decides when the belief is firm enough to move the player's place."""
 
+import math
 from dataclasses import dataclass
 
 from leggio.follow.belief import REACH, Belief
@@ -12,6 +13,7 @@ _STEPS_BACK = 2
 _CONFIRMING_STEPS = 3
 _JUMP_PROBABILITY = 0.85
 _FAR_STEPS = 16  # a jump this long needs twice as much heard
+_MOST_CAUTION = 4.0
 _FORESEEN_SHARE = 0.1  # a continuation this likely is no jump, however far it leads
 # Passages that read alike share the probability for as long as they last, so patience runs out.
 _PATIENCE_S = 4.0
@@ -106,7 +108,7 @@ class Tracker:
         is_clear = self._belief.mistaken < 0.3
         self._jump_heard = self._jump_heard + weight if probability > needed and is_clear else 0.0
         is_foreseen = probability > 0.5 and is_clear and not self._wrong_run and self._is_foreseen(target)
-        distance = min(abs(target - self._settled) / _FAR_STEPS, 1.0)
+        distance = min(math.sqrt(abs(target - self._settled) / _FAR_STEPS), _MOST_CAUTION)
         if is_foreseen or self._jump_heard > self._temper.jump_heard * (1 + distance + bool(self._wrong_run)):
             self._sounds_wrong, self._wrong_run = False, 0
             self._right_run += is_foreseen
