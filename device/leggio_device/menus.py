@@ -62,7 +62,7 @@ def _place_choices(stand: "Stand", reading: Reading) -> list[Choice]:
 
     every_bar = range(len(score.bars))
     choices.append(Choice("Go to a bar", partial(_bars_menu, reading, "Go to a bar", every_bar, stand.go_to_bar)))
-    if reading.loop:
+    if reading.request.loop:
         return [*choices, Choice("Stop looping", partial(stand.loop, None))]
     return [*choices, Choice("Loop bars", partial(_bars_menu, reading, "Loop from bar", every_bar, ask_last))]
 
@@ -87,13 +87,13 @@ def _sections_menu(stand: "Stand", reading: Reading, title: str) -> Menu:
 
 
 def _parts_menu(stand: "Stand", reading: Reading) -> Menu:
-    parts, request = part_choices(reading.piece.score), replace(reading.request, bar=reading.follower.position.bar)
+    parts, request = part_choices(reading.piece.score), replace(reading.as_it_stands, step=None)
     choices = [Choice(part.name, partial(stand.open, replace(request, part=str(n)))) for n, part in enumerate(parts, 1)]
     return make_menu("Choose a part", choices, parts.index(reading.piece.part))
 
 
 def _sizes_menu(stand: "Stand", reading: Reading) -> Menu:
-    request = replace(reading.request, bar=reading.follower.position.bar)
+    request = reading.as_it_stands
     choices = [Choice(f"{scale:.0%}", partial(stand.open, replace(request, scale=scale))) for scale in _SCALES]
     present = min(_SCALES, key=lambda scale: abs(scale - (request.scale or 1.0)))
     return make_menu("Size", choices, _SCALES.index(present))

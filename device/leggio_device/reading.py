@@ -1,9 +1,10 @@
 """The piece on the stand: its follower, and for notation the systems in view."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from leggio.follow.follower import Follower
+from leggio.follow.follower import Follower, State
+from leggio.score.order import Step
 from leggio_display.board import Board
 from leggio_display.view import Piece
 
@@ -15,29 +16,45 @@ class Request:
     path: Path
     part: str | None = None
     scale: float | None = None  # of the text or the staves; by default, as in the settings
-    bar: int | None = None  # where to begin, in notation
+    loop: range | None = None
+    step: Step | None = None  # where to begin
+    bar: int | None = None  # or, where the steps are another part's, in which bar
+    is_paused: bool = False
 
 
 class Reading:
     """Making one takes a moment for a long score, so it is made where the piece is opened."""
 
     def __init__(self, piece: Piece, request: Request, method: str = "tracker", *, by_halves: bool = True) -> None:
-        self.piece, self.request = piece, request
+        self.piece = piece
         self._method, self._by_halves = method, by_halves
         engraving = piece.engraving
         self._board = Board(piece.pages, engraving.system_count, engraving.slot_count) if engraving else None
-        self._arranged_for: object = None
-        self.set_loop(None, request.bar, now_s=0.0)
+        self._begin(request)
 
-    def set_loop(self, loop: range | None, bar: int | None, now_s: float) -> None:
-        """Go round these bars, or with None through the whole piece, beginning at `bar`."""
-        self.loop, piece = loop, self.piece
-        self.follower = Follower(
-            piece.score, piece.pages, self._method, part=piece.part, loop=loop, turns_by_halves=self._by_halves
+    @property
+    def as_it_stands(self) -> Request:
+        """What would open this piece again in the same place."""
+        position = self.follower.position
+        return replace(
+            self.request, step=self.follower.step, bar=position.bar, is_paused=position.state is State.PAUSED
         )
-        if bar is not None:
-            self.follower.go_to_bar(bar, now_s)
-        self._arranged_for = None
+
+    def set_loop(self, loop: range | None) -> None:
+        """Go round these bars, or with None on through the whole piece."""
+        now = self.as_it_stands
+        self._begin(replace(now, loop=loop, step=None, bar=None if loop else now.bar))
+
+    def _begin(self, request: Request) -> None:
+        self.request, piece = request, self.piece
+        self.follower = Follower(
+            piece.score, piece.pages, self._method, part=piece.part, loop=request.loop, turns_by_halves=self._by_halves
+        )
+        if step := request.step or (request.bar and request.step is None and self.follower.step_at_bar(request.bar)):
+            self.follower.begin_at(Step(step))
+        if request.is_paused:
+            self.follower.toggle_pause()
+        self._arranged_for: object = None
 
     def systems(self) -> tuple[int | None, ...]:
         """Call it after every change, since what stays in view depends on what was in view."""

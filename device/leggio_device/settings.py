@@ -66,7 +66,7 @@ def load_settings(path: Path | None = None) -> tuple[Settings, list[str]]:
     except (tomllib.TOMLDecodeError, OSError, RecursionError) as error:
         return Settings(), [f"{path}: it cannot be read as TOML ({error}). The default settings apply."]
 
-    if (version := table.pop("version", VERSION)) != VERSION:
+    if str(version := table.pop("version", VERSION)) != str(VERSION):
         faults.append(f"it has version {version!r}, and this Leggio knows version {VERSION}")
     values = _read_values(table, faults)
     if "library" in values:
@@ -105,7 +105,7 @@ def _bind(chosen: dict[Action, list[str] | None], faults: list[str]) -> dict[str
 def _text(value: object) -> str:
     if not isinstance(value, str):
         raise ValueError("text in quotes")
-    return value.strip()
+    return value.replace("\xa0", " ").strip()
 
 
 def _one_of(choices: Collection[object]) -> Callable[[object], object]:

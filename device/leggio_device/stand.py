@@ -65,8 +65,8 @@ class Stand:
         if self._midi_ports:
             levels += (self._key_velocity / 130 if self._now_s - self._key_s < 0.4 else 0.0,)
         reminders = [f"Click {self.beat.bpm}"] if self.beat else []
-        if reading and reading.loop:
-            first, last = (reading.piece.score.bars[reading.loop[end]].label for end in (0, -1))
+        if reading and reading.request.loop:
+            first, last = (reading.piece.score.bars[reading.request.loop[end]].label for end in (0, -1))
             reminders.append(f"Loop {first}–{last}")
         return View(
             piece=reading.piece if reading else None,
@@ -129,7 +129,7 @@ class Stand:
 
     def loop(self, bars: range | None) -> None:
         if self.reading:
-            self.reading.set_loop(bars, None if bars else self.reading.follower.position.bar, self._now_s)
+            self.reading.set_loop(bars)
             self.reading.follower.tune_to(self._a4_hz)
 
     def open_tuner(self) -> None:
@@ -153,7 +153,7 @@ class Stand:
             self._sounder.sound(beat)
 
     def _leave_loop_for(self, bar: int) -> None:
-        if self.reading and self.reading.loop and bar not in self.reading.loop:
+        if self.reading and self.reading.request.loop and bar not in self.reading.request.loop:
             self.loop(None)
 
     def _hear_audio(self, block: events.AudioBlock, time_s: float) -> None:

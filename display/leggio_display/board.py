@@ -1,6 +1,7 @@
 """Which system of notation each slot of the screen shows."""
 
 from collections.abc import Sequence
+from itertools import takewhile
 
 from leggio.score.pages import Pages
 
@@ -22,9 +23,10 @@ class Board:
         if playing not in self.systems:
             self.show_page(self._pages.page_of(playing))
         slot = self.systems.index(playing)
-        if ahead and ahead[0] in self.systems and (slot or set(ahead) <= set(self.systems)):
-            return
-        if not ahead and slot:
+        # A player who turns by foot reads on to the end of the page before anything changes again.
+        page = self._pages.page_of(playing)
+        needed = {*ahead[:1], *takewhile(lambda system: self._pages.page_of(system) == page, ahead)}
+        if (needed if slot else set(ahead)) <= set(self.systems) and (ahead or slot):
             return
         slots = list(self.systems)
         # The next system keeps its slot too, if the player may already be reading it.

@@ -76,7 +76,7 @@ class Follower:
             if any(self._course[step].notes for step in range(len(self._course))):
                 self._ears = ears_for_notes(score.parts[part.index], self._course, self._pages)
         by_lines = turns_by_halves and isinstance(score.sheet, Notation)
-        self._turner = PageTurner(self._course, self._pages, by_lines=by_lines)
+        self._turner = PageTurner(self._course, self._pages, by_lines=by_lines, is_excerpt=bool(loop))
         self._line_steps = self._course.steps_where_changes([stop.line for stop in self._course.stops])
         self._bar_steps = self._course.steps_where_changes([stop.bar for stop in self._course.stops])
         self._bar_steps.append(len(self._course) + 1)
@@ -92,6 +92,10 @@ class Follower:
     def position(self) -> Position:
         self._position = self._position or self._find_position()
         return self._position
+
+    @property
+    def step(self) -> Step:
+        return self._turner.step
 
     @property
     def step_count(self) -> int:
@@ -157,11 +161,21 @@ class Follower:
         self._moved(True)
 
     def go_to_bar(self, bar: int, now_s: float) -> None:
-        """To the first step in that printed bar or the nearest after it, on its first pass."""
-        bars = [self._course[step].bar or 0 for step in range(len(self._course))]
-        if bars:
-            step = bars.index(min((other for other in bars if other >= bar), default=max(bars)))
-            self._turner.go_to(self._pages.page_of(self._course[step].line), Step(step), now_s)
+        self._go_to_step(self.step_at_bar(bar), now_s)
+
+    def step_at_bar(self, bar: int) -> Step:
+        """The first step in that printed bar or the nearest after it, on its first pass."""
+        bars = [self._course[step].bar or 0 for step in range(len(self._course))] or [0]
+        return Step(bars.index(min((other for other in bars if other >= bar), default=max(bars))))
+
+    def begin_at(self, step: Step) -> None:
+        """Open here, with nothing to undo."""
+        self._go_to_step(step, -math.inf)
+        self._turner.forget_turns()
+
+    def _go_to_step(self, step: Step, now_s: float) -> None:
+        if step < len(self._course):
+            self._turner.go_to(self._pages.page_of(self._course[step].line), step, now_s)
             self._moved(True)
 
     def toggle_pause(self) -> None:

@@ -21,6 +21,8 @@ _SLIPS = ((0, 1.0), (12, 0.3), (-12, 0.3), (19, 0.12), (-19, 0.08), (24, 0.08))
 _BESIDE_FIT = 0.4  # of a grace note, or the other note of a trill
 _CLARITY = (0.6, 0.85)  # from not music to music
 _GLIDE_SEMITONES = 0.45  # in a hop; speech moves faster than vibrato does
+_POISED_SEMITONES, _POISE_SHARE = 0.12, 0.06
+_POISE = (0.45, 0.65)  # the share of recent frames that held their pitch, from not music to music
 _LEVEL_RANGE_DB = 32.0
 _LEVEL_FALL_DB = 0.01  # in a hop
 _TONGUED_DB = 1.3  # a dip this far beyond the usual ripple of the level, such as vibrato's, is a new note
@@ -51,6 +53,7 @@ class MelodyListener:
         self._meter = PitchMeter(sample_rate_hz, lowest + min(shifts) + self._a4_semitones - 2)
         self._loudest_db, self._ripple_db, self._music = -100.0, 0.3, 0.0
         self._recent = [0.0, 0.0]  # pitches
+        self._poise = 0.75
         self._thinner = Thinner(settling_frames=1, steady_frames=3)
         distances = np.arange(-128 * _PROFILE_STEPS, 128 * _PROFILE_STEPS) / _PROFILE_STEPS
         spreads = [share / (1 + ((distances - slip) / _INTONATION_SEMITONES) ** 4) for slip, share in _SLIPS]
@@ -78,7 +81,12 @@ class MelodyListener:
         if clarity == 1:
             self._loudest_db = max(tone.level_db, self._loudest_db - _LEVEL_FALL_DB)
         audibility = min(max((tone.level_db - self._loudest_db + _LEVEL_RANGE_DB) / 6, 0.0), 1.0)
-        return 0.01 + 0.98 * clarity * audibility * (1.0 if moved < _GLIDE_SEMITONES else 0.45)
+        # A voice, an animal or an engine slides about, and an instrument stays near its notes.
+        tuned = tone.pitch - self._a4_semitones - self._tuning_semitones
+        is_poised = moved < _POISED_SEMITONES or (moved < _GLIDE_SEMITONES and abs(tuned - round(tuned)) < 0.25)
+        self._poise += _POISE_SHARE * audibility * clarity * (is_poised - self._poise)
+        poise = min(max((self._poise - _POISE[0]) / (_POISE[1] - _POISE[0]), 0.0), 1.0)
+        return 0.01 + 0.98 * clarity * audibility * poise * (1.0 if moved < _GLIDE_SEMITONES else 0.45)
 
     def _evidence(self, time_s: float, pitch: float, newness: float, frame_count: int) -> Evidence:
         # The profile, read backwards from the heard pitch, gives the fit of each written one.

@@ -1,6 +1,7 @@
 """Decides when the belief is firm enough to move the player's place."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
 from leggio.follow.belief import REACH, Belief
@@ -29,13 +30,14 @@ class Temper:
     negligible: float  # the probability below which a hypothesis is dropped
     least_heard: float  # since the last stop, before anything moves
     jump_heard: float
+    jump_steps: int  # played on from where a jump leads, before it shows
     stride: int  # the most steps that count as going on
     most_mistakes: int  # in a row, that the place moves on through
 
 
-CHORDS = Temper(CHORD_PACE, 1e-8, least_heard=1.5, jump_heard=1.0, stride=2, most_mistakes=2)
-MELODY = Temper(NOTE_PACE, 1e-8, least_heard=1.0, jump_heard=1.0, stride=3, most_mistakes=3)
-KEYS = Temper(NOTE_PACE, 1e-6, least_heard=1.0, jump_heard=0.7, stride=REACH, most_mistakes=REACH)
+CHORDS = Temper(CHORD_PACE, 1e-8, least_heard=1.5, jump_heard=1.0, jump_steps=0, stride=2, most_mistakes=2)
+MELODY = Temper(NOTE_PACE, 1e-8, least_heard=1.0, jump_heard=1.0, jump_steps=2, stride=3, most_mistakes=3)
+KEYS = Temper(NOTE_PACE, 1e-6, least_heard=1.0, jump_heard=0.7, jump_steps=0, stride=REACH, most_mistakes=REACH)
 
 
 class Tracker:
@@ -54,6 +56,8 @@ class Tracker:
         self._settled: int = step  # behind `step` while a rest is being counted
         self._belief.reset(step)
         self._heard = self._jump_heard = self._doubted_s = 0.0
+        self._jump_start: int = step
+        self._passed: deque[int] = deque(maxlen=3)
         self._sounds_wrong = False
         self._wrong_run = self._right_run = 0  # steps in a row
 
@@ -106,10 +110,13 @@ class Tracker:
         impatience = min(self._doubted_s / _PATIENCE_S, 1.0)
         needed = _JUMP_PROBABILITY + impatience * (_LEAST_PROBABILITY - _JUMP_PROBABILITY)
         is_clear = self._belief.mistaken < 0.3
+        if not self._jump_heard or not 0 <= target - self._jump_start <= 2 * REACH:
+            self._jump_start, self._jump_heard = target, 0.0
         self._jump_heard = self._jump_heard + weight if probability > needed and is_clear else 0.0
-        is_foreseen = probability > 0.5 and is_clear and not self._wrong_run and self._is_foreseen(target)
+        is_foreseen = probability > 0.5 and is_clear and not self._wrong_run and self._is_other_branch(target)
         distance = min(math.sqrt(abs(target - self._settled) / _FAR_STEPS), _MOST_CAUTION)
-        if is_foreseen or self._jump_heard > self._temper.jump_heard * (1 + distance + bool(self._wrong_run)):
+        is_heard = self._jump_heard > self._temper.jump_heard * (1 + distance + bool(self._wrong_run))
+        if is_foreseen or (is_heard and target - self._jump_start >= self._temper.jump_steps):
             self._sounds_wrong, self._wrong_run = False, 0
             self._right_run += is_foreseen
             self._settle(target)
@@ -124,8 +131,18 @@ class Tracker:
         steps, shares = self._route.continuations(self._settled, Move.PLAYING_ON, self._belief.variant)
         return bool(shares @ (steps == step) > _FORESEEN_SHARE)
 
+    def _is_other_branch(self, step: int) -> bool:
+        """Whether the score leads there from here, or from a fork just passed whose branches began alike."""
+        for fork in self._passed:
+            steps, shares = self._route.continuations(fork, Move.PLAYING_ON, self._belief.variant)
+            branches = steps[1:][shares[1:] > _FORESEEN_SHARE].tolist()
+            if any(0 <= step - branch <= self._temper.stride for branch in branches):
+                return True
+        return self._is_foreseen(step)
+
     def _settle(self, step: int) -> None:
         if step != self._settled:
+            self._passed.append(self._settled)
             self._settled = self.step = Step(step)
         self._jump_heard = self._doubted_s = 0.0
         self._belief.anchor_at(step, is_confirmed=self._right_run >= _CONFIRMING_STEPS)

@@ -34,8 +34,9 @@ class _Place:
 class PageTurner:
     """Turns as a page's last step begins (or with `by_lines`, its last line), and lets the feet overrule it."""
 
-    def __init__(self, course: Course, pages: Pages, *, by_lines: bool = False) -> None:
-        self._visits = _visits(course, pages, by_lines=by_lines)
+    def __init__(self, course: Course, pages: Pages, *, by_lines: bool = False, is_excerpt: bool = False) -> None:
+        visits = _visits(course, pages, by_lines=by_lines)
+        self._visits = [v for v in visits if v.first_step < v.end_step or not is_excerpt] or visits
         self._course, self._by_lines = course, by_lines
         self._visit_starts = [visit.first_step for visit in self._visits]
         self._step_count = len(course)
@@ -108,6 +109,9 @@ class PageTurner:
         if visit is None or self._visits[visit].page != page:
             visit, step = next((i for i, v in enumerate(self._visits) if v.page == page), 0), None
         self._go(visit, step, now_s)
+
+    def forget_turns(self) -> None:
+        self._history.clear()
 
     def undo(self, now_s: float) -> bool:
         if not self._history:

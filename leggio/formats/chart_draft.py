@@ -6,6 +6,12 @@ from dataclasses import dataclass, field, replace
 from leggio.score.model import Bar
 from leggio.score.sheet import LineKind
 
+_FRETS = {"none": 0} | {
+    word: fret
+    for words in ("no i ii iii iv v vi vii viii ix x xi xii", "no first second third fourth fifth sixth seventh eighth")
+    for fret, word in enumerate(words.split())
+}
+
 
 @dataclass(frozen=True, slots=True)
 class Setting:
@@ -106,10 +112,8 @@ class ChartDraft:
         return self.tempo_bpm and self.tempo_bpm * beat_quarters
 
     def _set_capo(self, value: str) -> None:
-        digits = re.search(r"-?\d{1,3}", value)
-        numerals = ["no", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii"]
-        word = value.lower().split()[0].replace("none", "no")
-        fret = int(digits[0]) if digits else numerals.index(word) if word in numerals else None
+        words = re.findall(r"-?\d{1,3}|[a-z]+", value.lower())
+        fret = next((int(w) if w[-1].isdigit() else _FRETS[w] for w in words if w[-1].isdigit() or w in _FRETS), None)
         if fret is None or abs(fret) > 24:
             self.warn(f"the capo '{value}' is not a fret number, so it is ignored")
         else:

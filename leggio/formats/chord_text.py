@@ -10,18 +10,26 @@ from leggio.score.chords import is_no_chord, parse_chord
 from leggio.score.sheet import LineKind
 
 _HEADER = re.compile(
-    r"(title|song|artist|author|composer|key|tempo|bpm|time)\s*:\s*(.+)|(capo)\b\s*(?::|on|at)?\s*(.+)",
-    re.IGNORECASE,
+    r"(title|song|artist|author|composer|key|tempo|bpm|time)\s*:\s*(.+?)(?=\s{2,}\w+\s*:|$)", re.IGNORECASE
+)
+_CAPO = re.compile(
+    r"(?<!\bno )(?<!\bda )\bcapo\b\W*((?:on |at |the |fret )*(?:\d+|[ivx]+\b|none|no\b|\w+ fret))", re.IGNORECASE
 )
 _HEADER_NAMES = {"song": "title", "bpm": "tempo"}
 _TAB = re.compile(r"\s*[A-Ha-h]?[#b]?\s*[|:\[]*[-\d|hpbrxsv/\\~^()*.=:]*--[-\d|hpbrxsv/\\~^()*.=:]*(\s.*)?")
-_FINGERING = re.compile(r"(?<![\w/])[\dxX]{6}(?!\w)")
+# What song sites put above a song: fingerings, a strumming pattern, a tuning, the list of its chords.
+_PREAMBLE = re.compile(
+    r"(?<![\w/])[\dxX]{4,6}(?!\w)|(?:[\dxX]{1,2}-){3}|^[DUXdux\s-]*U[DUXdux\s-]*$|^\s*[A-Z][a-z ]{3,}:"
+    r"|^\s*(?:[DE] A D G B E|D A D G A D|D G D G B D|Eb Ab Db Gb Bb Eb)\s*$"
+)
+_JOINER = re.compile(r"\.{2,}|-(?=[A-H])")  # as in Am-F-C-G
 _TOKEN = re.compile(r"\([^()]*\)(?![^\s(])|:?\|+:?|[^\s|]+")
 
 
 def read_plain_line(draft: ChartDraft, text: str, following: str) -> bool:
     """Read a line that has no chords in brackets. True if the following line was its words."""
-    label, _, rest = text.replace("：", ":").replace("]", ":").partition(":")
+    text = _spaced(text)
+    label, rest = [*re.split(r"[:：\]]|(?<=[a-z\d])\s+(?=[A-H])", text, maxsplit=1), ""][:2]
     if section_name(label) and is_chord_line(rest):
         draft.add_text(LineKind.HEADING, section_name(label) or "")
         _read_chords(draft, rest.strip(), "")
@@ -31,18 +39,26 @@ def read_plain_line(draft: ChartDraft, text: str, following: str) -> bool:
         words = following if _is_words(following) else ""
         _read_chords(draft, text, " " * len(text) if _is_tab(following) else words)
         return bool(words)
+    elif _read_header(draft, text.strip()) or re.fullmatch(r"\s*[-=_*~]{3,}\s*", text):
+        pass
     elif name := _heading(text):
         draft.add_text(LineKind.HEADING, name)
-    elif not _read_header(draft, text.strip()) and not re.fullmatch(r"\s*[-=_*~]{3,}\s*", text):
-        draft.add_text(LineKind.WORDS, " ".join(text.split()))
+    else:
+        draft.add_text(LineKind.COMMENT if _PREAMBLE.search(text) else LineKind.WORDS, " ".join(text.split()))
     return False
 
 
+def _spaced(text: str) -> str:
+    spaced = _JOINER.sub(lambda joiner: " " * len(joiner[0]), text)
+    return spaced if spaced != text and all(_is_chord(t) or is_mark(t) for t in spaced.split()) else text
+
+
 def is_chord_line(text: str) -> bool:
+    text = _spaced(text)
     tokens = [token for token in _TOKEN.findall(text) if not is_mark(token)]
     known = sum(map(_is_chord, tokens))
     others = [token for token in tokens if not _is_chord(token) and not token.startswith("(")]
-    if not known or _FINGERING.search(text):
+    if not known or _PREAMBLE.search(text):
         return False
     # Chords stand far apart, and words do not: that tells `C  G  Dosa` from `A B side`.
     is_spread = bool(re.search(r"\S\s{2,}\S", text))
@@ -72,11 +88,14 @@ def _heading(text: str) -> str | None:
 
 
 def _read_header(draft: ChartDraft, text: str) -> bool:
-    match = _HEADER.fullmatch(text.strip("()[]"))
-    if not match or (match[3] and not re.search(r"\d|^(?:[IVX]+|[Nn]o|[Nn]one)\b", match[4])):
-        return False
-    name = (match[1] or match[3]).lower()
-    draft.set_metadata(_HEADER_NAMES.get(name, name), match[2] or match[4])
+    """True if the line holds nothing but facts about the song."""
+    text = text.strip("()[]*")
+    if capo := _CAPO.search(text):
+        draft.set_metadata("capo", capo[1])
+    if not _HEADER.match(text):
+        return bool(capo and not capo.start())
+    for name, value in _HEADER.findall(text):
+        draft.set_metadata(_HEADER_NAMES.get(name.lower(), name.lower()), value)
     return True
 
 

@@ -79,7 +79,10 @@ class _Reader:
         self._block_symbols: list[str] = []
 
     def read(self, lines: list[str]) -> None:
-        is_chordpro = any(map(_has_inline_chords, lines))
+        # Beside lines of plain chords, a letter alone in brackets names a section.
+        has_plain_chords = any(map(is_chord_line, lines))
+        unlettered = (line for line in lines if not (has_plain_chords and re.fullmatch(r"\s*\[[A-H]\d?\]\s*", line)))
+        is_chordpro = any(map(_has_inline_chords, unlettered))
         index = 0
         while index < len(lines):
             self.draft.line_number = index + 1
@@ -247,6 +250,10 @@ class _Reader:
             self.draft.add(line)
         self.draft.in_chorus, self.draft.next_starts_stanza = was_in_chorus, True
 
+    def _is_flat_key(self, semitones: int) -> bool:
+        key = parse_chord(self.draft.metadata.get("key", ""))
+        return bool(key and (key.root + semitones + 3 * (3 in key.intervals)) % 12 in (1, 3, 5, 8, 10))
+
     def _transpose(self, value: str) -> None:
         """Transpositions add up, and one without a value takes back the latest."""
         match = re.fullmatch(r"([+-]?\d{1,2})\s*([sfk]?)", value.replace("−", "-"))
@@ -254,7 +261,7 @@ class _Reader:
         if match:
             self._transpositions.append(now)
             semitones = now.semitones + int(match[1])
-            use_flats = match[2] == "f" or (match[2] != "s" and semitones < 0)
+            use_flats = {"f": True, "s": False, "k": self._is_flat_key(semitones)}.get(match[2], semitones < 0)
             self.draft.setting = replace(now, semitones=semitones, use_flats=use_flats)
         elif value:
             self.draft.warn(f"the transposition '{value}' is not a number of semitones, so it is ignored")

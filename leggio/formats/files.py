@@ -73,6 +73,9 @@ def _decode(path: Path, data: bytes) -> tuple[str, list[str]]:
     try:
         text = decoder.decode(data)
     except UnicodeDecodeError as error:
+        if not marked and _is_damaged_utf8(data):
+            line = data.count(b"\n", 0, error.start) + 1
+            return data.decode(errors="replace"), [f"line {line}: a damaged character is shown as \ufffd"]
         if marked:
             raise BadFileError(path, f"its text is damaged at byte {error.start}", _SAVE_AS_TEXT) from error
     else:
@@ -84,6 +87,11 @@ def _decode(path: Path, data: bytes) -> tuple[str, list[str]]:
     if not encoding:
         raise BadFileError(path, "it is a binary file, not text", _SAVE_AS_TEXT)
     return data.decode(encoding), [f"not Unicode, so read as {encoding}; if the words look wrong, save it as UTF-8"]
+
+
+def _is_damaged_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    return sum(not character.isascii() for character in text) >= 4 * text.count("\ufffd")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -16,6 +16,9 @@ _WORD_SIGNS = (
     (r"^\W*fine\W*$", Sign.FINE),
     (r"^\W*coda\W*$", Sign.CODA),
 )
+_ASIDE = re.compile(
+    r"\b(on|at|after|in|for|the|beim?|nel|au) (d\.? ?[cs]\b|dal? ?(capo|segno))"
+)  # as in "tacet on D.S."
 _SOUND_SIGNS = {
     "segno": Sign.SEGNO,
     "dalsegno": Sign.DAL_SEGNO,
@@ -73,7 +76,7 @@ class BarMarks:
         words = " ".join(element.text or "" for element in direction.iter("words")).strip().lower()
         if re.search(r"(with|con) (rep|rip)", words):
             self.signs |= Sign.WITH_REPEATS
-        if not any(sounds):
+        if not any(sounds) and not _ASIDE.search(words):
             printed = [_SOUND_SIGNS[str(element.tag)] for element in direction.iter("segno", "coda")]
             worded = [sign for pattern, sign in _WORD_SIGNS if re.search(pattern, words)]
             self.loose_signs += [(sign, is_late) for sign in worded[:1] or printed]

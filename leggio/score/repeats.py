@@ -51,7 +51,7 @@ class _Walk:
 
     def _visit(self, index: int) -> int | None:
         bar = self._bars[index]
-        if index > self._jumped_from:
+        if index > self._jumped_from and not bar.endings:
             self._takes_repeats = True
         is_inside = index > self._repeat.start
         if is_inside and bar.endings and self._pass_at(index) not in bar.endings:
@@ -60,7 +60,7 @@ class _Walk:
         if (bar.starts_repeat and index != self._repeat.start) or (has_left_endings and not bar.endings):
             self._close_repeat()
             self._repeat = _Repeat(index)
-        self._repeat.is_marked |= bar.starts_repeat
+        self._repeat.is_marked |= bar.starts_repeat and self._takes_repeats
 
         self.order.append(index)
         if bar.plays > 1:

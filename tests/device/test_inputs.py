@@ -28,7 +28,8 @@ def test_footswitches_report_down_and_up(monkeypatch):
     monkeypatch.setattr(Device, "pin_factory", MockFactory())
     events = []
     with closing(GpioInput([17, 27])) as switches:
-        switches.open(events.append)
+        switches.start(events.append)
+        wait_until(lambda: len(switches._buttons) == 2, "the pins")
         pin = Device.pin_factory.pin(27)
         pin.drive_low()
         pin.drive_high()

@@ -10,6 +10,7 @@ import pytest
 from leggio import LeggioError
 from leggio.library.shelf import bundled_scores
 from leggio.score.repeats import bar_order
+from leggio_device.events import Tick
 from leggio_device.inputs.audio import AudioStream
 from leggio_device.metronome import Beat, TickerProcess
 from leggio_device.settings import Settings
@@ -36,8 +37,10 @@ def test_the_forward_pedal_alone_shows_every_system_in_playing_order(turns):
         seen.append(player.view.position.line)
         # Until the next press, the player reads on through the systems in view.
         while due and due[0] in player.view.systems:
-            due.pop(0)
+            reading = due.pop(0)
+        slot = player.view.systems.index(reading)
         player.press(FORWARD)
+        assert not player.view.position.is_half_turned or player.view.systems[slot] == reading
     assert not due
     assert seen.count(0) == 3  # at the start, the repeat and the da capo
 
@@ -71,6 +74,26 @@ def test_a_change_of_size_keeps_the_place(player):
     player.wait_for_librarian()
     assert player.view.piece.pages.count > page_count
     assert player.view.position.bar == 17
+
+
+def test_a_loop_opens_on_its_own_page_and_keeps_the_pause(player):
+    player.use_menu("Pause")
+    player.stand.loop(range(29, 32))
+    player.send(Tick())
+    assert (player.view.position.bar, player.view.position.state) == (29, "paused")
+    assert player.view.position.line in player.view.systems
+    player.use_menu("Stop looping")
+    player.press(UNDO)
+    assert player.view.position.bar == 29
+
+
+def test_a_change_of_size_keeps_a_chart_s_place():
+    player = Player(bundled_scores() / "auld-lang-syne.cho", Settings())
+    player.press(FORWARD)
+    chord = player.view.position.chord
+    player.use_menu("Size", "120%")
+    player.wait_for_librarian()
+    assert player.view.position.chord == chord > 0
 
 
 def test_a_foot_chooses_a_part():

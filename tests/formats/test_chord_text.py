@@ -50,3 +50,32 @@ def test_chord_lines(text):
 @pytest.mark.parametrize("text", ["A little boat", "Am I blue", "Go", "A  boat", "G = 320003", "Be Bad", "| . . |"])
 def test_other_lines(text):
     assert not is_chord_line(text)
+
+
+@pytest.mark.parametrize(
+    "line", ["Am-F-C-G", "Am...F...C...G", "Intro Am F C G", "Verse 1 Am F C G", "[A]\nAm F\nla\nC\nla\nG"]
+)
+def test_other_ways_to_write_chords(chart, line):
+    assert chart(line).written_chords == ["Am", "F", "C", "G"]
+
+
+@pytest.mark.parametrize(
+    "line", ["G   3-2-0-0-0-3", "G   0232", "D  D U  U D U", "D A D G B E", "Chords:  G  C  D  Em"]
+)
+def test_a_preamble_is_shown_and_not_played(chart, line):
+    score = chart(f"{line}\n\nAm   F\nla la la")
+    assert (score.written_chords, score.title, len(score.sheet.lines)) == (["Am", "F"], "song", 2)
+
+
+@pytest.mark.parametrize(
+    ("line", "fret"),
+    [
+        *[(line, 2) for line in ("[Capo 2]", "Standard tuning, capo 2", "*Capo II*", "Capo on the second fret")],
+        ("Key: G  Capo: 2", 2),
+        ("Capo: no capo (capo 3 for the 1975 version)", 0),
+        ("da capo 2 times", 0),
+    ],
+)
+def test_capo_lines(chart, line, fret):
+    score = chart(f"{line}\n\nAm   F\nla la la")
+    assert (score.capo, score.key) == (fret, "G" if "Key" in line else None)

@@ -47,6 +47,10 @@ def test_transpositions_add_up_and_unwind(chart):
     assert chart(text).written_chords == ["C", "D", "Bb", "D", "C"]
 
 
+def test_a_transposition_can_be_spelt_by_its_key(chart):
+    assert chart("{key: C}\n{transpose: 5k}\n[C]a [F]b").written_chords == ["F", "Bb"]
+
+
 def test_a_capo_leaves_the_names_as_written(chart):
     (chord,) = chart("{c: Capo 2nd fret}\n[G]la").chords
     assert (chord.symbol, chord.capo) == ("G", 2)

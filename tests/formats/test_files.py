@@ -23,6 +23,11 @@ def test_text_reads_the_same_however_it_was_saved(chart, words, encoding, line_e
     assert bool(score.warnings) == (not encoding.startswith("utf"))
 
 
+def test_one_damaged_byte_spoils_only_itself(chart):
+    score = chart("[C]Prête-moi l'été\n[G]la".encode() + b"\xff la")
+    assert (score.sheet.lines[0].words, score.warnings[0][:7]) == ("Prête-moi l'été", "line 2:")
+
+
 def test_a_name_from_a_mac_is_composed(chart):
     assert chart("[C]la", unicodedata.normalize("NFD", "été.CHO")).title == "été"
 

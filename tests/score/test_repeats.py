@@ -32,6 +32,7 @@ ORDERS = {
     "| segno [ | 1 ] | 2 . | tocoda | ds | coda [ | ]": "1 2 3 2 4 5 6 2 4 5 7 8 7 8",
     "[ | segno | ] fine | ds": "1 2 3 1 2 3 4 2 3",
     "tocoda | dc | coda": "1 2 1 3",
+    "[ | 1 ] | 2 . dc | 3 . fine": "1 2 1 3 1 4",
     "| dc |": "1 2 1 2 3",
     "fine | dc | fine | dc": "1 2 1 3 4 3",
 }
@@ -44,6 +45,14 @@ def test_playing_order(chart, marks, is_tagged):
     score = chart(text if is_tagged else re.sub("<sound [^>]*>", "", text), "tune.musicxml")
     assert " ".join(str(bar + 1) for bar in bar_order(score.bars)) == ORDERS[marks]
     assert not score.warnings
+
+
+@pytest.mark.parametrize("words", ["Play 2nd time and on D.S.", "(8va on D.C.)", "Tacet on the D.S."])
+def test_a_remark_about_a_jump_is_no_jump(chart, words):
+    text = musicxml(part(with_a_note_in_each_bar("segno | A | ds"))).replace(
+        "rehearsal>A</rehearsal", f"words>{words}</words"
+    )
+    assert bar_order(chart(text, "tune.xml").bars) == [0, 1, 2, 0, 1, 2]
 
 
 def test_a_coda_sign_says_where_to_leave_and_where_to_arrive(chart):

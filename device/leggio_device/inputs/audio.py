@@ -6,7 +6,6 @@ import os
 import select
 import subprocess
 import sys
-import threading
 from collections.abc import Iterator
 from typing import Self
 
@@ -15,6 +14,7 @@ import numpy as np
 from leggio.errors import LeggioError
 from leggio_device.events import AudioBlock, Connection, Post
 from leggio_device.inputs import capture
+from leggio_device.inputs.threaded import ThreadedInput
 
 _log = logging.getLogger(__name__)
 _OPENING_LIMIT_S = 10.0
@@ -75,25 +75,19 @@ class AudioStream:
         return bool(data)
 
 
-class AudioInput:
+class AudioInput(ThreadedInput):
     def __init__(self, fragment: str = "", channel: int | None = None) -> None:
+        super().__init__()
         self._fragment, self._channel = fragment, channel
         self._stream: AudioStream | None = None
-        self._stopping = threading.Event()
-        self._thread: threading.Thread | None = None
-
-    def start(self, post: Post) -> None:
-        self._thread = threading.Thread(target=self._listen, args=(post,), name="audio", daemon=True)
-        self._thread.start()
 
     def close(self) -> None:
         self._stopping.set()
         if self._stream:
             self._stream.interrupt()
-        if self._thread:
-            self._thread.join(2.0)
+        super().close()
 
-    def _listen(self, post: Post) -> None:
+    def _run(self, post: Post) -> None:
         complaint = ""
         while not self._stopping.is_set():
             try:

@@ -1,7 +1,6 @@
 """Footswitches wired between a GPIO pin and ground, through gpiozero."""
 
 import logging
-import threading
 import warnings
 from collections.abc import Iterable
 from functools import partial
@@ -9,6 +8,7 @@ from typing import Any
 
 from leggio.errors import LeggioError
 from leggio_device.events import Post, Switch
+from leggio_device.inputs.threaded import ThreadedInput
 
 _log = logging.getLogger(__name__)
 _DRIVER_BOUNCE_S = 0.01  # lgpio adds this to every press as delay, so `Pedals` does the rest
@@ -33,17 +33,13 @@ def open_button(pin: int) -> Any:  # noqa: ANN401 - gpiozero has no types
             raise LeggioError(f"GPIO {pin} does not open ({error}). Free it, or bind another pin") from error
 
 
-class GpioInput:
+class GpioInput(ThreadedInput):
     def __init__(self, pins: list[int]) -> None:
+        super().__init__()
         self._pins = pins
         self._buttons: list[Any] = []
-        self._thread: threading.Thread | None = None
 
-    def start(self, post: Post) -> None:
-        self._thread = threading.Thread(target=self.open, args=(post,), name="gpio", daemon=True)
-        self._thread.start()
-
-    def open(self, post: Post) -> None:
+    def _run(self, post: Post) -> None:
         complaints = set()
         for pin in self._pins:
             try:
@@ -60,7 +56,6 @@ class GpioInput:
             _log.info("Footswitches on %s", ", ".join(str(button.pin) for button in self._buttons))
 
     def close(self) -> None:
-        if self._thread:
-            self._thread.join(5.0)
+        super().close()
         while self._buttons:
             self._buttons.pop().close()

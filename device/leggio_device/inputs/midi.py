@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import threading
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ import mido
 from leggio.errors import LeggioError
 from leggio_device.events import Connection, Post
 from leggio_device.inputs.midi_messages import MidiTranslator
+from leggio_device.inputs.threaded import ThreadedInput
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.25
@@ -75,24 +75,17 @@ class _Port:
                     self._post(event)
 
 
-class MidiInput:
+class MidiInput(ThreadedInput):
     def __init__(self, api: str = "auto", fragment: str = "") -> None:
+        super().__init__()
         self._api, self._fragment = api, fragment
         self._lister: Any = None
         self._ports: dict[str, _Port] = {}
         self._hardware_stamp = 0
         self._complaint = ""
-        self._stopping = threading.Event()
-        self._thread: threading.Thread | None = None
-
-    def start(self, post: Post) -> None:
-        self._thread = threading.Thread(target=self._watch, args=(post,), name="midi", daemon=True)
-        self._thread.start()
 
     def close(self) -> None:
-        self._stopping.set()
-        if self._thread:
-            self._thread.join(2.0)
+        super().close()
         while self._ports:
             self._ports.popitem()[1].close()
         if self._lister:
@@ -118,7 +111,7 @@ class MidiInput:
                 except Exception as error:  # noqa: BLE001 - RtMidi's errors share no base with a vanished port's
                     self._complain(f"{port_label(name)} does not open ({error})")
 
-    def _watch(self, post: Post) -> None:
+    def _run(self, post: Post) -> None:
         while not self._stopping.is_set():
             try:
                 self.poll(post)

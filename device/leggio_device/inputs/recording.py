@@ -1,6 +1,5 @@
 """A recording in place of a live input."""
 
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
@@ -11,6 +10,7 @@ from leggio.follow.frames import HOP_S
 from leggio.formats.files import open_file
 from leggio.formats.load import MIDI_SUFFIXES
 from leggio_device.events import AudioBlock, Post, Timed
+from leggio_device.inputs.threaded import ThreadedInput
 
 
 def recorded_events(
@@ -53,20 +53,14 @@ def _audio_events(path: Path, warnings: list[str], channel: int | None, block_s:
         warnings += audio.warnings
 
 
-class PacedInput:
+class PacedInput(ThreadedInput):
     """Posts recorded events in real time, and then calls `when_finished`."""
 
     def __init__(self, events: Iterable[Timed], when_finished: Callable[[], None]) -> None:
+        super().__init__()
         self._events, self._when_finished = events, when_finished
-        self._stopping = threading.Event()
 
-    def start(self, post: Post) -> None:
-        threading.Thread(target=self._play, args=(post,), name="recording", daemon=True).start()
-
-    def close(self) -> None:
-        self._stopping.set()
-
-    def _play(self, post: Post) -> None:
+    def _run(self, post: Post) -> None:
         start_s = time.monotonic()
         for time_s, event in self._events:
             if self._stopping.wait(max(start_s + time_s - time.monotonic(), 0)):

@@ -4,12 +4,12 @@ import os
 import re
 import select
 import termios
-import threading
 import tty
 from contextlib import suppress
 from typing import Any
 
 from leggio_device.events import Post, Switch
+from leggio_device.inputs.threaded import ThreadedInput
 
 _NAMES = {
     **{
@@ -38,26 +38,22 @@ def is_our_terminal(descriptor: int) -> bool:
         return False
 
 
-class TerminalInput:
+class TerminalInput(ThreadedInput):
     def __init__(self, descriptor: int) -> None:
+        super().__init__()
         self._descriptor = descriptor
         self._saved_mode: list[Any] = termios.tcgetattr(descriptor)
-        self._stopping = threading.Event()
-        self._thread: threading.Thread | None = None
 
     def start(self, post: Post) -> None:
         tty.setcbreak(self._descriptor)
-        self._thread = threading.Thread(target=self._read, args=(post,), name="terminal", daemon=True)
-        self._thread.start()
+        super().start(post)
 
     def close(self) -> None:
-        self._stopping.set()
-        if self._thread:
-            self._thread.join(1.0)
+        super().close()
         with suppress(termios.error):
             termios.tcsetattr(self._descriptor, termios.TCSAFLUSH, self._saved_mode)
 
-    def _read(self, post: Post) -> None:
+    def _run(self, post: Post) -> None:
         earlier = ""
         while not self._stopping.is_set():
             if not (keys := self._next_keys(_LONGEST_REPEAT_DELAY_S)):
