@@ -76,7 +76,7 @@ class Belief:
         self._lost_sounds: Floats = np.ones(1)  # what is being played, if the player is lost
         self._time_s: float | None = None
         self._roaming = 1.0  # how far from the anchor a lost player may be: most of all after a stop
-        self._quiet_s, self._unfaded_s, self._opened_s = 0.0, 0.0, -math.inf
+        self.quiet_s, self._unfaded_s, self._opened_s = 0.0, 0.0, -math.inf
         self._searched_to = 0
         self.reset(0)
 
@@ -131,7 +131,7 @@ class Belief:
     def update(self, evidence: Evidence) -> None:
         elapsed_s = 0.0 if self._time_s is None else max(evidence.time_s - self._time_s, 0.0)
         now_s = self._time_s = evidence.time_s if self._time_s is None else self._time_s + elapsed_s
-        self._quiet_s = self._quiet_s + elapsed_s if evidence.music < 0.5 else 0.0
+        self.quiet_s = self.quiet_s + elapsed_s if evidence.music < 0.5 else 0.0
         self._stop_or_stray(elapsed_s)
         openings = [*self._play_on(evidence, now_s, elapsed_s), *self._seed(evidence)]
         if openings:
@@ -141,7 +141,7 @@ class Belief:
 
     def _stop_or_stray(self, elapsed_s: float) -> None:
         self._lose((1 - self.stopped) * max(-math.expm1(-_LOSSES_PER_S * elapsed_s), _LEAST_LOSS), _ROAMING_UNSTOPPED)
-        if self._quiet_s > _SHORTEST_STOP_S:
+        if self.quiet_s > _SHORTEST_STOP_S:
             stopping = -math.expm1(-_STOPS_PER_S * elapsed_s)
             leaving = self._table[_WEIGHT] * stopping
             if self._route.is_silent is not None:

@@ -10,6 +10,8 @@ from leggio.follow.route import Move, Route
 from leggio.follow.timing import CHORD_PACE, NOTE_PACE, Pace
 from leggio.score.order import Step
 
+_SURELY_MUSIC = 0.7
+_GAP_S = 0.3
 _STEPS_BACK = 2
 _CONFIRMING_STEPS = 3
 _JUMP_PROBABILITY = 0.85
@@ -28,7 +30,7 @@ class Temper:
 
     pace: Pace
     negligible: float  # the probability below which a hypothesis is dropped
-    least_heard: float  # since the last stop, before anything moves
+    least_heard: float  # since the last gap, before anything moves
     jump_heard: float
     jump_steps: int  # played on from where a jump leads, before it shows
     stride: int  # the most steps that count as going on
@@ -68,10 +70,9 @@ class Tracker:
         if belief.stopped > 0.5:
             self._heard = self._jump_heard = self._doubted_s = 0.0
             return
-        self._heard += evidence.weight * (evidence.music > 0.5)
-        if self._heard < self._temper.least_heard:
-            return
-        if evidence.music > 0.5 and not self._go_on():
+        is_music = evidence.music > _SURELY_MUSIC
+        self._heard = 0.0 if belief.quiet_s > _GAP_S else self._heard + evidence.weight * is_music
+        if is_music and self._heard >= self._temper.least_heard and not self._go_on():
             self._doubted_s += min(elapsed_s, _UNSURE_AFTER_S / 2)
             self._consider_jump(evidence.weight)
         if self._route.is_silent is not None and self._route.is_silent[belief.likeliest_step]:
