@@ -4,6 +4,7 @@ import argparse
 import random
 import tempfile
 import time
+from collections import deque
 from pathlib import Path
 
 import soundfile
@@ -12,6 +13,13 @@ from benchmarks.targets import LEGGIO, Targets, cases_of, child_cpu_s
 from leggio import load_score
 from leggio.follow.follower import METHODS, Follower
 from leggio.follow.frames import HOP_S
+from leggio_device.firmware import run_loop
+from leggio_device.inputs.recording import recorded_events
+from leggio_device.librarian import Opener
+from leggio_device.reading import Request
+from leggio_device.settings import Settings
+from leggio_device.stand import Stand
+from leggio_display.geometry import Geometry
 from tests.support.guitar import Guitarist
 from tests.support.songs import VERSE, WHOLE_SONG, chart_text
 
@@ -21,6 +29,17 @@ def times_real_time(suite, method):
     files = cases_of(suite)
     cpu_s = sum(child_cpu_s([LEGGIO, "follow", *pair, "--jsonl", "--method", method]) for pair in files)
     return sum(soundfile.info(recording).duration for _, recording in files) / cpu_s
+
+
+def loop_times_real_time(suite, method):
+    """Of the stand's loop alone, as on a live input: from blocks of samples to snapshots."""
+    heard_s = cpu_s = 0.0
+    for score, recording in cases_of(suite):
+        events = [(0.0, Opener(Geometry(), method).open(Request(score))), *recorded_events(recording, [])]
+        started_s = time.process_time()
+        deque(run_loop(Stand(Settings()), events), maxlen=0)
+        heard_s, cpu_s = heard_s + events[-1][0], cpu_s + time.process_time() - started_s
+    return heard_s / cpu_s
 
 
 def step_us(page_count, method):
@@ -49,6 +68,8 @@ def main():
     for method in METHODS:
         speed = times_real_time(corpus / "guitar-practice", method)
         targets.report(f"{method}: leggio follow on guitar-practice", speed, "x", at_least=100)
+        speed = loop_times_real_time(corpus / "guitar-practice", method)
+        targets.report(f"{method}: its loop alone", speed, "x", at_least=100)
         short_us, long_us = step_us(1, method), step_us(100, method)
         targets.report(f"{method}: a step on 1 page", short_us, "us")
         targets.report(f"{method}: a step on 100 pages", long_us, "us")

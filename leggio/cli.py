@@ -1,11 +1,11 @@
-"""The `leggio` command. Subcommands are entry points, each imported only when it is run."""
+"""The `leggio` command. Each subcommand is imported only when it is run."""
 
 import gc
 import logging
 import os
 import sys
 from collections.abc import Iterable
-from importlib.metadata import distribution
+from importlib import import_module
 from pathlib import Path
 
 import click
@@ -13,17 +13,18 @@ import click
 from leggio import __version__
 from leggio.errors import LeggioError
 
+_PACKAGES = dict.fromkeys(("demo", "doctor", "follow", "info", "run"), "leggio_device")
 # Readers check their own paths, so that every bad file gets the same kind of message.
 ANY_PATH = click.Path(path_type=Path, readable=False)
 
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:  # noqa: ARG002
-        return sorted(distribution("leggio").entry_points.select(group="leggio.commands").names)
+        return sorted(_PACKAGES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:  # noqa: ARG002
-        found = distribution("leggio").entry_points.select(group="leggio.commands", name=cmd_name)
-        return next((entry.load() for entry in found), None)
+        package = _PACKAGES.get(cmd_name)
+        return getattr(import_module(f"{package}.commands.{cmd_name}"), cmd_name) if package else None
 
     def invoke(self, ctx: click.Context) -> object:
         try:

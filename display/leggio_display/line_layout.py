@@ -147,7 +147,7 @@ class LineSetter:
 
 def _by_word(segment: Segment) -> list[Segment]:
     first, *rest = re.findall(r"[\u2e80-\uffff]\s*|[^\s\u2e80-\uffff]+\s*|\s+", segment.words) or [""]
-    return [replace(segment, words=first), *map(Segment, rest)]
+    return [segment._replace(words=first), *map(Segment, rest)]
 
 
 def _is_one_word(before: Item, words: str) -> bool:

@@ -4,9 +4,9 @@ The same weights judge all twelve roots, each seeing the partials shifted to its
 on synthetic sound alone, by benchmarks/training.
 """
 
-from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,8 +38,7 @@ PADDED_WIDTH = VIEW_WIDTH + 11
 ROOT_VIEWS = (np.arange(12)[:, None] - LOWEST_PITCH) % 12 + np.arange(VIEW_WIDTH)
 
 
-@dataclass(frozen=True, slots=True)
-class Hearing:
+class Hearing(NamedTuple):
     music: float  # the probability that an instrument sounds
     change: float  # the probability that a chord began in this frame or the one before
     chords: Floats  # likelihoods, by root and quality; the greatest is 1

@@ -1,7 +1,7 @@
 """Pairs each kind of input with its listener and a locator, for one course."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from leggio.follow.beat_chroma import BeatChromaListener, BeatKeyListener
 from leggio.follow.chord_table import ChordTable
@@ -20,8 +20,7 @@ from leggio.score.pages import Pages
 from leggio.score.sheet import PageImages
 
 
-@dataclass(frozen=True, slots=True)
-class Ears:
+class Ears(NamedTuple):
     make_audio_listener: Callable[[float, float], AudioListener]  # from the sample rate and the pitch of A
     audio_locator: Locator
     key_listener: KeyListener

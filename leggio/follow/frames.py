@@ -1,7 +1,8 @@
 """Cuts a stream of samples into spectra, the same way at any sample rate and block size."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,8 +13,7 @@ WINDOW_S = 0.186  # long enough to part the semitones of a guitar's low strings
 HIGHEST_HZ = 4100.0
 
 
-@dataclass(frozen=True, slots=True)
-class Frame:
+class Frame(NamedTuple):
     end_s: float
     magnitudes: Floats  # 1.0 is a sine at full scale
 
@@ -62,6 +62,7 @@ class Thinner:
         return count
 
 
+@cache
 def nearest_fast_size(size: float) -> int:
     fast_sizes = (2**a * 3**b * 5**c for a in range(1, 20) for b in range(5) for c in range(4))
     return int(min(fast_sizes, key=lambda fast: abs(fast - size)))

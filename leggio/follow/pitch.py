@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,7 @@ _LEVEL_S = 0.015
 _FIRST_PEAK_SHARE = 0.88  # of the highest peak, that a shorter period must reach to be preferred
 
 
-@dataclass(frozen=True, slots=True)
-class Tone:
+class Tone(NamedTuple):
     end_s: float
     pitch: float  # a MIDI number, with A at 440 Hz; 0 in silence
     clarity: float  # 1 for a perfectly periodic sound

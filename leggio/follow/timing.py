@@ -5,7 +5,7 @@ quarter too slow are alike. Each hypothesis has a Kalman filter of its own for t
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +20,7 @@ _LOGISTIC_SLOPE = 1.7  # makes a logistic curve stand in for the normal distribu
 _ONES = np.ones(4)
 
 
-@dataclass(frozen=True, slots=True)
-class Pace:
+class Pace(NamedTuple):
     """How strictly players keep to the lengths of one kind of step."""
 
     shares: Floats  # of the four outcomes, without and with a written length

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from leggio.follow.belief import REACH, Belief
 from leggio.follow.evidence import Evidence
@@ -24,8 +24,7 @@ _LEAST_PROBABILITY = 0.3
 _UNSURE_AFTER_S = 1.0
 
 
-@dataclass(frozen=True, slots=True)
-class Temper:
+class Temper(NamedTuple):
     """How cautious the tracker is with one kind of step. Amounts heard are in observations of music."""
 
     pace: Pace

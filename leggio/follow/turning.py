@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import deque
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from leggio.follow.course import Course
 from leggio.score.order import Step
@@ -14,8 +14,7 @@ _VETO_S = 5.0
 _REACTION_S = 0.7
 
 
-@dataclass(frozen=True, slots=True)
-class _Visit:
+class _Visit(NamedTuple):
     """A page as it comes in playing order. One with nothing to play has no steps."""
 
     page: int
@@ -24,8 +23,7 @@ class _Visit:
     turning_step: int  # from here on, the next page shows
 
 
-@dataclass(frozen=True, slots=True)
-class _Place:
+class _Place(NamedTuple):
     visit: int
     step: Step
     is_half_turned: bool = False

@@ -12,6 +12,7 @@ from leggio.errors import BadFileError
 from leggio.formats.files import open_file
 
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8000, 384_000
+_BLOCKS_READ_AT_ONCE = 16
 _COPY_AGAIN = "Copy or export it again"
 
 
@@ -44,9 +45,9 @@ class AudioFile:
         """Samples by frame and channel. Of a file that is cut off, all that is there, and a warning."""
         read_count = 0
         try:
-            while len(block := self._file.read(frame_count, "float32", always_2d=True)):
-                read_count += len(block)
-                yield block
+            while len(chunk := self._file.read(frame_count * _BLOCKS_READ_AT_ONCE, "float32", always_2d=True)):
+                read_count += len(chunk)
+                yield from (chunk[start : start + frame_count] for start in range(0, len(chunk), frame_count))
         except soundfile.LibsndfileError:
             is_cut_off = True
         else:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import Enum, auto
 from pathlib import Path
+from typing import NamedTuple
 
 
 class LineKind(Enum):
@@ -13,8 +14,7 @@ class LineKind(Enum):
     TAB = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class Segment:
+class Segment(NamedTuple):
     """A run of words, under a chord (an index into `Score.chords`) or a remark."""
 
     words: str = ""
@@ -22,8 +22,7 @@ class Segment:
     remark: str = ""
 
 
-@dataclass(frozen=True, slots=True)
-class GridBar:
+class GridBar(NamedTuple):
     """A bar as printed. Each cell is an equal share of it, and holds any number of chords."""
 
     opening: str
@@ -31,8 +30,7 @@ class GridBar:
     closing: str
 
 
-@dataclass(frozen=True, slots=True)
-class Line:
+class Line(NamedTuple):
     kind: LineKind
     segments: tuple[Segment, ...] = ()  # in a grid, the remark after the last bar
     bars: tuple[GridBar, ...] = ()
