@@ -23,6 +23,8 @@ class Board:
         if playing not in self.systems:
             self.show_page(self._pages.page_of(playing))
         slot = self.systems.index(playing)
+        if ahead and ahead[0] < playing < self._system_count - 1 and playing + 1 not in ahead:
+            ahead = [ahead[0], playing + 1, *ahead[1:]][: self.slot_count - 1]  # the player may leave the repeat out
         # A player who turns by foot reads on to the end of the page before anything changes again.
         page = self._pages.page_of(playing)
         needed = {*ahead[:1], *takewhile(lambda system: self._pages.page_of(system) == page, ahead)}

@@ -2,17 +2,17 @@
 
 It holds a bounded number of hypotheses, each a step begun at some moment, beside two other explanations:
 the player has stopped, or is lost to it, playing something that no hypothesis covers. Both of those seed
-new hypotheses around the anchor, the last place that was certain.
+new hypotheses.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from leggio.arrays import Floats, Ints
 from leggio.follow.evidence import Evidence
 from leggio.follow.route import Move, Route
+from leggio.follow.search import ELSEWHERE_ON_RESUMING, Manner, Opening, Search
 from leggio.follow.timing import OPENING_TEMPO_VARIANCE, RESUMING_TEMPO_VARIANCE, Lengths, Pace
 
 REACH = 6  # steps to either side that `Belief.around` reports
@@ -21,22 +21,16 @@ _MOST_HYPOTHESES = 160
 _MOST_ENDINGS = 40  # the hypotheses whose continuations are opened in one update
 _MOST_SOURCES = 8  # and the different places among them
 _TOGETHER_S = 0.02  # keys struck this close together open no new step
-_SEARCHED_STEPS = 48  # how much of the whole score one update tries
 
 _WRONG_SHARE = 0.03  # of one particular mistake in place of a step
 _INTERRUPTIONS_PER_S, _MOST_INTERRUPTED = 0.04, 4
 _WRONG_FIT = 0.85
+
 _LOST_FIT = 0.5
-_LOSSES_PER_S = 0.0005
-_LOST_ON_RESUMING = 0.15
-_LEAST_LOSS = 1e-5  # in one update
-_ROAMING_UNSTOPPED = 0.003
+_LOSSES_PER_S, _LEAST_LOSS, _ROAMING_IN_FLOW = 0.0005, 1e-5, 0.003
 _LOST_AFTER_MISTAKE, _ROAMING_AFTER_MISTAKE = 0.1, 0.1
-_JUST_AHEAD_STEPS = 10
 _FINDING_SHARE = 0.05
 _SEEDED_MARGIN = 3000  # a seed is a small share of what is sown, and would be dropped at once
-_LEAST_SEARCHED_VARIANT = 0.01  # less plausible ones are tried only where the player said they would start
-_NEAR_S = 30.0
 # A player who reads on without a word is where the stand shows, so passages that read alike fade away.
 _FAR_STEPS, _FADING_PER_STEP, _FADING_EVERY_S = 12, 0.6, 0.3
 
@@ -51,44 +45,26 @@ _RESUMING_SHARE = 0.3
 _WEIGHT, _STEP, _VARIANT, _TEMPO, _TEMPO_VARIANCE, _ONSET_S, _LASTING, _MISTAKE = range(8)
 
 
-class _Manner(NamedTuple):
-    variant: int
-    tempo: float
-    tempo_variance: float
-
-
-class _Opening(NamedTuple):
-    """Steps that may begin now, and how one weight is shared among them."""
-
-    steps: Ints
-    shares: Floats
-    weight: float
-    manner: _Manner
-
-
 class Belief:
     def __init__(self, route: Route, pace: Pace, negligible: float) -> None:
         """Hypotheses less probable than `negligible` are dropped."""
         self._route, self._pace, self._negligible = route, pace, negligible
         typical_step_s = float(np.exp(route.log_lengths[0].mean()))
-        self._steps_per_s, self._near_steps = 1 / typical_step_s, _NEAR_S / typical_step_s
-        self._manner = _Manner(0, 0.0, OPENING_TEMPO_VARIANCE)
+        self._steps_per_s, self._search = 1 / typical_step_s, Search(route, typical_step_s, negligible)
         self._lost_sounds: Floats = np.ones(1)  # what is being played, if the player is lost
         self._time_s: float | None = None
-        self._roaming = 1.0  # how far from the anchor a lost player may be: most of all after a stop
         self.quiet_s, self._unfaded_s, self._opened_s = 0.0, 0.0, -math.inf
-        self._searched_to = 0
         self.reset(0)
 
     def reset(self, step: int) -> None:
         self.stopped, self.lost = 1.0, 0.0
-        self._anchor, self._resuming, self._is_reading_on = step, Move.AFTER_PEDAL, False
-        self._manner = self._manner._replace(tempo_variance=OPENING_TEMPO_VARIANCE)
+        self._search.anchor, self._search.has_played, self._is_reading_on = step, False, False
+        self._search.manner = self._search.manner._replace(tempo_variance=OPENING_TEMPO_VARIANCE)
         self._table: Floats = np.empty((8, 0))  # from the likeliest down
 
     @property
     def likeliest_step(self) -> int:
-        return int(self._table.item(_STEP, 0)) if self._table.size else self._anchor
+        return int(self._table.item(_STEP, 0)) if self._table.size else self._search.anchor
 
     @property
     def leader(self) -> int | None:
@@ -104,7 +80,7 @@ class Belief:
 
     @property
     def variant(self) -> int:
-        return int(self._table.item(_VARIANT, 0)) if self._table.size else self._manner.variant
+        return int(self._table.item(_VARIANT, 0)) if self._table.size else self._search.manner.variant
 
     @property
     def mistaken(self) -> float:
@@ -119,14 +95,12 @@ class Belief:
 
     def anchor_at(self, step: int, *, is_confirmed: bool) -> None:
         """`is_confirmed` once several steps in a row have sounded as written."""
-        self._anchor, self._is_reading_on = step, is_confirmed
-        if not is_confirmed and self._resuming is Move.AFTER_PEDAL:
-            return
-        best = self._table[
-            :, 0 if self._table.item(_STEP, 0) == step else (self._table[_STEP] == step).argmax()
-        ].tolist()
-        self._resuming = Move.AFTER_SILENCE
-        self._manner = _Manner(int(best[_VARIANT]), best[_TEMPO], best[_TEMPO_VARIANCE] + RESUMING_TEMPO_VARIANCE)
+        self._search.anchor, self._is_reading_on = step, is_confirmed
+        self._search.has_played |= is_confirmed
+        if self._search.has_played:
+            best = 0 if self.likeliest_step == step else (self._table[_STEP] == step).argmax()
+            variant, tempo, variance = self._table[_VARIANT : _TEMPO_VARIANCE + 1, best].tolist()
+            self._search.manner = Manner(int(variant), tempo, variance + RESUMING_TEMPO_VARIANCE)
 
     def update(self, evidence: Evidence) -> None:
         elapsed_s = 0.0 if self._time_s is None else max(evidence.time_s - self._time_s, 0.0)
@@ -140,7 +114,7 @@ class Belief:
         self._weigh(evidence, elapsed_s)
 
     def _stop_or_stray(self, elapsed_s: float) -> None:
-        self._lose((1 - self.stopped) * max(-math.expm1(-_LOSSES_PER_S * elapsed_s), _LEAST_LOSS), _ROAMING_UNSTOPPED)
+        self._lose((1 - self.stopped) * max(-math.expm1(-_LOSSES_PER_S * elapsed_s), _LEAST_LOSS), _ROAMING_IN_FLOW)
         if self.quiet_s > _SHORTEST_STOP_S:
             stopping = -math.expm1(-_STOPS_PER_S * elapsed_s)
             leaving = self._table[_WEIGHT] * stopping
@@ -152,10 +126,10 @@ class Belief:
 
     def _lose(self, weight: float, roaming: float) -> None:
         if weight:
-            self._roaming += (roaming - self._roaming) * weight / (self.lost + weight)
+            self._search.roaming += (roaming - self._search.roaming) * weight / (self.lost + weight)
             self.lost += weight
 
-    def _play_on(self, evidence: Evidence, now_s: float, elapsed_s: float) -> list[_Opening]:
+    def _play_on(self, evidence: Evidence, now_s: float, elapsed_s: float) -> list[Opening]:
         """Let each hypothesis last or end."""
         table, route = self._table, self._route
         if not table.size or (evidence.is_strike and (not evidence.music or now_s - self._opened_s < _TOGETHER_S)):
@@ -180,49 +154,20 @@ class Belief:
         endings = np.array([ending, table[_STEP], table[_VARIANT], table[_TEMPO] + change, variance])
         likeliest = endings.take(ending.argsort()[: -_MOST_ENDINGS - 1 : -1], axis=1)
         return [
-            _Opening(*route.continuations(step, Move.PLAYING_ON, manner.variant), weight, manner)
+            Opening(*route.continuations(step, Move.PLAYING_ON, manner.variant), weight, manner)
             for step, weight, manner in _merge(likeliest, 10 * self._negligible)
         ]
 
-    def _seed(self, evidence: Evidence) -> list[_Opening]:
+    def _seed(self, evidence: Evidence) -> list[Opening]:
         """Open hypotheses for a player who starts again, and for one who is somewhere unforeseen."""
         resuming = self.stopped * (1.0 if evidence.is_strike else _RESUMING_SHARE) * evidence.music**2
         self.stopped -= resuming
-        self._lose(resuming * _LOST_ON_RESUMING, roaming=1.0)
+        self._lose(resuming * ELSEWHERE_ON_RESUMING, roaming=1.0)
         finding = self.lost * _FINDING_SHARE * evidence.music
         self.lost -= finding
         if resuming + finding < _SEEDED_MARGIN * self._negligible:
             return []
-
-        searched, nearness = self._search(evidence.candidates)
-        openings = []
-        for variant, share in {0: 0.3, **evidence.variants, self._manner.variant: 1.0}.items():
-            manner = _Manner(variant, *self._manner[1:])
-            if share >= _LEAST_SEARCHED_VARIANT:
-                nearby = self._route.continuations(self._anchor, self._resuming, variant)
-                openings.append(_Opening(*nearby, share * (resuming + finding * math.sqrt(self._roaming) / 2), manner))
-                openings.append(_Opening(searched, nearness, share * (finding + resuming * _LOST_ON_RESUMING), manner))
-            elif self._resuming is Move.AFTER_PEDAL and resuming > self._negligible:
-                openings.append(_Opening(np.array([self._anchor]), np.ones(1), share * resuming, manner))
-        return openings
-
-    def _search(self, candidates: Ints | None) -> tuple[Ints, Floats]:
-        """The steps nearest the anchor, and a share of all the others that is different each time."""
-        count = len(self._route) if candidates is None else len(candidates)
-        middle = self._anchor if candidates is None else int(candidates.searchsorted(self._anchor))
-        first = max(min(middle - 2 * _SEARCHED_STEPS // 3, count - _SEARCHED_STEPS), 0)
-        picks: Ints = np.arange(first, min(first + _SEARCHED_STEPS, count))
-        if count > _SEARCHED_STEPS:
-            others = count - _SEARCHED_STEPS
-            far = np.arange(self._searched_to % others, others, -(-others // _SEARCHED_STEPS))
-            self._searched_to = (self._searched_to + 1) % -(-others // _SEARCHED_STEPS)
-            picks = np.concatenate([picks, (far + first + _SEARCHED_STEPS) % count])
-        steps = picks if candidates is None else candidates.take(picks)
-        ahead = steps - self._anchor
-        forwardness = 3 if self._resuming is Move.AFTER_SILENCE else 0.3  # a restart goes back, a start goes anywhere
-        distance = np.maximum(forwardness * ahead, -ahead) / self._near_steps
-        just_ahead = np.exp(np.minimum(4 * ahead, -ahead) / _JUST_AHEAD_STEPS) / _JUST_AHEAD_STEPS
-        return steps, self._roaming / _SEARCHED_STEPS / (1 + distance) ** 2 + just_ahead * (1 - self._roaming)
+        return self._search.openings(evidence, resuming, finding)
 
     def _mistakes(self, evidence: Evidence, begun: Floats, elapsed_s: float) -> list[Floats]:
         """What now sounds may stand in place of a step that begins, or be put in for the rest of one."""
@@ -248,22 +193,9 @@ class Belief:
             fits = np.where(self._route.is_silent.take(steps), 1 - music * (1 - _MUSIC_IN_A_REST), fits)
         weights = table[_WEIGHT]
         weights *= fits if evidence.weight == 1 else fits**evidence.weight
-        self._unfaded_s += min(elapsed_s, 1.0) * self._is_reading_on
-        if self._unfaded_s > _FADING_EVERY_S:
-            weights[np.abs(steps - self._anchor) > _FAR_STEPS] *= math.exp(
-                -_FADING_PER_STEP * self._steps_per_s * self._unfaded_s
-            )
-            self._unfaded_s = 0.0
+        self._fade_far_places(steps, elapsed_s)
         self.stopped *= (music * _MUSIC_WHILE_STOPPED + 1 - music) ** evidence.weight
-
-        if len(others) > 1:
-            held = math.exp(-self._steps_per_s * elapsed_s) if self._lost_sounds.size > 1 else 0.0
-            sounds = self._lost_sounds * held + (1 - held) / len(others)
-            sounds = sounds * (music * _LOST_FIT * others + gap) ** evidence.weight
-            lost_fit = float(sounds.sum())
-            self._lost_sounds, self.lost = sounds / lost_fit, self.lost * lost_fit
-        else:
-            self.lost *= (music * others.item() + gap) ** evidence.weight
+        self.lost *= self._fit_of_lost(evidence, gap, elapsed_s)
 
         total = float(weights.sum()) + self.lost + self.stopped
         weights /= total
@@ -271,8 +203,27 @@ class Belief:
         kept_count = min(_MOST_HYPOTHESES, int(np.count_nonzero(weights > self._negligible)))
         self._table = table.take(weights.argsort()[: -kept_count - 1 : -1], axis=1)
 
+    def _fade_far_places(self, steps: Ints, elapsed_s: float) -> None:
+        self._unfaded_s += min(elapsed_s, 1.0) * self._is_reading_on
+        if self._unfaded_s > _FADING_EVERY_S:
+            is_far = np.abs(steps - self._search.anchor) > _FAR_STEPS
+            self._table[_WEIGHT, is_far] *= math.exp(-_FADING_PER_STEP * self._steps_per_s * self._unfaded_s)
+            self._unfaded_s = 0.0
 
-def _merge(endings: Floats, negligible: float) -> list[tuple[int, float, _Manner]]:
+    def _fit_of_lost(self, evidence: Evidence, gap: float, elapsed_s: float) -> float:
+        """A lost player plays any sounds in any order, holding each for about a step."""
+        others = evidence.other_fits
+        if len(others) == 1:
+            return math.pow(evidence.music * others.item() + gap, evidence.weight)
+        held = math.exp(-self._steps_per_s * elapsed_s) if self._lost_sounds.size > 1 else 0.0
+        sounds = self._lost_sounds * held + (1 - held) / len(others)
+        sounds = sounds * (evidence.music * _LOST_FIT * others + gap) ** evidence.weight
+        fit = float(sounds.sum())
+        self._lost_sounds = sounds / fit
+        return fit
+
+
+def _merge(endings: Floats, negligible: float) -> list[tuple[int, float, Manner]]:
     """Make one ending of all those at the same step and variant, with their mean tempo and its spread."""
     sums: dict[tuple[float, float], list[float]] = {}
     for weight, step, variant, tempo, variance in endings.T.tolist():
@@ -285,12 +236,12 @@ def _merge(endings: Floats, negligible: float) -> list[tuple[int, float, _Manner
         elif len(sums) < _MOST_SOURCES:
             sums[step, variant] = [weight, weight * tempo, weight * (variance + tempo * tempo)]
     return [
-        (int(step), weight, _Manner(int(variant), first / weight, second / weight - (first / weight) ** 2))
+        (int(step), weight, Manner(int(variant), first / weight, second / weight - (first / weight) ** 2))
         for (step, variant), (weight, first, second) in sums.items()
     ]
 
 
-def _begin(openings: list[_Opening], now_s: float) -> Floats:
+def _begin(openings: list[Opening], now_s: float) -> Floats:
     columns = [(opening.weight, 0, *opening.manner, now_s, 1, -1) for opening in openings]
     begun = np.array(columns).T.repeat([len(opening.steps) for opening in openings], axis=1)
     begun[_STEP] = np.concatenate([opening.steps for opening in openings])

@@ -7,8 +7,10 @@ from PIL import Image, ImageChops
 
 from leggio.library.shelf import bundled_scores
 from leggio.score.order import Step
+from leggio.score.pages import Pages
 from leggio_device.librarian import Opener
 from leggio_device.reading import Request
+from leggio_display.board import Board
 from leggio_display.geometry import Geometry
 from leggio_display.theme import DARK, LIGHT
 from leggio_display.view import View
@@ -81,6 +83,12 @@ def test_the_mark_moves_with_the_bar(is_dark, theme):
         marked = ImageChops.difference(picture, Image.new("RGB", picture.size, theme.present_bar)).convert("L")
         lefts.append(marked.point(lambda value: value == 0).getbbox()[0])
     assert lefts[0] < lefts[1] < lefts[2]
+
+
+def test_at_a_repeat_both_ways_on_are_in_view_if_there_is_room():
+    board = Board(Pages((0, 3, 6), (), ()), system_count=8, slot_count=3)
+    board.follow(4, ahead=[0, 1])
+    assert set(board.systems) == {4, 0, 5}
 
 
 def test_a_multi_bar_rest_is_one_bar_on_the_page(write):
