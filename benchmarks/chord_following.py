@@ -52,7 +52,7 @@ def step_us(page_count, method):
         score = load_score(path)
     samples = Guitarist().play(VERSE).rest(3).play(f"{VERSE} Bb Eb Ab").rest(3).play(VERSE).samples
     hop, costs_s = round(HOP_S * 16000), []
-    for _ in range(5):
+    for _ in range(2):
         follower = Follower(score, method=method)
         started_s = time.thread_time()
         for end in range(hop, len(samples), hop):
@@ -70,7 +70,8 @@ def main():
         targets.report(f"{method}: leggio follow on guitar-practice", speed, "x", at_least=100)
         speed = loop_times_real_time(corpus / "guitar-practice", method)
         targets.report(f"{method}: its loop alone", speed, "x", at_least=100)
-        short_us, long_us = step_us(1, method), step_us(100, method)
+        # In turns, so that a slow spell of the machine falls on both.
+        short_us, long_us = map(min, zip(*((step_us(1, method), step_us(100, method)) for _ in range(6)), strict=True))
         targets.report(f"{method}: a step on 1 page", short_us, "us")
         targets.report(f"{method}: a step on 100 pages", long_us, "us")
         targets.report(f"{method}: 100 pages over 1 page", long_us / short_us, "x", at_most=1.2)

@@ -2,6 +2,7 @@
 
 import logging
 import signal
+import threading
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from leggio_display.screen import Screen
 
 _log = logging.getLogger(__name__)
+_DRAWING_S = 0.15
 
 
 def open_screen(settings: Settings, *, is_required: bool) -> "Screen | None":
@@ -58,15 +60,22 @@ def run_stand(
     method: str = "tracker",
 ) -> None:
     geometry = screen.geometry if screen else headless_geometry(settings)
-    opener = Opener(geometry, method, by_halves=settings.screen_turns == "half")
+    opener = Opener(geometry, method, by_halves=settings.screen_turns == "half", prepare=_after_drawing)
     librarian = BackgroundLibrarian(settings.library, opener, queue.post)
     ticker = TickerProcess(settings.audio_output, queue.post)
     stand = Stand(settings, librarian, ticker)
     if request:
         stand.handle(0.0, opener.open(request))
         observe(0.0, stand.view)
-    librarian.read_shelf()
+    _after_drawing(librarian.read_shelf)
     for stopping in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stopping, lambda *_: queue.stop())
     with closing(ticker):
         Firmware(stand, queue, observe).run(inputs, screen)
+
+
+def _after_drawing(job: Callable[[], None]) -> None:
+    """Run a job on its own thread, once the page that was just asked for has had time to show."""
+    timer = threading.Timer(_DRAWING_S, job)
+    timer.daemon = True
+    timer.start()

@@ -8,6 +8,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from leggio.errors import LeggioError
+from leggio.follow.follower import Prepare, at_once
 from leggio.formats.load import load_score
 from leggio.library.shelf import bundled_scores, find_pieces
 from leggio.score.parts import choose_part
@@ -26,6 +27,7 @@ class Opener:
     geometry: Geometry
     method: str = "tracker"
     by_halves: bool = True
+    prepare: Prepare = at_once
 
     def open(self, request: Request) -> PieceOpened:
         score = load_score(request.path)
@@ -34,7 +36,7 @@ class Opener:
             _log.warning("Warning: %s: %s", request.path, warning)
         request = replace(request, scale=request.scale or self.geometry.text_scale)
         piece = lay_out(score, replace(self.geometry, text_scale=request.scale or 1.0), part)
-        return PieceOpened(Reading(piece, request, self.method, by_halves=self.by_halves))
+        return PieceOpened(Reading(piece, request, self.method, by_halves=self.by_halves, prepare=self.prepare))
 
 
 class BackgroundLibrarian:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from leggio.follow.follower import Follower, State
+from leggio.follow.follower import Follower, Prepare, State, at_once
 from leggio.score.order import Step
 from leggio_display.board import Board
 from leggio_display.view import Piece
@@ -25,9 +25,17 @@ class Request:
 class Reading:
     """Making one takes a moment for a long score, so it is made where the piece is opened."""
 
-    def __init__(self, piece: Piece, request: Request, method: str = "tracker", *, by_halves: bool = True) -> None:
+    def __init__(
+        self,
+        piece: Piece,
+        request: Request,
+        method: str = "tracker",
+        *,
+        by_halves: bool = True,
+        prepare: Prepare = at_once,
+    ) -> None:
         self.piece = piece
-        self._method, self._by_halves = method, by_halves
+        self._method, self._by_halves, self._prepare = method, by_halves, prepare
         engraving = piece.engraving
         self._board = Board(piece.pages, engraving.system_count, engraving.slot_count) if engraving else None
         self._begin(request)
@@ -48,7 +56,13 @@ class Reading:
     def _begin(self, request: Request) -> None:
         self.request, piece = request, self.piece
         self.follower = Follower(
-            piece.score, piece.pages, self._method, part=piece.part, loop=request.loop, turns_by_halves=self._by_halves
+            piece.score,
+            piece.pages,
+            self._method,
+            part=piece.part,
+            loop=request.loop,
+            turns_by_halves=self._by_halves,
+            prepare=self._prepare,
         )
         if step := request.step or (request.bar and request.step is None and self.follower.step_at_bar(request.bar)):
             self.follower.begin_at(Step(step))

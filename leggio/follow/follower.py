@@ -2,9 +2,11 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import partial
+from typing import TypeAlias
 
 from leggio.arrays import Samples
 from leggio.follow.course import Stop, chord_course, note_course
@@ -23,6 +25,13 @@ _KEYS_OUTRANK_AUDIO_S = 4.0
 _LARGEST_CLOCK_SLIP_S = 0.5
 _LOOPED_BARS = 600  # a loop is written out to this length, and then goes back like any restart
 _NOWHERE = Stop(line=0)
+
+Prepare: TypeAlias = Callable[[Callable[[], None]], None]
+"""Runs the making of the listeners, which takes a moment for a long score. Until then nothing is heard."""
+
+
+def at_once(job: Callable[[], None]) -> None:
+    job()
 
 
 class State(StrEnum):
@@ -58,6 +67,7 @@ class Follower:
         part: PartChoice | None = None,
         loop: range | None = None,
         turns_by_halves: bool = True,
+        prepare: Prepare = at_once,
     ) -> None:
         if method not in METHODS:
             raise ValueError(f"method must be one of {METHODS}, not {method!r}")
@@ -67,14 +77,11 @@ class Follower:
         self._ears: Ears | None = None
         if part.by_chords:
             self._course = chord_course(score, self._pages, bars)
-            if len(self._course) and method == "dp":
-                self._ears = ears_as_published(score, self._course)
-            elif len(self._course):
-                self._ears = ears_for_chords(score, self._course, self._pages)
         else:
             self._course = note_course(score, score.parts[part.index], self._pages, bars)
-            if any(self._course[step].notes for step in range(len(self._course))):
-                self._ears = ears_for_notes(score.parts[part.index], self._course, self._pages)
+        self.can_listen = any(part.by_chords or self._course[step].notes for step in range(len(self._course)))
+        if self.can_listen:
+            prepare(partial(self._make_ears, part, method))
         by_lines = turns_by_halves and isinstance(score.sheet, Notation)
         self._turner = PageTurner(self._course, self._pages, by_lines=by_lines, is_excerpt=bool(loop))
         self._line_steps = self._course.steps_where_changes([stop.line for stop in self._course.stops])
@@ -100,10 +107,6 @@ class Follower:
     @property
     def step_count(self) -> int:
         return len(self._course)
-
-    @property
-    def can_listen(self) -> bool:
-        return self._ears is not None
 
     def lines_ahead(self, count: int) -> list[int]:
         """The lines that come after the present one in playing order, each named once."""
@@ -181,6 +184,14 @@ class Follower:
     def toggle_pause(self) -> None:
         self._is_paused = not self._is_paused
         self._moved(True)
+
+    def _make_ears(self, part: PartChoice, method: str) -> None:
+        if not part.by_chords:
+            self._ears = ears_for_notes(self._score.parts[part.index], self._course, self._pages)
+        elif method == "dp":
+            self._ears = ears_as_published(self._score, self._course)
+        else:
+            self._ears = ears_for_chords(self._score, self._course, self._pages)
 
     def _find_position(self) -> Position:
         turner = self._turner
