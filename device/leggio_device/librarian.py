@@ -34,8 +34,8 @@ class Opener:
         part = choose_part(score, request.part)
         for warning in score.warnings:
             _log.warning("Warning: %s: %s", request.path, warning)
-        request = replace(request, scale=request.scale or self.geometry.text_scale)
-        piece = lay_out(score, replace(self.geometry, text_scale=request.scale or 1.0), part)
+        scale = request.scale or self.geometry.text_scale
+        request, piece = replace(request, scale=scale), lay_out(score, replace(self.geometry, text_scale=scale), part)
         return PieceOpened(Reading(piece, request, self.method, by_halves=self.by_halves, prepare=self.prepare))
 
 

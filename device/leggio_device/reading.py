@@ -64,8 +64,11 @@ class Reading:
             turns_by_halves=self._by_halves,
             prepare=self._prepare,
         )
-        if step := request.step or (request.bar and request.step is None and self.follower.step_at_bar(request.bar)):
-            self.follower.begin_at(Step(step))
+        step = request.step
+        if step is None and request.bar:
+            step = self.follower.step_at_bar(request.bar)
+        if step:
+            self.follower.begin_at(step)
         if request.is_paused:
             self.follower.toggle_pause()
         self._arranged_for: object = None

@@ -164,7 +164,6 @@ class PartReader:
             "is_pitched": "pitch" in children and not is_slash,
             "closes_tie": bool(ties & {"stop", "continue"}),
             "is_ornamented": not signs.isdisjoint(_ORNAMENTS),
-            "has_fermata": "fermata" in signs,
         }
         self._notes.append(draft)
 

@@ -49,7 +49,6 @@ class Note(NamedTuple):
     is_pitched: bool = True
     is_tied_over: bool = False  # it continues an earlier note
     is_ornamented: bool = False  # by a trill, turn, mordent or tremolo
-    has_fermata: bool = False
 
 
 @dataclass(frozen=True, slots=True)
