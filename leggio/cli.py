@@ -13,7 +13,9 @@ import click
 from leggio import __version__
 from leggio.errors import LeggioError
 
-_PACKAGES = dict.fromkeys(("demo", "doctor", "follow", "info", "run"), "leggio_device")
+_PACKAGES = {
+    **dict.fromkeys(("demo", "doctor", "follow", "info", "run"), "leggio_device"),
+}
 # Readers check their own paths, so that every bad file gets the same kind of message.
 ANY_PATH = click.Path(path_type=Path, readable=False)
 

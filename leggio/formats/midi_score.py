@@ -9,7 +9,7 @@ import mido
 from leggio.errors import BadFileError
 from leggio.formats.midi import parse_midi, tick_s
 from leggio.formats.musicxml import MOST_BARS, score_from_tree
-from leggio.formats.musicxml_writer import DIVISIONS, PlainBar, PlainNote, write_musicxml
+from leggio.formats.musicxml_writer import DIVISIONS, PlainBar, PlainNote, PlainPart, write_musicxml
 from leggio.score.model import Score
 
 _DRUM_CHANNEL = 9
@@ -24,6 +24,7 @@ class _Contents:
 
     notes: dict[tuple[int, int], list[tuple[float, float, int]]] = field(default_factory=lambda: defaultdict(list))
     names: dict[int, str] = field(default_factory=dict)
+    programs: dict[int, int] = field(default_factory=dict)  # by channel
     times: list[tuple[float, tuple[int, int]]] = field(default_factory=list)
     tempos: list[tuple[float, float]] = field(default_factory=list)
     fifths: int | None = None
@@ -39,10 +40,12 @@ def read_midi_score(path: Path) -> Score:
     if end_quarters > 4 * MOST_BARS:
         raise BadFileError(path, f"it has over {MOST_BARS} bars", "Export one movement at a time")
     parts = [
-        (contents.names.get(track) or f"Channel {channel + 1}", _quantised(notes))
+        PlainPart(
+            contents.names.get(track) or f"Channel {channel + 1}", contents.programs.get(channel, 0), _quantised(notes)
+        )
         for (track, channel), notes in pitched.items()
     ]
-    bars = _bars(contents, max(note.end for _, notes in parts for note in notes))
+    bars = _bars(contents, max(note.end for part in parts for note in part.notes))
     score = score_from_tree(path, write_musicxml(parts, bars, contents.fifths or 0))
     dropped = ("the drums are left out",) if len(pitched) < len(contents.notes) else ()
     return replace(score, warnings=score.warnings + dropped)
@@ -62,6 +65,8 @@ def _gather(song: mido.MidiFile) -> _Contents:
             elif message.type in ("note_on", "note_off") and held[message.channel, message.note]:
                 start = held[message.channel, message.note].popleft()
                 contents.notes[owner, message.channel].append((start, now, message.note))
+            elif message.type == "program_change":
+                contents.programs.setdefault(message.channel, message.program)
             elif message.is_meta and (song.ticks_per_beat > 0 or message.type != "set_tempo"):
                 _read_meta(contents, message, owner, now)
         for (channel, pitch), starts in held.items():

@@ -7,6 +7,7 @@ from pathlib import Path
 from lxml import etree
 
 from leggio.errors import BadFileError
+from leggio.formats.musicxml_instrument import instrument_of
 from leggio.formats.musicxml_marks import BarMarks, endings_of, settle_loose_signs
 from leggio.formats.musicxml_part import PartReader
 from leggio.formats.safe_xml import Element, read_xml
@@ -34,7 +35,8 @@ def score_from_tree(path: Path, root: Element) -> Score:
         raise BadFileError(path, f"it has over {MOST_BARS} bars", "Export one movement at a time")
 
     marks: list[BarMarks] = []
-    readers = [PartReader(part, marks) for part in root.iterfind("part")]
+    entries = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
+    readers = [PartReader(part, marks, instrument_of(entries[part.get("id")])) for part in root.iterfind("part")]
     bars = _bars(marks, readers)
     starts = list(accumulate((bar.quarters for bar in bars), initial=0.0))
     parts = [reader.finish(name, starts) for reader, name in zip(readers, names, strict=True)]
@@ -118,7 +120,8 @@ def _bars(marks: list[BarMarks], readers: list[PartReader]) -> tuple[Bar, ...]:
     settle_loose_signs(marks)
     bars, time, tempo_qpm = [], None, None
     for index, (mark, endings) in enumerate(zip(marks, endings_of(marks), strict=True)):
-        time, tempo_qpm = mark.time or time, mark.tempo_qpm or tempo_qpm
+        tempo_changes = tuple(sorted(mark.tempos_qpm.items()))
+        time, tempo_qpm = mark.time or time, tempo_changes[-1][1] if tempo_changes else tempo_qpm
         quarters = max(reader.bar_lengths[index] for reader in readers if index < len(reader.bar_lengths))
         bars.append(
             Bar(
@@ -132,6 +135,7 @@ def _bars(marks: list[BarMarks], readers: list[PartReader]) -> tuple[Bar, ...]:
                 coda_name=mark.coda_name,
                 label=mark.label or str(index + 1),
                 time=time,
+                tempo_changes=tempo_changes,
             )
         )
     return tuple(bars)

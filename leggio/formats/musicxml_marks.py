@@ -43,7 +43,7 @@ class BarMarks:
 
     label: str = ""
     time: tuple[int, int] | None = None
-    tempo_qpm: float | None = None
+    tempos_qpm: dict[float, float] = field(default_factory=dict)  # by their offset in quarters
     rehearsal: str = ""
     starts_repeat: bool = False
     opens_next_repeat: bool = False
@@ -71,26 +71,26 @@ class BarMarks:
             elif child.tag in ("segno", "coda"):
                 self.loose_signs.append((_SOUND_SIGNS[str(child.tag)], is_right))
 
-    def read_direction(self, direction: Element, *, is_late: bool) -> None:
-        sounds = [self.read_sound(sound) for sound in direction.iter("sound")]
+    def read_direction(self, direction: Element, offset: float) -> None:
+        sounds = [self.read_sound(sound, offset) for sound in direction.iter("sound")]
         words = " ".join(element.text or "" for element in direction.iter("words")).strip().lower()
         if re.search(r"(with|con) (rep|rip)", words):
             self.signs |= Sign.WITH_REPEATS
         if not any(sounds) and not _ASIDE.search(words):
             printed = [_SOUND_SIGNS[str(element.tag)] for element in direction.iter("segno", "coda")]
             worded = [sign for pattern, sign in _WORD_SIGNS if re.search(pattern, words)]
-            self.loose_signs += [(sign, is_late) for sign in worded[:1] or printed]
+            self.loose_signs += [(sign, offset > 0) for sign in worded[:1] or printed]
         for rehearsal in direction.iter("rehearsal"):
             self.rehearsal = self.rehearsal or (rehearsal.text or "").strip()
         for metronome in direction.iter("metronome"):
             beats = re.search(r"\d+(\.\d+)?", metronome.findtext("per-minute") or "")
             unit = BEAT_QUARTERS.get(metronome.findtext("beat-unit") or "")
-            if beats and unit and not self.tempo_qpm:
-                self._set_tempo(float(beats[0]) * unit * (2 - 0.5 ** len(metronome.findall("beat-unit-dot"))))
+            if beats and unit and offset not in self.tempos_qpm:
+                self._set_tempo(float(beats[0]) * unit * (2 - 0.5 ** len(metronome.findall("beat-unit-dot"))), offset)
 
-    def read_sound(self, sound: Element) -> bool:
+    def read_sound(self, sound: Element, offset: float) -> bool:
         """True if it says how the playing order goes."""
-        self._set_tempo(number(sound.get("tempo")))
+        self._set_tempo(number(sound.get("tempo")), offset)
         found = [name for name in _SOUND_SIGNS if sound.get(name, "no") != "no"]
         for name in found:
             self.signs |= _SOUND_SIGNS[name]
@@ -99,9 +99,9 @@ class BarMarks:
         self.starts_repeat |= sound.get("forward-repeat") == "yes"
         return bool(found)
 
-    def _set_tempo(self, tempo_qpm: float) -> None:
+    def _set_tempo(self, tempo_qpm: float, offset: float) -> None:
         if 5 <= tempo_qpm <= 1000:
-            self.tempo_qpm = tempo_qpm
+            self.tempos_qpm[offset] = tempo_qpm
 
 
 def settle_loose_signs(bars: list[BarMarks]) -> None:

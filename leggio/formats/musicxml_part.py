@@ -5,12 +5,15 @@ from functools import lru_cache
 from typing import Any
 
 from leggio.formats.musicxml_harmony import chord_symbol
+from leggio.formats.musicxml_instrument import Instrument
 from leggio.formats.musicxml_marks import BEAT_QUARTERS, BarMarks, number
 from leggio.formats.safe_xml import Element
-from leggio.score.model import Note, Part
+from leggio.score.model import Direction, Note, Part
 
 _STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _ORNAMENTS = {"trill-mark", "turn", "inverted-turn", "delayed-turn", "mordent", "inverted-mordent", "shake", "tremolo"}
+_STACCATOS = {"staccato", "staccatissimo", "spiccato"}
+_BREATHS = {"breath-mark", "caesura", "fermata"}
 _MIDDLE_LINE = 71
 _LONGEST_BAR_QUARTERS = 1000.0
 
@@ -27,13 +30,15 @@ class _DraftNote:
 class PartReader:
     """Positions are kept within their bars, because a bar is as long as its longest part."""
 
-    def __init__(self, part: Element, marks: list[BarMarks]) -> None:
+    def __init__(self, part: Element, marks: list[BarMarks], instrument: Instrument) -> None:
         self.bar_lengths: list[float] = []
         self.chords: list[tuple[int, float, str, int]] = []  # bar, offset, symbol and transposition
         self.faults: list[str] = []
         self.fifths: int | None = None
         self._notes: list[_DraftNote] = []
         self._dynamics: list[tuple[int, float, str]] = []
+        self._directions: list[tuple[int, Direction]] = []  # each at its offset in that bar
+        self._instrument, self._element_count = instrument, 0
         self._divisions, self._staff_count = 1.0, 1
         self._transpositions = {0: 0}  # by staff; 0 is for every staff
         self._first_transposition: int | None = None
@@ -60,8 +65,17 @@ class PartReader:
                 elif kind == "stop" and slur in open_slurs:
                     slurs.append((open_slurs.pop(slur), index))
         dynamics = sorted((round(bar_starts[bar] + offset, 9), mark) for bar, offset, mark in self._dynamics)
-        transposition = self._first_transposition or 0
-        return Part(name, tuple(notes), self._staff_count, transposition, tuple(sorted(slurs)), tuple(dynamics))
+        directions = (d._replace(quarter=round(bar_starts[bar] + d.quarter, 9)) for bar, d in self._directions)
+        return Part(
+            name,
+            tuple(notes),
+            self._staff_count,
+            self._first_transposition or 0,
+            tuple(sorted(slurs)),
+            tuple(dynamics),
+            tuple(sorted(directions, key=lambda direction: direction.quarter)),
+            self._instrument.program,
+        )
 
     def _read_bar(self, measure: Element, marks: BarMarks) -> None:
         bar, now, onset, length = len(self.bar_lengths), 0.0, 0.0, 0.0
@@ -74,6 +88,7 @@ class PartReader:
                     onset, now = now, round(now + quarters, 12)
                 if "rest" not in children:
                     self._read_note(element, children, marks.label, _DraftNote(bar, round(onset, 9), {}), quarters)
+                self._element_count += 1
             elif tag in ("backup", "forward"):
                 distance = self._quarters(element.findtext("duration"))
                 now = max(round(now + (distance if tag == "forward" else -distance), 12), 0.0)
@@ -88,10 +103,11 @@ class PartReader:
             case "attributes":
                 self._read_attributes(element, marks)
             case "direction":
-                marks.read_direction(element, is_late=now > 0)
+                marks.read_direction(element, now)
                 self._read_dynamics(element, bar, at)
+                self._read_directions(element, bar, at)
             case "sound":
-                marks.read_sound(element)
+                marks.read_sound(element, now)
             case "barline":
                 marks.read_barline(element)
             case "harmony" if symbol := chord_symbol(element):
@@ -129,6 +145,13 @@ class PartReader:
             mark = "".join(child.text or "" if child.tag == "other-dynamics" else str(child.tag) for child in dynamics)
             self._dynamics.append((bar, offset, mark))
 
+    def _read_directions(self, parent: Element, bar: int, offset: float) -> None:
+        found = [Direction(offset, "wedge", wedge.get("type", "")) for wedge in parent.iter("wedge")]
+        found += [Direction(offset, "pedal", pedal.get("type", "")) for pedal in parent.iter("pedal")]
+        if words := " ".join(element.text or "" for element in parent.iter("words", "other-dynamics")).strip():
+            found.append(Direction(offset, "words", words))
+        self._directions += [(bar, direction) for direction in found]
+
     def _read_note(
         self, element: Element, children: dict[Any, Element], label: str, draft: _DraftNote, quarters: float
     ) -> None:
@@ -164,6 +187,10 @@ class PartReader:
             "is_pitched": "pitch" in children and not is_slash,
             "closes_tie": bool(ties & {"stop", "continue"}),
             "is_ornamented": not signs.isdisjoint(_ORNAMENTS),
+            "is_staccato": not signs.isdisjoint(_STACCATOS),
+            "ends_breath": not signs.isdisjoint(_BREATHS),
+            "drum": self._instrument.drum_of(children.get("instrument")) if "unpitched" in children else None,
+            "element": self._element_count,
         }
         self._notes.append(draft)
 

@@ -39,11 +39,20 @@ class PlainBar(NamedTuple):
         return self.start + 4 * DIVISIONS * self.time[0] // self.time[1]
 
 
-def write_musicxml(parts: list[tuple[str, list[PlainNote]]], bars: list[PlainBar], fifths: int) -> Element:
+class PlainPart(NamedTuple):
+    name: str
+    program: int
+    notes: list[PlainNote]
+
+
+def write_musicxml(parts: list[PlainPart], bars: list[PlainBar], fifths: int) -> Element:
     root = etree.Element("score-partwise", version="4.0")
     listing = _add(root, "part-list")
-    for number, (name, notes) in enumerate(parts, 1):
-        _add(_add(listing, "score-part", id=f"P{number}"), "part-name", name)
+    for number, (name, program, notes) in enumerate(parts, 1):
+        entry = _add(listing, "score-part", id=f"P{number}")
+        _add(entry, "part-name", name)
+        _add(_add(entry, "score-instrument", id=f"I{number}"), "instrument-name", name)
+        _add(_add(entry, "midi-instrument", id=f"I{number}"), "midi-program", program + 1)
         part = _add(root, "part", id=f"P{number}")
         staves = [_Staff(group, index, fifths) for index, group in enumerate(_split_hands(notes), 1)]
         for index, bar in enumerate(bars):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Flag, auto
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from leggio.score.chords import Chord
 from leggio.score.sheet import Chart, Notation, PageImages
@@ -31,6 +31,7 @@ class Bar:
     coda_name: str = ""
     label: str = ""  # its printed number, in notation
     time: tuple[int, int] | None = None
+    tempo_changes: tuple[tuple[float, float], ...] = ()  # each with its offset in quarters; `tempo_qpm` is the last
 
 
 class Note(NamedTuple):
@@ -49,6 +50,16 @@ class Note(NamedTuple):
     is_pitched: bool = True
     is_tied_over: bool = False  # it continues an earlier note
     is_ornamented: bool = False  # by a trill, turn, mordent or tremolo
+    is_staccato: bool = False
+    ends_breath: bool = False  # it has a breath mark, a caesura or a fermata
+    drum: int | None = None  # its General MIDI percussion key
+    element: int = 0  # which of its part's <note> elements it is, from 0, rests counted
+
+
+class Direction(NamedTuple):
+    quarter: float  # its printed position
+    kind: Literal["words", "wedge", "pedal"]
+    text: str  # the words, or MusicXML's type: crescendo, start, stop and so on
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +70,8 @@ class Part:
     transposition: int = 0  # semitones from written to sounding, at the start
     slurs: tuple[tuple[int, int], ...] = ()  # the first and last of `notes` under each
     dynamics: tuple[tuple[float, str], ...] = ()  # each mark with its printed position
+    directions: tuple[Direction, ...] = ()
+    program: int = 0  # General MIDI, from 0
 
 
 @dataclass(frozen=True, slots=True)

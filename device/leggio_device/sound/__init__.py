@@ -1,0 +1,1 @@
+"""What the stand plays, and the process that sounds it."""

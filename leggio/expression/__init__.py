@@ -1,0 +1,1 @@
+"""Phrases, their apexes and markings, and how they sound."""

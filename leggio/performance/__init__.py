@@ -1,0 +1,1 @@
+"""What was played, set against what is written."""
