@@ -14,7 +14,7 @@ from leggio import __version__
 from leggio.errors import LeggioError
 
 _PACKAGES = {
-    "align": "leggio_host",
+    **dict.fromkeys(("align", "apex", "express"), "leggio_host"),
     **dict.fromkeys(("demo", "doctor", "follow", "info", "run"), "leggio_device"),
 }
 # Readers check their own paths, so that every bad file gets the same kind of message.

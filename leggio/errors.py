@@ -12,5 +12,10 @@ class BadFileError(LeggioError):
         super().__init__(path, cause, remedy)
         self.path, self.cause, self.remedy = path, cause, remedy
 
+    @classmethod
+    def about(cls, path: str | PathLike[str], error: LeggioError) -> LeggioError:
+        """The error, naming this file unless it already names one."""
+        return error if isinstance(error, cls) else LeggioError(f"{path}: {error}")
+
     def __str__(self) -> str:
         return f"{self.path}: {self.cause}. {self.remedy}."

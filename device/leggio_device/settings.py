@@ -8,10 +8,9 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from platformdirs import user_config_path, user_data_path
-
 from leggio.errors import BadFileError
 from leggio.formats.files import read_text
+from leggio.library.places import default_library, default_settings_path, named_in
 from leggio_device.pedals import DEFAULT_BINDINGS, Action
 from leggio_device.tuner import A4_RANGE_HZ
 from leggio_display.geometry import ROTATIONS
@@ -21,7 +20,7 @@ VERSION = 1
 
 @dataclass(frozen=True, slots=True)
 class Settings:
-    library: Path = field(default_factory=lambda: user_data_path("leggio") / "library")
+    library: Path = field(default_factory=default_library)
     screen_theme: str = "light"
     screen_size: tuple[int, int] | None = None
     screen_fullscreen: bool = False
@@ -38,10 +37,6 @@ class Settings:
     midi_port: str = ""
     midi_api: str = "auto"
     bindings: dict[str, Action] = field(default_factory=lambda: dict(DEFAULT_BINDINGS))
-
-
-def default_settings_path() -> Path:
-    return user_config_path("leggio") / "settings.toml"
 
 
 def parse_size(text: object) -> tuple[int, int]:
@@ -70,7 +65,7 @@ def load_settings(path: Path | None = None) -> tuple[Settings, list[str]]:
         faults.append(f"it has version {version!r}, and this Leggio knows version {VERSION}")
     values = _read_values(table, faults)
     if "library" in values:
-        values["library"] = path.parent / Path(values["library"]).expanduser()
+        values["library"] = named_in(path, values["library"])
     bindings = _bind({action: values.pop(f"pedals_{action}", None) for action in Action}, faults)
     return Settings(**values, bindings=bindings), [f"{path}: {fault}." for fault in faults]
 

@@ -56,3 +56,10 @@ def sync_folder(path: Path) -> None:
 def unwritable(path: Path, error: OSError) -> BadFileError:
     remedy = "Check that its folder exists, may be written to and has room"
     return BadFileError(path, f"it cannot be written ({error.strerror or error})", remedy)
+
+
+def refuse_to_overwrite(output: Path, *inputs: Path | None) -> None:
+    for path in inputs:
+        with suppress(OSError):
+            if path and output.samefile(path):
+                raise BadFileError(output, "it is also an input, which would be lost", "Choose another name")

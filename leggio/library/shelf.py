@@ -10,6 +10,7 @@ from pathlib import Path
 from leggio.errors import LeggioError
 from leggio.formats.files import visible_entries
 from leggio.formats.load import CHART_SUFFIXES, IMAGE_SUFFIXES, SCORE_SUFFIXES, load_score
+from leggio.library.places import LAYERS_SUFFIX
 
 _DEEPEST_FOLDER = 4
 
@@ -40,7 +41,7 @@ def _score_paths(folder: Path, depth: int) -> Iterator[Path]:
             yield folder
         yield from scores
         for path in entries:
-            if depth and path.is_dir():
+            if depth and path.suffix != LAYERS_SUFFIX and path.is_dir():
                 yield from _score_paths(path, depth - 1)
 
 

@@ -12,14 +12,15 @@ import numpy as np
 
 from leggio import __version__
 from leggio.errors import LeggioError
+from leggio.expression.synth import Synth, find_soundfont
+from leggio.library.places import default_settings_path
 from leggio.library.shelf import bundled_scores, find_pieces
 from leggio_device.commands.options import settings_option
 from leggio_device.inputs.audio import AudioStream
 from leggio_device.inputs.gpio import bound_pins, open_button
 from leggio_device.inputs.midi import open_client, port_label, wanted_ports
-from leggio_device.settings import Settings, default_settings_path, load_settings
+from leggio_device.settings import Settings, load_settings
 
-_SOUNDFONT_FOLDERS = (Path("/usr/share/sounds/sf2"), Path("/usr/share/sounds/sf3"), Path("/usr/share/soundfonts"))
 _LISTENED_BLOCKS = 25
 
 
@@ -112,6 +113,6 @@ def _pins(settings: Settings) -> str:
 
 
 def _soundfont(_: Settings) -> str:
-    if found := [path for folder in _SOUNDFONT_FOLDERS for path in sorted(folder.glob("*.sf[23]"))]:
-        return str(found[0])
-    raise LeggioError("following needs none. To have one: sudo apt install timgm6mb-soundfont")
+    path = find_soundfont()
+    Synth(path, 48000).close()
+    return f"{path}, through FluidSynth"

@@ -1,0 +1,27 @@
+"""What several commands share."""
+
+from pathlib import Path
+
+import click
+
+from leggio.cli import ANY_PATH
+from leggio.library.places import users_library
+
+
+def _library(_context: click.Context, _parameter: click.Parameter, path: Path | None) -> Path:
+    return path or users_library()
+
+
+library_option = click.option(
+    "--library", type=ANY_PATH, metavar="FOLDER", callback=_library, help="By default, the one that the stand opens."
+)
+part_option = click.option("--part", help="The part that has the melody, by name or number. By default, the first.")
+harmony_option = click.option(
+    "--harmony", is_flag=True, help="Let appoggiaturas, suspensions and resolving dominants count towards the apex."
+)
+count_repeats_option = click.option(
+    "--count-repeats", is_flag=True, help="Number the bars as if the repeats were written out."
+)
+soundfont_option = click.option(
+    "--soundfont", type=ANY_PATH, metavar="SF2", help="The sounds to play with. By default, the system's."
+)

@@ -1,0 +1,105 @@
+"""A MIDI performance of a score, matched note by note, to be shaped."""
+
+from collections import Counter, defaultdict
+from pathlib import Path
+from statistics import median
+
+from leggio.errors import BadFileError, LeggioError
+from leggio.expression.melody import Melody
+from leggio.expression.polyline import Polyline, Steps
+from leggio.expression.score_source import sound_parts
+from leggio.expression.source import BREATH, CONTROL, EXPRESSION, PROGRAM, Channel, Source, Tone, one_at_a_time
+from leggio.formats.midi import parse_midi
+from leggio.performance.alignment import Attempt, align
+from leggio.performance.performance import Performance, read_performance
+from leggio.score.model import Score
+from leggio.score.unrolled import SAME_QUARTER, PlayedNote, Unrolled
+
+_NO_PART = -1
+_LEAST_GAP_S = 0.002
+
+
+def source_from_performance(score: Score, lead: int, path: Path) -> tuple[Unrolled, Source]:
+    """Everything that was played is kept. Phrases fall on its longest run through the music, and the parts that
+    it leaves out accompany that run."""
+    performance = read_performance(path)
+    try:
+        alignment = align(score, performance)
+    except LeggioError as error:
+        raise BadFileError.about(path, error) from error
+    attempt = max(alignment.attempts, key=lambda each: len(each.matches))
+    unrolled, written = attempt.unrolled, {index: note for note, index in attempt.matches}
+    melodies = {note for part in alignment.parts for note in Melody(unrolled, part).notes}
+    clock = _clock(attempt, performance, set(Melody(unrolled, lead).notes))
+    channels = _channels(score, lead, performance, written)
+    tones = []
+    for index, key in enumerate(performance.notes):
+        part = written[index].part if index in written else channels[key.channel].part
+        tones.append(
+            Tone(key.start_s, key.end_s, key.channel, key.pitch, key.velocity, part, written.get(index) in melodies)
+        )
+
+    span = min(note.played_quarter for note in written.values()), max(note.played_end for note in written.values())
+    absent = [part for part in range(len(score.parts)) if part not in alignment.parts]
+    more_tones, more_channels, controls = sound_parts(unrolled, absent, clock, taken=channels)
+    from_s, to_s = clock.at(span[0] - SAME_QUARTER), clock.at(span[1] - SAME_QUARTER)
+    tones += [tone for tone in more_tones if from_s <= tone.start_s < to_s]
+    controls = [(time_s, message) for time_s, message in controls if from_s <= time_s <= to_s]
+    curves: dict[int, dict[int, list[tuple[float, int]]]] = {BREATH: defaultdict(list), EXPRESSION: defaultdict(list)}
+    for time_s, message in performance.controls:
+        if message[0] & 0xF0 == CONTROL and message[1] in curves:
+            curves[message[1]][message[0] & 15].append((time_s, message[2]))
+        else:
+            controls.append((time_s, message))
+    breath, expression = ({n: Steps(points) for n, points in curve.items()} for curve in curves.values())
+    controls.sort(key=lambda timed: timed[0])
+    source = Source(
+        clock, one_at_a_time(tones), more_channels | channels, controls, breath, expression, _tempos(path), span=span
+    )
+    return unrolled, source
+
+
+def _clock(attempt: Attempt, performance: Performance, melody: set[PlayedNote]) -> Polyline:
+    """A moment is when its melody note was struck, or failing that the middle of its chord."""
+    struck: dict[float, list[tuple[bool, float]]] = defaultdict(list)
+    for note, index in attempt.matches:
+        if not note.note.is_grace:
+            struck[note.played_quarter].append((note in melody, performance.notes[index].start_s))
+    points: list[tuple[float, float]] = []
+    for quarter, onsets in sorted(struck.items()):
+        has_melody = max(onsets)[0]
+        time_s = median(time_s for is_melody, time_s in onsets if is_melody == has_melody)
+        while has_melody and points and time_s < points[-1][1] + _LEAST_GAP_S and not max(struck[points[-1][0]])[0]:
+            points.pop()
+        if not points or time_s >= points[-1][1] + _LEAST_GAP_S:
+            points.append((quarter, time_s))
+    last, index = max(attempt.matches, key=lambda match: match[0].played_end)
+    points = points or [(last.played_quarter, performance.notes[index].start_s)]
+    end = max(last.played_end, points[-1][0] + 0.01), max(performance.notes[index].end_s, points[-1][1] + _LEAST_GAP_S)
+    return Polyline([*points, end], outer_slope=(end[1] - points[0][1]) / (end[0] - points[0][0]))
+
+
+def _channels(score: Score, lead: int, performance: Performance, written: dict[int, PlayedNote]) -> dict[int, Channel]:
+    """A channel that several parts share is the lead's, if the lead is among them."""
+    parts: dict[int, Counter[int]] = {key.channel: Counter() for key in performance.notes}
+    for index, note in written.items():
+        parts[performance.notes[index].channel][note.part] += 1
+    programs = {m[0] & 15: m[1] for _, m in reversed(performance.controls) if m[0] & 0xF0 == PROGRAM}
+    lead_count = sum(counts[lead] for counts in parts.values())
+    channels = {}
+    for number, counts in parts.items():
+        part = lead if 4 * counts[lead] > lead_count else max(counts, key=counts.__getitem__, default=_NO_PART)
+        name, program = (score.parts[part].name, score.parts[part].program) if counts else ("", 0)
+        channels[number] = Channel(name, part, programs.get(number, program))
+    return channels
+
+
+def _tempos(path: Path) -> list[tuple[float, float]]:
+    song, tempos = parse_midi(path), {0.0: 120.0}
+    for track in song.tracks if song.type != 2 and song.ticks_per_beat > 0 else ():
+        tick = 0
+        for message in track:
+            tick += message.time
+            if message.type == "set_tempo" and message.tempo:
+                tempos[tick / song.ticks_per_beat] = 60e6 / message.tempo
+    return sorted(tempos.items())

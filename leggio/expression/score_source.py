@@ -1,0 +1,99 @@
+"""A score played as written, to be shaped."""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from itertools import groupby, pairwise
+
+from leggio.expression.dynamics import Dynamics
+from leggio.expression.melody import Melody
+from leggio.expression.polyline import Polyline
+from leggio.expression.source import CONTROL, DRUM_CHANNEL, SUSTAIN, Channel, Source, Tone, one_at_a_time
+from leggio.score.unrolled import PlayedNote, Unrolled
+
+_GRACE_S = 0.07
+_PEDAL_CATCH_S = 0.06  # the foot comes down after the hands
+_STACCATO_SHARE = 0.5
+
+
+def source_from_score(unrolled: Unrolled, lead: int) -> Source:
+    """The part `lead` always has a channel to itself."""
+    tempos = unrolled.tempos()
+    parts = sorted(range(len(unrolled.score.parts)), key=lambda part: part != lead)
+    clock = clock_of(tempos)
+    tones, channels, controls = sound_parts(unrolled, parts, clock, taken=())
+    times = [(bar.played_quarter, unrolled.score.bars[bar.bar].time or (4, 4)) for bar in unrolled.bars]
+    metres = [next(alike) for _, alike in groupby(times, lambda each: each[1])]
+    return Source(clock, one_at_a_time(tones), channels, controls, tempos=tempos, metres=metres)
+
+
+def clock_of(tempos: list[tuple[float, float]]) -> Polyline:
+    points = [(0.0, 0.0)]
+    for (start, qpm), (end, _) in pairwise(tempos):
+        points.append((end, points[-1][1] + (end - start) * 60 / qpm))
+    return Polyline(points, outer_slope=60 / tempos[-1][1])
+
+
+def sound_parts(
+    unrolled: Unrolled, parts: list[int], clock: Polyline, taken: Iterable[int]
+) -> tuple[list[Tone], dict[int, Channel], list[tuple[float, bytes]]]:
+    """Each part on the next channel that is not taken. When none is left, alike instruments share one."""
+    free = sorted(set(range(16)) - {DRUM_CHANNEL, *taken})
+    tones: list[Tone] = []
+    channels: dict[int, Channel] = {}
+    controls: list[tuple[float, bytes]] = []
+    for part in parts:
+        written, notes = unrolled.score.parts[part], unrolled.notes(part)
+        channel = DRUM_CHANNEL
+        if any(played.note.is_pitched for played in notes):
+            shared = [number for number in channels if number != DRUM_CHANNEL][1:]
+            if not free and not shared:
+                continue
+            channel = free.pop(0) if free else min(shared, key=lambda n: abs(channels[n].program - written.program))
+            channels.setdefault(channel, Channel(written.name, part, written.program))
+            controls += _pedalling(unrolled, part, clock, channel)
+        if any(played.note.drum is not None for played in notes):
+            channels.setdefault(DRUM_CHANNEL, Channel(written.name, part, 0))
+        tones += _tones(unrolled, part, clock, channel)
+    return tones, channels, sorted(controls)
+
+
+def _tones(unrolled: Unrolled, part: int, clock: Polyline, channel: int) -> Iterator[Tone]:
+    dynamics, melody = Dynamics(unrolled.score.parts[part]), set(Melody(unrolled, part).notes)
+    previous_s = 0.0
+    for quarter, together in groupby(unrolled.notes(part), lambda played: played.played_quarter):
+        notes, beat_s = list(together), clock.at(quarter)
+        graces = [played for played in notes if played.note.is_grace]
+        # Grace notes come before the beat, or on it where the piece leaves them no room.
+        grace_s = min(_GRACE_S, (beat_s - previous_s) / 2 / len(graces) or _GRACE_S) if graces else 0.0
+        start_s = max(beat_s - grace_s * len(graces), 0.0)
+        for played in sorted(notes, key=lambda played: not played.note.is_grace):
+            note, end_s = played.note, max(clock.at(_release(played)), start_s + grace_s)
+            velocity = dynamics.velocity_at(note.quarter)
+            if note.drum is not None:
+                yield Tone(start_s, end_s, DRUM_CHANNEL, note.drum, velocity, part)
+            elif note.is_pitched:
+                end_s = start_s + grace_s if note.is_grace and not played.quarters else end_s
+                yield Tone(start_s, end_s, channel, note.pitch, velocity, part, played in melody)
+            start_s += grace_s * note.is_grace
+        previous_s = beat_s
+
+
+def _release(played: PlayedNote) -> float:
+    return played.played_end - played.last.quarters * (1 - _STACCATO_SHARE) * played.last.is_staccato
+
+
+def _pedalling(unrolled: Unrolled, part: int, clock: Polyline, channel: int) -> Iterator[tuple[float, bytes]]:
+    marks = [direction for direction in unrolled.score.parts[part].directions if direction.kind == "pedal"]
+    quarters = [mark.quarter for mark in marks]
+    up, down = (bytes((CONTROL | channel, SUSTAIN, value)) for value in (0, 127))
+    reached = 0.0
+    for bar in unrolled.bars if marks else ():
+        if abs(bar.printed_quarter - reached) > 1e-6:  # nothing is held across a jump
+            yield clock.at(bar.played_quarter), up
+        reached = bar.printed_quarter + unrolled.score.bars[bar.bar].quarters
+        for mark in marks[bisect_left(quarters, bar.printed_quarter) : bisect_left(quarters, reached)]:
+            time_s = clock.at(bar.played_quarter + mark.quarter - bar.printed_quarter)
+            if mark.text in ("start", "stop", "change"):
+                yield time_s, up
+            if mark.text in ("start", "change"):
+                yield time_s + _PEDAL_CATCH_S, down

@@ -1,0 +1,176 @@
+"""What phrases do to a source: the breath curve and the onset shifts of Shirahase (2026), and our additions."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+from leggio.expression.markings import Marking
+from leggio.expression.polyline import Polyline
+from leggio.expression.source import BREATH, DRUM_CHANNEL, EXPRESSION, USUAL_BREATH, Source, Tone
+
+_VELOCITY_PER_STEP = 0.7
+_YIELD_STEPS, _YIELD_QUARTERS = 16, 3.0
+_QUICKEST_SHARE = 0.25  # of a stretch's plain length, so that no marking can make notes collide
+_BEND_QUARTERS = 0.125
+_SPREAD_S = 0.04  # a played chord begins a little before its moment
+_DECAYING_PROGRAMS = {*range(16), *range(24, 38), 45, 46, 47, *range(104, 109), *range(112, 120)}
+
+
+class Loudness(StrEnum):
+    """What carries the curve to an output."""
+
+    CC2 = "cc2"
+    CC11 = "cc11"
+    VELOCITY = "velocity"
+    AUTO = "auto"  # velocity for what is struck or plucked, CC11 for the rest
+
+
+class Arc(NamedTuple):
+    """One pass through a phrase, in played quarters."""
+
+    start: float
+    apex: float
+    end: float
+    next_onset: float  # of its part; the last level holds until then
+    part: int
+    marking: Marking
+    moves_time: bool = True
+
+
+class Plan(NamedTuple):
+    arcs: tuple[Arc, ...] = ()  # in order; those of one part do not overlap, nor do those that move time
+    yields: bool = False
+    gives_back: bool = False
+
+
+class _Hill(NamedTuple):
+    start_s: float
+    top_s: float
+    end_s: float
+    until_s: float
+    foot: int
+    top: int
+    part: int
+    mean: float = 0.0
+
+    def at(self, time_s: float) -> float:
+        edge_s = self.start_s if time_s < self.top_s else self.end_s
+        share = (time_s - self.top_s) / (edge_s - self.top_s) if edge_s != self.top_s else float(time_s != edge_s)
+        return self.top + (self.foot - self.top) * min(share, 1.0)
+
+    def steps_s(self) -> Iterator[float]:
+        """When it passes each whole value."""
+        count = max(abs(self.top - self.foot), 1)
+        for edge_s in (self.start_s, self.end_s):
+            yield from (self.top_s + (edge_s - self.top_s) * step / count for step in range(count))
+        yield from (self.start_s, self.end_s, self.until_s)
+
+
+class _Hills:
+    def __init__(self, hills: list[_Hill]) -> None:
+        self.hills = hills
+        self._starts_s = [hill.start_s for hill in hills]
+
+    def at(self, time_s: float) -> _Hill | None:
+        index = bisect_right(self._starts_s, time_s) - 1
+        return self.hills[index] if index >= 0 and time_s < self.hills[index].until_s else None
+
+
+class Shaping:
+    """Every question is asked in source seconds, so that another shaping can take over at any moment."""
+
+    def __init__(self, source: Source, plan: Plan) -> None:
+        self._source = source
+        self.warp = _warp(source.clock, plan)  # from source seconds to those that are heard
+        self._swells = {
+            channel: _Hills([_swell(source, channel, arc) for arc in plan.arcs if arc.part == facts.part])
+            for channel, facts in source.channels.items()
+        }
+        self._dips = _Hills([_dip(source.clock, arc) for arc in plan.arcs if plan.yields and arc.moves_time])
+
+    def level(self, channel: int, time_s: float) -> float:
+        """The breath, from 0 to 127."""
+        swell, breath = self._swells[channel].at(time_s), self._source.breath.get(channel)
+        level = swell.at(time_s) if swell else breath.at(time_s) if breath else USUAL_BREATH
+        dip = self._dips.at(time_s)
+        yielded = dip.at(time_s) if dip and dip.part != self._source.channels[channel].part else 0
+        return min(max(level + yielded, 0), 127)
+
+    def controllers(self, channel: int, time_s: float, loudness: Loudness) -> dict[int, int]:
+        carrier, played = self.carrier(channel, loudness), self._source.expression.get(channel)
+        values = {EXPRESSION: played.at(time_s)} if played else {}
+        if carrier is Loudness.CC2:
+            values[BREATH] = round(self.level(channel, time_s))
+        elif carrier is Loudness.CC11:
+            values[EXPRESSION] = round(self.level(channel, time_s) * values.get(EXPRESSION, 127) / 127)
+        return values
+
+    def velocity(self, tone: Tone, loudness: Loudness) -> int:
+        steps, by_velocity = 0.0, self.carrier(tone.channel, loudness) is Loudness.VELOCITY
+        if by_velocity and (swell := self._swells[tone.channel].at(tone.start_s + _SPREAD_S)):
+            steps += min(max(swell.at(tone.start_s), 0), 127) - swell.mean
+        if dip := self._dips.at(tone.start_s):
+            # Notes under the melody share its channel, so only their velocity can yield.
+            steps += dip.at(tone.start_s) * (not tone.is_melody if dip.part == tone.part else by_velocity)
+        return min(max(round(tone.velocity + _VELOCITY_PER_STEP * steps), 1), 127)
+
+    def carrier(self, channel: int, loudness: Loudness) -> Loudness:
+        if loudness is not Loudness.AUTO:
+            return loudness
+        decays = channel == DRUM_CHANNEL or self._source.channels[channel].program in _DECAYING_PROGRAMS
+        return Loudness.VELOCITY if decays else Loudness.CC11
+
+    def changes_s(self, channel: int) -> list[float]:
+        """Every moment at which this channel's controllers may change."""
+        played = (self._source.breath.get(channel), self._source.expression.get(channel))
+        times_s = {time_s for steps in played if steps for time_s in steps.times_s}
+        for hill in (*self._swells[channel].hills, *self._dips.hills):
+            times_s.update(hill.steps_s())
+        return sorted(times_s - {math.inf})
+
+
+def _swell(source: Source, channel: int, arc: Arc) -> _Hill:
+    start_s, apex_s, end_s, until_s = map(source.clock.at, (arc.start, arc.apex, arc.end, arc.next_onset))
+    breath = source.breath.get(channel)
+    mean = breath.mean(start_s, end_s) if breath else USUAL_BREATH
+    base, peak = round(mean + arc.marking.base), round(mean + arc.marking.peak)
+    return _Hill(start_s, apex_s, end_s, until_s, base, peak, arc.part, mean)
+
+
+def _dip(clock: Polyline, arc: Arc) -> _Hill:
+    """A gentler marking needs less room."""
+    start, end = max(arc.apex - _YIELD_QUARTERS, arc.start), min(arc.apex + _YIELD_QUARTERS, arc.end)
+    depth = min(_YIELD_STEPS, round(abs(arc.marking.peak - arc.marking.base)))
+    return _Hill(clock.at(start), clock.at(arc.apex), clock.at(end), clock.at(end), 0, -depth, arc.part)
+
+
+def _warp(clock: Polyline, plan: Plan) -> Polyline:
+    points = [(0.0, 0.0)]
+    for arc in plan.arcs:
+        if not arc.moves_time or not arc.marking.onset_ms:
+            continue
+        before_s = points[-1][1] - points[-1][0]
+        for quarter in _corners(clock.xs, arc, is_bent=plan.gives_back):
+            last_source_s, last_s = points[-1]
+            if (source_s := clock.at(quarter)) > last_source_s + 1e-9:
+                wanted_s = source_s + before_s + _shift_s(arc, quarter, gives_back=plan.gives_back)
+                points.append((source_s, max(wanted_s, last_s + _QUICKEST_SHARE * (source_s - last_source_s))))
+    return Polyline(points)
+
+
+def _corners(clock_quarters: Sequence[float], arc: Arc, *, is_bent: bool) -> list[float]:
+    inner = clock_quarters[bisect_right(clock_quarters, arc.start) : bisect_left(clock_quarters, arc.end)]
+    count = int((arc.end - arc.start) / _BEND_QUARTERS) if is_bent else 0
+    return sorted({arc.start, *inner, *(arc.start + step * _BEND_QUARTERS for step in range(count)), arc.end})
+
+
+def _shift_s(arc: Arc, quarter: float, *, gives_back: bool) -> float:
+    """Time is given back from the apex on, but over half the phrase at least, and with no sudden change of speed."""
+    rate_s, turn = arc.marking.onset_ms / 1000, min(arc.apex, (arc.start + arc.end) / 2)
+    if not gives_back or quarter <= turn:
+        return rate_s * (quarter - arc.start)
+    length = arc.end - turn
+    share = (quarter - turn) / length
+    return rate_s * (1 - share) ** 2 * ((turn - arc.start) * (1 + 2 * share) + length * share)

@@ -1,0 +1,62 @@
+"""A piece's interpretation on disk, and the markings that its library adds."""
+
+import os
+from itertools import count
+from pathlib import Path
+
+from leggio.errors import BadFileError
+from leggio.expression.history import History
+from leggio.expression.markings import PUBLISHED, Marking, read_markings
+from leggio.formats.atomic import make_folder, write_atomically
+from leggio.formats.interpretation_json import history_bytes, read_history
+from leggio.library.places import MARKINGS_NAME
+
+INTERPRETATION_NAME = "interpretation.json"
+
+
+def library_markings(library: Path) -> tuple[Marking, ...]:
+    path = library / MARKINGS_NAME
+    return read_markings(path) if os.path.exists(path) else PUBLISHED  # noqa: PTH110 - Path's raises without permission
+
+
+class InterpretationFile:
+    """Saving never destroys a version that was not read: one that is damaged, newer, or another program's."""
+
+    def __init__(self, layers: Path) -> None:
+        self.path = layers / INTERPRETATION_NAME
+        self._known: bytes | None = None
+
+    @property
+    def is_changed(self) -> bool:
+        """Whether it differs from what was last loaded or saved."""
+        return self._bytes() != self._known
+
+    def load(self) -> History | None:
+        """None if nothing is saved."""
+        found = self._bytes()
+        history = None if found is None else read_history(self.path)
+        self._known = found
+        return history
+
+    def save(self, history: History) -> Path | None:
+        """Return where another version was kept, if one was in the way."""
+        make_folder(self.path.parent)
+        found, kept = self._bytes(), None
+        if found and found != self._known:
+            kept = next(path for path in map(self._aside, count(1)) if not path.exists())
+            write_atomically(kept, found)
+        data = history_bytes(history)
+        write_atomically(self.path, data)
+        self._known = data
+        return kept
+
+    def _aside(self, number: int) -> Path:
+        return self.path.with_stem(f"{self.path.stem}.other-{number}")
+
+    def _bytes(self) -> bytes | None:
+        try:
+            return self.path.read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+        except OSError as error:
+            raise BadFileError(self.path, f"it cannot be read ({error.strerror})", "Check its permissions") from error

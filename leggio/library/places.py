@@ -1,0 +1,58 @@
+"""Where the settings, the library and a piece's layers are."""
+
+import filecmp
+import hashlib
+import os
+import tomllib
+from contextlib import suppress
+from pathlib import Path
+
+from platformdirs import user_config_path, user_data_path
+
+from leggio.errors import LeggioError
+from leggio.formats.files import read_text
+
+LAYERS_SUFFIX = ".leggio"
+MARKINGS_NAME = "markings.toml"
+
+
+def default_settings_path() -> Path:
+    return user_config_path("leggio") / "settings.toml"
+
+
+def default_library() -> Path:
+    return user_data_path("leggio") / "library"
+
+
+def named_in(settings_path: Path, text: str) -> Path:
+    return settings_path.parent / os.path.expanduser(text)  # noqa: PTH111 - Path's raises for an unknown user
+
+
+def users_library() -> Path:
+    """The one that `leggio run` opens on this machine."""
+    path = default_settings_path()
+    with suppress(LeggioError, tomllib.TOMLDecodeError, RecursionError):
+        if isinstance(named := tomllib.loads(read_text(path)[0]).get("library"), str):
+            return named_in(path, named.replace("\xa0", " ").strip())
+    return default_library()
+
+
+def layers_beside(score: Path) -> Path:
+    return score.with_name(score.name + LAYERS_SUFFIX)
+
+
+def layers_of(score: Path, library: Path) -> Path:
+    """The folder for a piece's interpretation and takes, which need not exist yet.
+
+    It is beside the score. A score outside the library that has none is treated as if it were in the library,
+    so that nothing is written among the user's files or the bundled ones.
+    """
+    score = score.parent.resolve() / score.name if score.name not in ("", "..") else score.resolve()
+    if score.is_relative_to(library.resolve()) or layers_beside(score).is_dir():
+        return layers_beside(score)
+    namesake = library / score.name
+    with suppress(OSError):
+        if namesake.exists() and not filecmp.cmp(score, namesake, shallow=False):
+            mark = hashlib.sha256(bytes(score)).hexdigest()[:6]
+            return layers_beside(namesake.with_stem(f"{score.stem} {mark}"))
+    return layers_beside(namesake)
