@@ -6,7 +6,9 @@ from typing import Protocol, TypeAlias
 
 from leggio.arrays import Samples
 from leggio.library.shelf import ShelvedPiece
+from leggio_device.programme import Programme
 from leggio_device.reading import Reading
+from leggio_device.sound.orders import Report
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,11 +60,19 @@ class ShelfRead:
 
 
 @dataclass(frozen=True, slots=True)
+class ProgrammeReady:
+    reading: Reading
+    programme: Programme | None
+    faults: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class Tick:
     pass
 
 
-Event: TypeAlias = AudioBlock | KeyStruck | Switch | Touched | Connection | Notice | PieceOpened | ShelfRead | Tick
+_Sensed: TypeAlias = AudioBlock | KeyStruck | Switch | Touched | Connection | Tick
+Event: TypeAlias = _Sensed | Notice | PieceOpened | ShelfRead | ProgrammeReady | Report
 Timed: TypeAlias = tuple[float, Event]
 Post: TypeAlias = Callable[[Event], None]
 """Stamps an event and queues it. Any thread may call it, and it never blocks."""

@@ -5,15 +5,17 @@ import signal
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from leggio.errors import LeggioError
 from leggio_device.events import Input
 from leggio_device.firmware import EventQueue, Firmware
 from leggio_device.librarian import BackgroundLibrarian, Opener
-from leggio_device.metronome import TickerProcess
 from leggio_device.reading import Request
 from leggio_device.settings import Settings
+from leggio_device.sound.client import SoundProcess
+from leggio_device.sound.orders import Outputs
 from leggio_device.stand import Stand
 from leggio_display.geometry import Geometry, turned_size
 from leggio_display.view import View
@@ -62,15 +64,23 @@ def run_stand(
     geometry = screen.geometry if screen else headless_geometry(settings)
     opener = Opener(geometry, method, by_halves=settings.screen_turns == "half", prepare=_after_drawing)
     librarian = BackgroundLibrarian(settings.library, opener, queue.post)
-    ticker = TickerProcess(settings.audio_output, queue.post)
-    stand = Stand(settings, librarian, ticker)
+    outputs = Outputs(
+        settings.audio_output,
+        settings.player_soundfont,
+        settings.player_port,
+        settings.midi_api,
+        settings.player_loudness,
+    )
+    sound = SoundProcess(outputs, queue.post)
+    has_cues = not screen if settings.player_cues is None else settings.player_cues
+    stand = Stand(replace(settings, player_cues=has_cues), librarian, sound)
     if request:
         stand.handle(0.0, opener.open(request))
         observe(0.0, stand.view)
     _after_drawing(librarian.read_shelf)
     for stopping in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stopping, lambda *_: queue.stop())
-    with closing(ticker):
+    with closing(librarian), closing(sound):
         Firmware(stand, queue, observe).run(inputs, screen)
 
 

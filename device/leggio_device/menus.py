@@ -9,6 +9,8 @@ from leggio.follow.follower import State
 from leggio.score.parts import part_choices
 from leggio.score.sheet import Notation, PageImages
 from leggio_device.menu import Choice, Menu, make_menu
+from leggio_device.pedals import Action
+from leggio_device.player import Player
 from leggio_device.reading import Reading, Request
 
 if TYPE_CHECKING:
@@ -22,13 +24,16 @@ def main_menu(stand: "Stand") -> Menu:
     if reading:
         is_paused = reading.follower.position.state is State.PAUSED
         choices += [
-            Choice("Undo the last turn", stand.undo),
+            Choice("Undo the last turn", partial(_undo_turn, stand)),
+            *[Choice("Play", partial(stand.with_player, Player.toggle))] * _can_play(stand, reading),
             Choice("Listen again" if is_paused else "Pause listening", reading.follower.toggle_pause),
             *_place_choices(stand, reading),
         ]
     choices.append(Choice("Tuner", stand.open_tuner))
     choices.append(
-        Choice("Stop the metronome", stand.stop_metronome) if stand.beat else Choice("Metronome", stand.open_metronome)
+        Choice("Stop the metronome", partial(stand.set_beat, None))
+        if stand.beat
+        else Choice("Metronome", stand.open_metronome)
     )
     choices.append(Choice("Choose a piece", partial(pieces_menu, stand)))
     if reading and len(part_choices(reading.piece.score)) > 1:
@@ -44,6 +49,14 @@ def pieces_menu(stand: "Stand") -> Menu:
     path = stand.reading.request.path if stand.reading else None
     present = next((index for index, piece in enumerate(stand.shelf) if piece.path == path), 0)
     return make_menu("Choose a piece", choices, present)
+
+
+def _undo_turn(stand: "Stand") -> None:
+    stand.turn(Action.UNDO)
+
+
+def _can_play(stand: "Stand", reading: Reading) -> bool:
+    return isinstance(reading.piece.score.sheet, Notation) and not stand.is_playing
 
 
 def _place_choices(stand: "Stand", reading: Reading) -> list[Choice]:

@@ -1,15 +1,9 @@
-"""The metronome's setting, and the process that sounds it."""
+"""The metronome's setting."""
 
-import subprocess
-import sys
-import threading
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Protocol
 
+from leggio.score.bar_names import felt_beat
 from leggio.score.model import Score
-from leggio_device.events import Notice, Post
 from leggio_display.view import DialView
 
 _SLOWEST_BPM, _FASTEST_BPM = 30, 300
@@ -36,43 +30,8 @@ def beat_of(score: Score | None, bar: int | None) -> Beat:
     if not score:
         return Beat(100, 4)
     here = score.bars[bar] if bar is not None else None
-    count, unit = (here and here.time) or (max(round(score.bar_quarters), 1), 4)
-    group = 3 if unit >= 8 and count % 3 == 0 and count > 3 else 1
+    count, beat_quarters = felt_beat((here and here.time) or (max(round(score.bar_quarters), 1), 4))
     tempo_qpm = (here and here.tempo_qpm) or score.tempo_qpm
-    beat = Beat(round(tempo_qpm * unit / 4 / group) if tempo_qpm else 100, count // group)
+    beat = Beat(round(tempo_qpm / beat_quarters) if tempo_qpm else 100, count)
     beat.adjust(0)
     return beat
-
-
-class Sounder(Protocol):
-    def sound(self, beat: Beat | None) -> None:
-        """Start, change, or with None stop. It never blocks."""
-
-
-class TickerProcess:
-    def __init__(self, device: str, post: Post) -> None:
-        self._device, self._post = device, post
-        self._process: subprocess.Popen[str] | None = None
-
-    def sound(self, beat: Beat | None) -> None:
-        if not beat:
-            self.close()
-            return
-        if not self._process or self._process.poll() is not None:
-            command = [sys.executable, "-P", str(Path(__file__).with_name("ticker.py")), self._device]
-            self._process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-            )
-            threading.Thread(target=self._report, args=(self._process,), name="ticker", daemon=True).start()
-        with suppress(OSError, ValueError):
-            print(beat.bpm, beat.beats_in_bar, file=self._process.stdin, flush=True)
-
-    def close(self) -> None:
-        if self._process:
-            self._process.kill()
-            self._process = None
-
-    def _report(self, process: subprocess.Popen[str]) -> None:
-        with suppress(OSError), process:
-            for line in process.stdout or ():
-                self._post(Notice(f"The metronome is silent: {line.strip()}."))

@@ -11,6 +11,14 @@ class Action(StrEnum):
     UNDO = "undo"
     PAUSE = "pause"
     MENU = "menu"
+    PLAY = "play"
+    LOOP = "loop"
+    NEXT_MARKING = "next_marking"
+    PREVIOUS_MARKING = "previous_marking"
+    COMPARE = "compare"
+    SLOWER = "slower"
+    FASTER = "faster"
+    MUTE = "mute"
 
 
 DEFAULT_BINDINGS = {
@@ -20,6 +28,14 @@ DEFAULT_BINDINGS = {
     **dict.fromkeys(("gpio:22", "cc:82", "key:backspace", "key:u", "key:escape"), Action.UNDO),
     "key:p": Action.PAUSE,
     **dict.fromkeys(("key:return", "key:m"), Action.MENU),
+    **dict.fromkeys(("gpio:23", "cc:102", "key:g"), Action.PLAY),
+    **dict.fromkeys(("gpio:24", "cc:103", "key:l"), Action.LOOP),
+    **dict.fromkeys(("cc:104", "key:n"), Action.NEXT_MARKING),
+    **dict.fromkeys(("cc:105", "key:b"), Action.PREVIOUS_MARKING),
+    **dict.fromkeys(("cc:106", "key:c"), Action.COMPARE),
+    **dict.fromkeys(("cc:107", "key:s"), Action.SLOWER),
+    **dict.fromkeys(("cc:108", "key:f"), Action.FASTER),
+    **dict.fromkeys(("cc:109", "key:x"), Action.MUTE),
 }
 
 _SLOWEST_REPEAT_S = 0.2  # a held pedal repeats faster than this, and a foot is slower

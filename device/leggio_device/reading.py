@@ -38,6 +38,7 @@ class Reading:
         self._method, self._by_halves, self._prepare = method, by_halves, prepare
         engraving = piece.engraving
         self._board = Board(piece.pages, engraving.system_count, engraving.slot_count) if engraving else None
+        self._a4_hz = 440.0
         self._begin(request)
 
     @property
@@ -47,6 +48,10 @@ class Reading:
         return replace(
             self.request, step=self.follower.step, bar=position.bar, is_paused=position.state is State.PAUSED
         )
+
+    def tune_to(self, a4_hz: float) -> None:
+        self._a4_hz = a4_hz
+        self.follower.tune_to(a4_hz)
 
     def set_loop(self, loop: range | None) -> None:
         """Go round these bars, or with None on through the whole piece."""
@@ -64,6 +69,7 @@ class Reading:
             turns_by_halves=self._by_halves,
             prepare=self._prepare,
         )
+        self.follower.tune_to(self._a4_hz)
         step = request.step
         if step is None and request.bar:
             step = self.follower.step_at_bar(request.bar)

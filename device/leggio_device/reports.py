@@ -20,7 +20,10 @@ class Reporter:
         if not piece or not position:
             return
         chord = None if position.chord is None else piece.score.chords[position.chord]
-        now = position.page if self._turns_only else (position.page, position.chord, position.quarter, position.state)
+        now: object = (
+            position.page if self._turns_only else (position.page, position.chord, position.quarter, position.state)
+        )
+        now = now, view.is_playing and not self._turns_only
         if piece is self._piece and now == self._printed:
             return
         if piece is not self._piece and not self._as_json:
@@ -35,7 +38,7 @@ class Reporter:
             row |= {"chord_index": chord.written_index, "chord": chord.symbol}
             place.append(f"{chord.symbol:8}")
         if self._as_json:
-            click.echo(json.dumps(row | {"state": position.state}))
+            click.echo(json.dumps(row | {"state": position.state} | ({"playing": True} if view.is_playing else {})))
         else:
             detail = "" if self._turns_only else "  ".join(["", *place, position.state])
             click.echo(f"{time_s:7.1f} s  page {position.page + 1} of {piece.pages.count}{detail}")

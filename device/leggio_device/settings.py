@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from leggio.errors import BadFileError
+from leggio.expression.shaping import Loudness
 from leggio.formats.files import read_text
 from leggio.library.places import default_library, default_settings_path, named_in
 from leggio_device.pedals import DEFAULT_BINDINGS, Action
@@ -36,6 +37,10 @@ class Settings:
     midi_enabled: bool = True
     midi_port: str = ""
     midi_api: str = "auto"
+    player_port: str = ""
+    player_soundfont: Path | None = None
+    player_loudness: Loudness = Loudness.AUTO
+    player_cues: bool | None = None  # by default, only without a screen
     bindings: dict[str, Action] = field(default_factory=lambda: dict(DEFAULT_BINDINGS))
 
 
@@ -64,8 +69,9 @@ def load_settings(path: Path | None = None) -> tuple[Settings, list[str]]:
     if str(version := table.pop("version", VERSION)) != str(VERSION):
         faults.append(f"it has version {version!r}, and this Leggio knows version {VERSION}")
     values = _read_values(table, faults)
-    if "library" in values:
-        values["library"] = named_in(path, values["library"])
+    for name in ("library", "player_soundfont"):
+        if name in values:
+            values[name] = named_in(path, values[name]) if values[name] or name == "library" else None
     bindings = _bind({action: values.pop(f"pedals_{action}", None) for action in Action}, faults)
     return Settings(**values, bindings=bindings), [f"{path}: {fault}." for fault in faults]
 
@@ -129,6 +135,11 @@ def _channel(value: object) -> int | None:
     return None if text == "auto" else int(text)
 
 
+def _cues(value: object) -> object:
+    chosen = _one_of(("auto", True, False))(value)
+    return None if chosen == "auto" else chosen
+
+
 def _switches(value: object) -> list[str]:
     names = [str(name).lower().replace(" ", "") for name in (value if isinstance(value, list) else [value])]
     pattern = r"key:\S+|gpio:(1?\d|2[0-7])|(cc|note|program):([1-9]?\d|1[01]\d|12[0-7])"
@@ -155,5 +166,9 @@ _READERS: dict[str, Callable[[object], object]] = {
     "midi.enabled": _FLAG,
     "midi.port": _text,
     "midi.api": _one_of(("auto", "alsa", "jack")),
+    "player.port": _text,
+    "player.soundfont": _text,
+    "player.loudness": _one_of(tuple(Loudness)),
+    "player.cues": _cues,
     **{f"pedals.{action}": _switches for action in Action},
 }

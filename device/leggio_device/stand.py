@@ -1,260 +1,261 @@
 """The stand's state, and what each event does to it. It touches no hardware, no disk and no clock."""
 
 import logging
-import math
-from copy import copy
+from collections.abc import Callable
+from functools import partial
 from typing import Protocol
 
+from leggio.expression.history import History
+from leggio.library.interpretations import InterpretationFile
 from leggio.library.shelf import ShelvedPiece
-from leggio_device import events
-from leggio_device.channels import ChannelMixer
-from leggio_device.menu import Menu
-from leggio_device.menus import main_menu, pieces_menu
-from leggio_device.metronome import Beat, Sounder, beat_of
-from leggio_device.pedals import Action, Pedals, Press
+from leggio_device import cues, events
+from leggio_device.metronome import Beat, beat_of
+from leggio_device.pedals import Action, Pedals
+from leggio_device.player import Player
 from leggio_device.reading import Reading, Request
+from leggio_device.senses import Senses
 from leggio_device.settings import Settings
+from leggio_device.sound.orders import Ended, Fault, Metronome, Reached, Sounder
+from leggio_device.steering import Steering
 from leggio_device.tuner import Tuner
+from leggio_device.voice import Voice
 from leggio_display.view import View
 
 _log = logging.getLogger(__name__)
-_NOTICE_S = 3.0
-_NOTICE_CHARACTERS_PER_S = 15
-_MENU_IDLE_S = 20.0
-_TOUCH_ACTIONS = {"left": Action.BACK, "right": Action.FORWARD, "header": Action.MENU}
-_DIRECTIONS = {Action.FORWARD: 1, Action.BACK: -1}
 _NOWHERE_TO_TURN = {
     Action.FORWARD: "Last page. Press both pedals for the menu.",
     Action.BACK: "First page. Press both pedals for the menu.",
     Action.UNDO: "Nothing to undo.",
 }
+_TURN_CUES = {Action.FORWARD: cues.FORWARD, Action.BACK: cues.BACK, Action.UNDO: cues.UNDONE}
+_RINGING_S = 0.6  # after playback, which the microphone may hear
 
 
 class Librarian(Protocol):
-    """Reads the disk elsewhere, and answers with events."""
+    """Reads and writes the disk elsewhere, and answers with events."""
 
     def open(self, request: Request) -> None: ...
 
     def read_shelf(self) -> None: ...
 
+    def prepare_programme(self, reading: Reading) -> None: ...
+
+    def save_history(self, file: InterpretationFile, history: History) -> None: ...
+
 
 class Stand:
     def __init__(self, settings: Settings, librarian: Librarian | None = None, sounder: Sounder | None = None) -> None:
         self.reading: Reading | None = None
+        self.player: Player | None = None  # made when it is first wanted
         self.shelf: list[ShelvedPiece] = []
         self.beat: Beat | None = None
         self.is_dark = settings.screen_theme == "dark"
-        self._librarian, self._sounder = librarian, sounder
+        self.voice = Voice(sounder, has_cues=settings.player_cues is True)
+        self.steering = Steering(self)
+        self._librarian = librarian
         self._pedals = Pedals(settings.bindings)
-        self._mixer = ChannelMixer(settings.audio_channel)
+        self._senses = Senses(settings.audio_channel, self.voice)
         self._a4_hz = settings.audio_a4_hz
-        self._menu: Menu | None = None
-        self._dial: Tuner | Beat | None = None
         self._systems: tuple[int | None, ...] = ()
-        self._now_s = self._menu_used_s = self._notice_ends_s = 0.0
-        self._notice = self._advice = ""
-        self._has_audio = False
-        self._midi_ports: set[str] = set()
-        self._key_velocity, self._key_s = 0, -math.inf
-        self._take_back = _do_nothing  # the last press, should it turn out to be half of both pedals
+        self._awaiting_player: list[Callable[[Player], None]] = []
+        self._history_at_turn: History | None = None
+        self._deaf_until_s = 0.0
 
     @property
     def view(self) -> View:
-        reading = self.reading
-        levels = self._mixer.levels if self._has_audio else ()
-        if self._midi_ports:
-            levels += (self._key_velocity / 130 if self._now_s - self._key_s < 0.4 else 0.0,)
-        reminders = [f"Click {self.beat.bpm}"] if self.beat else []
+        reading, steering = self.reading, self.steering
+        reminders = self.player.reminders if self.player else []
+        reminders += [f"Click {self.beat.bpm}"] if self.beat else []
         if reading and reading.request.loop:
             first, last = (reading.piece.score.bars[reading.request.loop[end]].label for end in (0, -1))
             reminders.append(f"Loop {first}–{last}")
         return View(
             piece=reading.piece if reading else None,
             position=reading.follower.position if reading else None,
-            levels=levels,
-            notice=self._notice if self._now_s < self._notice_ends_s else "",
-            menu=self._menu.view if self._menu else None,
+            levels=self._senses.levels,
+            notice=self.voice.notice,
+            menu=steering.menu.view if steering.menu else None,
             is_dark=self.is_dark,
-            dial=self._dial.view if self._dial else None,
+            dial=steering.dial.view if steering.dial else None,
             systems=self._systems,
             reminders=tuple(reminders),
             can_listen=bool(reading and reading.follower.can_listen),
+            is_playing=self.is_playing,
         )
 
+    @property
+    def is_playing(self) -> bool:
+        return bool(self.player and self.player.is_playing)
+
     def handle(self, time_s: float, event: events.Event) -> None:
-        self._now_s = max(time_s, self._now_s)
+        self.voice.now_s = max(time_s, self.voice.now_s)
+        if self.is_playing:
+            self._deaf_until_s = self.voice.now_s + _RINGING_S
         match event:
             case events.AudioBlock():
                 self._hear_audio(event, time_s)
             case events.KeyStruck():
                 self._hear_key(event, time_s)
-            case events.Switch(name, is_down):
-                if press := self._pedals.change(name, is_down, time_s):
-                    self._press(press)
+            case events.Switch():
+                self._switch(event, time_s)
             case events.Touched(zone):
-                self._touch(zone)
+                self.steering.touch(zone)
             case events.Connection():
-                self._connect(event)
-            case events.Notice(text):
+                self._senses.connect(event)
+            case events.Notice(text) | Fault(text):
                 _log.warning("%s", text)
-                self._tell(text)
+                self.voice.say(text)
             case events.PieceOpened(reading):
-                self.reading, self._menu, self._take_back = reading, None, _do_nothing
-                reading.follower.tune_to(self._a4_hz)
+                self._begin(reading)
             case events.ShelfRead(pieces):
                 self.shelf = pieces
+            case events.ProgrammeReady() if event.reading is self.reading:
+                self._take_programme(event)
+            case Reached() | Ended() if self.player:
+                self.player.hear(event)
         if self.reading:
             self._systems = self.reading.systems()
-            if self._now_s - self._menu_used_s > _MENU_IDLE_S:
-                self._menu = None
-        elif self.shelf and not (self._menu or self._dial):
-            self._menu = pieces_menu(self)
+        self.steering.settle()
 
     def open(self, request: Request) -> None:
         if self._librarian:
             self._librarian.open(request)
 
+    def read_shelf(self) -> None:
+        if self._librarian:
+            self._librarian.read_shelf()
+
+    def with_player(self, act: Callable[[Player], None]) -> None:
+        """At once, or as soon as the piece is ready to be played."""
+        if self.player:
+            act(self.player)
+        elif self.reading and self._librarian:
+            if not self._awaiting_player:
+                self._librarian.prepare_programme(self.reading)
+            self._awaiting_player.append(act)
+        else:
+            self.voice.say("Choose a piece first.", cues.REFUSED)
+
+    def turn(self, action: Action) -> bool:
+        if not self.reading:
+            return False
+        follower = self.reading.follower
+        turns = {Action.FORWARD: follower.forward, Action.BACK: follower.back, Action.UNDO: follower.undo}
+        if has_turned := turns[action](self.voice.now_s):
+            self.voice.cue(_TURN_CUES[action])
+            self._history_at_turn = self.player.history if self.player else None
+        else:
+            self.voice.say(_NOWHERE_TO_TURN[action], cues.REFUSED)
+        return has_turned
+
     def undo(self) -> None:
-        self._turn(Action.UNDO)
+        """The last marking chosen, until the pages are turned again."""
+        player = self.player
+        if player and player.history.past and player.history != self._history_at_turn:
+            player.undo()
+        else:
+            self.turn(Action.UNDO)
+
+    def toggle_pause(self) -> None:
+        if self.reading:
+            self.reading.follower.toggle_pause()
 
     def go_to_section(self, index: int) -> None:
         if self.reading:
             self._leave_loop_for(self.reading.piece.score.sections[index].first_bar)
-            self.reading.follower.go_to_section(index, self._now_s)
+            self.reading.follower.go_to_section(index, self.voice.now_s)
+            self._play_from_here()
 
     def go_to_bar(self, bar: int) -> None:
         if self.reading:
             self._leave_loop_for(bar)
-            self.reading.follower.go_to_bar(bar, self._now_s)
+            self.reading.follower.go_to_bar(bar, self.voice.now_s)
+            self._play_from_here()
 
     def loop(self, bars: range | None) -> None:
         if self.reading:
             self.reading.set_loop(bars)
-            self.reading.follower.tune_to(self._a4_hz)
+        if self.player:
+            self.player.follow_loop()
+        if bars:
+            self._play_from_here()
 
     def open_tuner(self) -> None:
         piece = self.reading.piece if self.reading else None
-        self._dial = Tuner(self._a4_hz, piece.score.parts[piece.part.index].transposition if piece else 0)
+        self.steering.dial = Tuner(self._a4_hz, piece.score.parts[piece.part.index].transposition if piece else 0)
+
+    def tune_to(self, a4_hz: float) -> None:
+        self._a4_hz = a4_hz
+        if self.reading:
+            self.reading.tune_to(a4_hz)
 
     def open_metronome(self) -> None:
         reading = self.reading
-        self._dial = beat_of(reading.piece.score, reading.follower.position.bar) if reading else beat_of(None, None)
-        self._set_beat(self._dial)
+        beat = beat_of(reading.piece.score, reading.follower.position.bar) if reading else beat_of(None, None)
+        self.steering.dial = beat
+        self.set_beat(beat)
 
-    def stop_metronome(self) -> None:
-        self._set_beat(None)
+    def set_beat(self, beat: Beat | None) -> None:
+        self.beat = beat
+        self.voice.order(Metronome(beat.bpm, beat.beats_in_bar) if beat else Metronome())
 
     def toggle_theme(self) -> None:
         self.is_dark = not self.is_dark
 
-    def _set_beat(self, beat: Beat | None) -> None:
-        self.beat = beat
-        if self._sounder:
-            self._sounder.sound(beat)
+    def _begin(self, reading: Reading) -> None:
+        if self.player:
+            self.player.stop()
+        self.reading, self.player, self._awaiting_player = reading, None, []
+        self.steering.start_afresh()
+        reading.tune_to(self._a4_hz)
+
+    def _take_programme(self, ready: events.ProgrammeReady) -> None:
+        programme, awaiting, self._awaiting_player = ready.programme, self._awaiting_player, []
+        if programme and self._librarian:
+            self.player = Player(
+                ready.reading, programme, self.voice, partial(self._librarian.save_history, programme.file)
+            )
+            self._history_at_turn = programme.history
+            for act in awaiting:
+                act(self.player)
+        for fault in ready.faults:
+            _log.warning("%s", fault)
+            self.voice.say(fault, None if programme else cues.REFUSED)
+
+    def _play_from_here(self) -> None:
+        if self.player and self.player.is_playing:
+            self.player.play(from_phrase=False)
 
     def _leave_loop_for(self, bar: int) -> None:
         if self.reading and self.reading.request.loop and bar not in self.reading.request.loop:
             self.loop(None)
 
+    def _switch(self, switch: events.Switch, time_s: float) -> None:
+        kind, _, number = switch.name.partition(":")
+        if self._pedals.is_bound(switch.name):
+            if press := self._pedals.change(switch.name, switch.is_down, time_s):
+                self.steering.press(press)
+        # A piano also sends one when its voice is changed, so it counts only once the player is in use.
+        elif kind == "program" and switch.is_down and (self.player or self._awaiting_player):
+            self.with_player(lambda player: player.choose_marking(int(number)))
+
     def _hear_audio(self, block: events.AudioBlock, time_s: float) -> None:
-        self._has_audio = True
-        samples = self._mixer.mix(block.samples, block.sample_rate_hz)
-        if isinstance(self._dial, Tuner):
-            self._dial.hear(samples, block.sample_rate_hz)
-        elif self.reading:
-            self.reading.follower.hear_audio(samples, block.sample_rate_hz, time_s)
-        if (advice := self._mixer.advice) and advice != self._advice:
-            self._advice = advice
-            self.handle(time_s, events.Notice(advice))
+        samples = self._senses.hear_audio(block)
+        if isinstance(self.steering.dial, Tuner):
+            self.steering.dial.hear(samples, block.sample_rate_hz)
+        elif self.reading and time_s >= self._deaf_until_s and not self.voice.is_sounding:
+            self._following(lambda reading: reading.follower.hear_audio(samples, block.sample_rate_hz, time_s))
 
     def _hear_key(self, key: events.KeyStruck, time_s: float) -> None:
-        self._key_velocity, self._key_s = key.velocity, time_s
-        is_music = not (key.is_drum or self._pedals.is_bound(f"note:{key.pitch}") or isinstance(self._dial, Tuner))
-        if self.reading and is_music:
-            self.reading.follower.hear_key(key.pitch, time_s)
+        self._senses.hear_key(key)
+        is_switch = self._pedals.is_bound(f"note:{key.pitch}")
+        if not (key.is_drum or is_switch or self.is_playing or isinstance(self.steering.dial, Tuner)):
+            self._following(lambda reading: reading.follower.hear_key(key.pitch, time_s))
 
-    def _connect(self, change: events.Connection) -> None:
-        text = f"{change.kind} input {'connected' if change.is_up else 'lost'}: {change.name}"
-        _log.info("%s", text)
-        if not change.is_up:
-            self._tell(f"{text}. The pedals still work.")
-        elif self._notice.startswith(f"{change.kind} input lost"):
-            self._tell(text)
-        if change.kind == "Audio":
-            self._has_audio = change.is_up
-        elif change.is_up:
-            self._midi_ports.add(change.name)
-        else:
-            self._midi_ports.discard(change.name)
-
-    def _tell(self, text: str) -> None:
-        self._notice = text
-        self._notice_ends_s = self._now_s + max(_NOTICE_S, len(text) / _NOTICE_CHARACTERS_PER_S)
-
-    def _touch(self, zone: str | int) -> None:
-        if not self._menu:
-            self._press(Press(_TOUCH_ACTIONS.get(str(zone), Action.MENU)))
-        elif isinstance(zone, int) and zone < len(self._menu.choices):
-            self._menu = self._menu.moved(zone - self._menu.selected)
-            self._press(Press(Action.MENU))
-        else:
-            self._menu = None
-
-    def _press(self, press: Press) -> None:
-        if press.replaces_last:
-            self._take_back()
-        self._take_back, action = _do_nothing, press.action
-        self._menu_used_s = self._notice_ends_s = self._now_s
-        if action is Action.PAUSE:
-            if self.reading:
-                self.reading.follower.toggle_pause()
-        elif self._menu:
-            self._steer_menu(self._menu, action)
-        elif self._dial:
-            self._steer_dial(self._dial, action)
-        elif action is Action.MENU or not self.reading:
-            self._menu = main_menu(self)
-            if self._librarian:
-                self._librarian.read_shelf()
-        elif self._turn(action):
-            self._take_back = self.undo
-
-    def _turn(self, action: Action) -> bool:
+    def _following(self, hear: Callable[[Reading], None]) -> None:
         if not self.reading:
-            return False
-        follower = self.reading.follower
-        turns = {Action.FORWARD: follower.forward, Action.BACK: follower.back, Action.UNDO: follower.undo}
-        if not (has_turned := turns[action](self._now_s)):
-            self._tell(_NOWHERE_TO_TURN[action])
-        return has_turned
-
-    def _steer_menu(self, menu: Menu, action: Action) -> None:
-        if action in _DIRECTIONS:
-            self._menu = menu.moved(_DIRECTIONS[action])
-            self._take_back = lambda: setattr(self, "_menu", menu)
-        else:
-            self._menu = menu.choices[menu.selected].act() if action is Action.MENU else None
-
-    def _steer_dial(self, dial: Tuner | Beat, action: Action) -> None:
-        if action in _DIRECTIONS:
-            before = copy(dial)
-            dial.adjust(_DIRECTIONS[action])
-            self._take_back = lambda: self._apply_dial(before)
-            self._apply_dial(dial)
             return
-        self._dial = None
-        if isinstance(dial, Beat) and action is Action.UNDO:
-            self.stop_metronome()
-
-    def _apply_dial(self, dial: Tuner | Beat) -> None:
-        self._dial = dial
-        if isinstance(dial, Beat):
-            self._set_beat(dial)
-            return
-        self._a4_hz = dial.a4_hz
-        if self.reading:
-            self.reading.follower.tune_to(dial.a4_hz)
-
-
-def _do_nothing() -> None:
-    pass
+        page = self.reading.follower.position.page
+        hear(self.reading)
+        if self.player and self.reading.follower.position.page != page:
+            self._history_at_turn = self.player.history

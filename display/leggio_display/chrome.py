@@ -54,7 +54,10 @@ def _paint_sign(surface: pygame.Surface, geometry: Geometry, theme: Theme, view:
     word, colour = (state or "").capitalize(), theme.listening
     size = 0.68 * unit
     end = x + 0.65 * unit + text_width("Listening", bold=True) * size
-    if is_deaf:
+    if view.is_playing:
+        word, colour, half = "Playing", theme.chord, 0.36 * unit
+        pygame.draw.polygon(surface, colour, [(x - half, middle - half), (x + half, middle), (x - half, middle + half)])
+    elif is_deaf:
         word, colour = "By foot" if view.levels else "No input", theme.faint
         pygame.draw.aacircle(surface, colour, (x, middle), 0.36 * unit, round(unit / 10))
     elif state is State.LISTENING:

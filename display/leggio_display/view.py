@@ -57,6 +57,7 @@ class View:
     systems: tuple[int | None, ...] = ()  # what each slot of the screen shows, from the top
     reminders: tuple[str, ...] = ()  # of what is switched on, such as a loop
     can_listen: bool = True
+    is_playing: bool = False
 
 
 def lay_out(score: Score, geometry: Geometry, part: PartChoice | None = None, *, with_pictures: bool = True) -> Piece:

@@ -29,7 +29,7 @@ class Marking:
 
 
 PLAIN = Marking("plain", 0, 0, 0)
-PUBLISHED = (
+PUBLISHED: tuple[Marking, ...] = (
     Marking("cantabile", 15, 35, 20),
     Marking("dolce", -25, 10, 15),
     Marking("maestoso", 20, 50, 40),

@@ -5,13 +5,14 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
-from functools import partial
+from functools import cached_property, partial
 from typing import TypeAlias
 
 from leggio.arrays import Samples
 from leggio.follow.course import Stop, chord_course, note_course
 from leggio.follow.ears import Ears, ears_as_published, ears_for_chords, ears_for_notes
 from leggio.follow.evidence import AudioListener, Evidence, Locator
+from leggio.follow.passes import Passes
 from leggio.follow.turning import PageTurner
 from leggio.score.model import Score
 from leggio.score.order import Step
@@ -73,7 +74,7 @@ class Follower:
             raise ValueError(f"method must be one of {METHODS}, not {method!r}")
         self._score, self._pages = score, pages or paginate(score)
         part = part or choose_part(score)
-        bars = _looped(score, loop) if loop else bar_order(score.bars)
+        self._bars = bars = _looped(score, loop) if loop else bar_order(score.bars)
         self._ears: Ears | None = None
         if part.by_chords:
             self._course = chord_course(score, self._pages, bars)
@@ -107,6 +108,15 @@ class Follower:
     @property
     def step_count(self) -> int:
         return len(self._course)
+
+    @property
+    def pass_number(self) -> int:
+        """Which time through its bar this is."""
+        return self._passes.number_at(self.step)
+
+    @cached_property
+    def _passes(self) -> Passes:
+        return Passes(self._course, self._bars)
 
     def lines_ahead(self, count: int) -> list[int]:
         """The lines that come after the present one in playing order, each named once."""
@@ -144,6 +154,13 @@ class Follower:
         """Move as if this step had been heard."""
         self._turner.follow(step, now_s)
         self._position = None
+
+    def lead_to(self, bar: int, pass_number: int, quarter: float, now_s: float) -> None:
+        """Move to where the stand itself is playing. No turn by foot holds that back."""
+        step = self._passes.step_at(bar, pass_number, quarter)
+        if step is not None and step != self.step:
+            self._turner.lead(step, now_s)
+            self._moved(True)
 
     def forward(self, now_s: float) -> bool:
         return self._moved(self._turner.forward(now_s))

@@ -84,6 +84,10 @@ class PageTurner:
             self._turned_itself_s = now_s if wanted == present + 1 else -math.inf
         self._place = _Place(wanted, step, is_half_turned=wanted != home)
 
+    def lead(self, step: Step, now_s: float) -> None:
+        self._veto_ends_s, self._turned_early = -math.inf, False
+        self.follow(step, now_s)
+
     def forward(self, now_s: float) -> bool:
         """False on the last page. A press that races the stand's own turn completes it and turns no more."""
         completes = self.is_half_turned or now_s - self._turned_itself_s < _REACTION_S

@@ -38,3 +38,10 @@ def beat_at(score: Score, bar: int, offset_quarters: float) -> float:
     if lacking > 0 and ends_bar and len(score.bars) > 1:
         offset_quarters += lacking
     return round(1 + offset_quarters * unit / 4, 3)
+
+
+def felt_beat(time: tuple[int, int] | None) -> tuple[int, float]:
+    """How many beats a bar is felt in, and the quarters in each. In 6/8 they are two dotted quarters."""
+    count, unit = time or (4, 4)
+    group = 3 if unit >= 8 and count % 3 == 0 and count > 3 else 1
+    return count // group, 4 * group / unit

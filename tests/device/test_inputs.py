@@ -10,6 +10,7 @@ import pytest
 from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 
+from leggio_device import midi_ports
 from leggio_device.events import AudioBlock, Connection, KeyStruck, Switch
 from leggio_device.inputs import midi
 from leggio_device.inputs.audio import AudioInput
@@ -111,7 +112,7 @@ class FakeClient:
 def test_polls_and_replugs_leak_no_client(monkeypatch, tmp_path):
     names, alive, events = [], [], []
     monkeypatch.setattr(midi, "open_client", lambda _: FakeClient(names, alive))
-    monkeypatch.setattr(midi, "_SOUND_DEVICES", tmp_path)
+    monkeypatch.setattr(midi_ports, "SOUND_DEVICES", tmp_path)
     with closing(midi.MidiInput()) as ports:
         for poll in range(1000):
             names[:] = [f"Piano:Piano {20 + poll // 10}:0"] * (poll % 10 > 0)

@@ -12,9 +12,10 @@ from leggio.library.shelf import bundled_scores
 from leggio.score.repeats import bar_order
 from leggio_device.events import Tick
 from leggio_device.inputs.audio import AudioStream
-from leggio_device.metronome import Beat, TickerProcess
 from leggio_device.settings import Settings
-from leggio_device.ticker import Ticks
+from leggio_device.sound.client import SoundProcess
+from leggio_device.sound.orders import Metronome, Outputs
+from leggio_device.sound.ticks import Ticks
 from tests.support.player import BACK, FORWARD, UNDO, Player
 from tests.support.servers import wait_until
 from tests.support.wind import blow, perform
@@ -143,8 +144,8 @@ def test_ticks_keep_exact_time_in_any_blocks_and_accent_the_first_beat():
 @pytest.mark.usefixtures("jack")
 def test_the_metronome_sounds_through_a_real_output():
     notices = []
-    with closing(TickerProcess("system", notices.append)) as ticker:
-        ticker.sound(Beat(200, 4))
+    with closing(SoundProcess(Outputs("system"), notices.append)) as ticker:
+        ticker.order(Metronome(200, 4))
 
         def is_heard():
             with AudioStream("PortAudio", None) as stream:
@@ -160,6 +161,6 @@ def test_the_metronome_sounds_through_a_real_output():
 
 def test_a_metronome_without_an_output_says_so():
     notices = []
-    with closing(TickerProcess("no such output", notices.append)) as ticker:
-        ticker.sound(Beat(100, 4))
+    with closing(SoundProcess(Outputs("no such output"), notices.append)) as ticker:
+        ticker.order(Metronome(100, 4))
         assert "silent" in wait_until(lambda: notices, "the notice")[0].text

@@ -23,7 +23,7 @@ def test_a_version_1_file(load, tmp_path):
         '[midi]\nenabled = false\nport = "Piano"\napi = "jack"\n'
     )
     assert not faults
-    assert astuple(settings)[:-1] == (
+    assert astuple(settings)[:16] == (
         *(tmp_path / "songs", "dark", (1024, 600), True, 90, 0, 1.5, "whole"),
         *(False, "USB", 2, "Speaker", 442, False, "Piano", "jack"),
     )

@@ -7,7 +7,7 @@ from leggio.follow.pitch import PitchMeter
 from leggio.library.shelf import bundled_scores
 from leggio.score.pages import paginate
 from leggio.score.parts import choose_part
-from leggio_device.ticker import Ticks
+from leggio_device.sound.ticks import Ticks
 from tests.follow.test_audio import DISTURBANCES
 from tests.support.guitar import Guitarist
 from tests.support.notation import musicxml, part

@@ -7,6 +7,7 @@ import numpy as np
 from leggio_device.events import AudioBlock, Switch, Tick
 from leggio_device.librarian import BackgroundLibrarian, Opener
 from leggio_device.reading import Request
+from leggio_device.sound.orders import Metronome
 from leggio_device.stand import Stand
 from leggio_display.geometry import Geometry
 
@@ -16,7 +17,7 @@ FORWARD, BACK, UNDO = "gpio:17", "gpio:27", "gpio:22"
 class Player:
     def __init__(self, path, settings):
         self.answers, self.now_s = SimpleQueue(), 0.0
-        self.beats = []
+        self.orders = []
         opener = Opener(Geometry(), by_halves=settings.screen_turns == "half")
         self.stand = Stand(settings, BackgroundLibrarian(path.parent, opener, self.answers.put), self)
         self.send(opener.open(Request(path)))
@@ -25,8 +26,12 @@ class Player:
     def view(self):
         return self.stand.view
 
-    def sound(self, beat):
-        self.beats.append(beat and beat.bpm)
+    @property
+    def beats(self):
+        return [order.bpm or None for order in self.orders if isinstance(order, Metronome)]
+
+    def order(self, order):
+        self.orders.append(order)
 
     def send(self, event, after_s=0.03):
         self.now_s += after_s

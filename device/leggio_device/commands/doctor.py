@@ -18,7 +18,7 @@ from leggio.library.shelf import bundled_scores, find_pieces
 from leggio_device.commands.options import settings_option
 from leggio_device.inputs.audio import AudioStream
 from leggio_device.inputs.gpio import bound_pins, open_button
-from leggio_device.inputs.midi import open_client, port_label, wanted_ports
+from leggio_device.midi_ports import open_client, port_label, wanted_ports
 from leggio_device.settings import Settings, load_settings
 
 _LISTENED_BLOCKS = 25
@@ -112,7 +112,7 @@ def _pins(settings: Settings) -> str:
         return f"{states}, through {factory} (gpiozero {version('gpiozero')})"
 
 
-def _soundfont(_: Settings) -> str:
-    path = find_soundfont()
+def _soundfont(settings: Settings) -> str:
+    path = find_soundfont(settings.player_soundfont)
     Synth(path, 48000).close()
     return f"{path}, through FluidSynth"

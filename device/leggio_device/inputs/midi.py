@@ -1,10 +1,6 @@
 """Every MIDI input, through python-rtmidi. Ports may come and go."""
 
 import logging
-import os
-import re
-from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import mido
@@ -13,40 +9,11 @@ from leggio.errors import LeggioError
 from leggio_device.events import Connection, Post
 from leggio_device.inputs.midi_messages import MidiTranslator
 from leggio_device.inputs.threaded import ThreadedInput
+from leggio_device.midi_ports import hardware_stamp, open_client, port_label, wanted_ports
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.25
 _FETCH_S = 0.003
-_CLIENT_NAME = "leggio"
-_SOUND_DEVICES = Path("/dev/snd")
-
-
-def port_label(name: str) -> str:
-    """A port's name without ALSA's address, which changes when it is plugged in again."""
-    return re.sub(r"\s+\d+:\d+$", "", name)
-
-
-def open_client(api: str) -> Any:  # noqa: ANN401 - python-rtmidi has no types
-    try:
-        import rtmidi  # noqa: PLC0415 - importing opens nothing until MIDI is wanted
-    except ImportError as error:
-        raise LeggioError(f"python-rtmidi does not load ({error}). Run make setup.") from error
-    if api == "auto" and rtmidi.API_LINUX_ALSA in rtmidi.get_compiled_api():
-        has_jack = any(Path("/dev/shm").glob(f"jack_*_{os.getuid()}_0"))
-        api = "alsa" if (_SOUND_DEVICES / "seq").exists() else "jack" if has_jack else ""
-    if not api:
-        raise LeggioError("there is no ALSA sequencer (/dev/snd/seq). Load it with: sudo modprobe snd-seq")
-    code = {"alsa": rtmidi.API_LINUX_ALSA, "jack": rtmidi.API_UNIX_JACK}.get(api, rtmidi.API_UNSPECIFIED)
-    try:
-        return rtmidi.MidiIn(code, _CLIENT_NAME)
-    except rtmidi.RtMidiError as error:
-        raise LeggioError(f"MIDI does not start ({error}). Check that you are in the group audio.") from error
-
-
-def wanted_ports(names: list[str], fragment: str) -> list[str]:
-    if fragment:
-        return [name for name in names if port_label(fragment).lower() in name.lower()]
-    return [name for name in names if not name.startswith(("Midi Through", _CLIENT_NAME))]
 
 
 class _Port:
@@ -95,12 +62,8 @@ class MidiInput(ThreadedInput):
     def poll(self, post: Post) -> None:
         self._lister = self._lister or open_client(self._api)
         present = wanted_ports(self._lister.get_ports(), self._fragment)
-        # A keyboard that returns between two polls has the same name and a dead subscription.
-        # The folder of sound devices shows that something was plugged in.
-        stamp, earlier = 0, self._hardware_stamp
-        with suppress(OSError):
-            stamp = self._hardware_stamp = _SOUND_DEVICES.stat().st_mtime_ns
-        for name in [name for name in self._ports if name not in present or stamp != earlier]:
+        earlier, self._hardware_stamp = self._hardware_stamp, hardware_stamp()
+        for name in [name for name in self._ports if name not in present or self._hardware_stamp != earlier]:
             self._ports.pop(name).close()
             if name not in present:
                 post(Connection("MIDI", port_label(name), is_up=False))

@@ -1,0 +1,87 @@
+"""What the stand and its sound process tell each other."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, Protocol, TypeAlias
+
+from leggio.expression.shaping import Loudness, Plan
+from leggio.expression.source import Source
+
+CUE_NOTE_S = 0.07
+
+
+@dataclass(frozen=True, slots=True)
+class Outputs:
+    audio_device: str = ""
+    soundfont: Path | None = None
+    midi_port: str = ""  # if named, it plays in place of the synthesiser
+    midi_api: str = "auto"
+    loudness: Loudness = Loudness.AUTO
+
+
+class Loop(NamedTuple):
+    from_s: float
+    to_s: float
+    pause_s: float  # before it comes round
+
+
+@dataclass(frozen=True, slots=True)
+class Load:
+    source: Source
+
+
+@dataclass(frozen=True, slots=True)
+class Play:
+    """All that should now be sounding, in source seconds. With the number of the last order, it carries on."""
+
+    number: int
+    from_s: float
+    plan: Plan = Plan()  # noqa: RUF009 - it is immutable
+    speed: float = 1.0
+    silent_parts: frozenset[int] = frozenset()
+    loop: Loop | None = None
+    count_in_s: tuple[float, ...] = ()  # how long before `from_s` each click comes, the earliest first
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Cue:
+    """A few quick notes that confirm an action."""
+
+    pitches: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Metronome:
+    bpm: int = 0  # 0 stops it
+    beats_in_bar: int = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Reached:
+    number: int
+    source_s: float
+
+
+@dataclass(frozen=True, slots=True)
+class Ended:
+    number: int
+    fault: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    text: str
+
+
+Order: TypeAlias = Load | Play | Stop | Cue | Metronome
+Report: TypeAlias = Reached | Ended | Fault
+
+
+class Sounder(Protocol):
+    def order(self, order: Order) -> None:
+        """It never blocks. Reports come back as events."""

@@ -1,0 +1,185 @@
+"""Decides which MIDI message is due when. It has no clock and no device of its own.
+
+Its place is kept in source seconds, which no marking or speed changes. So another shaping can take over between
+any two notes, and none is lost, doubled or left sounding.
+"""
+
+import heapq
+import math
+from bisect import bisect_left
+from collections.abc import Callable
+
+from leggio.expression.shaping import Loudness, Plan, Shaping
+from leggio.expression.source import (
+    CONTROL,
+    DRUM_CHANNEL,
+    NOTE_OFF,
+    NOTE_ON,
+    PROGRAM,
+    Source,
+    Tone,
+)
+from leggio_device.sound.orders import Play
+
+CLICK_PITCH = 77  # a wood block
+_CURVE_PERIOD_S = 0.01
+_GLIDE_STEPS = 8  # in each period, so that a new marking arrives within a tenth of a second and does not click
+_LONGEST_STALL_S = 0.25
+_PEDALS = (64, 66, 67)
+_EARLY_S = 0.03  # a played chord begins a little before its moment
+
+
+class Sequencer:
+    def __init__(self, source: Source, loudness: Loudness, send: Callable[[bytes], None]) -> None:
+        self._source, self._loudness, self._send = source, loudness, send
+        self._starts_s, self._end_s = [tone.start_s for tone in source.tones], source.end_s
+        self.order: Play | None = None
+        self._shaping = Shaping(source, Plan())
+        self._origin_s = 0.0  # when source second 0 would have been heard
+        self._next_tone = self._next_control = 0
+        self._releases: list[tuple[float, int, int, int]] = []  # a heap of ends, with channel, pitch and part
+        self._clicks_s: list[float] = []
+        self._sent: dict[tuple[int, int], int] = {}  # by channel and controller
+        self._pedalled: set[tuple[int, int]] = set()
+        self._curve_due_s = 0.0
+        self.reached_s = 0.0
+
+    def play(self, order: Play, now_s: float) -> None:
+        earlier = self.order
+        place_s = self._place_at(now_s) if earlier and earlier.number == order.number else None
+        if not earlier or order.plan != earlier.plan:
+            self._shaping = Shaping(self._source, order.plan)
+        self.order = order
+        if place_s is None:
+            start_s = now_s + max(order.count_in_s, default=0.0) / order.speed + _EARLY_S
+            self._seek(order.from_s, start_s)
+            self._clicks_s = [start_s - before_s / order.speed for before_s in order.count_in_s]
+            return
+        self._anchor(place_s, now_s)
+        self._release(lambda part: part in order.silent_parts)
+        self._curve_due_s = now_s
+
+    def stop(self) -> None:
+        """Release every note and pedal."""
+        self._silence()
+        self.order, self._clicks_s = None, []
+
+    def restore_levels(self) -> None:
+        """Leave the instrument at full voice for its player. Notes that still ring would swell."""
+        while self._sent:
+            channel, control = self._sent.popitem()[0]
+            self._send(bytes((CONTROL | channel, control, 127)))
+
+    def advance(self, now_s: float) -> float:
+        """Send what is due, and return when to be called again. At the end `order` becomes None."""
+        while self.order:
+            due_s, act = min(self._coming(self.order), key=lambda coming: round(coming[0], 6))
+            if due_s > now_s:
+                break
+            if now_s - due_s > _LONGEST_STALL_S:  # carry on from here, and do not spill all that was missed
+                self._origin_s += now_s - due_s
+            act()
+        if not self.order:
+            return math.inf
+        if now_s >= self._curve_due_s:
+            self._curve_due_s = now_s + _CURVE_PERIOD_S
+            self.reached_s = max(self.reached_s, min(self._place_at(now_s), self._limit_s(self.order) - 1e-3))
+            self._follow_curves(self.reached_s, _GLIDE_STEPS)
+        return min(due_s, self._curve_due_s)
+
+    def _coming(self, order: Play) -> list[tuple[float, Callable[[], None]]]:
+        """What is next of each kind. Of those that are due together, the first listed goes first."""
+        source, limit_s = self._source, self._limit_s(order)
+        coming = [(self._clicks_s[0], self._click)] if self._clicks_s else []
+        if self._releases:
+            coming.append((self._due(min(self._releases[0][0], limit_s)), self._release_next))
+        if self._next_control < len(source.controls) and (at_s := source.controls[self._next_control][0]) < limit_s:
+            coming.append((self._due(at_s), self._control))
+        if self._next_tone < len(source.tones) and (
+            at_s := self._starts_s[self._next_tone]
+        ) < limit_s - _EARLY_S * bool(order.loop):
+            coming.append((self._due(at_s), self._strike))
+        return [*coming, (self._due(limit_s), self._come_round if order.loop else self.stop)]
+
+    def _limit_s(self, order: Play) -> float:
+        return order.loop.to_s if order.loop else self._end_s
+
+    def _due(self, source_s: float) -> float:
+        assert self.order
+        return self._origin_s + self._shaping.warp.at(source_s) / self.order.speed
+
+    def _place_at(self, now_s: float) -> float:
+        assert self.order
+        return self._shaping.warp.where((now_s - self._origin_s) * self.order.speed)
+
+    def _anchor(self, source_s: float, now_s: float) -> None:
+        self._origin_s += now_s - self._due(source_s)
+
+    def _come_round(self) -> None:
+        assert self.order
+        assert self.order.loop
+        loop = self.order.loop
+        self._seek(loop.from_s, self._due(loop.to_s) + loop.pause_s / self.order.speed)
+
+    def _seek(self, source_s: float, start_s: float) -> None:
+        self._silence()
+        self._anchor(source_s, start_s)
+        self.reached_s, self._next_tone = source_s, bisect_left(self._starts_s, source_s - _EARLY_S)
+        self._next_control = bisect_left(self._source.controls, source_s, key=lambda timed: timed[0])
+        for number, channel in self._source.channels.items():
+            self._send(bytes((PROGRAM | number, channel.program)))
+        latest = {m[:2] if m[0] & 0xF0 == CONTROL else m[:1]: m for _, m in self._source.controls[: self._next_control]}
+        for message in latest.values():
+            self._pass_on(message)
+        self._follow_curves(source_s, 127)
+
+    def _click(self) -> None:
+        self._clicks_s.pop(0)
+        self._send(bytes((NOTE_ON | DRUM_CHANNEL, CLICK_PITCH, 100)))
+        self._send(bytes((NOTE_OFF | DRUM_CHANNEL, CLICK_PITCH, 0)))
+
+    def _strike(self) -> None:
+        assert self.order
+        tone: Tone = self._source.tones[self._next_tone]
+        self._next_tone += 1
+        self.reached_s = max(self.reached_s, tone.start_s)
+        if tone.part not in self.order.silent_parts:
+            self._follow_curve(tone.channel, self.reached_s, 127)
+            self._send(bytes((NOTE_ON | tone.channel, tone.pitch, self._shaping.velocity(tone, self._loudness))))
+            heapq.heappush(self._releases, (tone.end_s, tone.channel, tone.pitch, tone.part))
+
+    def _release_next(self) -> None:
+        _, channel, pitch, _ = heapq.heappop(self._releases)
+        self._send(bytes((NOTE_OFF | channel, pitch, 0)))
+
+    def _release(self, is_wanted: Callable[[int], bool]) -> None:
+        for _, channel, pitch, part in self._releases:
+            if is_wanted(part):
+                self._send(bytes((NOTE_OFF | channel, pitch, 0)))
+        self._releases = sorted(release for release in self._releases if not is_wanted(release[3]))
+
+    def _silence(self) -> None:
+        self._release(lambda _: True)
+        while self._pedalled:
+            self._send(bytes((*self._pedalled.pop(), 0)))
+
+    def _control(self) -> None:
+        self._pass_on(self._source.controls[self._next_control][1])
+        self._next_control += 1
+
+    def _pass_on(self, message: bytes) -> None:
+        if message[0] & 0xF0 == CONTROL and message[1] in _PEDALS:
+            self._pedalled.add((message[0], message[1]))
+        self._send(message)
+
+    def _follow_curves(self, source_s: float, most_steps: int) -> None:
+        for channel in self._source.channels:
+            self._follow_curve(channel, source_s, most_steps)
+
+    def _follow_curve(self, channel: int, source_s: float, most_steps: int) -> None:
+        for control, wanted in self._shaping.controllers(channel, source_s, self._loudness).items():
+            sent = self._sent.get((channel, control))
+            if wanted != sent:
+                value = wanted if sent is None else min(max(wanted, sent - most_steps), sent + most_steps)
+                self._sent[channel, control] = value
+                self._send(bytes((CONTROL | channel, control, value)))

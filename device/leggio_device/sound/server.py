@@ -1,0 +1,181 @@
+"""The process that makes every sound, so that no page being drawn can hold up a note.
+
+It takes orders on a socket until that closes. PortAudio lists devices only once, so when the audio output
+fails the process leaves, and the next one looks again.
+"""
+
+import gc
+import math
+import os
+import select
+import signal
+import sys
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+from leggio.errors import LeggioError
+from leggio.expression.source import NOTE_OFF, NOTE_ON, Source
+from leggio_device.sound import orders
+from leggio_device.sound.midi_output import MidiOutput
+from leggio_device.sound.sequencer import Sequencer
+from leggio_device.sound.speaker import Speaker
+
+_CHECK_PERIOD_S = 0.25
+_REPORT_PERIOD_S = 0.05
+_RINGING_S = 1.5
+_CUE_VELOCITY, _CUE_OCTAVE = 60, 12
+
+
+class Server:
+    def __init__(self, connection: Connection, outputs: orders.Outputs) -> None:
+        self._connection, self._outputs = connection, outputs
+        self._speaker: Speaker | None = None
+        self._port: MidiOutput | None = None
+        self._source: Source | None = None
+        self._sequencer: Sequencer | None = None
+        self._cue_messages: list[tuple[float, bytes]] = []
+        self._ended_number: int | None = None
+        self._check_due_s = self._report_due_s = self._stopped_s = 0.0
+        self._is_spent = False
+
+    def serve(self) -> None:
+        while not self._is_spent or self._playing or self._connection.poll(_CHECK_PERIOD_S):
+            wait_s = max(min(self._advance(), self._check_due_s) - time.monotonic(), 0.0)
+            if select.select([self._connection], [], [], wait_s)[0]:
+                self._obey(self._connection.recv())
+
+    def close(self) -> None:
+        self._unload()
+        self._send_cues(math.inf)
+        if self._port:
+            self._port.close()
+
+    @property
+    def _playing(self) -> orders.Play | None:
+        return self._sequencer.order if self._sequencer else None
+
+    def _advance(self) -> float:
+        playing, due_s = self._playing, self._send_cues(time.monotonic())
+        if playing and self._sequencer:
+            due_s = min(due_s, self._sequencer.advance(now_s := time.monotonic()))
+            if not self._playing:
+                self._end(playing.number)
+            elif now_s >= self._report_due_s:
+                self._report_due_s = now_s + _REPORT_PERIOD_S
+                self._connection.send(orders.Reached(playing.number, self._sequencer.reached_s))
+        if time.monotonic() >= self._check_due_s:
+            self._check_due_s = time.monotonic() + _CHECK_PERIOD_S
+            self._check()
+        return due_s
+
+    def _obey(self, order: orders.Order) -> None:
+        try:
+            match order:
+                case orders.Load(source):
+                    self._unload()
+                    self._source = source
+                case orders.Play() if order.number != self._ended_number:
+                    self._play(order)
+                case orders.Stop():
+                    self._stop()
+                case orders.Cue():
+                    self._cue(order)
+                case orders.Metronome() if order.bpm or self._speaker:
+                    self._open_speaker().beat(order)
+        except LeggioError as error:
+            if isinstance(order, orders.Play):
+                self._end(order.number, str(error))
+            elif isinstance(order, orders.Metronome):
+                self._connection.send(orders.Fault(f"The metronome is silent. {error}"))
+
+    def _play(self, order: orders.Play) -> None:
+        assert self._source
+        output = self._open_port() if self._outputs.midi_port else self._open_speaker()
+        if not self._sequencer:
+            if isinstance(output, Speaker):
+                output.prepare(self._source, self._outputs.soundfont)
+            self._sequencer = Sequencer(self._source, self._outputs.loudness, output.send)
+            gc.freeze()  # so that no collection walks the piece while it plays
+        self._sequencer.play(order, time.monotonic())
+
+    def _stop(self) -> None:
+        if self._sequencer:
+            self._sequencer.stop()
+            self._stopped_s = time.monotonic()
+
+    def _unload(self) -> None:
+        if self._sequencer:
+            self._sequencer.stop()
+            self._sequencer.restore_levels()
+        self._sequencer = None
+
+    def _end(self, number: int, fault: str = "") -> None:
+        self._stop()
+        self._ended_number = number
+        self._connection.send(orders.Ended(number, fault))
+
+    def _cue(self, cue: orders.Cue) -> None:
+        """Where the music goes, which is where the player is listening."""
+        if not self._outputs.midi_port:
+            self._open_speaker().cue(cue)
+            return
+        self._open_port()
+        self._send_cues(math.inf)
+        for place, pitch in enumerate(cue.pitches):
+            start_s, key = time.monotonic() + place * orders.CUE_NOTE_S, min(pitch + _CUE_OCTAVE, 108)
+            self._cue_messages.append((start_s, bytes((NOTE_ON, key, _CUE_VELOCITY))))
+            self._cue_messages.append((start_s + 0.9 * orders.CUE_NOTE_S, bytes((NOTE_OFF, key, 0))))
+
+    def _send_cues(self, until_s: float) -> float:
+        """Those that are cut short are only released."""
+        while self._port and self._cue_messages and self._cue_messages[0][0] <= until_s:
+            message = self._cue_messages.pop(0)[1]
+            if until_s < math.inf or message[0] == NOTE_OFF:
+                self._port.send(message)
+        return self._cue_messages[0][0] if self._cue_messages else math.inf
+
+    def _open_port(self) -> MidiOutput:
+        self._port = self._port or MidiOutput(self._outputs.midi_api, self._outputs.midi_port)
+        self._port.connect()
+        return self._port
+
+    def _open_speaker(self) -> Speaker:
+        try:
+            self._speaker = self._speaker or Speaker(self._outputs.audio_device)
+        except LeggioError:
+            self._is_spent = True
+            raise
+        return self._speaker
+
+    def _check(self) -> None:
+        if self._sequencer and not self._playing and time.monotonic() - self._stopped_s > _RINGING_S:
+            self._sequencer.restore_levels()
+        for output in [opened for opened in (self._port, self._speaker) if opened]:
+            try:
+                output.check()
+            except LeggioError as error:
+                if self._playing and isinstance(output, MidiOutput) == bool(self._outputs.midi_port):
+                    self._end(self._playing.number, str(error))
+                if output is self._speaker:
+                    self._speaker, self._is_spent = None, True
+
+
+def main(descriptor: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the stand closes the socket when it has stopped
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+    sys.setswitchinterval(0.0005)
+    with suppress(PermissionError):
+        os.nice(-10)
+    connection = Connection(descriptor)
+    with suppress(EOFError, OSError, SystemExit):
+        server = Server(connection, connection.recv())
+        try:
+            server.serve()
+        finally:
+            server.close()
+    os._exit(0)  # closing a stream whose device is gone may never return
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

@@ -1,0 +1,129 @@
+"""What a press means, which depends on what is open: a menu, a dial, the player, or only the pages."""
+
+from collections.abc import Callable
+from copy import copy
+from typing import TYPE_CHECKING
+
+from leggio_device import cues
+from leggio_device.menu import Menu
+from leggio_device.menus import main_menu, pieces_menu
+from leggio_device.metronome import Beat
+from leggio_device.pedals import Action, Press
+from leggio_device.player import Player
+from leggio_device.player_menu import player_menu
+from leggio_device.tuner import Tuner
+
+if TYPE_CHECKING:
+    from leggio_device.stand import Stand
+
+_MENU_IDLE_S = 20.0
+_TOUCH_ACTIONS = {"left": Action.BACK, "right": Action.FORWARD, "header": Action.MENU}
+_DIRECTIONS = {Action.FORWARD: 1, Action.BACK: -1}
+_PLAYER_ACTIONS: dict[Action, Callable[[Player], None]] = {
+    Action.PLAY: Player.toggle,
+    Action.LOOP: Player.toggle_loop,
+    Action.NEXT_MARKING: lambda player: player.step_marking(1),
+    Action.PREVIOUS_MARKING: lambda player: player.step_marking(-1),
+    Action.COMPARE: Player.compare,
+    Action.SLOWER: lambda player: player.change_speed(-1),
+    Action.FASTER: lambda player: player.change_speed(1),
+    Action.MUTE: Player.toggle_mute,
+}
+
+
+class Steering:
+    def __init__(self, stand: "Stand") -> None:
+        self.menu: Menu | None = None
+        self.dial: Tuner | Beat | None = None
+        self._stand, self._voice = stand, stand.voice
+        self._used_s = 0.0
+        self._take_back: Callable[[], object] = _do_nothing  # the last press, should it be half of both pedals
+
+    def start_afresh(self) -> None:
+        self.menu, self._take_back = None, _do_nothing
+
+    def settle(self) -> None:
+        """A forgotten menu gives way to the music, and with no music there is the list of pieces."""
+        if self._stand.reading:
+            if self._voice.now_s - self._used_s > _MENU_IDLE_S:
+                self.menu = None
+        elif self._stand.shelf and not (self.menu or self.dial):
+            self.menu = pieces_menu(self._stand)
+
+    def touch(self, zone: str | int) -> None:
+        if not self.menu:
+            self.press(Press(_TOUCH_ACTIONS.get(str(zone), Action.MENU)))
+        elif isinstance(zone, int) and zone < len(self.menu.choices):
+            self.menu = self.menu.moved(zone - self.menu.selected)
+            self.press(Press(Action.MENU))
+        else:
+            self.menu = None
+
+    def press(self, press: Press) -> None:
+        if press.replaces_last:
+            self._take_back()
+        stand, action = self._stand, press.action
+        self._take_back, self._used_s = _do_nothing, self._voice.now_s
+        self._voice.say("")
+        if action is Action.PAUSE:
+            stand.toggle_pause()
+        elif action in _PLAYER_ACTIONS:
+            self.menu = self.menu if not stand.reading else None
+            stand.with_player(_PLAYER_ACTIONS[action])
+        elif self.menu:
+            self._steer_menu(self.menu, action)
+        elif self.dial:
+            self._steer_dial(self.dial, action)
+        elif stand.player and stand.player.is_playing:
+            self._steer_player(stand.player, action)
+        elif action is Action.MENU or not stand.reading:
+            self.menu = main_menu(stand)
+            self._voice.cue(cues.MENU)
+            stand.read_shelf()
+        elif action is Action.UNDO:
+            stand.undo()
+        elif stand.turn(action):
+            self._take_back = lambda: stand.turn(Action.UNDO)
+
+    def _steer_menu(self, menu: Menu, action: Action) -> None:
+        if action in _DIRECTIONS:
+            self.menu = menu.moved(_DIRECTIONS[action])
+            self._take_back = lambda: setattr(self, "menu", menu)
+            self._voice.cue(cues.nth(self.menu.selected))
+            return
+        self._voice.cue(cues.ON if action is Action.MENU else cues.OFF)  # unless the choice has a sound of its own
+        self.menu = menu.choices[menu.selected].act() if action is Action.MENU else None
+
+    def _steer_dial(self, dial: Tuner | Beat, action: Action) -> None:
+        if action in _DIRECTIONS:
+            before = copy(dial)
+            dial.adjust(_DIRECTIONS[action])
+            self._take_back = lambda: self._apply_dial(before)
+            self._apply_dial(dial)
+            return
+        self.dial = None
+        if isinstance(dial, Beat) and action is Action.UNDO:
+            self._stand.set_beat(None)
+
+    def _apply_dial(self, dial: Tuner | Beat) -> None:
+        self.dial = dial
+        if isinstance(dial, Beat):
+            self._stand.set_beat(dial)
+        else:
+            self._stand.tune_to(dial.a4_hz)
+
+    def _steer_player(self, player: Player, action: Action) -> None:
+        """The pages turn by themselves, so the pedals are free for the markings."""
+        if action in _DIRECTIONS:
+            history, was_plain = player.history, player.is_plain
+            player.step_marking(_DIRECTIONS[action])
+            self._take_back = lambda: player.restore(history, is_plain=was_plain)
+        elif action is Action.UNDO:
+            player.undo()
+        else:
+            self.menu = player_menu(self._stand, player)
+            self._voice.cue(cues.MENU)
+
+
+def _do_nothing() -> None:
+    pass
