@@ -1,6 +1,8 @@
 """Standard MIDI files."""
 
 import io
+from itertools import accumulate
+from operator import itemgetter
 from pathlib import Path
 
 import mido
@@ -16,12 +18,15 @@ def read_midi_messages(path: Path) -> list[tuple[float, mido.Message]]:
     """Every channel message with its time in seconds, in order."""
     song = parse_midi(path)
     # The tracks of format 2 are pieces that follow one another.
-    tracks = song.tracks if song.type == 2 else [mido.merge_tracks(song.tracks, skip_checks=True)]
+    pieces = [[track] for track in song.tracks] if song.type == 2 else [song.tracks]
     messages, time_s = [], 0.0
-    for track in tracks:
-        quarter_us = _DEFAULT_QUARTER_US
-        for message in track:
-            time_s += message.time * tick_s(song.ticks_per_beat, quarter_us)
+    for tracks in pieces:
+        quarter_us, reached = _DEFAULT_QUARTER_US, 0
+        # mido's merge_tracks copies every message twice, which takes longer than reading them.
+        timed = (pair for track in tracks for pair in zip(accumulate(m.time for m in track), track, strict=True))
+        for tick, message in sorted(timed, key=itemgetter(0)):
+            time_s += (tick - reached) * tick_s(song.ticks_per_beat, quarter_us)
+            reached = tick
             if message.type == "set_tempo":
                 quarter_us = message.tempo
             elif hasattr(message, "channel") and not message.is_meta:

@@ -4,9 +4,8 @@ A place is a printed moment at which notes are struck. A lane is the piece's pla
 for all the music, and one for each hand of a keyboard part, since hands are practised alone.
 """
 
-from collections import defaultdict
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from leggio.score.unrolled import PlayedNote, Unrolled
 
 NEVER = 1e6
 LONGEST_STEP = 4  # in places
+_CHORD_SIZE = 0.7  # times the logarithm of the number of pitches to choose from
 _WRONG_NOTE = 6.5
 _NEIGHBOURING_KEY = 5.0
 _ADDED_NOTE = 5.5
@@ -25,6 +25,7 @@ _SKIPPED_PLACE = 1.8
 _SKIPPED_NOTE = 0.4
 _WRITTEN_JUMP = 0.5
 _ORNAMENT_SEMITONES = 2
+Hand = tuple[int, int]  # a part and one of its staves
 
 
 def struck_notes(unrolled: Unrolled, parts: Sequence[int]) -> list[PlayedNote]:
@@ -41,50 +42,25 @@ def ornament_pitches(played: PlayedNote) -> range:
     return range(max(pitch - _ORNAMENT_SEMITONES, 0), min(pitch + _ORNAMENT_SEMITONES + 1, 128))
 
 
-class Lanes:
-    """Every array has an entry for each place. The lanes lie end to end."""
+def chords_of(notes: Iterable[PlayedNote]) -> list[list[PlayedNote]]:
+    return [list(chord) for _, chord in groupby(notes, lambda played: round(played.played_quarter, 6))]
 
-    def __init__(self, score: Score, parts: Sequence[int]) -> None:
-        self.score = score
-        printed = Unrolled(score, range(len(score.bars)))
-        notes = struck_notes(printed, parts)
-        staves = sorted({(played.part, played.note.staff) for played in notes})
-        hands = [[n for n in notes if (n.part, n.note.staff) == staff] for staff in staves] if len(staves) == 2 else []
-        chords: list[list[PlayedNote]] = []
-        lanes: list[int] = []
-        for number, lane in enumerate([notes, *hands]):
-            at_quarter: dict[float, list[PlayedNote]] = defaultdict(list)
-            for played in lane:
-                at_quarter[round(played.played_quarter, 6)].append(played)
-            chords += at_quarter.values()
-            lanes += [number] * len(at_quarter)
 
-        self.lane = np.array(lanes, dtype=int)
-        self.quarter = np.array([chord[0].played_quarter for chord in chords])
-        self.bar_starts = np.array([bar.printed_quarter for bar in printed.bars])
-        self.bar = np.searchsorted(self.bar_starts, self.quarter + 1e-6) - 1
-        self.opens_bar = (np.diff(self.bar, prepend=-1) != 0) | (np.diff(self.lane, prepend=-1) != 0)
-        self.written_jumps = {(a, b) for a, b in pairwise(bar_order(score.bars)) if b != a + 1}
-        self.is_written = np.zeros((128, len(chords)), dtype=bool)
-        for place, chord in enumerate(chords):
-            for played in chord:
-                self.is_written[played.note.pitch, place] = True
-        sizes = self.is_written.sum(axis=0)
+class Prices:
+    """By pitch and place: `fit_cost` as the place's own note, and `added_cost` as one played besides."""
+
+    def __init__(self, chords: Sequence[Sequence[PlayedNote]]) -> None:
+        self.is_written = written = np.zeros((128, len(chords)), dtype=bool)
+        places = np.repeat(np.arange(len(chords)), [len(chord) for chord in chords])
+        written[[played.note.pitch for chord in chords for played in chord], places] = True
+        sizes = written.sum(axis=0)
         self.skip_cost = (_SKIPPED_PLACE + _SKIPPED_NOTE * np.minimum(sizes, 4)).astype(np.float32)
-        self._price_pitches(chords)
-        self._link_jumps()
 
-    def __len__(self) -> int:
-        return len(self.lane)
-
-    def _price_pitches(self, chords: list[list[PlayedNote]]) -> None:
-        """By pitch and place: `fit_cost` as the place's own note, `added_cost` as one played besides."""
-        written = self.is_written
         self.fit_cost = np.full(written.shape, _WRONG_NOTE, dtype=np.float32)
         for semitones in (1, 2):
             self.fit_cost[semitones:][written[:-semitones]] = _NEIGHBOURING_KEY
             self.fit_cost[:-semitones][written[semitones:]] = _NEIGHBOURING_KEY
-        np.copyto(self.fit_cost, 0.7 * np.log(written.sum(axis=0)), where=written, casting="same_kind")
+        np.copyto(self.fit_cost, _CHORD_SIZE * np.log(sizes), where=written, casting="same_kind")
 
         self.added_cost = np.full(written.shape, _ADDED_NOTE, dtype=np.float32)
         for away, cost in reversed(list(enumerate(_OUT_OF_TURN, 1))):
@@ -95,9 +71,42 @@ class Lanes:
                 if played.note.is_grace:
                     self.added_cost[played.note.pitch, max(place - 1, 0) : place + 1] = _ORNAMENT_NOTE
                 if played.note.is_ornamented or played.last.is_ornamented:
-                    lane_end = np.searchsorted(self.lane, self.lane[place], side="right")
-                    end = place + np.searchsorted(self.quarter[place:lane_end], played.played_end - 1e-6)
-                    self.added_cost[ornament_pitches(played), place:end] = _ORNAMENT_NOTE
+                    self.added_cost[ornament_pitches(played), place : _end_of(played, place, chords)] = _ORNAMENT_NOTE
+
+
+def _end_of(played: PlayedNote, place: int, chords: Sequence[Sequence[PlayedNote]]) -> int:
+    """The first place after its own at which the note is over."""
+    end = place + 1
+    while end < len(chords) and played.played_quarter < chords[end][0].played_quarter < played.played_end - 1e-6:
+        end += 1
+    return end
+
+
+class Lanes(Prices):
+    """Every array has an entry for each place. The lanes lie end to end."""
+
+    def __init__(self, score: Score, parts: Sequence[int]) -> None:
+        self.score = score
+        printed = Unrolled(score, range(len(score.bars)))
+        notes = struck_notes(printed, parts)
+        staves = sorted({(played.part, played.note.staff) for played in notes})
+        is_keyboard = len(staves) == 2 or (len(staves) == 3 and len(parts) == 1)
+        hands = [[n for n in notes if (n.part, n.note.staff) == staff] for staff in staves] if is_keyboard else []
+        lanes = [chords_of(lane) for lane in (notes, *hands)]
+        chords = [chord for lane in lanes for chord in lane]
+        super().__init__(chords)
+        self.hands: list[Hand | None] = [None, *(staves if is_keyboard else ())]  # of each lane
+        self.lane = np.repeat(np.arange(len(lanes)), [len(lane) for lane in lanes])
+        self.quarter = np.array([chord[0].played_quarter for chord in chords])
+        self.bar_starts = np.array([bar.printed_quarter for bar in printed.bars])
+        self.bar = np.searchsorted(self.bar_starts, self.quarter + 1e-6) - 1
+        self.opens_bar = (np.diff(self.bar, prepend=-1) != 0) | (np.diff(self.lane, prepend=-1) != 0)
+        self.ends = np.flatnonzero(np.diff(self.lane, append=-1))
+        self.written_jumps = {(a, b) for a, b in pairwise(bar_order(score.bars)) if b != a + 1}
+        self._link_jumps()
+
+    def __len__(self) -> int:
+        return len(self.lane)
 
     def _link_jumps(self) -> None:
         """The steps that cross a repeat, an ending or a D.C., with a place or two left out on either side."""

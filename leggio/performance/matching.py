@@ -4,22 +4,73 @@ import numpy as np
 
 from leggio.arrays import Floats, Ints
 from leggio.performance.pairing import UNPAIRED, best_pairs, candidates
-from leggio.performance.passage import Passage, medians
+from leggio.performance.passage import Passage
+from leggio.performance.rhythm import rhythmic_timeline
+from leggio.performance.timeline import Timeline, medians
+
+_ROUNDS = 2
+_MATCH_GAIN = 6.0  # in nats, for a key that is exactly on time
+_REACH_SPREADS = 16
+_FIRST_SPREAD_S = 0.08
+_LEAST_SPREAD_S = 0.04
+_CHORD_SPREAD_S = 0.06
+_RUBATO = 0.3  # the spread of an onset, as a share of the time to its neighbours
+_SLOW_LOOSENESS = 0.03  # chords are less together where the music is slow
+_LONGEST_GAP_S = 3.0
+_GRACE_S = 0.08
 
 
 def match_by_neighbours(passage: Passage) -> Ints:
     """The key of each note, or `UNPAIRED`."""
-    quarters, moments = np.unique(passage.note_quarters.round(6), return_inverse=True)
-    on_route = np.searchsorted(quarters, passage.key_quarters - 1e-5).clip(max=len(quarters) - 1)
-    fits = np.isin(on_route * 128 + passage.key_pitches, moments * 128 + passage.note_pitches)
-    known, times_s = medians(on_route[fits], passage.starts_s[fits])
-    keys = np.full(len(moments), UNPAIRED)
-    for _ in range(2):
-        if not len(known):
-            break
-        due_s: Floats = np.interp(passage.note_quarters, quarters[known], times_s)
-        found = candidates(passage.note_pitches, due_s - 1, due_s + 1, passage.key_pitches, passage.starts_s)
-        gains = 4 - np.log1p(((passage.starts_s[found.keys] - due_s[found.notes]) / 0.08) ** 2)
-        keys = best_pairs(found, gains, len(moments), passage.key_pitches)
-        known, times_s = medians(moments[keys >= 0], passage.starts_s[keys[keys >= 0]])
+    due_s = rhythmic_timeline(passage.followed()).time_s(passage.note_quarters)
+    spread_s = np.full(len(due_s), _FIRST_SPREAD_S)
+    keys = _pair(passage, due_s, spread_s)
+    if passage.tell_parts_by_channel(keys):
+        keys = _pair(passage, due_s, spread_s)
+    for _ in range(_ROUNDS):
+        if np.any((keys != UNPAIRED) & ~passage.is_grace):
+            keys = _pair(passage, *_expectations(passage, keys))
     return keys
+
+
+def _pair(passage: Passage, due_s: Floats, spread_s: Floats) -> Ints:
+    """Lateness costs as under a Cauchy distribution, whose long tails allow for spread chords and hesitation."""
+    lead_s = _GRACE_S * _grace_leads(passage)  # they may come before the beat or on it
+    due_s, spread_s = due_s - lead_s / 2, spread_s + lead_s
+    reach_s = _REACH_SPREADS * spread_s
+    found = candidates(passage.note_kinds, due_s - reach_s, due_s + reach_s, passage.key_kinds, passage.starts_s)
+    surprise = (passage.starts_s[found.keys] - due_s[found.notes]) / spread_s[found.notes]
+    return best_pairs(found, _MATCH_GAIN - np.log1p(surprise**2), len(due_s), passage.key_kinds)
+
+
+def _grace_leads(passage: Passage) -> Ints:
+    """For a grace note, how many there are from it to the main note."""
+    counted = np.cumsum(passage.is_grace)
+    last = np.searchsorted(passage.note_moments, passage.note_moments, side="right") - 1
+    leads: Ints = (counted[last] - counted + 1) * passage.is_grace
+    return leads
+
+
+def _expectations(passage: Passage, keys: Ints) -> tuple[Floats, Floats]:
+    """When each note is due, and how loosely, by every match but its own: a wrong match cannot confirm itself."""
+    moments, quarters = passage.note_moments, passage.note_quarters
+    tells = (keys != UNPAIRED) & ~passage.is_grace
+    onsets_s = np.where(tells, passage.starts_s[keys], 0)
+    known, known_s = medians(moments[tells], onsets_s[tells])
+    known_quarters, ends = passage.moment_quarters[known], np.array([quarters[0] - 1, quarters[-1] + 1])
+    first_s, last_s = Timeline(known_quarters, known_s).time_s(ends)
+    line_quarters, line_s = np.r_[ends[0], known_quarters, ends[1]], np.r_[first_s, known_s, last_s]
+
+    before, after = np.searchsorted(known, moments), np.searchsorted(known, moments, side="right") + 1
+    share = (quarters - line_quarters[before]) / (line_quarters[after] - line_quarters[before])
+    gap_s = line_s[after] - line_s[before]
+    between_s = line_s[before] + share * gap_s
+    between_weight = (_LEAST_SPREAD_S + _RUBATO * 2 * share * (1 - share) * np.abs(gap_s)) ** -2
+
+    others = np.bincount(moments, tells)[moments] - tells
+    chord_s = (np.bincount(moments, onsets_s)[moments] - onsets_s) / np.maximum(others, 1)
+    chord_weight = (others > 0) / _CHORD_SPREAD_S**2
+
+    weight = between_weight + chord_weight
+    spread_s = weight**-0.5 + _LEAST_SPREAD_S + _SLOW_LOOSENESS * np.minimum(np.abs(gap_s), _LONGEST_GAP_S)
+    return (between_s * between_weight + chord_s * chord_weight) / weight, spread_s

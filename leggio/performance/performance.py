@@ -36,6 +36,10 @@ class Performance:
     notes: tuple[KeyPress, ...]  # in order of onset
     controls: tuple[Control, ...] = ()  # in order of time
 
+    def transposed(self, semitones: int) -> "Performance":
+        notes = (press._replace(pitch=min(max(press.pitch + semitones, 0), 127)) for press in self.notes)
+        return Performance(tuple(notes), self.controls)
+
 
 def read_performance(path: Path) -> Performance:
     """Read a MIDI file. Raises `BadFileError` if it cannot be read or has no notes."""
