@@ -7,27 +7,30 @@ import sys
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 
 import click
 
 from leggio import __version__
 from leggio.errors import LeggioError
 
-_PACKAGES = {
-    **dict.fromkeys(("align", "apex", "express"), "leggio_host"),
-    **dict.fromkeys(("demo", "doctor", "follow", "info", "run"), "leggio_device"),
-}
+_PACKAGES = ("leggio_device.commands", "leggio_host.commands")
 # Readers check their own paths, so that every bad file gets the same kind of message.
 ANY_PATH = click.Path(path_type=Path, readable=False)
 
 
+def _commands_in(package: str) -> set[str]:
+    """Each module but `options` holds the command of its name."""
+    return {module.name for module in iter_modules(import_module(package).__path__)} - {"options"}
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:  # noqa: ARG002
-        return sorted(_PACKAGES)
+        return sorted(name for package in _PACKAGES for name in _commands_in(package))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:  # noqa: ARG002
-        package = _PACKAGES.get(cmd_name)
-        return getattr(import_module(f"{package}.commands.{cmd_name}"), cmd_name) if package else None
+        package = next((package for package in _PACKAGES if cmd_name in _commands_in(package)), None)
+        return getattr(import_module(f"{package}.{cmd_name}"), cmd_name) if package else None
 
     def invoke(self, ctx: click.Context) -> object:
         try:

@@ -11,11 +11,12 @@ from leggio.score.model import Score
 
 CHART_SUFFIXES = (".cho", ".crd", ".chopro", ".chordpro", ".chord", ".pro", ".onsong", ".txt")
 MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".kar")
+MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
 IMAGE_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff", ".bmp")
 _READERS = {
     **dict.fromkeys(CHART_SUFFIXES, "chordpro.read_chart"),
     **dict.fromkeys(MIDI_SUFFIXES, "midi_score.read_midi_score"),
-    **dict.fromkeys((".musicxml", ".xml", ".mxl"), "musicxml.read_musicxml"),
+    **dict.fromkeys(MUSICXML_SUFFIXES, "musicxml.read_musicxml"),
     ".pdf": "page_folder.read_pdf",
     ".json": "page_folder.read_described_pages",
 }
