@@ -32,8 +32,7 @@ class Senses:
         samples = self._mixer.mix(block.samples, block.sample_rate_hz)
         if (advice := self._mixer.advice) and advice != self._advice:
             self._advice = advice
-            _log.warning("%s", advice)
-            self._voice.say(advice)
+            self._voice.warn(advice)
         return samples
 
     def hear_key(self, key: events.KeyStruck) -> None:

@@ -1,6 +1,5 @@
 """The stand's state, and what each event does to it. It touches no hardware, no disk and no clock."""
 
-import logging
 from collections.abc import Callable
 from functools import partial
 from typing import Protocol
@@ -21,7 +20,6 @@ from leggio_device.tuner import Tuner
 from leggio_device.voice import Voice
 from leggio_display.view import View
 
-_log = logging.getLogger(__name__)
 _NOWHERE_TO_TURN = {
     Action.FORWARD: "Last page. Press both pedals for the menu.",
     Action.BACK: "First page. Press both pedals for the menu.",
@@ -103,8 +101,7 @@ class Stand:
             case events.Connection():
                 self._senses.connect(event)
             case events.Notice(text) | Fault(text):
-                _log.warning("%s", text)
-                self.voice.say(text)
+                self.voice.warn(text)
             case events.PieceOpened(reading):
                 self._begin(reading)
             case events.ShelfRead(pieces):
@@ -219,8 +216,7 @@ class Stand:
             for act in awaiting:
                 act(self.player)
         for fault in ready.faults:
-            _log.warning("%s", fault)
-            self.voice.say(fault, None if programme else cues.REFUSED)
+            self.voice.warn(fault, None if programme else cues.REFUSED)
 
     def _play_from_here(self) -> None:
         if self.player and self.player.is_playing:

@@ -1,7 +1,10 @@
 """How the stand answers its player: a notice on the screen, and where there is none a short sound."""
 
+import logging
+
 from leggio_device.sound.orders import CUE_NOTE_S, Cue, Order, Sounder
 
+_log = logging.getLogger(__name__)
 _NOTICE_S = 3.0
 _NOTICE_CHARACTERS_PER_S = 15
 _ECHO_S = 0.3
@@ -27,6 +30,11 @@ class Voice:
         self._notice_ends_s = self.now_s + max(_NOTICE_S, len(text) / _NOTICE_CHARACTERS_PER_S)
         if cue:
             self.cue(cue)
+
+    def warn(self, text: str, cue: Cue | None = None) -> None:
+        """Say it, and log it."""
+        _log.warning("%s", text)
+        self.say(text, cue)
 
     def cue(self, cue: Cue) -> None:
         if self._has_cues and self._sounder:

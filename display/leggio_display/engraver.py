@@ -15,6 +15,7 @@ from typing import Any
 from lxml import etree
 
 from leggio_display.part_extraction import BAR_ID, extract_part
+from leggio_display.systems import lay_out_systems
 
 _FONTS = Path(__file__).with_name("fonts")
 _TEXT_FAMILY = "Liberation Serif"
@@ -23,29 +24,10 @@ _SVG = "{http://www.w3.org/2000/svg}"
 
 
 def main(folder: Path, job: dict[str, Any]) -> None:
-    import verovio  # noqa: PLC0415 - only this process loads it
-
     answer = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
-    verovio.enableLog(verovio.LOG_OFF)
-    toolkit = verovio.toolkit()
-    toolkit.setOptions(
-        {
-            "pageWidth": round(job["width_px"] * _SPACE_UNITS / job["space_px"]),
-            "systemMaxPerPage": 1,
-            "adjustPageHeight": True,
-            **dict.fromkeys(("header", "footer"), "none"),
-            **dict.fromkeys(("pageMarginBottom", "pageMarginRight"), 4),
-            "pageMarginTop": 14,
-            "pageMarginLeft": 30,
-            "spacingStaff": 8,
-            "expandNever": True,
-            "smuflTextFont": "none",
-            "svgViewBox": True,
-        }
-    )
-    if not toolkit.loadData(extract_part(sys.stdin.buffer.read(), job["part"])) or not toolkit.getPageCount():
-        sys.exit(1)
+    width_units = round(job["width_px"] * _SPACE_UNITS / job["space_px"])
+    toolkit = lay_out_systems(extract_part(sys.stdin.buffer.read(), job["part"]), width_units, smuflTextFont="none")
     systems = [0]
     for bar in range(job["bar_count"]):  # a bar inside a multi-bar rest has no element of its own
         systems.append(max(toolkit.getPageWithElement(f"{BAR_ID}{bar}") - 1, systems[-1]))

@@ -4,7 +4,7 @@ from copy import deepcopy
 
 from lxml import etree
 
-BAR_ID = "leggio-bar-"
+BAR_ID, NOTE_ID = "leggio-bar-", "leggio-note-"
 _FOR_EVERYONE = (
     "direction[direction-type/rehearsal or direction-type/segno or direction-type/coda or direction-type/metronome"
     " or sound[@tempo or @dacapo or @dalsegno or @fine or @tocoda]]"
@@ -12,12 +12,17 @@ _FOR_EVERYONE = (
 
 
 def extract_part(musicxml: bytes, index: int) -> str:
-    """Each bar gets the id `BAR_ID` and its index. Marks that a score prints only on its top part are brought down."""
+    """Each bar gets the id `BAR_ID` and its index, and each <note> likewise.
+
+    Marks that a score prints only on its top part are brought down.
+    """
     root = etree.fromstring(musicxml, etree.XMLParser(resolve_entities=False, no_network=True))
     parts = root.findall("part")
     chosen = parts[index]
     for bar, measure in enumerate(chosen.iterfind("measure")):
         measure.set("id", f"{BAR_ID}{bar}")
+    for number, note in enumerate(chosen.iterfind("measure/note")):
+        note.set("id", f"{NOTE_ID}{number}")
     if index:
         for measure, top in zip(chosen.iterfind("measure"), parts[0].iterfind("measure"), strict=False):
             _bring_down(top, measure)

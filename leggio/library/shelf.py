@@ -27,11 +27,11 @@ def bundled_scores() -> Path:
 
 def find_pieces(folder: Path) -> list[ShelvedPiece]:
     """Scores and folders of page images, in order. Only charts are quick enough to open for their titles."""
-    pieces = [ShelvedPiece(_title(path), path) for path in _score_paths(folder, _DEEPEST_FOLDER)]
+    pieces = [ShelvedPiece(_title(path), path) for path in score_paths(folder)]
     return sorted(pieces, key=lambda piece: unicodedata.normalize("NFKD", piece.title).casefold())
 
 
-def _score_paths(folder: Path, depth: int) -> Iterator[Path]:
+def score_paths(folder: Path, depth: int = _DEEPEST_FOLDER) -> Iterator[Path]:
     with suppress(LeggioError, OSError):
         entries = visible_entries(folder)
         scores = [path for path in entries if path.suffix.lower() in SCORE_SUFFIXES]
@@ -42,7 +42,7 @@ def _score_paths(folder: Path, depth: int) -> Iterator[Path]:
         yield from scores
         for path in entries:
             if depth and path.suffix != LAYERS_SUFFIX and path.is_dir():
-                yield from _score_paths(path, depth - 1)
+                yield from score_paths(path, depth - 1)
 
 
 def _title(path: Path) -> str:

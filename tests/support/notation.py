@@ -3,7 +3,9 @@
 Bars are parted by `|`. `C4:1` is a note and its length in quarters (the length stays until the next is
 given), `C4+E4` a chord, `r` a rest, `gD5` a grace note. After a note, `~` ties, `(` and `)` slur and `t`
 trills. Marks: `@[` `@]` repeat; `@1` `@2` begin an ending and `@.` stops it; `@segno` `@coda` `@tocoda`
-`@fine` `@dc` `@ds`; `@A` a rehearsal mark; `@p` a dynamic; `@=Bb:dominant` a chord; `@"la` a lyric.
+`@fine` `@dc` `@ds`; `@A` a rehearsal mark; `@p` a dynamic; `@=Bb:dominant` a chord; `@"la` a lyric;
+`@'con_brio` words; `@<` `@>` `@!` hairpins and their end; `@_` `@^` the pedal.
+`,` after a note breathes, and `*` is staccato.
 """
 
 import re
@@ -18,6 +20,13 @@ _JUMPS = {
     "fine": ("<words>Fine</words>", 'fine="yes"'),
     "dc": ("<words>D.C. al Fine</words>", 'dacapo="yes"'),
     "ds": ("<words>D.S.</words>", 'dalsegno="s"'),
+}
+_LINES = {
+    "<": '<wedge type="crescendo"/>',
+    ">": '<wedge type="diminuendo"/>',
+    "!": '<wedge type="stop"/>',
+    "_": '<pedal type="start"/>',
+    "^": '<pedal type="stop"/>',
 }
 _ALTERS = {"": 0, "#": 1, "b": -1}
 
@@ -102,6 +111,10 @@ class _Staff:
     def _mark(self, mark):
         if mark in _JUMPS:
             return _direction(_JUMPS[mark][0], f"<sound {_JUMPS[mark][1]}/>")
+        if mark in _LINES:
+            return _direction(_LINES[mark])
+        if mark[0] == "'":
+            return _direction(f"<words>{mark[1:].replace('_', ' ')}</words>")
         if mark[0] == "=":
             step, sign, kind = re.fullmatch(r"=([A-G])([#b]?):?(.*)", mark).groups()
             root = f"<root><root-step>{step}</root-step><root-alter>{_ALTERS[sign]}</root-alter></root>"
@@ -137,6 +150,8 @@ class _Staff:
             if not order:
                 signs += '<slur type="start"/>' * ("(" in token) + '<slur type="stop"/>' * (")" in token)
                 signs += "<ornaments><trill-mark/></ornaments>" * ("t" in token)
+                signs += "<articulations><breath-mark/></articulations>" * ("," in token)
+                signs += "<articulations><staccato/></articulations>" * ("*" in token)
             pitch, accidental = self._pitch(*name) if name else ("<rest/>", "")
             timing = f"<duration>{length * DIVISIONS}</duration>" * bool(length) + "".join(
                 f'<tie type="{t}"/>' for t in ties

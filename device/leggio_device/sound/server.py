@@ -48,8 +48,9 @@ class Server:
     def close(self) -> None:
         self._unload()
         self._send_cues(math.inf)
-        if self._port:
-            self._port.close()
+        for output in (self._port, self._speaker):
+            if output:
+                output.close()
 
     @property
     def _playing(self) -> orders.Play | None:
@@ -174,7 +175,7 @@ def main(descriptor: int) -> None:
             server.serve()
         finally:
             server.close()
-    os._exit(0)  # closing a stream whose device is gone may never return
+    os._exit(0)  # PortAudio may hang as it ends
 
 
 if __name__ == "__main__":

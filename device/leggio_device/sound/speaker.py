@@ -1,5 +1,6 @@
 """The audio output, through sounddevice: the synthesiser, the metronome and the cues, mixed."""
 
+import threading
 import time
 from collections import deque
 from pathlib import Path
@@ -44,6 +45,12 @@ class Speaker:
         except (ValueError, sounddevice.PortAudioError) as error:
             cause = " ".join(str(error).split())
             raise LeggioError(f"No audio output opens ({cause}). Plug one in, or name it in the settings.") from error
+
+    def close(self) -> None:
+        """Closing a stream whose device is gone may never return."""
+        closing = threading.Thread(target=self._stream.close, daemon=True)
+        closing.start()
+        closing.join(_SILENCE_LIMIT_S)
 
     def check(self) -> None:
         if time.monotonic() - self._filled_s > _SILENCE_LIMIT_S:

@@ -1,0 +1,16 @@
+"""The libraries that only the host needs."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from leggio.errors import LeggioError
+
+
+@contextmanager
+def host_extra() -> Iterator[None]:
+    """Put it around the imports that need one."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        remedy = "In Leggio's folder, run: pip install '.[host]'"
+        raise LeggioError(f"This command needs {error.name}, which comes with the host extra. {remedy}") from error

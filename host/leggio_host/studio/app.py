@@ -1,0 +1,136 @@
+"""The studio's routes. They are its page's own, and no public interface."""
+
+import io
+import math
+import tempfile
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+from flask import Flask, Response, request, send_file
+from werkzeug.exceptions import HTTPException
+
+from leggio.errors import LeggioError
+from leggio.expression.export import write_midi, write_wav
+from leggio.expression.history import History
+from leggio.expression.interpretation import CHOICES, Phrase
+from leggio.expression.markings import find_marking
+from leggio.expression.rendering import render
+from leggio.expression.shaping import Loudness, Plan, Shaping
+from leggio.expression.synth import find_soundfont
+from leggio.formats.safe_xml import LARGEST_BYTES
+from leggio.score.sheet import Notation
+from leggio_display.svg_engraving import engrave_svg
+from leggio_host.studio.collection import Collection
+from leggio_host.studio.desk import Desk
+from leggio_host.studio.picture import candidates_of, picture_of
+from leggio_host.studio.serving import keep_to_own_origin
+
+
+def make_app(collection: Collection, soundfont: Path | None = None) -> Flask:
+    app = Flask(__name__)
+    app.config["MAX_CONTENT_LENGTH"] = LARGEST_BYTES
+    keep_to_own_origin(app)
+    app.register_error_handler(LeggioError, lambda error: ({"error": str(error)}, 400))
+    app.register_error_handler(HTTPException, _refusal)
+    lock = threading.Lock()
+
+    def open_desk() -> Desk:
+        return Desk(collection, request.args.get("piece", ""), request.args.get("part"))
+
+    def editing(edit: Callable[[Desk], object]) -> Callable[[], dict[str, Any]]:
+        @wraps(edit)
+        def edit_and_show() -> dict[str, Any]:
+            with lock:
+                edit(desk := open_desk())
+                return picture_of(desk)
+
+        return edit_and_show
+
+    app.get("/", endpoint="page")(lambda: app.send_static_file("index.html"))
+    app.get("/api/pieces", endpoint="pieces")(lambda: {"pieces": collection.names()})
+    app.post("/api/pieces", endpoint="add")(lambda: {"piece": collection.add(*_upload())})
+    app.get("/api/piece", endpoint="piece")(editing(lambda _: None))
+    app.get("/api/staves", endpoint="staves")(lambda: _staves(open_desk()))
+    app.get("/api/candidates", endpoint="candidates")(lambda: _candidates(open_desk()))
+    app.get("/api/sound.<any(mid, wav):kind>", endpoint="sound")(lambda kind: _sound(open_desk(), kind, soundfont))
+    app.put("/api/phrase")(editing(_mark))
+    app.delete("/api/phrase")(editing(_unmark))
+    app.put("/api/choices")(editing(_choose))
+    app.put("/api/performance", endpoint="perform")(editing(lambda desk: desk.add_performance(*_upload())))
+    app.delete("/api/performance")(editing(_drop_performance))
+    app.post("/api/undo", endpoint="undo")(editing(lambda desk: desk.step(History.undone)))
+    app.post("/api/redo", endpoint="redo")(editing(lambda desk: desk.step(History.redone)))
+    return app
+
+
+def _refusal(error: HTTPException) -> tuple[dict[str, str | None], int]:
+    too_large = f"The file is larger than {LARGEST_BYTES // 10**6} MB. Export fewer parts or movements."
+    return {"error": too_large if error.code == 413 else error.description}, error.code or 500
+
+
+def _upload() -> tuple[str, bytes]:
+    return request.args.get("name", ""), request.get_data()
+
+
+def _field(name: str, *kinds: type) -> Any:  # noqa: ANN401 - JSON
+    body = request.get_json()
+    if not isinstance(body, dict) or type(body.get(name)) not in kinds:
+        raise LeggioError(f"The request has no proper '{name}'. Load the page again.")
+    return body.get(name)
+
+
+def _staves(desk: Desk) -> dict[str, list[str]]:
+    part = desk.phrasing.part
+    assert isinstance(desk.score.sheet, Notation)
+    return {"systems": engrave_svg(desk.score.sheet.musicxml, part)}
+
+
+def _candidates(desk: Desk) -> dict[str, Any]:
+    return candidates_of(desk, *sorted(desk.anchor(request.args.get(end, type=int)) for end in ("first", "last")))
+
+
+def _mark(desk: Desk) -> None:
+    phrasing, apex = desk.phrasing, _field("apex", int, type(None))
+    first, last = sorted(desk.anchor(_field(end, int)) for end in ("first", "last"))
+    # A saved phrase brings its own marking with it, which this library need not know.
+    markings = [*(phrase.marking for phrase in desk.interpretation.phrases), *phrasing.markings]
+    marking = find_marking(markings, _field("marking", str))
+    strength, pass_number = _field("strength", int, float), _field("pass", int, type(None))
+    apex = None if apex is None else desk.anchor(apex)
+    desk.mark(Phrase(phrasing.part_name, first, last, marking, apex, strength, pass_number))
+
+
+def _unmark(desk: Desk) -> None:
+    desk.unmark(desk.anchor(_field("first", int)), desk.anchor(_field("last", int)), _field("pass", int, type(None)))
+
+
+def _choose(desk: Desk) -> None:
+    desk.change(replace(desk.interpretation, **{name: _field(name, bool) for name in CHOICES}))
+
+
+def _drop_performance(desk: Desk) -> None:
+    desk.change(replace(desk.interpretation, performance=""))
+
+
+def _sound(desk: Desk, kind: str, soundfont: Path | None) -> Response:
+    phrasing, asked = desk.phrasing, request.args
+    plan = Plan() if asked.get("version") == "before" else phrasing.plan(desk.interpretation)
+    span_s = asked.get("from_s", 0.0, float), asked.get("to_s", math.inf, float)
+    if not -3600 < span_s[0] < span_s[1]:
+        raise LeggioError("That stretch of the piece is empty. Choose a phrase again.")
+    loudness = Loudness.AUTO if kind == "wav" else asked.get("loudness", Loudness.CC2, Loudness)
+    parts, shaping = [phrasing.part] if asked.get("solo") else None, Shaping(phrasing.source, plan)
+    messages = render(phrasing.source, shaping, loudness, parts, span_s, with_breath=kind == "mid")
+    file = tempfile.TemporaryFile() if kind == "wav" else io.BytesIO()  # noqa: SIM115 - Flask closes it
+    if kind == "wav":
+        write_wav(file, messages, find_soundfont(soundfont))
+    else:
+        write_midi(file, desk.score.title, phrasing.source, messages)
+    file.seek(0)
+    return send_file(
+        file, f"audio/{'midi' if kind == 'mid' else 'wav'}", as_attachment=True, download_name=f"sound.{kind}"
+    )

@@ -1,0 +1,104 @@
+"""The scores that the studio may open: those in the library, and the bundled ones."""
+
+import tempfile
+import unicodedata
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+from leggio.errors import BadFileError, LeggioError
+from leggio.expression.phrasing import Phrasing
+from leggio.formats.atomic import make_folder, write_atomically
+from leggio.formats.load import MIDI_SUFFIXES, MUSICXML_SUFFIXES, load_score
+from leggio.library.places import LAYERS_SUFFIX, layers_of
+from leggio.library.shelf import bundled_scores, score_paths
+
+_SUFFIXES = (*MUSICXML_SUFFIXES, *MIDI_SUFFIXES)
+_LONGEST_STEM_BYTES = 180
+
+
+class Collection:
+    """A piece's name is `library/` or `bundled/`, and then its path in there."""
+
+    def __init__(self, library: Path) -> None:
+        self.library = library
+        self._shelves = {"library": library, "bundled": bundled_scores()}
+
+    def names(self) -> list[str]:
+        return [
+            f"{shelf}/{path.relative_to(folder).as_posix()}"
+            for shelf, folder in self._shelves.items()
+            for path in score_paths(folder)
+            if path.suffix.lower() in _SUFFIXES and _is_within(path, folder)
+        ]
+
+    def path_of(self, name: str) -> Path:
+        shelf, _, relative = name.partition("/")
+        steps = relative.split("/")
+        is_plain = all(
+            step and step[0] != "." and "\0" not in step and not step.endswith(LAYERS_SUFFIX) for step in steps
+        )
+        if shelf in self._shelves and is_plain:
+            path = self._shelves[shelf].joinpath(*steps)
+            if path.suffix.lower() in _SUFFIXES and _is_within(path, self._shelves[shelf]):
+                return path
+        raise LeggioError("The library has no such score. Choose one from the list, or drop a file on the page.")
+
+    def layer(self, path: Path, name: str) -> Path:
+        layer = layers_of(path, self.library) / name
+        if not _is_within(layer, self.library):
+            raise BadFileError(layer.name, "it is a link that leads out of the library", "Put a copy in its place")
+        return layer
+
+    def adopt(self, path: Path) -> str:
+        """Name a score that the user opened from the command line."""
+        _check(path)
+        for shelf, folder in self._shelves.items():
+            if _is_within(path, folder):
+                return f"{shelf}/{path.resolve().relative_to(folder.resolve()).as_posix()}"
+        return self.add(path.name, path.read_bytes())
+
+    def add(self, file_name: str, content: bytes) -> str:
+        """Store a score. It never replaces a different one."""
+        name = Path(_tidy(file_name))
+        if name.suffix.lower() not in _SUFFIXES:
+            raise BadFileError(name, "the studio opens only notation", "Export it as MusicXML or MIDI")
+        try_upload(name.name, content, _check)
+        make_folder(self.library)
+        for number in count(1):
+            path = self.library / (name.with_stem(f"{name.stem} {number}") if number > 1 else name)
+            if not path.exists() and not path.is_symlink():
+                write_atomically(path, content)
+            if _is_within(path, self.library) and path.is_file() and path.read_bytes() == content:
+                break
+        return f"library/{path.name}"
+
+
+def try_upload(file_name: str, content: bytes, check: Callable[[Path], object]) -> None:
+    """Check it in a temporary folder, so that a bad file never enters the library."""
+    with tempfile.TemporaryDirectory(prefix="leggio-") as folder:
+        path = Path(folder, _tidy(file_name))
+        path.write_bytes(content)
+        try:
+            check(path)
+        except LeggioError as error:
+            raise LeggioError(str(error).replace(f"{folder}/", "")) from error
+
+
+def _check(path: Path) -> None:
+    Phrasing(load_score(path), 0)
+
+
+def _tidy(file_name: str) -> str:
+    last = unicodedata.normalize("NFC", file_name).replace("\\", "/").rpartition("/")[2]
+    name = Path(
+        "".join(letter for letter in last if letter.isprintable() or letter == "\u3000").lstrip(". ") or "score"
+    )
+    return name.stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore") + name.suffix[:12]
+
+
+def _is_within(path: Path, folder: Path) -> bool:
+    try:
+        return path.resolve().is_relative_to(folder.resolve())
+    except (OSError, RuntimeError):
+        return False
