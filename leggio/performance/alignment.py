@@ -13,7 +13,7 @@ from leggio.performance.attempt import Addition, Alignment, Attempt
 from leggio.performance.judging import Matcher, judge
 from leggio.performance.lanes import Lanes
 from leggio.performance.matching import match_by_neighbours
-from leggio.performance.performance import KeyPress, Performance
+from leggio.performance.performance import DRUM_CHANNEL, KeyPress, Performance
 from leggio.performance.route import find_route
 from leggio.performance.runs import cut_into_runs
 from leggio.performance.spline import match_by_spline
@@ -23,7 +23,6 @@ __all__ = ["METHODS", "Addition", "Alignment", "Attempt", "NoNotesError", "Other
 
 _MATCHERS: dict[str, Matcher] = {"neighbours": match_by_neighbours, "spline": match_by_spline}
 METHODS = tuple(_MATCHERS)
-_DRUM_CHANNEL = 9
 _EXCERPT_KEYS = 150
 _EXCERPT_COUNT = 3
 _PLAYED_PART_SHARE = 0.6
@@ -104,7 +103,7 @@ def _pitches(part: Part) -> list[int]:
 def _pitched_keys(performance: Performance) -> list[tuple[int, KeyPress]]:
     """All but a keyboard's drum accompaniment, unless the whole take is on that channel."""
     keys = list(enumerate(performance.notes))
-    return [(key, press) for key, press in keys if press.channel != _DRUM_CHANNEL] or keys
+    return [(key, press) for key, press in keys if press.channel != DRUM_CHANNEL] or keys
 
 
 def _excerpts(performance: Performance) -> Performance:

@@ -11,6 +11,7 @@ import mido
 from leggio.errors import BadFileError
 from leggio.formats.midi import read_midi_messages
 
+DRUM_CHANNEL = 9
 _SHORTEST_UNRELEASED_S = 0.5
 _NOTE_TYPES = ("note_on", "note_off")
 _SILENCING_CONTROLS = frozenset({120, 123, 124, 125, 126, 127})
@@ -39,6 +40,11 @@ class Performance:
     def transposed(self, semitones: int) -> "Performance":
         notes = (press._replace(pitch=min(max(press.pitch + semitones, 0), 127)) for press in self.notes)
         return Performance(tuple(notes), self.controls)
+
+
+def part_channel(index: int) -> int:
+    """The channel for the part that is so many from the first. That of the drums is passed over."""
+    return index % 15 + (index % 15 >= DRUM_CHANNEL)
 
 
 def read_performance(path: Path) -> Performance:
