@@ -1,0 +1,71 @@
+"""Recordings of a wind player or a guitarist, set against the score.
+
+A command needs one call, which loads librosa only when it is made:
+
+    if is_recording(take_path):
+        lines = describe(score, take_path, part_name, as_csv=as_csv, progress=progress, warn=warn)
+        click.echo("\\n".join(lines))
+
+It gives a summary for people, or CSV with a header. `analyse` gives the findings themselves.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from leggio.formats.files import open_file
+from leggio.formats.load import MIDI_SUFFIXES
+from leggio.score.model import Score
+from leggio_host.audio_takes.voice import WindTake
+from leggio_host.chord_takes.changes import ChordTake
+from leggio_host.extras import host_extra
+
+
+def is_recording(path: Path) -> bool:
+    """False for MIDI. Raises `BadFileError` if the file cannot be opened."""
+    with open_file(path) as file:
+        opening = file.read(12)
+    return not (opening.startswith(b"MThd") or opening[8:] == b"RMID" or path.suffix.lower() in MIDI_SUFFIXES)
+
+
+def analyse(
+    score: Score,
+    path: Path,
+    part_name: str | None = None,
+    *,
+    a4_hz: float | None = None,
+    progress: Callable[[float], None] = lambda _: None,
+    warn: Callable[[str], None] = lambda _: None,
+) -> WindTake | ChordTake:
+    """Without `part_name`, each part of one voice is tried and then the chords.
+
+    Cents count from `a4_hz`, or else from the take's own tuning. `progress` is told the share that is done.
+    Raises `BadFileError` for a take that cannot be read or is of something else.
+    """
+    with host_extra():
+        from leggio_host.audio_takes.choice import analyse_recording  # noqa: PLC0415
+        from leggio_host.audio_takes.recording import Recording  # noqa: PLC0415
+
+        recording = Recording(path)
+        found = analyse_recording(score, recording, part_name, a4_hz, progress)
+    for warning in recording.warnings:
+        warn(warning)
+    return found
+
+
+def describe(
+    score: Score,
+    path: Path,
+    part_name: str | None = None,
+    *,
+    as_csv: bool = False,
+    progress: Callable[[float], None] = lambda _: None,
+    warn: Callable[[str], None] = lambda _: None,
+) -> list[str]:
+    """The lines that `leggio align` prints for a recording."""
+    from leggio_host.audio_takes import wind_text  # noqa: PLC0415
+    from leggio_host.chord_takes import text as chord_text  # noqa: PLC0415
+
+    found = analyse(score, path, part_name, progress=progress, warn=warn)
+    if isinstance(found, ChordTake):
+        return list((chord_text.csv_lines if as_csv else chord_text.summary_lines)(score, found))
+    return list(wind_text.csv_lines(found) if as_csv else wind_text.summary_lines(score, found))

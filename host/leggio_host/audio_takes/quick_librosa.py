@@ -1,0 +1,23 @@
+"""librosa, without the half minute that its first import takes on a new machine.
+
+librosa has numba compile its array functions as it is imported, each for every type of number. While it is imported
+here, numba is asked for its other mode, in which a function is compiled for the types that it is called with.
+"""
+
+from collections.abc import Callable
+from unittest.mock import patch
+
+import numba
+
+_vectorize: Callable[..., object] = numba.vectorize
+_guvectorize: Callable[..., object] = numba.guvectorize
+
+with (
+    patch.object(numba, "vectorize", lambda _types, **options: _vectorize(**options)),
+    patch.object(numba, "guvectorize", lambda _types, layout, **options: _guvectorize(layout, **options)),
+):
+    from librosa import hz_to_midi, midi_to_hz, stft, yin
+    from librosa.feature import melspectrogram, rms
+    from librosa.onset import onset_strength
+
+__all__ = ["hz_to_midi", "melspectrogram", "midi_to_hz", "onset_strength", "rms", "stft", "yin"]

@@ -1,0 +1,76 @@
+"""A recording of one voice, aligned to its part: each note's onset, length, loudness curve and cents."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from leggio.performance.alignment import Alignment, OtherPieceError, align
+from leggio.performance.performance import KeyPress, Performance
+from leggio.score.model import Score
+from leggio_host.audio_takes.contour import Contour, trace_contour
+from leggio_host.audio_takes.doubts import settle_doubts
+from leggio_host.audio_takes.recording import HOP_S, Progress, Recording
+from leggio_host.audio_takes.tones import Span, find_spans, level_db, tuning_of
+from leggio_host.audio_takes.voice import Tone, WindTake
+
+_BEYOND_THE_PART = 13  # semitones: a player may read it on another instrument, or at the octave
+_READING_SHARE_OF_WORK = 0.85
+_CURVE_FRAMES = 5
+_LOUDEST_VELOCITY = 100
+
+
+def analyse_wind(
+    score: Score, recording: Recording, parts: Sequence[int], a4_hz: float | None, progress: Progress
+) -> WindTake:
+    """`parts` are those that it may be of. Raises `OtherPieceError`."""
+    written = [note.pitch for part in parts for note in score.parts[part].notes if note.is_pitched]
+    blocks = recording.blocks(progress=lambda share: progress(share * _READING_SHARE_OF_WORK))
+    contour = trace_contour(blocks, min(written) - _BEYOND_THE_PART, max(written) + _BEYOND_THE_PART)
+    tuning = tuning_of(contour)
+    spans = find_spans(contour, tuning)
+    pitches = [round(span.pitch - tuning) for span in spans]
+    found, shift = _best_part(score, _performance(contour, spans, pitches), parts)
+    spans, pitches = settle_doubts(contour, spans, [pitch + shift for pitch in pitches], found, tuning - shift)
+    found = align(score, performance := _performance(contour, spans, pitches), found.parts)
+
+    strays = [spans[key].pitch - played.note.pitch for each in found.attempts for played, key in each.matches]
+    centre = float(np.median(strays))
+    # A semitone is taken for a tuning, such as A = 415 Hz, and more for a transposition.
+    semitones = round(centre) * (abs(centre) > 1.5)
+    own_a4_hz = 440 * 2 ** ((centre - semitones) / 12)
+    reference = semitones + 12 * np.log2((a4_hz or own_a4_hz) / 440)
+    tones = [
+        Tone(100 * float(span.pitch - reference - pitch), level_db(contour, span), _curve_db(contour, span))
+        for span, pitch in zip(spans, pitches, strict=True)
+    ]
+    progress(1.0)
+    return WindTake(found, performance, tuple(tones), own_a4_hz, a4_hz or own_a4_hz, semitones)
+
+
+def _performance(contour: Contour, spans: list[Span], pitches: list[int]) -> Performance:
+    """Velocity follows the level as in General MIDI, from the take's loudest note down."""
+    levels_db = np.array([level_db(contour, span) for span in spans])
+    velocities = _LOUDEST_VELOCITY * 10 ** ((levels_db - levels_db.max(initial=-200)) / 40)
+    notes = zip(pitches, np.ceil(velocities).astype(int).tolist(), spans, strict=True)
+    return Performance(tuple(KeyPress(p, v, span.first * HOP_S, span.stop * HOP_S) for p, v, span in notes))
+
+
+def _best_part(score: Score, performance: Performance, parts: Sequence[int]) -> tuple[Alignment, int]:
+    """The alignment that agrees best, and the semitones by which the take was moved for it."""
+    choices = []
+    for part in parts:
+        try:
+            choices.append((align(score, performance, [part]), 0))
+        except OtherPieceError as error:
+            with suppress(OtherPieceError):
+                if error.semitones:
+                    choices.append((align(score, performance.transposed(error.semitones), [part]), error.semitones))
+    if not choices:
+        raise OtherPieceError(score.title)
+    return max(choices, key=lambda choice: (round(choice[0].agreement, 2), not choice[1]))
+
+
+def _curve_db(contour: Contour, span: Span) -> tuple[float, ...]:
+    levels_db = contour.level_db[span.first : span.stop]
+    return tuple(float(levels_db[at : at + _CURVE_FRAMES].mean()) for at in range(0, len(levels_db), _CURVE_FRAMES))
