@@ -40,7 +40,7 @@ def marking_delays_s(folder):
     """From each press to the first block that is 3 dB louder or softer, as a held note goes between two markings."""
     score = folder / "held.musicxml"
     score.write_text(musicxml(part("A4:4(~ | A4~ | A4~ | A4:2 B4:1 A4)", name="Clarinet"), tempo=20))
-    with jack_server(256), ExitStack() as stack:
+    with jack_server(256, "--realtime"), ExitStack() as stack:
         loudspeaker = stack.enter_context(closing(Loudspeaker("loudspeaker")))
         stand = start_stand(stack, folder, score, 'output = "loudspeaker"')
         stand.stamp_on(23)
@@ -64,7 +64,7 @@ def note_errors_s(folder):
     score.write_text(faster(PRELUDE.read_text(), 200))
     subprocess.run([LEGGIO, "express", score, "--auto", "-o", folder / "wanted.mid"], check=True, capture_output=True)
     wanted_s = np.array([note.start_s for note in Heard.in_file(folder / "wanted.mid").notes])
-    with jack_server(32), ExitStack() as stack:
+    with jack_server(32, "--realtime"), ExitStack() as stack:
         module = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, "module", queue_size_limit=100_000)  # it stamps them in C
         module.open_virtual_port("in")
         stack.callback(module.delete)

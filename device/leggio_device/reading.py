@@ -79,6 +79,11 @@ class Reading:
             self.follower.toggle_pause()
         self._arranged_for: object = None
 
+    @property
+    def _loops_on_one_page(self) -> bool:
+        bar_systems = self.piece.engraving.bar_systems if self.piece.engraving else ()
+        return len({self.piece.pages.page_of(bar_systems[bar]) for bar in self.request.loop or ()}) == 1
+
     def systems(self) -> tuple[int | None, ...]:
         """Call it after every change, since what stays in view depends on what was in view."""
         if not self._board:
@@ -87,7 +92,7 @@ class Reading:
         if (place := (position.page, position.line, position.bar, position.next_bar)) != self._arranged_for:
             self._arranged_for = place
             is_on_page = self.piece.pages.page_of(position.line) == position.page or position.is_half_turned
-            if self._by_halves and is_on_page and position.bar is not None:
+            if self._by_halves and is_on_page and position.bar is not None and not self._loops_on_one_page:
                 self._board.follow(position.line, self.follower.lines_ahead(self._board.slot_count - 1))
             else:
                 self._board.show_page(position.page)

@@ -4,6 +4,7 @@ import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
@@ -41,6 +42,21 @@ def make_folder(path: Path) -> None:
         raise unwritable(path, error) from error
     for folder in missing:
         sync_folder(folder.parent)
+
+
+def move_into_place(whole: Path, path: Path) -> None:
+    """Rename a file or a folder that is already on the disk."""
+    try:
+        whole.rename(path)
+    except OSError as error:
+        raise unwritable(path, error) from error
+    sync_folder(path.parent)
+
+
+def free_name(path: Path, word: str) -> Path:
+    """Where to set a file aside, such as `settings.damaged-1.toml`."""
+    names = (path.with_stem(f"{path.stem}.{word}-{number}") for number in count(1))
+    return next(name for name in names if not os.path.lexists(name))
 
 
 def sync_folder(path: Path) -> None:

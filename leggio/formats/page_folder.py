@@ -53,6 +53,16 @@ def read_described_pages(description: Path) -> Score:
     return read_pdf(pdf) if pdf else read_page_folder(description.parent, description)
 
 
+def page_files(path: Path) -> tuple[Path, list[Path]]:
+    """The folder or the PDF that a piece is known by, and the files that it is made of."""
+    if path.suffix.lower() == ".json" and path.is_file():
+        path = _companion(path, ".pdf") or path.absolute().parent
+    if path.is_dir():
+        suffixes = (*IMAGE_SUFFIXES, ".pdf", ".json")
+        return path, [entry for entry in visible_entries(path) if entry.suffix.lower() in suffixes]
+    return path, [path, *filter(None, [_companion(path, ".json")])]
+
+
 def _companion(path: Path, suffix: str) -> Path | None:
     entries = visible_entries(path.parent)
     others = [entry for entry in entries if entry.suffix.lower() == suffix]

@@ -1,5 +1,6 @@
-"""Reads XML, plain or packed in an .mxl, with entities and the network off."""
+"""Reads XML, plain, gzipped or packed in an .mxl, with entities and the network off."""
 
+import gzip
 import io
 import zipfile
 import zlib
@@ -22,6 +23,8 @@ def read_xml(path: Path) -> Element:
         data = file.read(LARGEST_BYTES + 1)
     if len(data) > LARGEST_BYTES:
         raise BadFileError(path, f"it is larger than {LARGEST_BYTES // 10**6} MB", "Export fewer parts or movements")
+    if data.startswith(b"\x1f\x8b"):
+        data = _gunzip(path, data)
     return _parse(path, _unpack(path, data) if data.startswith(b"PK") else data)
 
 
@@ -35,6 +38,17 @@ def _parse(path: Path, data: bytes) -> Element:
         raise BadFileError(path, f"the XML is damaged or cut off ({error.msg})", _EXPORT_AGAIN) from error
     etree.strip_elements(root, etree.Entity, with_tail=False)
     return root
+
+
+def _gunzip(path: Path, data: bytes) -> bytes:
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            data = file.read(LARGEST_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise BadFileError(path, f"the archive is damaged or cut off ({error})", "Copy it again") from error
+    if len(data) > LARGEST_BYTES:
+        raise BadFileError(path, f"it unpacks to over {LARGEST_BYTES // 10**6} MB", "Export fewer parts or movements")
+    return data
 
 
 def _unpack(path: Path, data: bytes) -> bytes:

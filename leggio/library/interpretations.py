@@ -1,13 +1,12 @@
 """A piece's interpretation on disk, and the markings that its library adds."""
 
 import os
-from itertools import count
 from pathlib import Path
 
 from leggio.errors import BadFileError
 from leggio.expression.history import History
 from leggio.expression.markings import PUBLISHED, Marking, read_markings
-from leggio.formats.atomic import make_folder, write_atomically
+from leggio.formats.atomic import free_name, make_folder, write_atomically
 from leggio.formats.interpretation_json import history_bytes, read_history
 from leggio.library.places import MARKINGS_NAME
 
@@ -43,15 +42,12 @@ class InterpretationFile:
         make_folder(self.path.parent)
         found, kept = self._bytes(), None
         if found and found != self._known:
-            kept = next(path for path in map(self._aside, count(1)) if not path.exists())
+            kept = free_name(self.path, "other")
             write_atomically(kept, found)
         data = history_bytes(history)
         write_atomically(self.path, data)
         self._known = data
         return kept
-
-    def _aside(self, number: int) -> Path:
-        return self.path.with_stem(f"{self.path.stem}.other-{number}")
 
     def _bytes(self) -> bytes | None:
         try:

@@ -14,6 +14,7 @@ from leggio.formats.files import read_text
 
 LAYERS_SUFFIX = ".leggio"
 MARKINGS_NAME = "markings.toml"
+OWN_FOLDER = ".leggio"  # what the library keeps that belongs to no piece
 
 
 def default_settings_path() -> Path:
@@ -42,13 +43,24 @@ def layers_beside(score: Path) -> Path:
 
 
 def layers_of(score: Path, library: Path) -> Path:
-    """The folder for a piece's interpretation and takes, which need not exist yet.
+    """The folder for a piece's interpretation, which need not exist yet.
 
     It is beside the score. A score outside the library that has none is treated as if it were in the library,
     so that nothing is written among the user's files or the bundled ones.
     """
-    score = score.parent.resolve() / score.name if score.name not in ("", "..") else score.resolve()
-    if score.is_relative_to(library.resolve()) or layers_beside(score).is_dir():
+    beside = layers_beside(absolute(score))
+    return beside if beside.is_dir() else layers_in_library(score, library)
+
+
+def absolute(score: Path) -> Path:
+    """A link keeps its own name."""
+    return score.parent.resolve() / score.name if score.name not in ("", "..") else score.resolve()
+
+
+def layers_in_library(score: Path, library: Path) -> Path:
+    """Where a piece's takes go, wherever its score is."""
+    score, library = absolute(score), library.resolve()
+    if score.parent.is_relative_to(library):
         return layers_beside(score)
     namesake = library / score.name
     with suppress(OSError):

@@ -45,10 +45,10 @@ def jack_environment():
 
 
 @contextmanager
-def jack_server(period_frames=1024):
+def jack_server(period_frames=1024, scheduling="--no-realtime"):
     """JACK's dummy server. In synchronous mode it waits for a slow client and drops nothing."""
     environment = os.environ | jack_environment()
     quiet = {"env": environment, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with running(["jackd", "--no-realtime", "--sync", "-d", "dummy", "-r", "48000", "-p", period_frames], **quiet):
+    with running(["jackd", scheduling, "--sync", "-d", "dummy", "-r", "48000", "-p", period_frames], **quiet):
         subprocess.run(["jack_wait", "--wait", "--timeout", "20"], check=True, **quiet)
         yield

@@ -24,6 +24,7 @@ from leggio_device.sound.speaker import Speaker
 _CHECK_PERIOD_S = 0.25
 _REPORT_PERIOD_S = 0.05
 _RINGING_S = 1.5
+_PRIORITY = 4  # real time, and below JACK's
 _CUE_VELOCITY, _CUE_OCTAVE = 60, 12
 
 
@@ -166,8 +167,8 @@ def main(descriptor: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the stand closes the socket when it has stopped
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     sys.setswitchinterval(0.0005)
-    with suppress(PermissionError):
-        os.nice(-10)
+    with suppress(PermissionError, AttributeError):  # the service may; macOS has no such call
+        os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(_PRIORITY))
     connection = Connection(descriptor)
     with suppress(EOFError, OSError, SystemExit):
         server = Server(connection, connection.recv())

@@ -15,8 +15,8 @@ from leggio.expression.synth import Synth, find_soundfont
 from leggio_device.sound.orders import CUE_NOTE_S, Cue, Metronome
 from leggio_device.sound.ticks import Ticks
 
-_BLOCK_FRAMES = 512
-_LATENCY_S = 0.03
+_BLOCK_FRAMES = 256
+_LATENCY_S = 0.02
 _LONGEST_LAG_S = 0.08
 _CLOCK_CREEP = 1.001  # a little faster than any sound card's clock
 _SILENCE_LIMIT_S = 1.0

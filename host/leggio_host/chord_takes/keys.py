@@ -6,11 +6,10 @@ import numpy as np
 
 from leggio.arrays import Floats
 from leggio.follow.chord_table import SHIFTED, TRIADS
-from leggio.performance.performance import Performance
+from leggio.performance.performance import DRUM_CHANNEL, Performance
 from leggio.score.chords import Chord
 from leggio_host.chord_takes.hearing import FRAME_S, Hearing
 
-_DRUM_CHANNEL = 9
 _RING_S = 1.5  # how long a struck key still tells the harmony, if no other follows
 _STRUCK_WEIGHT, _HELD_WEIGHT = 1.0, 0.5
 _HIGHEST_BASS = 55
@@ -22,7 +21,7 @@ _CHANGE_WITHOUT_A_KEY = 0.02
 
 
 def hear_keys(chords: Sequence[Chord], performance: Performance) -> Hearing:
-    presses = [press for press in performance.notes if press.channel != _DRUM_CHANNEL] or performance.notes
+    presses = [press for press in performance.notes if press.channel != DRUM_CHANNEL] or performance.notes
     starts_s = np.array([press.start_s for press in presses])
     firsts = np.flatnonzero(np.diff(starts_s, prepend=-np.inf) > _TOGETHER_S)
     stroke_frames = (starts_s[firsts] / FRAME_S).astype(int)

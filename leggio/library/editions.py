@@ -1,0 +1,79 @@
+"""A score's files at one moment, and the copy of them that takes are kept with."""
+
+import hashlib
+import os
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from leggio.formats.atomic import make_folder, move_into_place, replacing
+from leggio.formats.files import open_file
+from leggio.library.places import absolute
+
+SCORES_FOLDER = "scores"
+Stamp: TypeAlias = tuple[tuple[int, int, int] | None, ...]
+
+
+def score_files(path: Path) -> tuple[Path, dict[str, Path]]:
+    """The file or folder that a piece is known by, and its files, by the names that they need beside it."""
+    if not os.path.isdir(path) and path.suffix.lower() not in (".pdf", ".json"):  # noqa: PTH112
+        return absolute(path), {path.name: path}
+    from leggio.formats.page_folder import page_files  # noqa: PLC0415 - charts and notation open without it
+
+    home, files = page_files(absolute(path))
+    if home.is_dir():
+        return home, {f"{home.name}/{file.name}": file for file in files}
+    return home, {home.stem + file.suffix: file for file in files}
+
+
+def stamp_of(*paths: Path) -> Stamp:
+    """A cheap sign that files may have changed. Only equality counts, never which is later."""
+
+    def stamp(path: Path) -> tuple[int, int, int] | None:
+        try:
+            status = path.stat()
+        except OSError:
+            return None
+        return status.st_ino, status.st_size, status.st_mtime_ns
+
+    return tuple(map(stamp, paths))
+
+
+@dataclass(frozen=True, slots=True)
+class Edition:
+    path: Path
+    files: dict[str, bytes | Path]  # pictures are large, and the screen too reads them from the disk as it goes
+    stamp: Stamp
+
+    @classmethod
+    def read(cls, path: Path) -> "Edition":
+        home, files = score_files(path)
+        stamp = stamp_of(*files.values())
+        if home.is_dir() or home.suffix.lower() == ".pdf":
+            return cls(home, dict(files), stamp)
+        with open_file(path) as file:
+            return cls(home, {home.name: file.read()}, stamp)
+
+    def keep_in(self, layers: Path) -> str:
+        """Copy it, unless it is there. Return its path from `layers`."""
+        digest = hashlib.sha256()
+        for name, content in sorted(self.files.items()):
+            digest.update(os.fsencode(name) + hashlib.sha256(_bytes_of(content)).digest())
+        folder = layers / SCORES_FOLDER / digest.hexdigest()[:12]
+        if not folder.is_dir():
+            draft = folder.with_name(f".{folder.name}.part")
+            shutil.rmtree(draft, ignore_errors=True)
+            for name, content in self.files.items():
+                make_folder((draft / name).parent)
+                with replacing(draft / name) as file:
+                    file.write(_bytes_of(content))
+            move_into_place(draft, folder)
+        return f"{SCORES_FOLDER}/{folder.name}/{self.path.name}"
+
+
+def _bytes_of(content: bytes | Path) -> bytes:
+    if isinstance(content, bytes):
+        return content
+    with open_file(content) as file:
+        return file.read()

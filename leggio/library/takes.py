@@ -1,0 +1,136 @@
+"""Finished takes. Each is a folder, `<score>.leggio/takes/<number>`, whose files never change.
+
+`take.json` describes it and is written last, so a folder without one is no take. An empty file marks a star.
+"""
+
+import json
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from leggio.errors import BadFileError
+from leggio.formats.atomic import sync_folder, unwritable, write_atomically
+from leggio.library.places import LAYERS_SUFFIX
+
+VERSION = 1
+TAKES_FOLDER = "takes"
+FACTS_NAME, AUDIO_NAME, KEYS_NAME, PATH_NAME, STAR_NAME = "take.json", "audio.flac", "keys.mid", "path.csv", "starred"
+
+
+class Dropout(NamedTuple):
+    time_s: float
+    cause: str
+
+
+@dataclass(frozen=True, slots=True)
+class TakeFacts:
+    number: int  # counted through the whole library, because a Pi has no clock
+    title: str = ""  # these three are empty if no piece was open
+    part: str = ""
+    score: str = ""  # the copy of it, from the piece's folder
+    length_s: float = 0.0
+    a4_hz: float = 440.0
+    audio_peak: float = 0.0
+    is_recovered: bool = False  # after a power cut or a crash
+    dropouts: tuple[Dropout, ...] = ()
+    files: dict[str, dict[str, Any]] = field(default_factory=dict)  # by name: `bytes` and `sha256`
+
+    def to_bytes(self) -> bytes:
+        text = json.dumps({"version": VERSION, **asdict(self)}, ensure_ascii=False, indent=1)
+        return f"{text}\n".encode(errors="backslashreplace")
+
+
+@dataclass(frozen=True, slots=True)
+class Take:
+    folder: Path
+    facts: TakeFacts
+
+    @property
+    def audio(self) -> Path | None:
+        return self.folder / AUDIO_NAME if AUDIO_NAME in self.facts.files else None
+
+    @property
+    def keys(self) -> Path | None:
+        """The MIDI file. It and the audio start at the same moment."""
+        return self.folder / KEYS_NAME if KEYS_NAME in self.facts.files else None
+
+    @property
+    def layers(self) -> Path:
+        """The folder of its piece."""
+        return self.folder.absolute().parent.parent
+
+    @property
+    def score(self) -> Path | None:
+        """The score as it was when this was played, for `load_score`."""
+        return self.layers / self.facts.score if self.facts.score else None
+
+    @property
+    def is_starred(self) -> bool:
+        return (self.folder / STAR_NAME).exists()
+
+    def set_star(self, is_starred: bool) -> None:
+        if is_starred:
+            write_atomically(self.folder / STAR_NAME, b"")
+            return
+        try:
+            (self.folder / STAR_NAME).unlink(missing_ok=True)
+        except OSError as error:
+            raise unwritable(self.folder, error) from error
+        sync_folder(self.folder)
+
+
+def is_take(folder: Path) -> bool:
+    return os.path.isfile(folder / FACTS_NAME)  # noqa: PTH113 - Path's raises without permission
+
+
+def read_take(folder: Path) -> Take:
+    """Raises `BadFileError` if it is no take, or a damaged or a newer one."""
+    path = folder / FACTS_NAME
+    try:
+        content = json.loads(path.read_bytes())
+        if (version := content["version"]) != VERSION:
+            raise BadFileError(path, f"it has version {version!r}, and this Leggio reads {VERSION}", "Update Leggio")
+        return Take(folder, _facts(content))
+    except OSError as error:
+        raise BadFileError(path, f"it cannot be read ({error.strerror})", "Name the folder of a take") from error
+    except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
+        raise BadFileError(path, f"it is damaged ({error!r})", "Use the recording beside it directly") from error
+
+
+def find_takes(folder: Path, on_fault: Callable[[BadFileError], object] | None = None) -> Iterator[Take]:
+    """Every take in a library, in a folder of rooms or of one piece, in order. No link is followed."""
+    if is_take(folder):
+        try:
+            yield read_take(folder)
+        except BadFileError as error:
+            if on_fault:
+                on_fault(error)
+        return
+    try:
+        with os.scandir(folder) as entries:
+            names = [entry.name for entry in entries if entry.is_dir(follow_symlinks=False)]
+    except OSError:
+        return
+    for name in sorted(names):
+        if not name.startswith(".") and (name == TAKES_FOLDER or not folder.name.endswith(LAYERS_SUFFIX)):
+            yield from find_takes(folder / name, on_fault)
+
+
+def _facts(content: dict[str, Any]) -> TakeFacts:
+    score = Path(content["score"])
+    if score.is_absolute() or ".." in score.parts:
+        raise ValueError("its score must be in the folder of its piece")
+    return TakeFacts(
+        int(content["number"]),
+        title=str(content["title"]),
+        part=str(content["part"]),
+        score=str(content["score"]),
+        length_s=float(content["length_s"]),
+        a4_hz=float(content["a4_hz"]),
+        audio_peak=float(content["audio_peak"]),
+        is_recovered=bool(content["is_recovered"]),
+        dropouts=tuple(Dropout(float(time_s), str(cause)) for time_s, cause in content["dropouts"]),
+        files=dict(content["files"]),
+    )
