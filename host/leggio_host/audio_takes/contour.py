@@ -55,6 +55,8 @@ def _measure(piece: Samples, length: int, low_hz: float, high_hz: float) -> Floa
         period, clarity = np.where(is_better, longer, period), np.where(is_better, likeness, clarity)
     _, below = _refine(piece, length, np.minimum(2 * period, RATE_HZ / low_hz))
     undertone = (1 + _NOISE_MISFIT - clarity) / (1 + _NOISE_MISFIT - below)
+    count = np.ceil(_FINE_LAG / period)
+    period = _refine(piece, length, count * period)[0] / count
     spectra = np.abs(librosa.stft(piece, n_fft=length, hop_length=HOP, center=False))
     level = librosa.rms(S=spectra, frame_length=length)[0] / np.sqrt(3 / 8)  # the Hann window's own
     return np.array([librosa.hz_to_midi(RATE_HZ / period), clarity, 20 * np.log10(level + 1e-6), undertone])
@@ -62,13 +64,12 @@ def _measure(piece: Samples, length: int, low_hz: float, high_hz: float) -> Floa
 
 def _refine(piece: Samples, length: int, period: Floats) -> tuple[Floats, Floats]:
     """The period at the nearest peak of the normalised correlation, and that peak's height."""
-    count = np.ceil(_FINE_LAG / period)
-    lag = np.round(count * period).astype(int)
+    lag = np.round(period).astype(int)
     for _ in range(2):
         below, top, above = (_likeness(piece, length, lag + step) for step in (-1, 0, 1))
         offset = np.clip(0.5 * (above - below) / np.maximum(2 * top - below - above, 1e-9), -2, 2)
         exact, lag = lag + offset, np.round(lag + offset).astype(int)
-    return exact / count, np.minimum(top + 0.25 * (above - below) * offset, 1)
+    return exact, np.minimum(top + 0.25 * (above - below) * offset, 1)
 
 
 def _likeness(piece: Samples, length: int, lags: Ints) -> Floats:

@@ -16,6 +16,7 @@ from leggio_host.audio_takes.voice import Tone, WindTake
 
 _BEYOND_THE_PART = 13  # semitones: a player may read it on another instrument, or at the octave
 _READING_SHARE_OF_WORK = 0.85
+_SURE_AGREEMENT, _SURE_LEAD, _SURE_SHARE = 0.85, 14, 0.65
 _CURVE_FRAMES = 5
 _LOUDEST_VELOCITY = 100
 
@@ -33,6 +34,8 @@ def analyse_wind(
     found, shift = _best_part(score, _performance(contour, spans, pitches), parts)
     spans, pitches = settle_doubts(contour, spans, [pitch + shift for pitch in pitches], found, tuning - shift)
     found = align(score, performance := _performance(contour, spans, pitches), found.parts)
+    if not _is_more_than_chance(found, len(spans)):
+        raise OtherPieceError(score.title)
 
     strays = [spans[key].pitch - played.note.pitch for each in found.attempts for played, key in each.matches]
     centre = float(np.median(strays))
@@ -69,6 +72,13 @@ def _best_part(score: Score, performance: Performance, parts: Sequence[int]) -> 
     if not choices:
         raise OtherPieceError(score.title)
     return max(choices, key=lambda choice: (round(choice[0].agreement, 2), not choice[1]))
+
+
+def _is_more_than_chance(found: Alignment, tone_count: int) -> bool:
+    """Tunes move by step, so scraps of one are found in any other. They are short, and have faults."""
+    lead = max(len(each.matches) - len(each.missed) - len(each.additions) for each in found.attempts)
+    longest = max(len(each.matches) for each in found.attempts)
+    return found.agreement >= _SURE_AGREEMENT or lead >= _SURE_LEAD or longest >= _SURE_SHARE * tone_count
 
 
 def _curve_db(contour: Contour, span: Span) -> tuple[float, ...]:

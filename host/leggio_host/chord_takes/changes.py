@@ -13,7 +13,7 @@ class Change(NamedTuple):
     end_s: float
     heard: str  # the triad that sounded in its place, named as the chart would; empty if it was as written
     late_s: float  # 0 unless it came clearly later than the pulse asks
-    stretch: float  # its length over the written one, where it has one and was played out; else 0
+    is_whole: bool  # the chord that is written next followed it
     loudness: float | None  # in dB below full scale, or as a velocity
 
 

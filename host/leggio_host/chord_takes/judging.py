@@ -44,7 +44,7 @@ def judge(
                 ends_s[index],
                 _heard_instead(score, course.order[chord.step], frames, rows[chord.step], chord, shift),
                 lates_s[index],
-                float(stretches[index]) if index < len(stretches) and is_timed[index] else 0.0,
+                index < len(stretches) and bool(is_whole[index]),
                 _loudness(hearing, starts_s[index], ends_s[index]),
             )
             for index, chord in enumerate(chords)
