@@ -61,7 +61,7 @@ class Player:
             return
         self._order = None
         if report.fault:
-            self._voice.say(report.fault, cues.REFUSED)
+            self._voice.warn(report.fault, cues.REFUSED)
         else:
             self._quarter = 0.0  # the last page stays, and the next start is from the top
 

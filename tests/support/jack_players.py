@@ -1,4 +1,4 @@
-"""An audio interface and a MIDI keyboard, as clients of a JACK server."""
+"""An audio interface, a loudspeaker and MIDI instruments, as clients of a JACK server."""
 
 import time
 from contextlib import closing
@@ -7,13 +7,50 @@ import mido
 import numpy as np
 
 
-class Interface:
-    """Has two outputs, and plays on the second only."""
-
+class _Client:
     def __init__(self, name):
         import jack  # noqa: PLC0415 - it needs the server's library
 
         self._client = jack.Client(name, no_start_server=True)
+
+    def close(self):
+        self._client.deactivate()
+        self._client.close()
+
+
+class Loudspeaker(_Client):
+    """Keeps each block with the time at which it came."""
+
+    def __init__(self, name):
+        super().__init__(name)
+        self.blocks, port = [], self._client.inports.register("in")
+        self._client.set_process_callback(lambda _: self.blocks.append((time.monotonic(), port.get_array().copy())))
+        self._client.activate()
+
+
+class SoundModule(_Client):
+    """Keeps each MIDI message with the time at which it came."""
+
+    def __init__(self, name):
+        super().__init__(name)
+        self.received, self._port = [], self._client.midi_inports.register("in")
+        self._client.set_process_callback(self._receive)
+        self._client.activate()
+
+    @property
+    def struck(self):
+        return [message.note for _, message in self.received if message.type == "note_on"]
+
+    def _receive(self, _):
+        for _, data in self._port.incoming_midi_events():
+            self.received.append((time.monotonic(), mido.Message.from_bytes(bytes(data))))
+
+
+class Interface(_Client):
+    """Has two outputs, and plays on the second only."""
+
+    def __init__(self, name):
+        super().__init__(name)
         self._ports = [self._client.outports.register(f"out_{number}") for number in (1, 2)]
         self._waiting = np.zeros(0, np.float32)
         self._client.set_process_callback(self._fill)
@@ -25,10 +62,6 @@ class Interface:
 
     def play(self, samples):
         self._waiting = samples
-
-    def close(self):
-        self._client.deactivate()
-        self._client.close()
 
     def _fill(self, frame_count):
         for port in self._ports:

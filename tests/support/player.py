@@ -10,16 +10,19 @@ from leggio_device.reading import Request
 from leggio_device.sound.orders import Metronome
 from leggio_device.stand import Stand
 from leggio_display.geometry import Geometry
+from tests.support.simulated_sound import SimulatedSound
 
-FORWARD, BACK, UNDO = "gpio:17", "gpio:27", "gpio:22"
+FORWARD, BACK, UNDO, PLAY, LOOP = "gpio:17", "gpio:27", "gpio:22", "gpio:23", "gpio:24"
+_STEP_S = 0.05
 
 
 class Player:
-    def __init__(self, path, settings):
+    def __init__(self, path, settings, library=None):
         self.answers, self.now_s = SimpleQueue(), 0.0
-        self.orders = []
+        self.orders, self.sound = [], SimulatedSound()
         opener = Opener(Geometry(), by_halves=settings.screen_turns == "half")
-        self.stand = Stand(settings, BackgroundLibrarian(path.parent, opener, self.answers.put), self)
+        self.librarian = BackgroundLibrarian(library or path.parent, opener, self.answers.put)
+        self.stand = Stand(settings, self.librarian, self)
         self.send(opener.open(Request(path)))
 
     @property
@@ -32,13 +35,19 @@ class Player:
 
     def order(self, order):
         self.orders.append(order)
+        self.sound.obey(order, self.now_s)
+
+    def wait(self, seconds):
+        for _ in range(round(seconds / _STEP_S)):
+            self.send(self.sound.run(self.now_s + _STEP_S) or Tick(), after_s=_STEP_S)
 
     def send(self, event, after_s=0.03):
         self.now_s += after_s
+        self.sound.run(self.now_s)
         self.stand.handle(self.now_s, event)
 
     def press(self, *names):
-        self.send(Tick(), after_s=0.5)
+        self.wait(0.5)
         for is_down in (True, False):
             for name in names:
                 self.send(Switch(name, is_down))
