@@ -1,0 +1,111 @@
+"""Reviews a take that was followed by its chords."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from leggio.performance.performance import Performance
+from leggio.score.model import Score
+from leggio.score.order import chord_order
+from leggio.score.sheet import Notation
+from leggio.score.unrolled import SAME_QUARTER, Unrolled
+from leggio_host.chord_takes.changes import Change, ChordTake, Run
+from leggio_host.report.places import Places
+from leggio_host.report.review import Edge, Mark, Review, Visit, break_marks, middle
+from leggio_host.wording import transposition_remark
+
+_PAUSE_S = 2.0  # a change that is later than this is a stop as well
+
+
+class _Share(NamedTuple):
+    """The part of a chord that lies in one place."""
+
+    place: int
+    turn: float  # tells one time through the place from the next
+    start_s: float
+    end_s: float
+    beats: float  # quarters, or 1 for a chord in a chart without bars; 0 if it gives no tempo
+    loudness: float | None
+
+
+def review_chords(score: Score, take: ChordTake, sound: Path | Performance) -> Review:
+    places, grid = Places(score), _Grid(score)
+    marks = [mark for number, run in enumerate(take.attempts) for mark in _faults(score, places, number, run)]
+    marks += break_marks(places.names, [_edges(places, run) for run in take.attempts])
+    visits = []
+    for number, run in enumerate(take.attempts):
+        every = (share for change in run.changes for share in grid.shares(places, change))
+        for (place, _), group in groupby(every, key=lambda share: share[:2]):
+            shares = list(group)
+            timed_s = sum(share.end_s - share.start_s for share in shares if share.beats)
+            tempo = 60 * sum(share.beats for share in shares) / timed_s if timed_s else None
+            loudness = middle(share.loudness for share in shares)
+            visits.append(Visit(place, number, shares[0].start_s, shares[-1].end_s, tempo, loudness))
+    right = sum(not change.heard for run in take.attempts for change in run.changes)
+    return Review(
+        score,
+        (score.sheet.chord_part if isinstance(score.sheet, Notation) else 0,),
+        visits[-1].end_s,
+        right / sum(len(run.changes) + len(run.missed) for run in take.attempts),
+        tuple(visits),
+        tuple(marks),
+        sound,
+        (transposition_remark(take.semitones),) * bool(take.semitones),
+    )
+
+
+class _Grid:
+    """The played positions between which each step lies, if it is in a bar."""
+
+    def __init__(self, score: Score) -> None:
+        unrolled, offsets = Unrolled(score), defaultdict(list)
+        for chord in score.chords:
+            offsets[chord.bar].append(chord.offset_quarters)
+        starts = [bar.played_quarter + offset for bar in unrolled.bars for offset in offsets[bar.bar]]
+        steps = [step for step, played in enumerate(chord_order(score)) if played.length_s is not None]
+        self._spans = dict(zip(steps, pairwise([*starts, unrolled.quarters]), strict=True))
+        self._bars, self._edges = unrolled.bars, [*(bar.played_quarter for bar in unrolled.bars), unrolled.quarters]
+        self._chord_beats = float(not score.bars)
+
+    def shares(self, places: Places, change: Change) -> Iterator[_Share]:
+        first, last = self._spans.get(change.step, (0, 0))
+        if last - first < SAME_QUARTER:
+            beats = self._chord_beats * change.is_whole
+            yield _Share(
+                places.of_chord[change.chord], change.start_s, change.start_s, change.end_s, beats, change.loudness
+            )
+            return
+        quarter_s = (change.end_s - change.start_s) / (last - first)
+        for index in range(
+            bisect_right(self._edges, first + SAME_QUARTER) - 1, bisect_right(self._edges, last - SAME_QUARTER)
+        ):
+            start, end = max(self._edges[index], first), min(self._edges[index + 1], last)
+            start_s, end_s = (change.start_s + (quarter - first) * quarter_s for quarter in (start, end))
+            place = places.of_bar[self._bars[index].bar]
+            yield _Share(place, index, start_s, end_s, (end - start) * change.is_whole, change.loudness)
+
+
+def _faults(score: Score, places: Places, number: int, run: Run) -> Iterator[Mark]:
+    for change in run.changes:
+        where = places.of_chord[change.chord], number, change.start_s, change.chord
+        symbol = score.chords[change.chord].symbol
+        if change.heard:
+            yield Mark("wrong", *where, f"{symbol} sounded like {change.heard}", change.heard)
+        if change.late_s > _PAUSE_S:
+            yield Mark("pause", *where, f"Paused for {change.late_s:.1f} s before {symbol}")
+        if change.late_s:
+            yield Mark("late", *where, f"{symbol} came {change.late_s:.1f} s late", f"{change.late_s:.1f} s")
+    for chord, time_s in run.missed:
+        yield Mark(
+            "missed", places.of_chord[chord], number, time_s, chord, f"{score.chords[chord].symbol} was left out"
+        )
+
+
+def _edges(places: Places, run: Run) -> tuple[Edge, Edge, bool]:
+    first, last = (
+        Edge(places.of_chord[c.chord], c.start_s, c.chord, c.chord) for c in (run.changes[0], run.changes[-1])
+    )
+    return first, last, run.reaches_end

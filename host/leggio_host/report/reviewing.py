@@ -1,0 +1,88 @@
+"""Reviews a take in whichever way fits it: keys or a recording, by notes or by chords."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from leggio.errors import BadFileError, LeggioError
+from leggio.performance.alignment import NoNotesError, OtherPieceError, align
+from leggio.performance.performance import Performance, read_performance
+from leggio.score.model import Score
+from leggio.score.parts import PartChoice, choose_part, part_choices
+from leggio_host.audio_takes import analyse, is_recording, wind_text
+from leggio_host.audio_takes.recording import Progress, check_length
+from leggio_host.chord_takes.analysis import ChartAnalysis
+from leggio_host.chord_takes.changes import ChordTake
+from leggio_host.chord_takes.keys import hear_keys
+from leggio_host.report.chord_review import review_chords
+from leggio_host.report.note_review import review_notes
+from leggio_host.report.review import Review
+from leggio_host.report.sources import Source
+from leggio_host.wording import transposition_remark
+
+
+def review(source: Source, part_name: str | None, a4_hz: float | None, progress: Progress) -> Review:
+    """Of keys and a recording, it uses that which has the part on the stand. Raises `BadFileError`."""
+    score, reviews, errors = source.score, [], []
+    try:
+        chosen = choose_part(score, part_name) if part_name else None
+    except LeggioError as error:
+        cause = f"it was played from an edition without the part '{part_name}'"
+        raise BadFileError(source.paths[0], cause, "Leave out --part") from error
+    shown = next((choice for choice in part_choices(score) if choice.name == source.shown_part), None)
+    for path in source.paths:
+        try:
+            if is_recording(path):
+                reviews.append(_review_recording(score, path, chosen, a4_hz, progress))
+            else:
+                by_chords = shown if shown and shown.by_chords else None
+                reviews.append(_review_keys(score, path, chosen or by_chords, progress))
+        except BadFileError as error:
+            errors.append(error)
+        if reviews and (not shown or shown.index in reviews[-1].parts):
+            break
+    if not reviews:
+        raise errors[0]
+    found = reviews[-1]
+    return replace(found, name=source.name, room=source.room, remarks=(*source.remarks, *found.remarks))
+
+
+def _review_recording(
+    score: Score, path: Path, chosen: PartChoice | None, a4_hz: float | None, progress: Progress
+) -> Review:
+    warnings: list[str] = []
+    part_name = str(part_choices(score).index(chosen) + 1) if chosen else None
+    take = analyse(score, path, part_name, a4_hz=a4_hz, progress=progress, warn=warnings.append)
+    remarks = [f"{warning[0].upper()}{warning[1:]}." for warning in warnings]
+    if isinstance(take, ChordTake):
+        found = review_chords(score, take, path)
+    else:
+        found = review_notes(score, take.performance, take.alignment, path, take.tones)
+        remarks += wind_text.remarks(take)
+    return replace(found, remarks=(*remarks, *found.remarks))
+
+
+def _review_keys(score: Score, path: Path, chosen: PartChoice | None, progress: Progress) -> Review:
+    performance = read_performance(path)
+    check_length(path, max(press.end_s for press in performance.notes))
+    with suppress(NoNotesError, OtherPieceError):
+        if not (chosen and chosen.by_chords):
+            return _by_notes(score, performance, [chosen.index] if chosen else None, progress)
+    with suppress(OtherPieceError):
+        if any(printed.chord for printed in score.chords):
+            chart = ChartAnalysis(score)
+            take = chart.follow(hear_keys(chart.sounding_chords, performance), progress)
+            return review_chords(score, take, performance)
+    remedy = f"Check that it is of this {'part' if chosen and len(part_choices(score)) > 1 else 'piece'}"
+    raise BadFileError(path, f"it does not match {score.title}", remedy)
+
+
+def _by_notes(score: Score, performance: Performance, parts: list[int] | None, progress: Progress) -> Review:
+    try:
+        return review_notes(score, performance, align(score, performance, parts, progress=progress), performance)
+    except OtherPieceError as error:
+        if not error.semitones:
+            raise
+        moved = performance.transposed(error.semitones)
+        found = review_notes(score, moved, align(score, moved, parts, progress=progress), performance)
+        return replace(found, remarks=(transposition_remark(-error.semitones), *found.remarks))
