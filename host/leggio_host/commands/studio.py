@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 import click
 
 from leggio.cli import ANY_PATH
+from leggio.formats.files import visible_entries
 from leggio_host.commands.options import library_option, soundfont_option
 from leggio_host.extras import host_extra
 
@@ -17,11 +18,23 @@ from leggio_host.extras import host_extra
 @click.command()
 @click.argument("path", metavar="[SCORE]", type=ANY_PATH, required=False)
 @library_option
+@click.option(
+    "--takes",
+    "take_folders",
+    type=ANY_PATH,
+    metavar="FOLDER",
+    multiple=True,
+    help="A folder that takes were pulled into. The library's own are always listed.",
+)
 @click.option("--port", type=click.IntRange(0, 65535), default=0, help="By default, any that is free.")
 @click.option("--browser/--no-browser", default=True, help="Open the page, or only print its address.")
 @soundfont_option
-def studio(path: Path | None, library: Path, port: int, browser: bool, soundfont: Path | None) -> None:
-    """Mark phrases on the staff and hear them, in the browser. A score is copied into the library. Ctrl+C stops it.
+def studio(
+    path: Path | None, library: Path, take_folders: tuple[Path, ...], port: int, browser: bool, soundfont: Path | None
+) -> None:
+    """Mark phrases on the staff and hear them, and look through takes, in the browser.
+
+    A score is copied into the library. Ctrl+C stops it.
 
     Example: leggio studio largo.musicxml
     """
@@ -30,11 +43,13 @@ def studio(path: Path | None, library: Path, port: int, browser: bool, soundfont
         from leggio_host.studio.collection import Collection  # noqa: PLC0415
         from leggio_host.studio.serving import listen  # noqa: PLC0415
 
+    for folder in take_folders:
+        visible_entries(folder)  # which says what is wrong with it
     collection = Collection(library)
-    query = f"?{urlencode({'piece': collection.adopt(path)})}" if path else ""
+    opening = f"?{urlencode({'piece': collection.adopt(path)})}" if path else "takes/" * bool(take_folders)
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
-    server = listen(make_app(collection, soundfont), port)
-    address = f"http://127.0.0.1:{server.port}/{query}"
+    server = listen(make_app(collection, soundfont, take_folders), port)
+    address = f"http://127.0.0.1:{server.port}/{opening}"
     click.echo(f"The studio is at {address}")
     if browser:
         threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()

@@ -1,10 +1,12 @@
 """Reviews a take that was followed by its chords."""
 
+import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from leggio.performance.performance import Performance
@@ -27,7 +29,7 @@ class _Share(NamedTuple):
     turn: float  # tells one time through the place from the next
     start_s: float
     end_s: float
-    beats: float  # quarters, or 1 for a chord in a chart without bars; 0 if it gives no tempo
+    beats: float  # quarters, or usual chords in a chart without bars; 0 if it gives no tempo
     loudness: float | None
 
 
@@ -35,9 +37,9 @@ def review_chords(score: Score, take: ChordTake, sound: Path | Performance) -> R
     places, grid = Places(score), _Grid(score)
     marks = [mark for number, run in enumerate(take.attempts) for mark in _faults(score, places, number, run)]
     marks += break_marks(places.names, [_edges(places, run) for run in take.attempts])
-    visits = []
+    visits, usual_s = [], median(c.end_s - c.start_s for run in take.attempts for c in run.changes)
     for number, run in enumerate(take.attempts):
-        every = (share for change in run.changes for share in grid.shares(places, change))
+        every = (share for change in run.changes for share in grid.shares(places, change, usual_s))
         for (place, _), group in groupby(every, key=lambda share: share[:2]):
             shares = list(group)
             timed_s = sum(share.end_s - share.start_s for share in shares if share.beats)
@@ -68,12 +70,14 @@ class _Grid:
         steps = [step for step, played in enumerate(chord_order(score)) if played.length_s is not None]
         self._spans = dict(zip(steps, pairwise([*starts, unrolled.quarters]), strict=True))
         self._bars, self._edges = unrolled.bars, [*(bar.played_quarter for bar in unrolled.bars), unrolled.quarters]
-        self._chord_beats = float(not score.bars)
+        self._counts_chords = not score.bars
 
-    def shares(self, places: Places, change: Change) -> Iterator[_Share]:
+    def shares(self, places: Places, change: Change, usual_s: float) -> Iterator[_Share]:
         first, last = self._spans.get(change.step, (0, 0))
         if last - first < SAME_QUARTER:
-            beats = self._chord_beats * change.is_whole
+            # The chart gives no lengths, and half or twice the usual one is meant, and no change of tempo.
+            meant = 2.0 ** round(math.log2((change.end_s - change.start_s) / usual_s))
+            beats = meant * self._counts_chords * change.is_whole
             yield _Share(
                 places.of_chord[change.chord], change.start_s, change.start_s, change.end_s, beats, change.loudness
             )

@@ -31,7 +31,10 @@ def review_notes(
     """`tones` are those of a recording."""
     speller, marks, sounded = _Speller(score, found.parts), [], []
     for number, attempt in enumerate(found.attempts):
-        marks += [*_faults(number, attempt, performance, speller), *_pauses(number, attempt)]
+        marks += [
+            *_faults(number, attempt, performance, speller),
+            *_pauses(number, attempt, performance, is_blown=bool(tones)),
+        ]
         for played, key in attempt.matches if tones else ():
             note, at_s, tone = played.note, performance.notes[key].start_s, tones[key]
             named = speller[note.bar][note.written_pitch]
@@ -140,11 +143,15 @@ def _nearest(attempt: Attempt, written: Sequence[PlayedNote], quarter: float, pi
     )
 
 
-def _pauses(number: int, attempt: Attempt) -> Iterator[Mark]:
-    """Waits that the tempo around does not explain, nor a fermata, a breath mark or the close of a section."""
+def _pauses(number: int, attempt: Attempt, performance: Performance, *, is_blown: bool) -> Iterator[Mark]:
+    """Waits that the tempo around does not explain, nor a fermata, a breath mark or the close of a section.
+
+    A pianist may hunt for the next note with the keys down, but a wind player who holds a note means it.
+    """
     quarters, times_s, bars = attempt.timeline.quarters, attempt.timeline.times_s, attempt.unrolled.score.bars
     paces_s = np.diff(times_s) / np.diff(quarters)
     before = {round(played.played_quarter, 6): played for played, _ in attempt.matches}
+    sounded_to_s = {played: performance.notes[key].end_s for played, key in attempt.matches}
     holds = [(played.played_quarter, played.played_end) for played, _ in attempt.matches if played.last.ends_breath]
     for index in np.flatnonzero(np.diff(times_s) > _PAUSE_S).tolist():
         nearby_s = np.delete(
@@ -153,6 +160,8 @@ def _pauses(number: int, attempt: Attempt) -> Iterator[Mark]:
         start, end = quarters[index : index + 2].tolist()
         played, waited_s = before.get(round(start, 6)), times_s[index + 1] - times_s[index]
         if not played or not len(nearby_s) or any(opens <= start < closes for opens, closes in holds):
+            continue
+        if is_blown and times_s[index + 1] - sounded_to_s[played] < _PAUSE_S:
             continue
         bar, due_s = played.note.bar, np.median(nearby_s) * (end - start)
         ends_section = bars[bar].plays > 1 and attempt.unrolled.bar_at(end) != attempt.unrolled.bar_at(start)

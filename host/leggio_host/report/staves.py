@@ -79,8 +79,9 @@ class Staves:
 
     def _x_of(self, bar: int, quarter: float) -> int:
         box, (opens, closes) = self._boxes[bar], self._bar_starts[bar : bar + 2]
-        columns = sorted(({opens: box.left + _HALF_HEAD_UNITS, closes: box.right} | self._columns[bar]).items())
-        return round(np.interp(quarter, *zip(*columns, strict=True)))
+        columns = {opens: box.left + _HALF_HEAD_UNITS, closes: box.right} | self._columns[bar]
+        quarters = sorted(columns)
+        return round(float(np.interp(quarter, quarters, [columns[each] for each in quarters])))
 
     def _survey(self, root: etree._Element) -> list[int]:
         bars = []

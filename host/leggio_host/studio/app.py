@@ -4,7 +4,7 @@ import io
 import math
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import wraps
 from pathlib import Path
@@ -28,14 +28,17 @@ from leggio_host.studio.collection import Collection
 from leggio_host.studio.desk import Desk
 from leggio_host.studio.picture import candidates_of, picture_of
 from leggio_host.studio.serving import keep_to_own_origin
+from leggio_host.studio.take_pages import take_pages
+from leggio_host.studio.take_shelf import TakeShelf
 
 
-def make_app(collection: Collection, soundfont: Path | None = None) -> Flask:
+def make_app(collection: Collection, soundfont: Path | None = None, take_folders: Sequence[Path] = ()) -> Flask:
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_BYTES
     keep_to_own_origin(app)
     app.register_error_handler(LeggioError, lambda error: ({"error": str(error)}, 400))
     app.register_error_handler(HTTPException, _refusal)
+    app.register_blueprint(take_pages(TakeShelf([*take_folders, collection.library])))
     lock = threading.Lock()
 
     def open_desk() -> Desk:

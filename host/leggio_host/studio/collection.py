@@ -29,7 +29,7 @@ class Collection:
             f"{shelf}/{path.relative_to(folder).as_posix()}"
             for shelf, folder in self._shelves.items()
             for path in score_paths(folder)
-            if path.suffix.lower() in _SUFFIXES and _is_within(path, folder)
+            if path.suffix.lower() in _SUFFIXES and is_within(path, folder)
         ]
 
     def path_of(self, name: str) -> Path:
@@ -40,13 +40,13 @@ class Collection:
         )
         if shelf in self._shelves and is_plain:
             path = self._shelves[shelf].joinpath(*steps)
-            if path.suffix.lower() in _SUFFIXES and _is_within(path, self._shelves[shelf]):
+            if path.suffix.lower() in _SUFFIXES and is_within(path, self._shelves[shelf]):
                 return path
         raise LeggioError("The library has no such score. Choose one from the list, or drop a file on the page.")
 
     def layer(self, path: Path, name: str) -> Path:
         layer = layers_of(path, self.library) / name
-        if not _is_within(layer, self.library):
+        if not is_within(layer, self.library):
             raise BadFileError(layer.name, "it is a link that leads out of the library", "Put a copy in its place")
         return layer
 
@@ -54,7 +54,7 @@ class Collection:
         """Name a score that the user opened from the command line."""
         _check(path)
         for shelf, folder in self._shelves.items():
-            if _is_within(path, folder):
+            if is_within(path, folder):
                 return f"{shelf}/{path.resolve().relative_to(folder.resolve()).as_posix()}"
         return self.add(path.name, path.read_bytes())
 
@@ -69,7 +69,7 @@ class Collection:
             path = self.library / (name.with_stem(f"{name.stem} {number}") if number > 1 else name)
             if not path.exists() and not path.is_symlink():
                 write_atomically(path, content)
-            if _is_within(path, self.library) and path.is_file() and path.read_bytes() == content:
+            if is_within(path, self.library) and path.is_file() and path.read_bytes() == content:
                 break
         return f"library/{path.name}"
 
@@ -97,7 +97,7 @@ def _tidy(file_name: str) -> str:
     return name.stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore") + name.suffix[:12]
 
 
-def _is_within(path: Path, folder: Path) -> bool:
+def is_within(path: Path, folder: Path) -> bool:
     try:
         return path.resolve().is_relative_to(folder.resolve())
     except (OSError, RuntimeError):

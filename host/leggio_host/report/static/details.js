@@ -18,7 +18,8 @@ function showDetails(place, shown, current, play) {
     const tempo = visit.tempo === null ? "" : ` · tempo ${Math.round(visit.tempo)}`;
     const button = html("button", { "aria-current": visit === current }, `▶ ${clock(visit.startS)} · attempt ${visit.attempt + 1}${tempo}`);
     button.onclick = () => play(visit);
-    const faults = shown.marks.filter(during(visit)).map((mark) => html("li", {}, icon(mark.kind), mark.text));
+    const faults = [...grouped(shown.marks.filter(during(visit)), (mark) => mark.text)].map(([text, alike]) =>
+      html("li", {}, icon(alike[0].kind), alike.length > 1 ? `${text} ×${alike.length}` : text));
     const notes = shown.notes.filter(during(visit)).map((note) =>
       html("li", {}, `${note.name} ${signed(note.cents)} cents`, loudnessCurve(note.curveDb, loudestDb)));
     return [button, html("ul", {}, faults, notes)];

@@ -15,7 +15,7 @@ const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
 const clock = (timeS) => `${Math.floor(timeS / 60)}:${String(Math.floor(timeS % 60)).padStart(2, "0")}`;
-const signed = (value) => `${value < 0 ? "−" : "+"}${Math.abs(value)}`;
+const signed = (value) => `${value < 0 ? "−" : value ? "+" : ""}${Math.abs(value)}`;
 
 function quantile(values, share) {
   const sorted = [...values].sort((a, b) => a - b);

@@ -21,7 +21,7 @@ const icon = (kind) =>
 
 // Marks that are alike and in one spot are drawn once, with their number.
 function drawMarks(marks) {
-  for (const drawn of document.querySelectorAll(".system .mark, .badge")) drawn.remove();
+  for (const drawn of document.querySelectorAll(".stave .mark, .badge")) drawn.remove();
   const groups = grouped(marks.filter((mark) => mark.spot), ({ kind, place, spot }) => {
     const [x, y, playedY] = spot.at ?? [];
     const where = KINDS[kind].isAbove ? [] : kind === "extra" ? [Math.round(x / 250), playedY] : [x, y];

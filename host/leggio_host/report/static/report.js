@@ -49,7 +49,7 @@ function show() {
     node.classList.toggle("unplayed", !played.has(placeOf(node)));
     node.setAttribute("tabindex", played.has(placeOf(node)) ? 0 : -1);
   }
-  for (const system of sheet.querySelectorAll(".system")) {
+  for (const system of sheet.querySelectorAll(".stave")) {
     system.classList.toggle("unplayed", !system.querySelector(".place:not(.unplayed)"));
   }
   for (const part of sheet.querySelectorAll("[data-staves]")) part.hidden = !take.parts.includes(Number(part.dataset.staves));
@@ -128,7 +128,7 @@ function followPlaying() {
 }
 
 const chosenNode = () => sheet.querySelector(".chart .chosen, [data-staves]:not([hidden]) .chosen");
-const reveal = () => (chosenNode()?.closest(".system") ?? chosenNode())?.scrollIntoView({ block: "center" });
+const reveal = () => (chosenNode()?.closest(".stave") ?? chosenNode())?.scrollIntoView({ block: "center" });
 
 function isInView(node) {
   const box = node?.getBoundingClientRect();
