@@ -17,6 +17,7 @@ from leggio_host.audio_takes.voice import Tone, WindTake
 _BEYOND_THE_PART = 13  # semitones: a player may read it on another instrument, or at the octave
 _READING_SHARE_OF_WORK = 0.85
 _SURE_AGREEMENT, _SURE_LEAD, _SURE_SHARE = 0.85, 14, 0.65
+_FEWEST_NOTES = 5
 _CURVE_FRAMES = 5
 _LOUDEST_VELOCITY = 100
 
@@ -34,7 +35,7 @@ def analyse_wind(
     found, shift = _best_part(score, _performance(contour, spans, pitches), parts)
     spans, pitches = settle_doubts(contour, spans, [pitch + shift for pitch in pitches], found, tuning - shift)
     found = align(score, performance := _performance(contour, spans, pitches), found.parts)
-    if not _is_more_than_chance(found, len(spans)):
+    if found.match_count < min(_FEWEST_NOTES, len(written)) or not _is_more_than_chance(found, len(spans)):
         raise OtherPieceError(score.title)
 
     strays = [spans[key].pitch - played.note.pitch for each in found.attempts for played, key in each.matches]

@@ -32,7 +32,8 @@ def summary_lines(score: Score, take: WindTake) -> Iterator[str]:
 
 
 def remarks(take: WindTake) -> Iterator[str]:
-    yield f"Tuned to A = {take.a4_hz:.0f} Hz. Cents count from A = {take.reference_hz:.0f} Hz."
+    zero = "there" if take.reference_hz == take.a4_hz else f"A = {take.reference_hz:g} Hz"
+    yield f"It is tuned to A = {take.a4_hz:.0f} Hz, and cents count from {zero}."
     if take.semitones:
         yield transposition_remark(take.semitones)
 

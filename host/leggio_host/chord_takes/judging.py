@@ -18,7 +18,8 @@ _WRONG_A_FRAME, _WRONG_IN_ALL = 0.4, 2.0  # in nats, by which another triad must
 _STOP_S = 4.0
 _LONGEST_SKIP = 2
 _FEWEST_CHORDS = 2
-_REACH_SLACKS = 3
+_REACH_SLACKS, _OPENING_SLACKS = 3, 4
+_OPENING_RANGE = 10.0  # in dB or in velocity
 
 
 def judge(
@@ -92,7 +93,15 @@ def _starts_s(hearing: Hearing, chords: Sequence[Played]) -> list[float]:
             -0.5 * ((hearing.strokes_s[near] - rough_s) / hearing.slack_s) ** 2
         )
         starts_s.append(float(hearing.strokes_s[near][merits.argmax()]) if len(merits) else max(rough_s, earliest_s))
+    starts_s[0] = _opening_s(hearing, starts_s[0])
     return starts_s
+
+
+def _opening_s(hearing: Hearing, start_s: float) -> float:
+    """After a silence, a picked chord is known only by its second or third string. It began with the first."""
+    near = slice(*np.searchsorted(hearing.strokes_s, (start_s - _OPENING_SLACKS * hearing.slack_s, start_s + 1e-6)))
+    loudness = hearing.stroke_loudness[near]
+    return float(hearing.strokes_s[near][loudness >= loudness[-1] - _OPENING_RANGE][0]) if len(loudness) else start_s
 
 
 def _heard_instead(score: Score, index: int, frames: Frames, row: int, chord: Played, shift: int) -> str:

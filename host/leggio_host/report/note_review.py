@@ -118,7 +118,9 @@ def _faults(number: int, attempt: Attempt, performance: Performance, speller: _S
         if meant:
             replaced.add(meant)
             text = f"{names[pitch]} for {names[note.written_pitch]}"
-            yield Mark("wrong", note.bar, number, press.start_s, at, text, names[pitch].rstrip("-0123456789"))
+            label = names[pitch].rstrip("-0123456789")
+            label += "♮" * (len(label) == 1 and not at.steps)
+            yield Mark("wrong", note.bar, number, press.start_s, at, text, label)
         else:
             at = at._replace(quarters=quarter - near.played_quarter)
             yield Mark("extra", note.bar, number, press.start_s, at, f"Extra {names[pitch]}")

@@ -22,7 +22,7 @@ from leggio_host.report.staves import Staves
 from leggio_host.wording import clock, counted
 
 _SCRIPTS = ("drawing.js", "players.js", "plots.js", "marks.js", "details.js", "report.js")
-_LONGEST_HEADING = 12
+_LONGEST_HEADING, _LONGEST_NAME = 12, 26
 
 
 def content_policy() -> str:
@@ -55,7 +55,7 @@ def render(
     html = templates.get_template("page.html").render(
         report=report,
         engravings=engravings,
-        names=[f"{number}. " * is_numbered + each.name for number, each in enumerate(reviews, 1)],
+        names=[f"{number}. " * is_numbered + _shortened(each.name) for number, each in enumerate(reviews, 1)],
         headings=[f"No. {n}" if is_numbered else each.name * are_short for n, each in enumerate(reviews, 1)],
         differences=[difference(each, report.edition_of(each).reference) for each in reviews],
         has_notes=any(each.aligned for each in reviews),
@@ -88,6 +88,11 @@ def _engravings(report: Report, progress: Progress) -> list[dict[int, Staves]]:
             progress((number + len(staves) / len(parts)) / len(report.editions))
         engravings.append(staves)
     return engravings
+
+
+def _shortened(name: str) -> str:
+    """Takes differ at the end of their names more often than at the start."""
+    return name if len(name) <= _LONGEST_NAME else f"{name[:10]}…{name[11 - _LONGEST_NAME :]}"
 
 
 def _script() -> str:

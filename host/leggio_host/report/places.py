@@ -21,6 +21,13 @@ class Places:
         ]
         self.labels = [printed[index] if is_bar else str(index + 1) for _, is_bar, index in ordered]
         self.names = [
-            f"bar {printed[index]}" if is_bar else f"chord {index + 1} ({score.chords[index].symbol})"
+            _bar_name(printed[index], score.bars[index].label)
+            if is_bar
+            else f"chord {index + 1} ({score.chords[index].symbol})"
             for _, is_bar, index in ordered
         ]
+
+
+def _bar_name(counted: str, printed: str) -> str:
+    """They differ where the printed numbers start again, as in variations."""
+    return f"bar {counted}" if printed in ("", counted) else f"bar {counted} (printed {printed})"

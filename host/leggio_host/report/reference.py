@@ -24,12 +24,9 @@ class Reference(NamedTuple):
 def reference_of(score: Score, models: Sequence[Review], name: str, *, in_db: bool) -> Reference:
     """With `in_db`, the models have been through `with_relative_db`. Without models, it is the written tempo."""
     if not models:
-        places = Places(score).of_bar
-        tempos = {
-            place: qpm
-            for place, bar in zip(places, score.bars, strict=True)
-            if (qpm := bar.tempo_qpm or score.tempo_qpm)
-        }
+        written = [bar.tempo_qpm for bar in score.bars]  # none before the first mark, which may be far into the piece
+        written = written if any(written) else [score.tempo_qpm] * len(written)
+        tempos = {place: qpm for place, qpm in zip(Places(score).of_bar, written, strict=True) if qpm}
         return Reference("the written tempo" * bool(tempos), tempos, {})
     takes = [model.visits for model in models]
     aligned = [model.aligned for model in models if model.aligned]

@@ -40,10 +40,11 @@ def review(source: Source, part_name: str | None, a4_hz: float | None, progress:
         except BadFileError as error:
             errors.append(error)
         if reviews and (not shown or shown.index in reviews[-1].parts):
+            del reviews[:-1]
             break
     if not reviews:
         raise errors[0]
-    found = reviews[-1]
+    found = reviews[0]
     return replace(found, name=source.name, room=source.room, remarks=(*source.remarks, *found.remarks))
 
 

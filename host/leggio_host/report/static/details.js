@@ -24,7 +24,7 @@ function showDetails(place, shown, current, play) {
       html("li", {}, `${note.name} ${signed(note.cents)} cents`, loudnessCurve(note.curveDb, loudestDb)));
     return [button, html("ul", {}, faults, notes)];
   });
-  const nothing = html("p", {}, "It was not played here.");
+  const nothing = html("p", {}, shown.marks.find((mark) => mark.place === place)?.text ?? "It was not played here.");
   panel.replaceChildren(html("h3", {}, edition.names[place]), ...(entries.length ? entries : [nothing]));
 }
 

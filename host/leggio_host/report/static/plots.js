@@ -1,6 +1,6 @@
 // Tempo and loudness by place, and intonation by note.
 
-const PLOT = { height: 190, left: 38, right: 6, top: 8, bottom: 22 };
+const PLOT = { height: 190, left: 38, right: 12, top: 8, bottom: 22 };
 
 // Axes for some columns, each with a name, and a range of values.
 class Frame {

@@ -30,6 +30,9 @@ function chooseTake(number) {
   byId("take").selectedIndex = number;
   byId("now").textContent = "";
   for (const row of document.querySelectorAll("#takes [data-take]")) row.ariaCurrent = Number(row.dataset.take) === number;
+  const row = document.querySelector(`#takes [data-take="${number}"]`);
+  const box = row.closest(".scrolls");
+  box.scrollTop = Math.min(Math.max(box.scrollTop, row.offsetTop + row.offsetHeight - box.clientHeight), row.offsetTop - row.offsetHeight);
   byId("remarks").replaceChildren(...take.remarks.map((remark) => html("li", {}, remark)));
   const attempts = [...grouped(take.visits, (visit) => visit.attempt)].map(([attempt, visits]) => {
     const span = `${edition.labels[visits[0].place]}–${edition.labels[visits.at(-1).place]}`;
