@@ -10,6 +10,7 @@ FASTER, SLOWER = Cue((81, 83, 85)), Cue((85, 83, 81))
 FORWARD, BACK = Cue((84,)), Cue((72,))
 MENU = Cue((72, 76, 79, 84))
 UNDONE = Cue((88, 84, 79, 76))
+STAR, DISCARDED = Cue((84, 88, 91, 96)), Cue((79, 74, 69, 64))
 REFUSED = Cue((61, 60, 61, 60))
 _SCALE = (0, 2, 4, 5, 7, 9, 11)
 

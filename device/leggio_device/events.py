@@ -6,15 +6,26 @@ from typing import Protocol, TypeAlias
 
 from leggio.arrays import Samples
 from leggio.library.shelf import ShelvedPiece
+from leggio.library.takes import Take
 from leggio_device.programme import Programme
 from leggio_device.reading import Reading
 from leggio_device.sound.orders import Report
+from leggio_device.takes.replay import Replay
 
 
 @dataclass(frozen=True, slots=True)
 class AudioBlock:
     samples: Samples  # by frame and channel
     sample_rate_hz: float
+    follows_gap: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class MidiMessage:
+    """As it came, for the take. What it means comes as other events."""
+
+    data: bytes
+    age_s: float = 0.0  # when it was posted
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,6 +66,18 @@ class PieceOpened:
 
 
 @dataclass(frozen=True, slots=True)
+class PieceReplaced:
+    old: Reading
+    new: Reading
+    moved: list[int]
+
+
+@dataclass(frozen=True, slots=True)
+class InterpretationReplaced:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
 class ShelfRead:
     pieces: list[ShelvedPiece]
 
@@ -67,12 +90,45 @@ class ProgrammeReady:
 
 
 @dataclass(frozen=True, slots=True)
+class TakeFiled:
+    take: Take | None
+    is_starred: bool
+
+
+@dataclass(frozen=True, slots=True)
+class LastTake:
+    take: Take | None
+    is_starred: bool
+    is_discarded: bool
+
+
+@dataclass(frozen=True, slots=True)
+class RecordingFailed:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class RoomChanged:
+    is_low: bool = False
+    is_full: bool = False
+    free_bytes: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class ReplayReady:
+    replay: Replay | None
+    fault: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class Tick:
     pass
 
 
-_Sensed: TypeAlias = AudioBlock | KeyStruck | Switch | Touched | Connection | Tick
-Event: TypeAlias = _Sensed | Notice | PieceOpened | ShelfRead | ProgrammeReady | Report
+_Sensed: TypeAlias = AudioBlock | MidiMessage | KeyStruck | Switch | Touched | Connection | Tick
+_Read: TypeAlias = PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | ProgrammeReady
+TakeNews: TypeAlias = TakeFiled | LastTake | RecordingFailed | RoomChanged | ReplayReady
+Event: TypeAlias = _Sensed | _Read | TakeNews | Notice | Report
 Timed: TypeAlias = tuple[float, Event]
 Post: TypeAlias = Callable[[Event], None]
 """Stamps an event and queues it. Any thread may call it, and it never blocks."""

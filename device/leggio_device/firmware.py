@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING
 
+from leggio_device.appliance import Watchdog
 from leggio_device.events import Event, Input, Post, Switch, Tick, Timed, Touched
 from leggio_device.stand import Stand
 from leggio_display.view import View
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 _TICK_S = 0.1
 _SCREEN_POLL_S = 0.008
+_LONGEST_DRAWING_S = 5.0  # a screen that has hung starves the watchdog too
 
 
 def run_loop(stand: Stand, events: Iterable[Timed]) -> Iterator[tuple[float, View]]:
@@ -53,8 +55,12 @@ class EventQueue:
 class Firmware:
     """Runs the loop on a thread of its own. The screen stays on the main thread, where SDL needs it."""
 
-    def __init__(self, stand: Stand, queue: EventQueue, observe: Callable[[float, View], None]) -> None:
-        self._stand, self._queue, self._observe = stand, queue, observe
+    def __init__(
+        self, stand: Stand, queue: EventQueue, observers: Sequence[Callable[[float, View], None]], *, heeds_keys: bool
+    ) -> None:
+        """`heeds_keys` is False where the keyboards are read directly, so that the screen's keys would count twice."""
+        self._stand, self._queue, self._observers, self._heeds_keys = stand, queue, observers, heeds_keys
+        self._watchdog, self._served_s = Watchdog(), time.monotonic()
         self._view = stand.view
         self._changed = threading.Event()
         self._failure: Exception | None = None
@@ -70,7 +76,9 @@ class Firmware:
             stack.callback(self._queue.stop)
             for source in inputs:
                 stack.enter_context(closing(source)).start(self._queue.post)
+            stack.callback(self._watchdog.close)
             while loop.is_alive():
+                self._served_s = time.monotonic()
                 if screen:
                     self._serve(screen)
                 else:
@@ -84,7 +92,10 @@ class Firmware:
                 if view != self._view:
                     self._view = view
                     self._changed.set()
-                self._observe(time_s, view)
+                for observe in self._observers:
+                    observe(time_s, view)
+                if time.monotonic() - self._served_s < _LONGEST_DRAWING_S:
+                    self._watchdog.feed(time_s)
         except Exception as error:  # noqa: BLE001 - raised again on the main thread
             self._failure = error
 
@@ -94,7 +105,8 @@ class Firmware:
         for happening in screen.poll():
             match happening:
                 case Key(name, is_down):
-                    self._queue.post(Switch(f"key:{name}", is_down))
+                    if self._heeds_keys:
+                        self._queue.post(Switch(f"key:{name}", is_down))
                 case Touch(zone):
                     self._queue.post(Touched(zone))
                 case _:

@@ -4,19 +4,22 @@ import logging
 import signal
 import threading
 from collections.abc import Callable, Sequence
-from contextlib import closing
-from dataclasses import replace
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from leggio.errors import LeggioError
-from leggio_device.events import Input
+from leggio_device.events import Input, Notice
 from leggio_device.firmware import EventQueue, Firmware
 from leggio_device.librarian import BackgroundLibrarian, Opener
+from leggio_device.memory import MemoryFile, Rememberer
 from leggio_device.reading import Request
 from leggio_device.settings import Settings
 from leggio_device.sound.client import SoundProcess
 from leggio_device.sound.orders import Outputs
 from leggio_device.stand import Stand
+from leggio_device.takes.scribe import Scribe
 from leggio_display.geometry import Geometry, turned_size
 from leggio_display.view import View
 
@@ -25,6 +28,7 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 _DRAWING_S = 0.15
+_FAREWELL_S = 1.0
 
 
 def open_screen(settings: Settings, *, is_required: bool) -> "Screen | None":
@@ -52,40 +56,74 @@ def headless_geometry(settings: Settings) -> Geometry:
     return Geometry(*size_px, settings.screen_text_scale)
 
 
-def run_stand(
-    settings: Settings,
-    request: Request | None,
-    queue: EventQueue,
-    inputs: Sequence[Input],
-    screen: "Screen | None",
-    observe: Callable[[float, View], None],
-    method: str = "tracker",
-) -> None:
+@dataclass(frozen=True, slots=True)
+class Launch:
+    settings: Settings
+    queue: EventQueue
+    inputs: Sequence[Input]
+    screen: "Screen | None"
+    observe: Callable[[float, View], None]
+    method: str = "tracker"
+    memory_file: MemoryFile | None = None  # without one, it keeps neither its place nor any take
+    is_appliance: bool = False
+
+
+def run_stand(launch: Launch, request: Request | None) -> bool:
+    """Return whether the player asked to shut down."""
+    settings, queue, screen = launch.settings, launch.queue, launch.screen
+    memory = launch.memory_file.memory if launch.memory_file else None
     geometry = screen.geometry if screen else headless_geometry(settings)
-    opener = Opener(geometry, method, by_halves=settings.screen_turns == "half", prepare=_after_drawing)
-    librarian = BackgroundLibrarian(settings.library, opener, queue.post)
-    outputs = Outputs(
+    opener = Opener(geometry, launch.method, by_halves=settings.screen_turns == "half", prepare=_after_drawing)
+    opened = opener.open(request) if request else None
+    has_cues = not screen if settings.player_cues is None else settings.player_cues
+    asked_to_shut_down, observers = threading.Event(), [launch.observe]
+    with ExitStack() as stack:
+        librarian = stack.enter_context(closing(BackgroundLibrarian(settings.library, opener, queue.post)))
+        sound = stack.enter_context(closing(SoundProcess(_outputs(settings), queue.post)))
+        scribe = stack.enter_context(closing(Scribe(settings.library, queue.post))) if memory else None
+        stand = Stand(replace(settings, player_cues=has_cues), librarian, sound, scribe)
+        if launch.memory_file and memory and stand.review:
+            stand.review.recorder.is_on &= memory.is_recording_on
+            stack.callback(stand.review.recorder.close)
+            remember = Rememberer(stand, launch.memory_file, librarian.then)
+            observers.append(lambda *_: remember())
+        if launch.is_appliance:
+            stand.shut_down = partial(_shut_down, asked_to_shut_down, queue)
+        if opened:
+            stand.handle(0.0, opened)
+            launch.observe(0.0, stand.view)
+        elif memory and memory.request:
+            librarian.return_to(memory.request)
+        is_opening = opened or (memory and memory.request)
+        librarian.then(partial(_after_drawing, librarian.read_shelf) if is_opening else librarian.read_shelf)
+        for stopping in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(stopping, lambda *_: queue.stop())
+        Firmware(stand, queue, observers, heeds_keys=not launch.is_appliance).run(launch.inputs, screen)
+    return asked_to_shut_down.is_set()
+
+
+def _outputs(settings: Settings) -> Outputs:
+    return Outputs(
         settings.audio_output,
         settings.player_soundfont,
         settings.player_port,
         settings.midi_api,
         settings.player_loudness,
     )
-    sound = SoundProcess(outputs, queue.post)
-    has_cues = not screen if settings.player_cues is None else settings.player_cues
-    stand = Stand(replace(settings, player_cues=has_cues), librarian, sound)
-    if request:
-        stand.handle(0.0, opener.open(request))
-        observe(0.0, stand.view)
-    _after_drawing(librarian.read_shelf)
-    for stopping in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(stopping, lambda *_: queue.stop())
-    with closing(librarian), closing(sound):
-        Firmware(stand, queue, observe).run(inputs, screen)
+
+
+def _shut_down(asked: threading.Event, queue: EventQueue) -> None:
+    asked.set()
+    queue.post(Notice("Shutting down. Switch off when the green light has stopped."))
+    _after(_FAREWELL_S, queue.stop)
 
 
 def _after_drawing(job: Callable[[], None]) -> None:
     """Run a job on its own thread, once the page that was just asked for has had time to show."""
-    timer = threading.Timer(_DRAWING_S, job)
+    _after(_DRAWING_S, job)
+
+
+def _after(delay_s: float, job: Callable[[], None]) -> None:
+    timer = threading.Timer(delay_s, job)
     timer.daemon = True
     timer.start()

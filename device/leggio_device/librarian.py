@@ -1,27 +1,38 @@
-"""Opens and lists pieces on a thread of its own, so that a slow disk never delays a pedal."""
+"""Opens, lists and watches pieces on threads of its own, so that a slow disk never delays a pedal."""
 
 import logging
-import threading
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from queue import SimpleQueue
 
 from leggio.errors import LeggioError
 from leggio.expression.history import History
 from leggio.follow.follower import Prepare, at_once
 from leggio.formats.load import load_score
+from leggio.library.editions import Edition
 from leggio.library.interpretations import InterpretationFile
 from leggio.library.shelf import bundled_scores, find_pieces
+from leggio.score.changes import moved_places
 from leggio.score.parts import choose_part
-from leggio_device.events import Event, Notice, PieceOpened, Post, ProgrammeReady, ShelfRead
+from leggio_device.events import (
+    Event,
+    InterpretationReplaced,
+    Notice,
+    PieceOpened,
+    PieceReplaced,
+    Post,
+    ProgrammeReady,
+    ShelfRead,
+)
 from leggio_device.programme import make_programme
 from leggio_device.reading import Reading, Request
+from leggio_device.watch import Watch
+from leggio_device.worker import Job, Worker
 from leggio_display.geometry import Geometry
 from leggio_display.view import lay_out
 
 _log = logging.getLogger(__name__)
 _CLOSING_LIMIT_S = 5.0
+_WATCH_PERIOD_S = 0.5
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,45 +45,65 @@ class Opener:
     prepare: Prepare = at_once
 
     def open(self, request: Request) -> PieceOpened:
+        edition = Edition.read(request.path)  # first, so that a change while it opens is noticed
         score = load_score(request.path)
         part = choose_part(score, request.part)
         for warning in score.warnings:
             _log.warning("Warning: %s: %s", request.path, warning)
         scale = request.scale or self.geometry.text_scale
         request, piece = replace(request, scale=scale), lay_out(score, replace(self.geometry, text_scale=scale), part)
-        return PieceOpened(Reading(piece, request, self.method, by_halves=self.by_halves, prepare=self.prepare))
+        return PieceOpened(
+            Reading(piece, request, self.method, by_halves=self.by_halves, prepare=self.prepare, edition=edition)
+        )
+
+    def reopen(self, request: Request) -> PieceOpened:
+        """The score may have changed since, and lost that part."""
+        try:
+            return self.open(request)
+        except LeggioError:
+            if not request.part:
+                raise
+        return self.open(replace(request, part=None))
 
 
 class BackgroundLibrarian:
     def __init__(self, library: Path, opener: Opener, post: Post) -> None:
-        self._library, self._opener, self._post = library, opener, post
-        self._openings: SimpleQueue[Callable[[], Event | None]] = SimpleQueue()
-        self._listings: SimpleQueue[Callable[[], Event | None]] = SimpleQueue()
-        for jobs in (self._openings, self._listings):
-            threading.Thread(target=self._work, args=(jobs,), name="librarian", daemon=True).start()
+        self._library, self._opener = library, opener
+        self._watch = Watch(library)
+        self._listings = Worker("shelf", post, library)
+        self._openings = Worker("librarian", post, library, every=(_WATCH_PERIOD_S, self._look_for_changes))
 
     def open(self, request: Request) -> None:
-        self._openings.put(lambda: self._opener.open(request))
+        self._openings.do(lambda: self._opener.open(request))
+
+    def return_to(self, request: Request) -> None:
+        self._openings.do(lambda: self._opener.reopen(request))
+
+    def then(self, job: Job) -> None:
+        """Do it after the openings and savings that were asked for."""
+        self._openings.do(job)
+
+    def watch(self, reading: Reading) -> None:
+        self._openings.do(lambda: self._watch.mind_score(reading))
 
     def read_shelf(self) -> None:
-        if self._listings.empty():
-            self._listings.put(lambda: ShelfRead(find_pieces(self._library) + find_pieces(bundled_scores())))
+        if not self._listings.has_jobs_waiting:
+            self._listings.do(lambda: ShelfRead(find_pieces(self._library) + find_pieces(bundled_scores())))
 
     def prepare_programme(self, reading: Reading) -> None:
-        self._openings.put(lambda: self._programme(reading))
+        self._openings.do(lambda: self._programme(reading))
 
     def save_history(self, file: InterpretationFile, history: History) -> None:
         def save() -> Event | None:
             kept = file.save(history)
             return Notice(f"Another interpretation was in the way, and is kept as {kept.name}.") if kept else None
 
-        self._openings.put(save)  # in turn with the openings, which must find what was saved
+        self._openings.do(save)  # in turn with the openings, which must find what was saved
 
     def close(self) -> None:
         """Finish saving."""
-        done = threading.Event()
-        self._openings.put(done.set)
-        done.wait(_CLOSING_LIMIT_S)
+        self._listings.close(0)
+        self._openings.close(_CLOSING_LIMIT_S)
 
     def _programme(self, reading: Reading) -> ProgrammeReady:
         piece = reading.piece
@@ -80,16 +111,14 @@ class BackgroundLibrarian:
             programme, faults = make_programme(piece.score, piece.part.index, reading.request.path, self._library)
         except LeggioError as error:
             return ProgrammeReady(reading, None, (str(error),))
+        self._watch.mind_interpretation(programme.file)
         return ProgrammeReady(reading, programme, tuple(fault.removeprefix(f"{self._library}/") for fault in faults))
 
-    def _work(self, jobs: SimpleQueue[Callable[[], Event | None]]) -> None:
-        while True:
-            job = jobs.get()
-            try:
-                if event := job():
-                    self._post(event)
-            except LeggioError as error:
-                self._post(Notice(str(error).removeprefix(f"{self._library}/")))
-            except Exception as error:  # noqa: BLE001 - no file may stop the stand, even by a fault in a reader
-                _log.exception("A piece could not be read")
-                self._post(Notice(f"That piece could not be read ({error!r})."))
+    def _look_for_changes(self) -> Event | None:
+        if self._watch.has_shelf_changed():
+            self.read_shelf()
+        if old := self._watch.replaced_reading():
+            part = old.piece.part.name if old.request.part else None
+            new = self._opener.reopen(Request(old.request.path, part, old.request.scale)).reading
+            return PieceReplaced(old, new, moved_places(old.piece.score, new.piece.score))
+        return InterpretationReplaced() if self._watch.has_interpretation_changed() else None

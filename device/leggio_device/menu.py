@@ -30,9 +30,9 @@ class Menu:
         return MenuView(self.title, tuple(choice.label for choice in self.choices), self.selected)
 
 
-def make_menu(title: str, choices: Sequence[Choice], selected: int = 0) -> Menu:
+def make_menu(title: str, choices: Sequence[Choice], selected: int = 0, *, is_whole: bool = False) -> Menu:
     """A long list is split into ranges, so that no item is more than a few presses away."""
-    if len(choices) > _LONGEST_LIST:
+    if len(choices) > _LONGEST_LIST and not is_whole:
         size = max(math.ceil(len(choices) / _LONGEST_LIST), min(_LONGEST_LIST, math.isqrt(len(choices)) + 1))
         groups = [choices[start : start + size] for start in range(0, len(choices), size)]
         choices = [

@@ -12,20 +12,24 @@ from leggio_device.menu import Choice, Menu, make_menu
 from leggio_device.pedals import Action
 from leggio_device.player import Player
 from leggio_device.reading import Reading, Request
+from leggio_device.takes.menu import takes_menu
 
 if TYPE_CHECKING:
     from leggio_device.stand import Stand
 
+PIECES_TITLE = "Choose a piece"
 _SCALES = (0.7, 0.85, 1.0, 1.2, 1.45, 1.75)
 
 
 def main_menu(stand: "Stand") -> Menu:
-    choices, reading = [], stand.reading
+    reading, takes = stand.reading, [Choice("Takes", partial(takes_menu, stand, stand.review))] if stand.review else []
+    choices = [] if reading else takes
     if reading:
         is_paused = reading.follower.position.state is State.PAUSED
         choices += [
             Choice("Undo the last turn", partial(_undo_turn, stand)),
             *[Choice("Play", partial(stand.with_player, Player.toggle))] * _can_play(stand, reading),
+            *takes,
             Choice("Listen again" if is_paused else "Pause listening", reading.follower.toggle_pause),
             *_place_choices(stand, reading),
         ]
@@ -41,14 +45,23 @@ def main_menu(stand: "Stand") -> Menu:
     if reading and not isinstance(reading.piece.score.sheet, PageImages):
         choices.append(Choice("Size", partial(_sizes_menu, stand, reading)))
     choices.append(Choice("Light screen" if stand.is_dark else "Dark screen", stand.toggle_theme))
-    return make_menu("Menu", choices)
+    if stand.shut_down:
+        choices.append(
+            Choice("Shut down", partial(make_menu, "Shut down?", [Choice("Shut down now", stand.shut_down)]))
+        )
+    return make_menu("Menu", choices, is_whole=True)
 
 
 def pieces_menu(stand: "Stand") -> Menu:
-    choices = [Choice(piece.title, partial(stand.open, Request(piece.path))) for piece in stand.shelf]
+    choices = [
+        Choice(piece.title, partial(stand.open, Request(piece.path, scale=stand.scale))) for piece in stand.shelf
+    ]
     path = stand.reading.request.path if stand.reading else None
     present = next((index for index, piece in enumerate(stand.shelf) if piece.path == path), 0)
-    return make_menu("Choose a piece", choices, present)
+    menu = make_menu(PIECES_TITLE, choices, present)
+    if stand.reading:
+        return menu
+    return replace(menu, choices=(*menu.choices[:-1], Choice("Menu", partial(main_menu, stand))))  # nothing to close to
 
 
 def _undo_turn(stand: "Stand") -> None:

@@ -19,6 +19,11 @@ class Action(StrEnum):
     SLOWER = "slower"
     FASTER = "faster"
     MUTE = "mute"
+    HEAR_TAKE = "hear_take"
+    STAR_TAKE = "star_take"
+    DISCARD_TAKE = "discard_take"
+    GROOVE = "groove"
+    RECORDING = "recording"
 
 
 DEFAULT_BINDINGS = {
@@ -36,6 +41,11 @@ DEFAULT_BINDINGS = {
     **dict.fromkeys(("cc:107", "key:s"), Action.SLOWER),
     **dict.fromkeys(("cc:108", "key:f"), Action.FASTER),
     **dict.fromkeys(("cc:109", "key:x"), Action.MUTE),
+    **dict.fromkeys(("gpio:25", "cc:85", "key:h"), Action.HEAR_TAKE),
+    **dict.fromkeys(("cc:86", "key:k"), Action.STAR_TAKE),
+    **dict.fromkeys(("gpio:26", "cc:87", "key:v"), Action.GROOVE),
+    "key:d": Action.DISCARD_TAKE,  # no controller is bound to these two, since some keyboard might send it
+    "key:r": Action.RECORDING,
 }
 
 _SLOWEST_REPEAT_S = 0.2  # a held pedal repeats faster than this, and a foot is slower

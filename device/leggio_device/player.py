@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import count
 
 from leggio.expression.history import History
 from leggio.expression.markings import PLAIN, Marking
@@ -12,11 +11,10 @@ from leggio.score.unrolled import SAME_QUARTER
 from leggio_device import cues
 from leggio_device.programme import CLICKS, Programme
 from leggio_device.reading import Reading
-from leggio_device.sound.orders import Cue, Ended, Load, Play, Reached, Stop
+from leggio_device.sound.orders import Cue, Ended, Load, Play, Reached, Stop, play_numbers
 from leggio_device.voice import Voice
 
 _SPEEDS_PERCENT = range(30, 201, 5)
-_numbers = count(1)
 
 
 class Player:
@@ -85,7 +83,7 @@ class Player:
             self._voice.order(Load(source))
         self._lead_to(source.clock.where(from_s + 1e-6))
         count_in_s = self.programme.count_in_s(source.clock.where(from_s)) if self.is_muted else ()
-        self._order = Play(next(_numbers), from_s, count_in_s=count_in_s)
+        self._order = Play(next(play_numbers), from_s, count_in_s=count_in_s)
         self._update()
 
     def stop(self) -> None:

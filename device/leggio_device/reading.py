@@ -1,10 +1,13 @@
 """The piece on the stand: its follower, and for notation the systems in view."""
 
+import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from leggio.follow.follower import Follower, Prepare, State, at_once
-from leggio.score.order import Step
+from leggio.library.editions import Edition
+from leggio.library.take_path import Waypoint
+from leggio.score.order import Step, bar_starts
 from leggio_display.board import Board
 from leggio_display.view import Piece
 
@@ -19,6 +22,7 @@ class Request:
     loop: range | None = None
     step: Step | None = None  # where to begin
     bar: int | None = None  # or, where the steps are another part's, in which bar
+    page: int | None = None  # to show, wherever the step is
     is_paused: bool = False
 
 
@@ -33,8 +37,9 @@ class Reading:
         *,
         by_halves: bool = True,
         prepare: Prepare = at_once,
+        edition: Edition | None = None,
     ) -> None:
-        self.piece = piece
+        self.piece, self.edition = piece, edition
         self._method, self._by_halves, self._prepare = method, by_halves, prepare
         engraving = piece.engraving
         self._board = Board(piece.pages, engraving.system_count, engraving.slot_count) if engraving else None
@@ -45,9 +50,50 @@ class Reading:
     def as_it_stands(self) -> Request:
         """What would open this piece again in the same place."""
         position = self.follower.position
-        return replace(
-            self.request, step=self.follower.step, bar=position.bar, is_paused=position.state is State.PAUSED
-        )
+        is_paused = position.state is State.PAUSED
+        return replace(self.request, step=self.follower.step, bar=position.bar, page=None, is_paused=is_paused)
+
+    def is_same_music(self, other: "Reading") -> bool:
+        return (self.edition, self.piece.part) == (other.edition, other.piece.part)
+
+    def waypoint(self, turn: str) -> Waypoint:
+        """Its time is left at 0."""
+        here = self.follower.position
+        chord = None if here.chord is None else self.piece.score.chords[here.chord].written_index
+        bar, pass_number = (None, None) if here.bar is None else (here.bar + 1, self.follower.pass_number)
+        return Waypoint(0.0, here.page + 1, bar, pass_number, here.quarter, chord, here.state.value, turn)
+
+    def show(self, waypoint: Waypoint, now_s: float) -> None:
+        chords = self.piece.score.chords
+        if waypoint.bar and waypoint.quarter is not None:
+            self.follower.lead_to(waypoint.bar - 1, waypoint.pass_number or 1, waypoint.quarter, now_s)
+        elif waypoint.chord_index is not None and self.piece.part.by_chords:
+            self.follower.lead_to_chord(lambda chord: chords[chord].written_index == waypoint.chord_index, now_s)
+        else:
+            self.follower.show_page(waypoint.page - 1, now_s)
+
+    def take_over_from(self, old: "Reading", moved: list[int]) -> None:
+        """Stand where another edition stood. `moved` is what `moved_places` gives for the two."""
+        here, loop = old.follower.position, old.request.loop
+        if loop and moved:
+            self.set_loop(range(moved[loop[0]], max(moved[loop[-1]], moved[loop[0]]) + 1))
+        is_on_its_page = here.is_half_turned or old.piece.pages.page_of(here.line) == here.page
+        if moved and here.bar is not None and here.quarter is not None and is_on_its_page:
+            quarter = (
+                here.quarter - bar_starts(old.piece.score)[here.bar] + bar_starts(self.piece.score)[moved[here.bar]]
+            )
+            self.follower.begin_at(self.follower.step_at_bar(moved[here.bar]))
+            self.follower.lead_to(moved[here.bar], old.follower.pass_number, quarter, -math.inf)
+        elif moved and here.bar is None and here.chord is not None and is_on_its_page:
+            self.follower.begin_at(old.follower.step)  # of a repeat's passes, the nearest is taken
+            self.follower.lead_to_chord(moved[here.chord].__eq__, -math.inf)
+        else:
+            self.follower.show_page(here.page, -math.inf)
+        if here.is_half_turned:
+            self.follower.turn_if_due()
+        self.follower.forget_turns()
+        if (here.state is State.PAUSED) != (self.follower.position.state is State.PAUSED):
+            self.follower.toggle_pause()
 
     def tune_to(self, a4_hz: float) -> None:
         self._a4_hz = a4_hz
@@ -75,6 +121,9 @@ class Reading:
             step = self.follower.step_at_bar(request.bar)
         if step:
             self.follower.begin_at(step)
+        if request.page is not None:
+            self.follower.show_page(request.page, -math.inf)
+        self.follower.forget_turns()
         if request.is_paused:
             self.follower.toggle_pause()
         self._arranged_for: object = None

@@ -23,7 +23,10 @@ class Reporter:
         now: object = (
             position.page if self._turns_only else (position.page, position.chord, position.quarter, position.state)
         )
-        now = now, view.is_playing and not self._turns_only
+        flags = {
+            name: True for name, is_so in (("playing", view.is_playing), ("recording", view.is_recording)) if is_so
+        }
+        now = now, self._turns_only or flags
         if piece is self._piece and now == self._printed:
             return
         if piece is not self._piece and not self._as_json:
@@ -38,7 +41,7 @@ class Reporter:
             row |= {"chord_index": chord.written_index, "chord": chord.symbol}
             place.append(f"{chord.symbol:8}")
         if self._as_json:
-            click.echo(json.dumps(row | {"state": position.state} | ({"playing": True} if view.is_playing else {})))
+            click.echo(json.dumps(row | {"state": position.state} | flags))
         else:
             detail = "" if self._turns_only else "  ".join(["", *place, position.state])
             click.echo(f"{time_s:7.1f} s  page {position.page + 1} of {piece.pages.count}{detail}")

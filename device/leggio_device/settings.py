@@ -41,6 +41,8 @@ class Settings:
     player_soundfont: Path | None = None
     player_loudness: Loudness = Loudness.AUTO
     player_cues: bool | None = None  # by default, only without a screen
+    takes_enabled: bool = True
+    takes_silence_s: float = 8.0
     bindings: dict[str, Action] = field(default_factory=lambda: dict(DEFAULT_BINDINGS))
 
 
@@ -170,5 +172,7 @@ _READERS: dict[str, Callable[[object], object]] = {
     "player.soundfont": _text,
     "player.loudness": _one_of(tuple(Loudness)),
     "player.cues": _cues,
+    "takes.enabled": _FLAG,
+    "takes.silence_s": _between(1, 120),
     **{f"pedals.{action}": _switches for action in Action},
 }

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Protocol
 
 from leggio.expression.history import History
+from leggio.expression.source import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
 from leggio.library.interpretations import InterpretationFile
 from leggio.library.shelf import ShelvedPiece
 from leggio_device import cues, events
@@ -16,6 +17,9 @@ from leggio_device.senses import Senses
 from leggio_device.settings import Settings
 from leggio_device.sound.orders import Ended, Fault, Metronome, Reached, Sounder
 from leggio_device.steering import Steering
+from leggio_device.takes.recorder import Recorder
+from leggio_device.takes.review import Review
+from leggio_device.takes.scribe import Scribe
 from leggio_device.tuner import Tuner
 from leggio_device.voice import Voice
 from leggio_display.view import View
@@ -27,12 +31,16 @@ _NOWHERE_TO_TURN = {
 }
 _TURN_CUES = {Action.FORWARD: cues.FORWARD, Action.BACK: cues.BACK, Action.UNDO: cues.UNDONE}
 _RINGING_S = 0.6  # after playback, which the microphone may hear
+_PAUSE_S = 3.0  # in the playing, which a new edition waits for
+_SOUNDING_CONTROLS = (2, 64, 66, 67)  # they belong in a take even when they are bound
 
 
 class Librarian(Protocol):
     """Reads and writes the disk elsewhere, and answers with events."""
 
     def open(self, request: Request) -> None: ...
+
+    def watch(self, reading: Reading) -> None: ...
 
     def read_shelf(self) -> None: ...
 
@@ -42,7 +50,13 @@ class Librarian(Protocol):
 
 
 class Stand:
-    def __init__(self, settings: Settings, librarian: Librarian | None = None, sounder: Sounder | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        librarian: Librarian | None = None,
+        sounder: Sounder | None = None,
+        scribe: Scribe | None = None,
+    ) -> None:
         self.reading: Reading | None = None
         self.player: Player | None = None  # made when it is first wanted
         self.shelf: list[ShelvedPiece] = []
@@ -50,10 +64,18 @@ class Stand:
         self.is_dark = settings.screen_theme == "dark"
         self.voice = Voice(sounder, has_cues=settings.player_cues is True)
         self.steering = Steering(self)
+        self.a4_hz, self.scale = settings.audio_a4_hz, settings.screen_text_scale
+        self.shut_down: Callable[[], None] | None = None  # only an appliance can
+        self.review: Review | None = None
+        self._recorder: Recorder | None = None
+        if scribe:
+            self._recorder = Recorder(scribe, settings.takes_silence_s, self.a4_hz, is_on=settings.takes_enabled)
+            self.review = Review(scribe, self._recorder, self.voice, may_record=settings.takes_enabled)
         self._librarian = librarian
         self._pedals = Pedals(settings.bindings)
         self._senses = Senses(settings.audio_channel, self.voice)
-        self._a4_hz = settings.audio_a4_hz
+        self._new_edition: events.PieceReplaced | None = None
+        self._has_new_interpretation = False
         self._systems: tuple[int | None, ...] = ()
         self._awaiting_player: list[Callable[[Player], None]] = []
         self._history_at_turn: History | None = None
@@ -62,7 +84,8 @@ class Stand:
     @property
     def view(self) -> View:
         reading, steering = self.reading, self.steering
-        reminders = self.player.reminders if self.player else []
+        reminders = self.review.reminders if self.review else []
+        reminders += self.player.reminders if self.player else []
         reminders += [f"Click {self.beat.bpm}"] if self.beat else []
         if reading and reading.request.loop:
             first, last = (reading.piece.score.bars[reading.request.loop[end]].label for end in (0, -1))
@@ -79,11 +102,12 @@ class Stand:
             reminders=tuple(reminders),
             can_listen=bool(reading and reading.follower.can_listen),
             is_playing=self.is_playing,
+            is_recording=bool(self._recorder and self._recorder.is_recording),
         )
 
     @property
     def is_playing(self) -> bool:
-        return bool(self.player and self.player.is_playing)
+        return bool((self.player and self.player.is_playing) or (self.review and self.review.listening))
 
     def handle(self, time_s: float, event: events.Event) -> None:
         self.voice.now_s = max(time_s, self.voice.now_s)
@@ -94,25 +118,33 @@ class Stand:
                 self._hear_audio(event, time_s)
             case events.KeyStruck():
                 self._hear_key(event, time_s)
+            case events.MidiMessage(data, age_s) if self._recorder and not self._is_only_a_pedal(data):
+                self._recorder.hear_midi(data, time_s - age_s)
             case events.Switch():
                 self._switch(event, time_s)
             case events.Touched(zone):
                 self.steering.touch(zone)
             case events.Connection():
-                self._senses.connect(event)
+                self._connect(event)
             case events.Notice(text) | Fault(text):
                 self.voice.warn(text)
-            case events.PieceOpened(reading):
-                self._begin(reading)
-            case events.ShelfRead(pieces):
-                self.shelf = pieces
-            case events.ProgrammeReady() if event.reading is self.reading:
-                self._take_programme(event)
-            case Reached() | Ended() if self.player:
-                self.player.hear(event)
+            case Reached() | Ended():
+                self._hear_playback(event)
+            case _:
+                self._hear_from_disk(event)
+        if self._new_edition or self._has_new_interpretation:
+            self._renew()
+        if self._recorder:
+            self._recorder.advance(self.voice.now_s, by_foot=isinstance(event, events.Switch | events.Touched))
         if self.reading:
             self._systems = self.reading.systems()
         self.steering.settle()
+
+    def hear_take(self, *, is_grooved: bool = False) -> None:
+        if self.review:
+            if self.player:
+                self.player.stop()
+            self.review.hear(self.reading, is_grooved=is_grooved)
 
     def open(self, request: Request) -> None:
         if self._librarian:
@@ -124,6 +156,8 @@ class Stand:
 
     def with_player(self, act: Callable[[Player], None]) -> None:
         """At once, or as soon as the piece is ready to be played."""
+        if self.review:
+            self.review.stop()
         if self.player:
             act(self.player)
         elif self.reading and self._librarian:
@@ -140,15 +174,17 @@ class Stand:
         turns = {Action.FORWARD: follower.forward, Action.BACK: follower.back, Action.UNDO: follower.undo}
         if has_turned := turns[action](self.voice.now_s):
             self.voice.cue(_TURN_CUES[action])
-            self._history_at_turn = self.player.history if self.player else None
+            self._note_turn()
         else:
             self.voice.say(_NOWHERE_TO_TURN[action], cues.REFUSED)
         return has_turned
 
     def undo(self) -> None:
-        """The last marking chosen, until the pages are turned again."""
+        """The last discard or the last marking chosen, until the pages are turned again."""
         player = self.player
-        if player and player.history.past and player.history != self._history_at_turn:
+        if self.review and self.review.is_discard_fresh:
+            self.review.undo_discard()
+        elif player and player.history.past and player.history != self._history_at_turn:
             player.undo()
         else:
             self.turn(Action.UNDO)
@@ -179,10 +215,12 @@ class Stand:
 
     def open_tuner(self) -> None:
         piece = self.reading.piece if self.reading else None
-        self.steering.dial = Tuner(self._a4_hz, piece.score.parts[piece.part.index].transposition if piece else 0)
+        self.steering.dial = Tuner(self.a4_hz, piece.score.parts[piece.part.index].transposition if piece else 0)
 
     def tune_to(self, a4_hz: float) -> None:
-        self._a4_hz = a4_hz
+        self.a4_hz = a4_hz
+        if self._recorder:
+            self._recorder.a4_hz = a4_hz
         if self.reading:
             self.reading.tune_to(a4_hz)
 
@@ -199,12 +237,68 @@ class Stand:
     def toggle_theme(self) -> None:
         self.is_dark = not self.is_dark
 
+    def _hear_from_disk(self, event: events.Event) -> None:
+        match event:
+            case events.PieceOpened(reading):
+                self._begin(reading)
+            case events.PieceReplaced() if event.old is self.reading:
+                self._new_edition = event
+            case events.InterpretationReplaced():
+                self._has_new_interpretation = True
+            case events.ShelfRead(pieces) if pieces != self.shelf:
+                self.shelf = pieces
+                self.steering.renew_shelf()
+            case events.ProgrammeReady() if event.reading is self.reading:
+                self._take_programme(event)
+            case _ if self.review and isinstance(event, events.TakeNews):
+                self.review.handle(event, self.reading)
+
+    def _hear_playback(self, report: Reached | Ended) -> None:
+        if self.player:
+            self.player.hear(report)
+        if self.review and self.review.listening and not self.review.listening.goes_on_after(report):
+            self.review.listening = None
+
+    def _connect(self, change: events.Connection) -> None:
+        self._senses.connect(change)
+        if self._recorder and not change.is_up:
+            self._recorder.lose(change)
+
     def _begin(self, reading: Reading) -> None:
         if self.player:
             self.player.stop()
         self.reading, self.player, self._awaiting_player = reading, None, []
+        self.scale, self._new_edition, self._has_new_interpretation = reading.request.scale or self.scale, None, False
         self.steering.start_afresh()
-        reading.tune_to(self._a4_hz)
+        reading.tune_to(self.a4_hz)
+        if self.review:
+            self.review.stop()
+            self.review.recorder.set_reading(reading)
+        if self._librarian:
+            self._librarian.watch(reading)
+
+    def _renew(self) -> None:
+        """Take up what was changed on the disk, but never under the player's hands."""
+        is_played = self._recorder and self.voice.now_s - self._recorder.sounded_s < _PAUSE_S
+        if self.is_playing or self._awaiting_player or (self._new_edition and (is_played or self.steering.menu)):
+            return
+        if replaced := self._new_edition:
+            replaced.new.take_over_from(replaced.old, replaced.moved)
+            self._begin(replaced.new)
+            self.voice.say("This is a new edition of the piece.")
+        else:
+            self.player, self._has_new_interpretation = None, False
+            self.steering.start_afresh()
+            self.voice.say("The piece has a new interpretation.")
+
+    def _note_turn(self) -> None:
+        self._history_at_turn = self.player.history if self.player else None
+        if self.review:
+            self.review.is_discard_fresh = False
+
+    def _is_only_a_pedal(self, message: bytes) -> bool:
+        kind = {NOTE_ON: "note", NOTE_OFF: "note", CONTROL: "cc", PROGRAM: "program"}.get(message[0] & 0xF0)
+        return self._pedals.is_bound(f"{kind}:{message[1]}") and not (kind == "cc" and message[1] in _SOUNDING_CONTROLS)
 
     def _take_programme(self, ready: events.ProgrammeReady) -> None:
         programme, awaiting, self._awaiting_player = ready.programme, self._awaiting_player, []
@@ -237,6 +331,11 @@ class Stand:
 
     def _hear_audio(self, block: events.AudioBlock, time_s: float) -> None:
         samples = self._senses.hear_audio(block)
+        if self._recorder:
+            is_played_to = time_s < self._deaf_until_s and not (self.player and self.player.is_muted)
+            is_own_sound = is_played_to or self.voice.is_sounding or bool(self.review and self.review.listening)
+            is_ignored = is_own_sound or isinstance(self.steering.dial, Tuner)
+            self._recorder.hear_audio(block, samples, time_s, is_ignored=is_ignored)
         if isinstance(self.steering.dial, Tuner):
             self.steering.dial.hear(samples, block.sample_rate_hz)
         elif self.reading and time_s >= self._deaf_until_s and not self.voice.is_sounding:
@@ -253,5 +352,5 @@ class Stand:
             return
         page = self.reading.follower.position.page
         hear(self.reading)
-        if self.player and self.reading.follower.position.page != page:
-            self._history_at_turn = self.player.history
+        if self.reading.follower.position.page != page:
+            self._note_turn()

@@ -1,4 +1,4 @@
-"""What a press means, which depends on what is open: a menu, a dial, the player, or only the pages."""
+"""What a press means, which depends on what is open: a menu, a dial, a take, the player, or only the pages."""
 
 from collections.abc import Callable
 from copy import copy
@@ -6,11 +6,14 @@ from typing import TYPE_CHECKING
 
 from leggio_device import cues
 from leggio_device.menu import Menu
-from leggio_device.menus import main_menu, pieces_menu
+from leggio_device.menus import PIECES_TITLE, main_menu, pieces_menu
 from leggio_device.metronome import Beat
 from leggio_device.pedals import Action, Press
 from leggio_device.player import Player
 from leggio_device.player_menu import player_menu
+from leggio_device.takes.listening import Listening
+from leggio_device.takes.menu import takes_menu
+from leggio_device.takes.review import Review
 from leggio_device.tuner import Tuner
 
 if TYPE_CHECKING:
@@ -29,6 +32,13 @@ _PLAYER_ACTIONS: dict[Action, Callable[[Player], None]] = {
     Action.FASTER: lambda player: player.change_speed(1),
     Action.MUTE: Player.toggle_mute,
 }
+_TAKE_ACTIONS: dict[Action, Callable[["Stand", Review], None]] = {
+    Action.HEAR_TAKE: lambda stand, _: stand.hear_take(),
+    Action.GROOVE: lambda stand, _: stand.hear_take(is_grooved=True),
+    Action.STAR_TAKE: lambda _, review: review.toggle_star(),
+    Action.DISCARD_TAKE: lambda _, review: review.discard(),
+    Action.RECORDING: lambda _, review: review.toggle_recording(),
+}
 
 
 class Steering:
@@ -41,6 +51,10 @@ class Steering:
 
     def start_afresh(self) -> None:
         self.menu, self._take_back = None, _do_nothing
+
+    def renew_shelf(self) -> None:
+        if not self._stand.reading and self.menu and self.menu.title == PIECES_TITLE:
+            self.menu = None
 
     def settle(self) -> None:
         """A forgotten menu gives way to the music, and with no music there is the list of pieces."""
@@ -70,10 +84,17 @@ class Steering:
         elif action in _PLAYER_ACTIONS:
             self.menu = self.menu if not stand.reading else None
             stand.with_player(_PLAYER_ACTIONS[action])
+        elif action in _TAKE_ACTIONS:
+            if stand.review:
+                _TAKE_ACTIONS[action](stand, stand.review)
+        elif action is Action.UNDO and not stand.reading and stand.review and stand.review.is_discard_fresh:
+            stand.undo()
         elif self.menu:
             self._steer_menu(self.menu, action)
         elif self.dial:
             self._steer_dial(self.dial, action)
+        elif stand.review and stand.review.listening:
+            self._steer_listening(stand.review, stand.review.listening, action)
         elif stand.player and stand.player.is_playing:
             self._steer_player(stand.player, action)
         elif action is Action.MENU or not stand.reading:
@@ -111,6 +132,18 @@ class Steering:
             self._stand.set_beat(dial)
         else:
             self._stand.tune_to(dial.a4_hz)
+
+    def _steer_listening(self, review: Review, listening: Listening, action: Action) -> None:
+        if action in _DIRECTIONS:
+            reached_s = listening.reached_s
+            if listening.step(_DIRECTIONS[action]):
+                self._take_back = lambda: listening.take_back(reached_s)
+        elif action is Action.MENU:
+            self.menu = takes_menu(self._stand, review)
+            self._voice.cue(cues.MENU)
+        elif not listening.undo():
+            review.stop()
+            self._voice.say("Stopped", cues.OFF)
 
     def _steer_player(self, player: Player, action: Action) -> None:
         """The pages turn by themselves, so the pedals are free for the markings."""

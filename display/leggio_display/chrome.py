@@ -31,7 +31,10 @@ def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view
         meter = pygame.Rect(right - 2.2 * unit, 0.4 * unit, 2.2 * unit, 0.7 * unit)
         _paint_levels(surface, meter, theme, view.levels)
         right = meter.left - margin
+    if view.is_recording:
+        right = _paint_recording_sign(surface, geometry, theme, right) - margin
     if not view.piece or not view.position:
+        write(surface, shortened(" · ".join(view.reminders), (right - left) / size), (left, y), size, theme.ink)
         return
     score, position = view.piece.score, view.position
     if isinstance(score.sheet, PageImages) and position.chord is not None:
@@ -72,6 +75,17 @@ def _paint_sign(surface: pygame.Surface, geometry: Geometry, theme: Theme, view:
                 surface.fill(colour, (x + offset * unit, middle - 0.36 * unit, 0.22 * unit, 0.72 * unit))
     write(surface, word, (x + 0.6 * unit, middle - ROW_HEIGHT * size / 2), size, colour, bold=True)
     return end
+
+
+def _paint_recording_sign(surface: pygame.Surface, geometry: Geometry, theme: Theme, right: float) -> float:
+    """Return where it begins."""
+    unit, size = geometry.unit_px, 0.6 * geometry.unit_px
+    box = pygame.Rect(0, 0, text_width("REC", bold=True) * size + 1.1 * unit, unit)
+    box.midright = round(right), geometry.header_px // 2
+    pygame.draw.rect(surface, theme.clipping, box, border_radius=round(unit / 4))
+    pygame.draw.aacircle(surface, theme.paper, (box.left + 0.45 * unit, box.centery), 0.22 * unit)
+    write(surface, "REC", (box.left + 0.85 * unit, box.centery - ROW_HEIGHT * size / 2), size, theme.paper, bold=True)
+    return box.left
 
 
 def _paint_levels(surface: pygame.Surface, box: pygame.Rect, theme: Theme, levels: tuple[float, ...]) -> None:

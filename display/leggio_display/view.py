@@ -58,6 +58,7 @@ class View:
     reminders: tuple[str, ...] = ()  # of what is switched on, such as a loop
     can_listen: bool = True
     is_playing: bool = False
+    is_recording: bool = False
 
 
 def lay_out(score: Score, geometry: Geometry, part: PartChoice | None = None, *, with_pictures: bool = True) -> Piece:

@@ -1,6 +1,7 @@
 """What is shaped: plain notes and controllers in seconds, with a clock that says where in the score they are."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -47,6 +48,21 @@ class Source:
     @property
     def end_s(self) -> float:
         return max((tone.end_s for tone in self.tones), default=0.0)
+
+
+def split_curves(
+    messages: Iterable[tuple[float, bytes]],
+) -> tuple[list[tuple[float, bytes]], dict[int, Steps], dict[int, Steps]]:
+    """What a player sent, as a source's controls, breath and expression."""
+    controls: list[tuple[float, bytes]] = []
+    curves: dict[int, dict[int, list[tuple[float, int]]]] = {BREATH: defaultdict(list), EXPRESSION: defaultdict(list)}
+    for time_s, message in messages:
+        if message[0] & 0xF0 == CONTROL and message[1] in curves:
+            curves[message[1]][message[0] & 15].append((time_s, message[2]))
+        else:
+            controls.append((time_s, message))
+    breath, expression = ({n: Steps(points) for n, points in curve.items()} for curve in curves.values())
+    return controls, breath, expression
 
 
 def one_at_a_time(tones: Iterable[Tone]) -> list[Tone]:

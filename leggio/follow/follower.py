@@ -157,10 +157,29 @@ class Follower:
 
     def lead_to(self, bar: int, pass_number: int, quarter: float, now_s: float) -> None:
         """Move to where the stand itself is playing. No turn by foot holds that back."""
-        step = self._passes.step_at(bar, pass_number, quarter)
-        if step is not None and step != self.step:
-            self._turner.lead(step, now_s)
+        self._lead(self._passes.step_at(bar, pass_number, quarter), now_s)
+
+    def lead_to_chord(self, is_wanted: Callable[[int], bool], now_s: float) -> None:
+        """Likewise, to the nearest such chord. One that lies ahead counts as nearer."""
+        steps = (Step(step) for step in range(len(self._course)) if is_wanted(self._course[step].chord or 0))
+        self._lead(min(steps, key=lambda step: max(step - self.step, 2 * (self.step - step)), default=None), now_s)
+
+    def show_page(self, page: int, now_s: float) -> None:
+        """Unless it shows already, or will with a half turn."""
+        if self._turner.page != page:
+            self.turn_if_due()
+        if self._turner.page != page:
+            self._turner.go_to(min(page, self._pages.count - 1), None, now_s)
             self._moved(True)
+
+    def turn_if_due(self) -> None:
+        """Make the half turn that hearing the present step would."""
+        if self._course:
+            self._turner.lead(self.step, -math.inf)
+            self._moved(True)
+
+    def forget_turns(self) -> None:
+        self._turner.forget_turns()
 
     def forward(self, now_s: float) -> bool:
         return self._moved(self._turner.forward(now_s))
@@ -189,9 +208,12 @@ class Follower:
         return Step(bars.index(min((other for other in bars if other >= bar), default=max(bars))))
 
     def begin_at(self, step: Step) -> None:
-        """Open here, with nothing to undo."""
         self._go_to_step(step, -math.inf)
-        self._turner.forget_turns()
+
+    def _lead(self, step: Step | None, now_s: float) -> None:
+        if step is not None and step != self.step:
+            self._turner.lead(step, now_s)
+            self._moved(True)
 
     def _go_to_step(self, step: Step, now_s: float) -> None:
         if step < len(self._course):

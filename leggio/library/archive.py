@@ -82,11 +82,15 @@ class Archive:
             spool.release()
         return read_take(folder) if is_take(folder) else None
 
-    def latest(self) -> Take | None:
+    def latest(self) -> tuple[Take | None, bool]:
+        """The last take, and whether it is discarded."""
         with suppress(OSError, ValueError, TypeError, LookupError, LeggioError):
             latest = json.loads(self._latest.read_bytes())
-            return read_take(self.library / latest["layers"] / TAKES_FOLDER / f"{latest['number']:05}")
-        return None
+            folder = self.library / latest["layers"] / TAKES_FOLDER / f"{latest['number']:05}"
+            if is_take(folder):
+                return read_take(folder), False
+            return Take(folder, read_take(self._discarded / folder.name).facts), True
+        return None, False
 
     def discard(self, take: Take) -> None:
         """The last few can be restored."""
@@ -98,6 +102,7 @@ class Archive:
             _remove(folder)
 
     def restore(self, take: Take) -> None:
+        make_folder(take.folder.parent)
         move_into_place(self._discarded / take.folder.name, take.folder)
 
     def _latest_number(self) -> int:

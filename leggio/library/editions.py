@@ -57,10 +57,7 @@ class Edition:
 
     def keep_in(self, layers: Path) -> str:
         """Copy it, unless it is there. Return its path from `layers`."""
-        digest = hashlib.sha256()
-        for name, content in sorted(self.files.items()):
-            digest.update(os.fsencode(name) + hashlib.sha256(_bytes_of(content)).digest())
-        folder = layers / SCORES_FOLDER / digest.hexdigest()[:12]
+        folder = layers / SCORES_FOLDER / self._digest()
         if not folder.is_dir():
             draft = folder.with_name(f".{folder.name}.part")
             shutil.rmtree(draft, ignore_errors=True)
@@ -70,6 +67,15 @@ class Edition:
                     file.write(_bytes_of(content))
             move_into_place(draft, folder)
         return f"{SCORES_FOLDER}/{folder.name}/{self.path.name}"
+
+    def is_kept_as(self, copy: Path) -> bool:
+        return copy.parent.name == self._digest()
+
+    def _digest(self) -> str:
+        digest = hashlib.sha256()
+        for name, content in sorted(self.files.items()):
+            digest.update(os.fsencode(name) + hashlib.sha256(_bytes_of(content)).digest())
+        return digest.hexdigest()[:12]
 
 
 def _bytes_of(content: bytes | Path) -> bytes:

@@ -15,7 +15,7 @@ from leggio.formats.atomic import unwritable, write_atomically
 from leggio.formats.midi_writer import midi_bytes
 from leggio.library.spool import SAMPLE_BYTES, SAMPLES_NAME, Header
 from leggio.library.take_path import Waypoint, path_bytes
-from leggio.library.takes import AUDIO_NAME, FACTS_NAME, KEYS_NAME, PATH_NAME, Dropout, TakeFacts
+from leggio.library.takes import AUDIO_NAME, FACTS_NAME, KEYS_NAME, PATH_NAME, STAR_NAME, Dropout, TakeFacts
 
 _MOST_FLAC_CHANNELS = 8
 _FRAMES_AT_ONCE = 1 << 16
@@ -53,6 +53,8 @@ def write_take(spool: Path, header: Header, entries: list[list[Any]], folder: Pa
         dropouts=tuple(Dropout(*values) for values in of_kind("dropout")),
         files={file.name: _describe(file) for file in sorted(folder.iterdir())},
     )
+    if (stars := of_kind("star")) and stars[-1][1]:
+        write_atomically(folder / STAR_NAME, b"")
     write_atomically(folder / FACTS_NAME, facts.to_bytes())
     return True
 

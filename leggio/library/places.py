@@ -15,6 +15,7 @@ from leggio.formats.files import read_text
 LAYERS_SUFFIX = ".leggio"
 MARKINGS_NAME = "markings.toml"
 OWN_FOLDER = ".leggio"  # what the library keeps that belongs to no piece
+PUSHED_NAME = "pushed.json"  # in that folder
 
 
 def default_settings_path() -> Path:

@@ -1,18 +1,22 @@
 """Finds the pieces in a folder."""
 
+import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
 
 from leggio.errors import LeggioError
-from leggio.formats.files import visible_entries
+from leggio.formats.files import read_text, visible_entries
 from leggio.formats.load import CHART_SUFFIXES, IMAGE_SUFFIXES, SCORE_SUFFIXES, load_score
+from leggio.library.editions import Stamp, stamp_of
 from leggio.library.places import LAYERS_SUFFIX
 
 _DEEPEST_FOLDER = 4
+_OPENING_TITLE = re.compile(r"\s*\{t(?:itle)?: *(\w[\w ,.'!?()-]*?) *\}\n", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,5 +52,12 @@ def score_paths(folder: Path, depth: int = _DEEPEST_FOLDER) -> Iterator[Path]:
 def _title(path: Path) -> str:
     with suppress(LeggioError):
         if path.suffix.lower() in CHART_SUFFIXES:
-            return load_score(path).title
+            return _chart_title(path, stamp_of(path))
     return unicodedata.normalize("NFC", path.stem if path.suffix.lower() in SCORE_SUFFIXES else path.name)
+
+
+@lru_cache(maxsize=10_000)
+def _chart_title(path: Path, _stamp: Stamp) -> str:
+    """Most charts state it plainly in their first line, and need no more reading."""
+    stated = _OPENING_TITLE.match(read_text(path)[0])
+    return stated[1] if stated else load_score(path).title

@@ -44,7 +44,7 @@ class Spool:
             os.close(self._lock)
             raise
         self._files: dict[str, int] = {}
-        self.size_bytes = 0
+        self.sample_bytes = 0
 
     def begin(self, header: Header) -> None:
         for name in (JOURNAL_NAME, SAMPLES_NAME):
@@ -61,6 +61,7 @@ class Spool:
         """What a converter of up to 24 bits gave is kept exactly."""
         scaled = np.clip(np.rint(np.nan_to_num(samples).clip(-1, 1) * FULL_SCALE), -FULL_SCALE, FULL_SCALE - 1)
         words = np.ascontiguousarray(scaled, "<i4").view(np.uint8).reshape(-1, 4)
+        self.sample_bytes += len(words) * SAMPLE_BYTES
         self._append(SAMPLES_NAME, words[:, :SAMPLE_BYTES].tobytes())
 
     def sync(self) -> None:
@@ -86,6 +87,5 @@ class Spool:
         return Header(**entries[0]), entries[1:]
 
     def _append(self, name: str, data: bytes) -> None:
-        self.size_bytes += len(data)
         while data:
             data = data[os.write(self._files[name], data) :]

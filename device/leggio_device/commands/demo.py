@@ -17,7 +17,7 @@ from leggio.library.shelf import bundled_scores
 from leggio_device.commands.options import settings_option, size_option
 from leggio_device.firmware import EventQueue, run_loop
 from leggio_device.inputs.recording import PacedInput, recorded_events
-from leggio_device.launch import headless_geometry, open_screen, run_stand
+from leggio_device.launch import Launch, headless_geometry, open_screen, run_stand
 from leggio_device.librarian import Opener
 from leggio_device.reading import Request
 from leggio_device.reports import Reporter
@@ -60,7 +60,7 @@ def demo(headless: bool, screenshot: Path | None, size: tuple[int, int] | None, 
     if screen:
         queue = EventQueue()
         with _sounding(recording):
-            run_stand(settings, Request(score), queue, [PacedInput(events, queue.stop)], screen, observe)
+            run_stand(Launch(settings, queue, [PacedInput(events, queue.stop)], screen, observe), Request(score))
     else:
         for time_s, view in run_loop(Stand(settings), chain([(0.0, Opener(geometry).open(Request(score)))], events)):
             observe(time_s, view)

@@ -1,6 +1,7 @@
 """`leggio run`"""
 
 import logging
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import click
 
 from leggio.cli import ANY_PATH
 from leggio.errors import BadFileError
+from leggio_device.appliance import SHUT_DOWN_STATUS, ScreenWaiter, log_to_journal
 from leggio_device.commands.options import (
     channel_option,
     jsonl_option,
@@ -20,14 +22,19 @@ from leggio_device.events import Event, Input, Notice, Switch
 from leggio_device.firmware import EventQueue
 from leggio_device.inputs.audio import AudioInput
 from leggio_device.inputs.gpio import GpioInput, bound_pins
+from leggio_device.inputs.keyboards import KeyboardsInput
 from leggio_device.inputs.midi import MidiInput
 from leggio_device.inputs.terminal import TerminalInput, is_our_terminal
-from leggio_device.launch import open_screen, run_stand
+from leggio_device.launch import Launch, open_screen, run_stand
+from leggio_device.memory import MemoryFile
+from leggio_device.midi_ports import SOUND_DEVICES
 from leggio_device.reading import Request
 from leggio_device.reports import Reporter
-from leggio_device.settings import load_settings
+from leggio_device.settings import Settings, load_settings
+from leggio_device.settings_repair import set_aside_if_damaged
 
 _log = logging.getLogger(__name__)
+_APPLIANCE_PATIENCE_S = 10.0  # each search for an audio input starts a process
 
 
 @click.command()
@@ -42,6 +49,7 @@ _log = logging.getLogger(__name__)
 @method_option
 @jsonl_option
 @click.option("--show-switches", is_flag=True, help="Print the name of every key, pin and MIDI switch pressed.")
+@click.option("--appliance", is_flag=True, help="As the service does: read keyboards directly, and offer Shut down.")
 def run(
     score_path: Path | None,
     library: Path | None,
@@ -54,32 +62,49 @@ def run(
     method: str,
     jsonl: bool,
     show_switches: bool,
+    appliance: bool,
 ) -> None:
     """Run the stand on whatever hardware is present. Ctrl+C, or Ctrl+Q in the window, stops it.
+
+    Without a score, it returns to the last piece and page.
 
     Example: leggio run song.cho
     """
     if library and not library.is_dir():
         raise BadFileError(library, "there is no such folder", "Check the name")
+    log_to_journal()
+    repairs = set_aside_if_damaged(settings_path)
     settings, faults = load_settings(settings_path)
+    memory_file = MemoryFile(replace(settings, library=library or settings.library))
     settings = replace(
-        settings,
-        library=library or settings.library,
+        memory_file.memory.settings,
         screen_size=size or settings.screen_size,
         audio_device=audio_device or settings.audio_device,
         audio_channel=channel or settings.audio_channel,
     )
-    screen = None if headless else open_screen(settings, is_required=headless is False)
-    inputs: list[Input] = [GpioInput(bound_pins(settings.bindings))]
-    inputs += [AudioInput(settings.audio_device, settings.audio_channel)] * settings.audio_enabled
-    inputs += [MidiInput(settings.midi_api, settings.midi_port)] * settings.midi_enabled
-    if not screen and is_our_terminal(0):
-        inputs.append(TerminalInput(0))
     queue = EventQueue(watch=_log_switch if show_switches else None)
-    for fault in faults:
+    for fault in (*repairs, *faults):
         queue.post(Notice(fault))
+    screen = None if headless else open_screen(settings, is_required=headless is False)
+    inputs = _inputs(settings, has_screen=bool(screen), is_appliance=appliance)
+    if appliance and not screen and not headless:
+        inputs.append(ScreenWaiter(queue.stop))
     report = Reporter(as_json=jsonl, turns_only=not jsonl)
-    run_stand(settings, Request(score_path, part) if score_path else None, queue, inputs, screen, report, method)
+    launch = Launch(settings, queue, inputs, screen, report, method, memory_file, appliance)
+    if run_stand(launch, Request(score_path, part) if score_path else None):
+        sys.exit(SHUT_DOWN_STATUS)
+
+
+def _inputs(settings: Settings, *, has_screen: bool, is_appliance: bool) -> list[Input]:
+    inputs: list[Input] = [GpioInput(bound_pins(settings.bindings))]
+    patience_s = [_APPLIANCE_PATIENCE_S] * (is_appliance and SOUND_DEVICES.is_dir())
+    inputs += [AudioInput(settings.audio_device, settings.audio_channel, *patience_s)] * settings.audio_enabled
+    inputs += [MidiInput(settings.midi_api, settings.midi_port)] * settings.midi_enabled
+    if is_appliance:
+        inputs.append(KeyboardsInput())
+    elif not has_screen and is_our_terminal(0):
+        inputs.append(TerminalInput(0))
+    return inputs
 
 
 def _log_switch(event: Event) -> None:

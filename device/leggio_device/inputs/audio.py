@@ -15,10 +15,12 @@ from leggio.errors import LeggioError
 from leggio_device.events import AudioBlock, Connection, Post
 from leggio_device.inputs import capture
 from leggio_device.inputs.threaded import ThreadedInput
+from leggio_device.midi_ports import hardware_stamp
 
 _log = logging.getLogger(__name__)
 _OPENING_LIMIT_S = 10.0
-_RETRY_S = 1.0
+_RETRY_S, _LOOK_S = 0.8, 0.2
+_EAGER_TRIES = 3  # a new card needs a moment to get its permissions
 
 
 class AudioStream:
@@ -58,7 +60,8 @@ class AudioStream:
             self.overflow_count += has_overflowed
             if not (data := self._take(length)):
                 return
-            yield AudioBlock(np.frombuffer(data, np.float32).reshape(-1, self.channel_count), self.sample_rate_hz)
+            samples = np.frombuffer(data, np.float32).reshape(-1, self.channel_count)
+            yield AudioBlock(samples, self.sample_rate_hz, has_overflowed)
 
     def _take(self, length: int) -> bytes:
         while len(self._received) < length:
@@ -76,9 +79,10 @@ class AudioStream:
 
 
 class AudioInput(ThreadedInput):
-    def __init__(self, fragment: str = "", channel: int | None = None) -> None:
+    def __init__(self, fragment: str = "", channel: int | None = None, patience_s: float = _RETRY_S) -> None:
+        """With no input it tries again when a sound card is plugged in, and otherwise after `patience_s`."""
         super().__init__()
-        self._fragment, self._channel = fragment, channel
+        self._fragment, self._channel, self._patience_s = fragment, channel, patience_s
         self._stream: AudioStream | None = None
 
     def close(self) -> None:
@@ -88,23 +92,31 @@ class AudioInput(ThreadedInput):
         super().close()
 
     def _run(self, post: Post) -> None:
-        complaint = ""
+        complaint, failure_count = "", 0
         while not self._stopping.is_set():
+            stamp, wait_s = hardware_stamp(), _LOOK_S
             try:
                 with AudioStream(self._fragment, self._channel) as self._stream:
                     self._stream.open()
-                    self._relay(self._stream, post)
+                    failure_count = 0
+                    self._relay(self._stream, post, stamp)
             except (LeggioError, OSError) as error:
+                failure_count += 1
+                wait_s = self._patience_s if failure_count > _EAGER_TRIES else _RETRY_S
                 if str(error) != complaint and not self._stopping.is_set():
                     complaint = str(error)
                     _log.info("No audio input: %s.", complaint)
-            self._stopping.wait(_RETRY_S)
+            for _ in range(round(wait_s / _LOOK_S)):
+                if self._stopping.wait(_LOOK_S) or hardware_stamp() != stamp:
+                    failure_count = 0
+                    break
 
-    def _relay(self, stream: AudioStream, post: Post) -> None:
+    def _relay(self, stream: AudioStream, post: Post, stamp: int) -> None:
+        is_makeshift = not self._fragment and "usb" not in stream.name.lower()  # an interface would be preferred
         name = f"{stream.name}, {stream.sample_rate_hz:.0f} Hz"
         post(Connection("Audio", name, is_up=True))
         for block in stream.blocks():
-            if self._stopping.is_set():
+            if self._stopping.is_set() or (is_makeshift and hardware_stamp() != stamp):
                 break
             post(block)
         if stream.overflow_count:

@@ -4,6 +4,7 @@ import logging
 import warnings
 from collections.abc import Iterable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from leggio.errors import LeggioError
@@ -12,6 +13,7 @@ from leggio_device.inputs.threaded import ThreadedInput
 
 _log = logging.getLogger(__name__)
 _DRIVER_BOUNCE_S = 0.01  # lgpio adds this to every press as delay, so `Pedals` does the rest
+_RETRY_S = 2.0
 
 
 def bound_pins(switch_names: Iterable[str]) -> list[int]:
@@ -40,20 +42,29 @@ class GpioInput(ThreadedInput):
         self._buttons: list[Any] = []
 
     def _run(self, post: Post) -> None:
-        complaints = set()
-        for pin in self._pins:
-            try:
-                button = open_button(pin)
-            except LeggioError as error:
-                complaints.add(str(error))
-                continue
-            button.when_pressed = partial(post, Switch(f"gpio:{pin}", is_down=True))
-            button.when_released = partial(post, Switch(f"gpio:{pin}", is_down=False))
-            self._buttons.append(button)
-        for complaint in sorted(complaints):
-            _log.info("No footswitch: %s.", complaint)
-        if self._buttons:
-            _log.info("Footswitches on %s", ", ".join(str(button.pin) for button in self._buttons))
+        """A pin that is busy, or whose permissions are not yet set, is tried again."""
+        lacking, said = self._pins, set[str]()
+        while lacking:
+            faults = {pin: fault for pin in lacking if (fault := self._open(pin, post))}
+            for fault in sorted(set(faults.values()) - said):
+                _log.info("No footswitch: %s.", fault)
+            if len(faults) < len(lacking):
+                _log.info("Footswitches on %s", ", ".join(str(button.pin) for button in self._buttons))
+            lacking, said = list(faults), said | set(faults.values())
+            is_hopeless = not self._buttons and not any(Path("/dev").glob("gpiochip*"))
+            if is_hopeless or self._stopping.wait(_RETRY_S):
+                return
+
+    def _open(self, pin: int, post: Post) -> str:
+        """Return the fault, if any."""
+        try:
+            button = open_button(pin)
+        except LeggioError as error:
+            return str(error)
+        button.when_pressed = partial(post, Switch(f"gpio:{pin}", is_down=True))
+        button.when_released = partial(post, Switch(f"gpio:{pin}", is_down=False))
+        self._buttons.append(button)
+        return ""
 
     def close(self) -> None:
         super().close()

@@ -1,12 +1,13 @@
 """Every MIDI input, through python-rtmidi. Ports may come and go."""
 
 import logging
+import time
 from typing import Any
 
 import mido
 
 from leggio.errors import LeggioError
-from leggio_device.events import Connection, Post
+from leggio_device.events import Connection, MidiMessage, Post
 from leggio_device.inputs.midi_messages import MidiTranslator
 from leggio_device.inputs.threaded import ThreadedInput
 from leggio_device.midi_ports import hardware_stamp, open_client, port_label, wanted_ports
@@ -20,6 +21,7 @@ class _Port:
     def __init__(self, api: str, name: str, post: Post) -> None:
         self._post, self._label = post, port_label(name)
         self._translator = MidiTranslator()
+        self._fetched_s = self._came_s = time.monotonic()
         self._client = open_client(api)
         try:
             self._client.open_port(self._client.get_ports().index(name), "input")
@@ -36,8 +38,13 @@ class _Port:
 
     def relay(self) -> None:
         """Messages are fetched, not called back: closing a port deadlocks with a callback that awaits Python's lock."""
+        earliest_s, self._fetched_s = self._fetched_s, time.monotonic()
         while packet := self._client.get_message():
+            # RtMidi's time since the message before is true even when this thread was held up.
+            self._came_s = min(max(self._came_s + packet[1], earliest_s), time.monotonic())
             for message in mido.parse_all(packet[0]):
+                if hasattr(message, "channel"):
+                    self._post(MidiMessage(bytes(message.bytes()), time.monotonic() - self._came_s))
                 for event in self._translator.translate(message):
                     self._post(event)
 

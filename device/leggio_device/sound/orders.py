@@ -1,6 +1,7 @@
 """What the stand and its sound process tell each other."""
 
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple, Protocol, TypeAlias
 
@@ -8,6 +9,7 @@ from leggio.expression.shaping import Loudness, Plan
 from leggio.expression.source import Source
 
 CUE_NOTE_S = 0.07
+play_numbers = count(1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,9 +27,17 @@ class Loop(NamedTuple):
     pause_s: float  # before it comes round
 
 
+class Clip(NamedTuple):
+    """A recording that sounds beside a source, from the same second."""
+
+    path: Path
+    gain: float
+
+
 @dataclass(frozen=True, slots=True)
 class Load:
     source: Source
+    clip: Clip | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +51,7 @@ class Play:
     silent_parts: frozenset[int] = frozenset()
     loop: Loop | None = None
     count_in_s: tuple[float, ...] = ()  # how long before `from_s` each click comes, the earliest first
+    until_s: float = 0.0  # it goes on at least to here, notes or none
 
 
 @dataclass(frozen=True, slots=True)

@@ -26,7 +26,7 @@ _CURVE_PERIOD_S = 0.01
 _GLIDE_STEPS = 8  # in each period, so that a new marking arrives within a tenth of a second and does not click
 _LONGEST_STALL_S = 0.25
 _PEDALS = (64, 66, 67)
-_EARLY_S = 0.03  # a played chord begins a little before its moment
+EARLY_S = 0.03  # a played chord begins a little before its moment
 
 
 class Sequencer:
@@ -51,7 +51,7 @@ class Sequencer:
             self._shaping = Shaping(self._source, order.plan)
         self.order = order
         if place_s is None:
-            start_s = now_s + max(order.count_in_s, default=0.0) / order.speed + _EARLY_S
+            start_s = now_s + max(order.count_in_s, default=0.0) / order.speed + EARLY_S
             self._seek(order.from_s, start_s)
             self._clicks_s = [start_s - before_s / order.speed for before_s in order.count_in_s]
             return
@@ -95,14 +95,14 @@ class Sequencer:
             coming.append((self._due(min(self._releases[0][0], limit_s)), self._release_next))
         if self._next_control < len(source.controls) and (at_s := source.controls[self._next_control][0]) < limit_s:
             coming.append((self._due(at_s), self._control))
-        if self._next_tone < len(source.tones) and (
-            at_s := self._starts_s[self._next_tone]
-        ) < limit_s - _EARLY_S * bool(order.loop):
+        if self._next_tone < len(source.tones) and (at_s := self._starts_s[self._next_tone]) < limit_s - EARLY_S * bool(
+            order.loop
+        ):
             coming.append((self._due(at_s), self._strike))
         return [*coming, (self._due(limit_s), self._come_round if order.loop else self.stop)]
 
     def _limit_s(self, order: Play) -> float:
-        return order.loop.to_s if order.loop else self._end_s
+        return order.loop.to_s if order.loop else max(self._end_s, order.until_s)
 
     def _due(self, source_s: float) -> float:
         assert self.order
@@ -124,7 +124,7 @@ class Sequencer:
     def _seek(self, source_s: float, start_s: float) -> None:
         self._silence()
         self._anchor(source_s, start_s)
-        self.reached_s, self._next_tone = source_s, bisect_left(self._starts_s, source_s - _EARLY_S)
+        self.reached_s, self._next_tone = source_s, bisect_left(self._starts_s, source_s - EARLY_S)
         self._next_control = bisect_left(self._source.controls, source_s, key=lambda timed: timed[0])
         for number, channel in self._source.channels.items():
             self._send(bytes((PROGRAM | number, channel.program)))

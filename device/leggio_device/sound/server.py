@@ -15,10 +15,10 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from leggio.errors import LeggioError
-from leggio.expression.source import NOTE_OFF, NOTE_ON, Source
+from leggio.expression.source import NOTE_OFF, NOTE_ON
 from leggio_device.sound import orders
 from leggio_device.sound.midi_output import MidiOutput
-from leggio_device.sound.sequencer import Sequencer
+from leggio_device.sound.sequencer import EARLY_S, Sequencer
 from leggio_device.sound.speaker import Speaker
 
 _CHECK_PERIOD_S = 0.25
@@ -33,7 +33,7 @@ class Server:
         self._connection, self._outputs = connection, outputs
         self._speaker: Speaker | None = None
         self._port: MidiOutput | None = None
-        self._source: Source | None = None
+        self._load: orders.Load | None = None
         self._sequencer: Sequencer | None = None
         self._cue_messages: list[tuple[float, bytes]] = []
         self._ended_number: int | None = None
@@ -74,9 +74,9 @@ class Server:
     def _obey(self, order: orders.Order) -> None:
         try:
             match order:
-                case orders.Load(source):
+                case orders.Load():
                     self._unload()
-                    self._source = source
+                    self._load = order
                 case orders.Play() if order.number != self._ended_number:
                     self._play(order)
                 case orders.Stop():
@@ -92,23 +92,29 @@ class Server:
                 self._connection.send(orders.Fault(f"The metronome is silent. {error}"))
 
     def _play(self, order: orders.Play) -> None:
-        assert self._source
-        output = self._open_port() if self._outputs.midi_port else self._open_speaker()
+        assert self._load
+        source, clip = self._load.source, self._load.clip
+        output = self._open_port() if self._outputs.midi_port and source.tones else self._open_speaker()
         if not self._sequencer:
-            if isinstance(output, Speaker):
-                output.prepare(self._source, self._outputs.soundfont)
-            self._sequencer = Sequencer(self._source, self._outputs.loudness, output.send)
+            if isinstance(output, Speaker) and source.tones:
+                output.prepare(source, self._outputs.soundfont)
+            self._sequencer = Sequencer(source, self._outputs.loudness, output.send)
             gc.freeze()  # so that no collection walks the piece while it plays
+        if clip and not self._playing:
+            with suppress(*[LeggioError] * isinstance(output, MidiOutput)):  # a piano can do without the loudspeaker
+                self._open_speaker().play_clip(clip, max(order.from_s - EARLY_S, 0.0))
         self._sequencer.play(order, time.monotonic())
 
     def _stop(self) -> None:
+        if self._speaker:
+            self._speaker.stop_clip()
         if self._sequencer:
             self._sequencer.stop()
             self._stopped_s = time.monotonic()
 
     def _unload(self) -> None:
+        self._stop()
         if self._sequencer:
-            self._sequencer.stop()
             self._sequencer.restore_levels()
         self._sequencer = None
 

@@ -1,4 +1,4 @@
-"""The audio output, through sounddevice: the synthesiser, the metronome and the cues, mixed."""
+"""The audio output, through sounddevice: the synthesiser, a recording, the metronome and the cues, mixed."""
 
 import threading
 import time
@@ -12,7 +12,8 @@ from leggio.arrays import Samples
 from leggio.errors import LeggioError
 from leggio.expression.source import PROGRAM, Source
 from leggio.expression.synth import Synth, find_soundfont
-from leggio_device.sound.orders import CUE_NOTE_S, Cue, Metronome
+from leggio_device.sound.clip import ClipPlayer
+from leggio_device.sound.orders import CUE_NOTE_S, Clip, Cue, Metronome
 from leggio_device.sound.ticks import Ticks
 
 _BLOCK_FRAMES = 256
@@ -31,6 +32,7 @@ class Speaker:
             raise LeggioError("PortAudio is missing. Install it with: sudo apt install libportaudio2") from error
         self._synth: Synth | None = None
         self._ticks: Ticks | None = None
+        self._clip: ClipPlayer | None = None
         self._messages: deque[tuple[float, bytes]] = deque()
         self._cue: deque[Samples] = deque()
         self._filled_s = self._block_end_s = time.monotonic()
@@ -66,6 +68,15 @@ class Speaker:
     def send(self, message: bytes) -> None:
         self._messages.append((time.monotonic(), message))
 
+    def play_clip(self, clip: Clip, from_s: float) -> None:
+        self.stop_clip()
+        self._clip = ClipPlayer(clip, from_s, self.sample_rate_hz)
+
+    def stop_clip(self) -> None:
+        if clip := self._clip:
+            self._clip = None
+            clip.close()
+
     def beat(self, metronome: Metronome) -> None:
         ticks = self._ticks or Ticks(self.sample_rate_hz)
         ticks.bpm, ticks.beats_in_bar = metronome.bpm or ticks.bpm, metronome.beats_in_bar
@@ -81,8 +92,8 @@ class Speaker:
     def _fill(self, block: Any, frame_count: int, *_: object) -> None:  # noqa: ANN401 - sounddevice has no types
         """On PortAudio's thread."""
         mixed = self._synthesise(frame_count)
-        if ticks := self._ticks:
-            mixed += ticks.render(frame_count)[:, None]
+        for voice in filter(None, (self._ticks, self._clip)):
+            mixed += voice.render(frame_count)[:, None]
         if cue := self._cue:
             part = cue.popleft()
             mixed[: len(part)] += part

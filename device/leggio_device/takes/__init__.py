@@ -1,0 +1,1 @@
+"""Recording what is played, and going over it by foot."""
