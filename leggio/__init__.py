@@ -1,4 +1,4 @@
-"""Leggio's music library. The names in `__all__` are its public API; every submodule is private.
+"""Leggio's music library. The names in `__all__` are its public API (docs/api.md); every submodule is private.
 
 They load on first use, so that the command starts quickly.
 """
@@ -7,17 +7,65 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from leggio.batch import BatchCommand
     from leggio.errors import LeggioError
     from leggio.formats.load import load_score
-    from leggio.score.model import Score
+    from leggio.layers import Layer, LayerDocument, load_layer, register_layer, save_layer
+    from leggio.performance.aligned_notes import AlignedNote
+    from leggio.performance.aligned_take import AlignedTake, align_take, load_performance, norm_of
+    from leggio.performance.norm_curves import Reading
+    from leggio.performance.performance import KeyPress, Performance
+    from leggio.score.model import Bar, Note, Part, Score
+    from leggio.score.views import NoteView
+    from leggio.score.visitor import ScoreVisitor
 
 __version__ = "0.1.0"
-__all__ = ["LeggioError", "Score", "load_score"]
+__all__ = [
+    "AlignedNote",
+    "AlignedTake",
+    "Bar",
+    "BatchCommand",
+    "KeyPress",
+    "Layer",
+    "LayerDocument",
+    "LeggioError",
+    "Note",
+    "NoteView",
+    "Part",
+    "Performance",
+    "Reading",
+    "Score",
+    "ScoreVisitor",
+    "align_take",
+    "load_layer",
+    "load_performance",
+    "load_score",
+    "norm_of",
+    "register_layer",
+    "save_layer",
+]
 
-_HOMES = {"LeggioError": "errors", "Score": "score.model", "load_score": "formats.load"}
+_NAMES_IN = {
+    "batch": ("BatchCommand",),
+    "errors": ("LeggioError",),
+    "formats.load": ("load_score",),
+    "layers": ("Layer", "LayerDocument", "load_layer", "register_layer", "save_layer"),
+    "performance.aligned_notes": ("AlignedNote",),
+    "performance.aligned_take": ("AlignedTake", "align_take", "load_performance", "norm_of"),
+    "performance.norm_curves": ("Reading",),
+    "performance.performance": ("KeyPress", "Performance"),
+    "score.model": ("Bar", "Note", "Part", "Score"),
+    "score.views": ("NoteView",),
+    "score.visitor": ("ScoreVisitor",),
+}
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'leggio' has no attribute {name!r}")
-    return getattr(import_module(f"leggio.{_HOMES[name]}"), name)
+    for module, names in _NAMES_IN.items():
+        if name in names:
+            return getattr(import_module(f"leggio.{module}"), name)
+    raise AttributeError(f"module 'leggio' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

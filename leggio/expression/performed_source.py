@@ -6,9 +6,9 @@ from statistics import median
 
 from leggio.errors import BadFileError, LeggioError
 from leggio.expression.melody import Melody
-from leggio.expression.polyline import Polyline, Steps
+from leggio.expression.polyline import Polyline
 from leggio.expression.score_source import sound_parts
-from leggio.expression.source import BREATH, CONTROL, EXPRESSION, PROGRAM, Channel, Source, Tone, one_at_a_time
+from leggio.expression.source import PROGRAM, Channel, Source, Tone, one_at_a_time, split_curves
 from leggio.formats.midi import parse_midi
 from leggio.performance.alignment import Attempt, align
 from leggio.performance.performance import Performance, read_performance
@@ -45,14 +45,8 @@ def source_from_performance(score: Score, lead: int, path: Path) -> tuple[Unroll
     from_s, to_s = clock.at(span[0] - SAME_QUARTER), clock.at(span[1] - SAME_QUARTER)
     tones += [tone for tone in more_tones if from_s <= tone.start_s < to_s]
     controls = [(time_s, message) for time_s, message in controls if from_s <= time_s <= to_s]
-    curves: dict[int, dict[int, list[tuple[float, int]]]] = {BREATH: defaultdict(list), EXPRESSION: defaultdict(list)}
-    for time_s, message in performance.controls:
-        if message[0] & 0xF0 == CONTROL and message[1] in curves:
-            curves[message[1]][message[0] & 15].append((time_s, message[2]))
-        else:
-            controls.append((time_s, message))
-    breath, expression = ({n: Steps(points) for n, points in curve.items()} for curve in curves.values())
-    controls.sort(key=lambda timed: timed[0])
+    played, breath, expression = split_curves(performance.controls)
+    controls = sorted([*controls, *played], key=lambda timed: timed[0])
     source = Source(
         clock, one_at_a_time(tones), more_channels | channels, controls, breath, expression, _tempos(path), span=span
     )

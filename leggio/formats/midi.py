@@ -16,7 +16,10 @@ _DEFAULT_QUARTER_US = 500_000
 
 def read_midi_messages(path: Path) -> list[tuple[float, mido.Message]]:
     """Every channel message with its time in seconds, in order."""
-    song = parse_midi(path)
+    return timed_messages(parse_midi(path))
+
+
+def timed_messages(song: mido.MidiFile) -> list[tuple[float, mido.Message]]:
     # The tracks of format 2 are pieces that follow one another.
     pieces = [[track] for track in song.tracks] if song.type == 2 else [song.tracks]
     messages, time_s = [], 0.0

@@ -39,7 +39,7 @@ def score_from_tree(path: Path, root: Element) -> Score:
     readers = [PartReader(part, marks, instrument_of(entries[part.get("id")])) for part in root.iterfind("part")]
     bars = _bars(marks, readers)
     starts = list(accumulate((bar.quarters for bar in bars), initial=0.0))
-    parts = [reader.finish(name, starts) for reader, name in zip(readers, names, strict=True)]
+    parts = [reader.finish(index, names[index], starts) for index, reader in enumerate(readers)]
     chord_part = max(range(len(readers)), key=lambda index: len(readers[index].chords))
     chords = _chords(readers[chord_part], bars)
     warnings += dict.fromkeys(fault for reader in readers for fault in reader.faults)

@@ -47,23 +47,25 @@ class PartReader:
                 marks.append(BarMarks(label=measure.get("number", "")))
             self._read_bar(measure, marks[len(self.bar_lengths)])
 
-    def finish(self, name: str, bar_starts: list[float]) -> Part:
+    def finish(self, part: int, name: str, bar_starts: list[float]) -> Part:
         drafts = sorted(self._notes, key=lambda draft: (draft.bar, draft.offset))
         notes, slurs = [], []
         tied: set[int] = set()
-        open_slurs: dict[str, int] = {}
+        open_slurs: dict[tuple[str, str], int] = {}  # by number and voice, since two hands may use one number at once
         for index, draft in enumerate(drafts):
             quarter = round(bar_starts[draft.bar] + draft.offset, 9)
             # A tie that is only ever closed would otherwise swallow a note that is struck.
             is_tied_over = draft.facts.pop("closes_tie") and draft.facts["pitch"] in tied
             if draft.ties_on:
                 tied.add(draft.facts["pitch"])
-            notes.append(Note(bar=draft.bar, quarter=quarter, is_tied_over=is_tied_over, **draft.facts))
+            notes.append(Note(bar=draft.bar, quarter=quarter, is_tied_over=is_tied_over, part=part, **draft.facts))
             for kind, slur in sorted(draft.slurs, reverse=True):
+                own = slur, notes[-1].voice
                 if kind == "start":
-                    open_slurs[slur] = index
-                elif kind == "stop" and slur in open_slurs:
-                    slurs.append((open_slurs.pop(slur), index))
+                    open_slurs[own] = index
+                elif kind == "stop" and (alike := [key for key in open_slurs if key[0] == slur]):
+                    started = own if own in alike else max(alike, key=open_slurs.__getitem__)
+                    slurs.append((open_slurs.pop(started), index))
         dynamics = sorted((round(bar_starts[bar] + offset, 9), mark) for bar, offset, mark in self._dynamics)
         directions = (d._replace(quarter=round(bar_starts[bar] + d.quarter, 9)) for bar, d in self._directions)
         return Part(

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from leggio.performance.timeline import Timeline
+from leggio.score.model import Score
 from leggio.score.unrolled import PlayedNote, Unrolled
 
 
@@ -41,6 +42,10 @@ class Alignment:
     attempts: tuple[Attempt, ...]  # in order of time
     extra: tuple[int, ...]  # every key that matches nothing, in an attempt or outside them all
     parts: tuple[int, ...]
+
+    @property
+    def score(self) -> Score:
+        return self.attempts[0].unrolled.score
 
     @property
     def outside(self) -> list[int]:

@@ -13,7 +13,7 @@ from leggio.performance.lanes import struck_notes
 from leggio.performance.norm_order import usual_order
 from leggio.performance.norm_pedal import Pedalling, presses_of, usual_pedalling
 from leggio.performance.norm_player import Player, Spot, spot_of
-from leggio.performance.performance import Control, KeyPress, Performance, part_channel
+from leggio.performance.performance import SOFT, SOSTENUTO, SUSTAIN, Control, KeyPress, Performance, part_channel
 from leggio.performance.timeline import Timeline
 from leggio.score.order import DEFAULT_TEMPO_QPM
 from leggio.score.unrolled import PlayedNote, Unrolled
@@ -23,7 +23,7 @@ _LEAD_IN_S = 0.5
 _SHORTEST_S = 0.005
 _SCALING_ROUNDS = 12
 _PEDAL_BEYOND_S = 10.0  # how long before the first note and after the last the pedal counts
-_PEDALS = (64, 66, 67)  # sustain, sostenuto and soft
+_PEDALS = SUSTAIN, SOSTENUTO, SOFT
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,8 +40,9 @@ def compute_norm(takes: Iterable[tuple[Performance, Alignment]], *, kept_share: 
     A note is kept if `kept_share` of the takes that came to it played it.
     """
     takes = list(takes)
-    scores = [attempt.unrolled.score for _, alignment in takes for attempt in alignment.attempts[:1]]
-    if not takes or len(scores) < len(takes) or any(score != scores[0] for score in scores):
+    if not 0 <= kept_share <= 1:
+        raise LeggioError(f"A share of {kept_share:g} is out of range. Choose from 0 to 1.")
+    if not takes or any(not each.attempts or each.score != takes[0][1].score for _, each in takes):
         raise LeggioError("A norm is made of one or more takes of one score. Align each to the same score.")
     order = usual_order([alignment for _, alignment in takes])
     parts = tuple(sorted({part for _, alignment in takes for part in alignment.parts}))

@@ -17,6 +17,7 @@ from leggio.score.bar_names import beat_at, felt_beat
 from leggio.score.unrolled import PlayedBar, Unrolled
 
 Step = Literal["bar", "beat"]
+STEPS: tuple[Step, ...] = ("bar", "beat")
 COLUMNS = (
     *("take", "bar", "measure_index", "pass", "beat", "tempo_qpm", "velocity"),
     *("tempo_over_norm_percent", "velocity_over_norm", "tempo_spread_qpm", "velocity_spread"),
@@ -72,7 +73,7 @@ def tempo_and_loudness(
 
 def write_csv(file: TextIO, norm: Norm, takes: Sequence[tuple[str, Performance, Alignment]], by: Step) -> None:
     """First the norm's rows, with the spread between the takes; then each take's, with its difference."""
-    bars, usual = norm.alignment.attempts[0].unrolled.score.bars, tempo_and_loudness(norm, by=by)
+    bars, usual = norm.alignment.score.bars, tempo_and_loudness(norm, by=by)
     readings = [tempo_and_loudness(norm, (performance, alignment), by) for _, performance, alignment in takes]
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(COLUMNS)

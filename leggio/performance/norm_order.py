@@ -22,7 +22,7 @@ class Excerpt(NamedTuple):
 
 def usual_order(alignments: Sequence[Alignment]) -> Unrolled:
     """The bars that any take has, with each repeat that at least half of those who came to it took."""
-    written = Unrolled(alignments[0].attempts[0].unrolled.score)
+    written = Unrolled(alignments[0].score)
     taken, passed, reached = Counter[int](), Counter[int](), set[int]()
     for attempts in map(_longest_first, alignments):
         slots = _slots(written, attempts[0])

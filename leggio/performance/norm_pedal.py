@@ -77,7 +77,8 @@ def _times_to_ask(onsets_s: Floats, end_s: float) -> Floats:
     edges_s = np.r_[onsets_s[0] - _LONGEST_GAP_S, onsets_s, max(end_s, onsets_s[-1] + _SHORTEST_PRESS_S)]
     counts = np.ceil(np.diff(edges_s) / _LONGEST_GAP_S - 1e-6).astype(int).clip(1)
     places = np.concatenate([gap + (np.arange(count) + _ASKED_AT) / count for gap, count in enumerate(counts)])
-    return np.interp(places, np.arange(len(edges_s)), edges_s)
+    asked_s: Floats = np.interp(places, np.arange(len(edges_s)), edges_s)
+    return asked_s
 
 
 def _presses(holds: NDArray[np.bool_], cleared_share: Floats, usual_count: int) -> NDArray[np.bool_]:

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import mido
 
 from leggio.errors import BadFileError
-from leggio.formats.midi import read_midi_messages
+from leggio.formats.midi import parse_midi, timed_messages
 
 DRUM_CHANNEL = 9
+SUSTAIN, SOSTENUTO, SOFT = 64, 66, 67  # the pedals' controllers
 _SHORTEST_UNRELEASED_S = 0.5
 _NOTE_TYPES = ("note_on", "note_off")
 _SILENCING_CONTROLS = frozenset({120, 123, 124, 125, 126, 127})
@@ -49,7 +50,11 @@ def part_channel(index: int) -> int:
 
 def read_performance(path: Path) -> Performance:
     """Read a MIDI file. Raises `BadFileError` if it cannot be read or has no notes."""
-    performance = performance_of(read_midi_messages(path))
+    return performance_in(path, parse_midi(path))
+
+
+def performance_in(path: Path, song: mido.MidiFile) -> Performance:
+    performance = performance_of(timed_messages(song))
     if not performance.notes:
         raise BadFileError(path, "it has no notes", "Check that the keyboard is connected, and record it again")
     return performance

@@ -23,16 +23,17 @@ _BLOCK_KEYS = 1024
 
 def rhythmic_timeline(passage: Passage) -> Timeline:
     prices = Prices(chords_of(passage.notes))
-    timeline = _timeline(passage, prices, passage.key_moments)
+    timeline = _timeline(passage, passage.key_moments)
     for _ in range(_ROUNDS):
-        timeline = _timeline(passage, prices, _place(passage, prices, timeline.time_s(passage.moment_quarters)))
+        timeline = _timeline(passage, _place(passage, prices, timeline.time_s(passage.moment_quarters)))
     return timeline
 
 
-def _timeline(passage: Passage, prices: Prices, key_moments: Ints) -> Timeline:
-    """By the first key of each pitch that is placed where it is written or, if none is, by all the keys."""
-    telling = np.flatnonzero(prices.is_written[passage.key_pitches, key_moments])
-    _, firsts = np.unique(key_moments[telling] * 128 + passage.key_pitches[telling], return_index=True)
+def _timeline(passage: Passage, key_moments: Ints) -> Timeline:
+    """By the first key that is placed on each main note or, if none is, by all the keys."""
+    placed, on_beat = key_moments * 128 + passage.key_pitches, passage.note_moments * 128 + passage.note_pitches
+    telling = np.flatnonzero(np.isin(placed, on_beat[~passage.is_grace]))
+    _, firsts = np.unique(placed[telling], return_index=True)
     telling = telling[firsts] if len(telling) else np.arange(len(key_moments))
     return Timeline.through(passage.moment_quarters[key_moments[telling]], passage.starts_s[telling])
 

@@ -21,6 +21,7 @@ _GAPS_S = (0.0, 0.03, 0.06, 0.12, 0.25, 0.6, 2.0, 4.0)
 _SAME_CHORD_SHARE = (0.95, 0.85, 0.45, 0.12, 0.04, 0.02, 0.02, 0.02)
 _BREAK_COST = (26.0, 26.0, 24.0, 22.0, 18.0, 12.0, 8.0, 6.5)
 _SILENCE_S = 0.6
+_DOUBLED_S = 0.02  # a pitch that comes again sooner is another voice's, not the next note
 _RETURNING = 14.0  # the most that it costs to come back from elsewhere
 _FINISHING = 3.0  # saved by stopping at the end of the piece
 _ROUNDING = 0.01
@@ -54,6 +55,8 @@ def find_route(lanes: Lanes, pitches: Ints, starts_s: Floats, progress: Callable
     """`progress` is told the share of the keys that is done."""
     gaps_s = np.diff(starts_s, prepend=-np.inf)
     same_chord = np.interp(gaps_s, _GAPS_S, _SAME_CHORD_SHARE)
+    is_restruck = (np.diff(pitches, prepend=-1) == 0) & (gaps_s > _DOUBLED_S)
+    same_chord[is_restruck] = _SAME_CHORD_SHARE[-1]
     keys = _Keys(
         pitches.tolist(),
         (-np.log(same_chord)).tolist(),

@@ -43,7 +43,7 @@ def _course(labels: Sequence[str], attempt: Attempt, performance: Performance) -
     first, last = attempt.matches[0][0].note.bar, attempt.matches[-1][0].note.bar
     edges = [first, *(bar for jump in attempt.jumps for bar in jump), last]
     spans = [labels[a] if a == b else f"{labels[a]}-{labels[b]}" for a, b in zip(edges[::2], edges[1::2], strict=True)]
-    text = f"{_clock(from_s)}-{_clock(to_s)}, bar{'s' * (len(edges) > 2 or first != last)} {', '.join(spans)}"
+    text = f"{clock(from_s)}-{clock(to_s)}, bar{'s' * (len(edges) > 2 or first != last)} {', '.join(spans)}"
     if attempt.staff:
         text += f"; {({1: 'right hand', 2: 'left hand'}).get(attempt.staff, f'staff {attempt.staff}')} alone"
     if repeats := [labels[a] for a, b in attempt.jumps if b <= a]:
@@ -82,5 +82,5 @@ def _pitch_names(performance: Performance) -> list[str]:
     return [f"{names[pitch % 12]}{pitch // 12 - 1}" for pitch in range(128)]
 
 
-def _clock(time_s: float) -> str:
+def clock(time_s: float) -> str:
     return f"{int(time_s) // 60}:{int(time_s) % 60:02}"

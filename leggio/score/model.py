@@ -54,6 +54,7 @@ class Note(NamedTuple):
     ends_breath: bool = False  # it has a breath mark, a caesura or a fermata
     drum: int | None = None  # its General MIDI percussion key
     element: int = 0  # which of its part's <note> elements it is, from 0, rests counted
+    part: int = 0  # an index into the score's parts
 
 
 class Direction(NamedTuple):

@@ -40,3 +40,12 @@ def choose_part(score: Score, wanted: str | None = None) -> PartChoice:
     cause = "has several parts named like" if partial else "has no part"
     names = ", ".join(choice.name for choice in partial or choices)
     raise LeggioError(f"{score.title} {cause} '{wanted}'. Choose from: {names}.")
+
+
+def part_index(score: Score, part: int | str) -> int:
+    """From an index, which is checked, or from a name."""
+    if isinstance(part, str):
+        return choose_part(score, part).index
+    if not 0 <= part < len(score.parts):
+        raise LeggioError(f"{score.title} has no part {part}. Choose from 0 to {len(score.parts) - 1}.")
+    return part

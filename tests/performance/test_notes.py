@@ -119,3 +119,34 @@ def test_a_drum_accompaniment_is_extra_and_no_hindrance(piano):
     for beat in range(400):
         take.add(36 + 6 * (beat % 3), 1 + beat / 8, channel=9)
     assert matched(align(piano, take.performance)) == take.truth
+
+
+@pytest.mark.parametrize("each_s", [0.1, 0.4, 1.0])
+def test_a_cadenza_of_grace_notes_takes_what_time_it_likes(notated, each_s):
+    cadenza = "gF2 gC3 gA3 gF4 gC5 gF4 gA4 gC5 gF5 gA5"
+    score = notated(part(f"{LEAD_IN} | {LEAD_OUT} | {cadenza} A5:2 F2+A5:2"))
+    delays_s = iter(each_s * number for number in [*range(11), 11, 11])
+
+    def delay(note, key):
+        return key._replace(start_s=key.start_s + next(delays_s)) if note.note.bar == 2 else key
+
+    take = Take(score).play(change=delay)
+    found = align(score, take.performance)
+    assert matched(found) == take.truth
+    assert len(found.attempts) == 1
+
+
+def test_fast_repeated_notes_are_not_one_chord(notated):
+    score = notated(part(f"{LEAD_IN} | {'A5:1/8 ' * 32} | {'A5:1/8 ' * 32} | {LEAD_OUT}"))
+    take = Take(score).play(quarter_s=0.45, loose_s=0.005)
+    assert matched(align(score, take.performance)) == take.truth
+
+
+@pytest.mark.parametrize("hesitation_s", [2, 6])
+def test_a_hesitation_between_the_notes_of_a_chord(piano, hesitation_s):
+    def hesitate(note, key):
+        is_late = (note.played_quarter, note.note.staff) >= (20, 2)
+        return key._replace(start_s=key.start_s + hesitation_s * is_late)
+
+    take = Take(piano).play(change=hesitate)
+    assert matched(align(piano, take.performance)) == take.truth

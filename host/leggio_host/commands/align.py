@@ -1,8 +1,8 @@
 """`leggio align`"""
 
+import filecmp
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -10,63 +10,84 @@ import click
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.errors import BadFileError
 from leggio.formats.load import load_score
-from leggio.performance import alignment
-from leggio.performance.alignment import METHODS, NoNotesError, OtherPieceError
-from leggio.performance.performance import read_performance
+from leggio.library.takes import Take, is_take, read_take
 from leggio.performance.summary import summary_lines
 from leggio.performance.table import write_csv
-from leggio.score.parts import choose_part
-
-_LONG_TAKE_KEYS = 8000
-_PROGRESS_STEPS = 100
+from leggio.score.model import Score
+from leggio_host.aligning import Aligner, Findings, KeysTake, method_option, notes_of, parts_option, showing_progress
+from leggio_host.audio_takes.voice import WindTake
+from leggio_host.outputs import DEVIATION, Output
 
 
 @click.command()
-@click.argument("score_path", metavar="SCORE", type=ANY_PATH)
-@click.argument("take_path", metavar="TAKE", type=ANY_PATH)
-@click.option("--csv", "as_csv", is_flag=True, help="Print a row for every note, played or missed.")
+@click.argument("paths", metavar="[SCORE] TAKE", type=ANY_PATH, nargs=-1, required=True)
+@click.option("--csv", "as_csv", is_flag=True, help="Print a row for every note or chord, played or missed.")
+@click.option("-o", "--output", type=ANY_PATH, metavar="OUT.xml", help="Write the take as DeviationInstanceXML.")
+@parts_option
+@method_option
 @click.option(
-    "--part", "part_names", multiple=True, help="A part that the take plays, by name or number. By default, worked out."
+    "--transpose", "semitones", type=click.IntRange(-48, 48), default=0, help="Move a MIDI take by so many semitones."
 )
-@click.option(
-    "--method",
-    type=click.Choice(METHODS),
-    default=METHODS[0],
-    help="spline is Hoshishiba and Horiguchi's method as published.",
-)
-@click.option(
-    "--transpose", "semitones", type=click.IntRange(-48, 48), default=0, help="Move the take by so many semitones."
-)
+@click.option("--a4", "a4_hz", type=click.IntRange(380, 480), metavar="HZ", help="Count cents from this A.")
 def align(
-    score_path: Path, take_path: Path, as_csv: bool, part_names: tuple[str, ...], method: str, semitones: int
+    paths: tuple[Path, ...],
+    as_csv: bool,
+    output: Path | None,
+    part_names: tuple[str, ...],
+    method: str,
+    semitones: int,
+    a4_hz: int | None,
 ) -> None:
-    """Match a MIDI take to its score: the attempts, the repeats taken, and the wrong and missed notes.
+    """Match a take to its score: the attempts, the repeats taken, and the wrong and missed notes.
+
+    A TAKE is a MIDI file, a recording of a wind player or a guitarist, or the folder of one of the stand's takes.
+    Such a folder needs no SCORE: it keeps the one that it was played from.
 
     Example: leggio align sonata.musicxml take.mid --csv > notes.csv
     """
+    take_path, take = paths[-1], read_take(paths[-1].resolve()) if is_take(paths[-1]) else None
+    if len(paths) > 2 or not (len(paths) == 2 or take):
+        raise click.UsageError("Name a score and one take. `leggio report` and `leggio norm` take several.")
+    score_path = paths[0] if len(paths) == 2 else take and take.score
+    if not score_path:
+        raise BadFileError(take_path, "no piece was open when it was recorded", "Name its score before it")
+    files = _files_of(take) if take else [take_path]
+    written = Output.named(output, [DEVIATION], [score_path, *files]) if output else None
     score = load_score(score_path)
-    parts = [choose_part(score, name).index for name in part_names]
-    performance = read_performance(take_path).transposed(semitones)
-    try:
-        with _progress(is_shown=len(performance.notes) >= _LONG_TAKE_KEYS) as progress:
-            found = alignment.align(score, performance, parts or None, method, progress)
-    except NoNotesError as error:
-        if parts and any(part.notes for part in score.parts):
-            raise BadFileError(score_path, "that part has no pitches", "Choose another with --part") from error
-        raise BadFileError(score_path, "it has no notes to align to", "Use a MusicXML or MIDI score") from error
-    except OtherPieceError as error:
-        cause, remedy = f"it does not match {score_path}", f"Check that it is of this {'part' if parts else 'piece'}"
-        if error.semitones:
-            cause, remedy = f"{cause} at this pitch", f"Try --transpose {semitones + error.semitones}"
-        raise BadFileError(take_path, cause, remedy) from error
+    with showing_progress("Aligning") as progress:
+        found = Aligner(score, score_path, part_names, method, semitones, a4_hz).first_that_fits(files, progress)
     report_warnings(score_path, score.warnings)
-    if as_csv:
-        write_csv(sys.stdout, found, performance)
+    if take and _is_another_edition(take, score_path):
+        report_warnings(take_path, ["it was played from another edition; name the take alone to align it to that"])
+    if written:
+        written.write_take(notes_of(found, take_path), score_path)
+    _show(score, found, as_csv)
+
+
+def _files_of(take: Take) -> list[Path]:
+    if not (files := [path for path in (take.keys, take.audio) if path]):
+        raise BadFileError(take.folder, "the take has neither MIDI nor audio", "Choose another")
+    return files
+
+
+def _is_another_edition(take: Take, score_path: Path) -> bool:
+    with suppress(OSError):
+        return take.score is not None and not filecmp.cmp(take.score, score_path, shallow=False)
+    return False
+
+
+def _show(score: Score, found: Findings, as_csv: bool) -> None:
+    if isinstance(found, KeysTake):
+        if as_csv:
+            write_csv(sys.stdout, found.alignment, found.performance)
+            return
+        lines = summary_lines(score, found.alignment, found.performance)
+    elif isinstance(found, WindTake):
+        from leggio_host.audio_takes import wind_text  # noqa: PLC0415 - MIDI is aligned sooner without these
+
+        lines = wind_text.csv_lines(found) if as_csv else wind_text.summary_lines(score, found)
     else:
-        click.echo("\n".join(summary_lines(score, found, performance)))
+        from leggio_host.chord_takes import text as chord_text  # noqa: PLC0415
 
-
-@contextmanager
-def _progress(*, is_shown: bool) -> Iterator[Callable[[float], None]]:
-    with click.progressbar(length=_PROGRESS_STEPS, label="Aligning", file=sys.stderr, hidden=not is_shown) as bar:
-        yield lambda share: bar.update(round(share * _PROGRESS_STEPS) - bar.pos)
+        lines = (chord_text.csv_lines if as_csv else chord_text.summary_lines)(score, found)
+    click.echo("\n".join(lines))

@@ -1,0 +1,208 @@
+"""`leggio convert`"""
+
+import io
+from dataclasses import dataclass
+from functools import reduce
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+import mido
+
+from leggio.cli import ANY_PATH, report_warnings
+from leggio.errors import BadFileError, LeggioError
+from leggio.expression.export import write_midi
+from leggio.expression.interpretation import Interpretation
+from leggio.expression.markings import find_marking
+from leggio.expression.phrasing import Phrasing
+from leggio.expression.rendering import render
+from leggio.expression.shaping import Loudness, Shaping
+from leggio.formats.atomic import refuse_to_overwrite
+from leggio.formats.crestmuse.apex import read_apexes, write_apexes
+from leggio.formats.crestmuse.document import reading, version_of
+from leggio.formats.crestmuse.pointers import load_target, target_path
+from leggio.formats.crestmuse.songs import SONG_TAGS, Song, read_song
+from leggio.formats.load import load_score
+from leggio.formats.midi import parse_midi
+from leggio.formats.safe_xml import Element, read_xml
+from leggio.library.interpretations import library_markings
+from leggio.performance.loading import is_xml
+from leggio.performance.performance import performance_in
+from leggio.score.model import Score
+from leggio.score.parts import choose_part
+from leggio_host.aligning import Aligner, showing_progress
+from leggio_host.audio_takes import is_recording
+from leggio_host.commands.options import library_option, part_option
+from leggio_host.keeping import SavedInterpretation
+from leggio_host.outputs import APEX, DEVIATION, FORMATS, MIDI_XML, Output
+from leggio_host.wording import counted
+
+_APEX_TAG = "music-apex"
+_SCORE_TAGS = ("score-partwise", "score-timewise")
+_KNOWN = "Convert MIDI, MusicXML, DeviationInstanceXML, SCCXML, MIDI XML or MusicApexXML"
+
+
+@click.command()
+@click.argument("path", metavar="IN", type=ANY_PATH)
+@click.argument("output_path", metavar="[OUT]", type=ANY_PATH, required=False)
+@click.option("--to", "wanted", type=click.Choice(FORMATS), help="The format of OUT. By default, its name says.")
+@click.option(
+    "--score",
+    "score_path",
+    type=ANY_PATH,
+    metavar="SCORE",
+    help="What a performance is aligned to for a deviation file, or what IN points at if that has moved.",
+)
+@click.option(
+    "--into", "piece", type=ANY_PATH, metavar="SCORE", help="Add IN's phrases to this piece's interpretation."
+)
+@click.option("--marking", default="cantabile", show_default=True, help="For phrases that come without one.")
+@click.option(
+    "--written-pitch", is_flag=True, help="Play a deviation file untransposed, as the CrestMuse Toolkit does."
+)
+@part_option
+@library_option
+def convert(
+    path: Path,
+    output_path: Path | None,
+    wanted: str | None,
+    score_path: Path | None,
+    piece: Path | None,
+    marking: str,
+    written_pitch: bool,
+    part: str | None,
+    library: Path,
+) -> None:
+    """Convert between MIDI and the CrestMuseXML formats, or from MusicXML to any of them.
+
+    The name of OUT says what to write: .mid, .deviation.xml, .scc.xml, .midi.xml or .apex.xml. A score is never
+    changed.
+
+    Example: leggio convert take.xml back.mid
+    """
+    if not output_path and not piece:
+        raise click.UsageError("Name the file to write, or for MusicApexXML the piece to put it --into.")
+    source = _Input(path, _root_of(path), score_path, library, marking, part)
+    output = output_path and _output(output_path, wanted, source, piece)
+    if piece:
+        _import_phrases(source, piece)
+    if output and output.format == APEX:
+        phrased = source.phrased(is_proposing=True)
+        refuse_to_overwrite(output.path, phrased.score_path)
+        output.tell(write_apexes(output.path, phrased.phrasing, phrased.interpretation, phrased.score_path))
+    elif output:
+        _write_song(output, path, source.song(written_pitch), score_path)
+
+
+def _root_of(path: Path) -> Element | None:
+    """None for MIDI."""
+    if not is_xml(path):
+        if is_recording(path):
+            raise BadFileError(path, "it is neither MIDI nor XML", f"{_KNOWN}; for a recording, use `leggio align -o`")
+        return None
+    root = read_xml(path)
+    if root.tag not in (*SONG_TAGS, *_SCORE_TAGS, _APEX_TAG):
+        raise BadFileError(path, f"it is XML of another kind (it holds <{root.tag}>)", _KNOWN)
+    return root
+
+
+class _Phrased(NamedTuple):
+    phrasing: Phrasing
+    interpretation: Interpretation
+    score_path: Path
+
+
+@dataclass(frozen=True, slots=True)
+class _Input:
+    path: Path
+    root: Element | None
+    score_path: Path | None
+    library: Path
+    marking: str
+    part: str | None
+
+    @property
+    def tag(self) -> str:
+        return "" if self.root is None else str(self.root.tag)
+
+    def song(self, at_written_pitch: bool) -> Song:
+        if self.root is None:
+            return Song(parse_midi(self.path))
+        if self.tag in SONG_TAGS:
+            return read_song(self.path, self.root, self.score_path, at_written_pitch=at_written_pitch)
+        phrasing, interpretation, score_path = self.phrased(is_proposing=False)
+        shaping = Shaping(phrasing.source, phrasing.plan(interpretation))
+        write_midi(
+            file := io.BytesIO(), phrasing.score.title, phrasing.source, render(phrasing.source, shaping, Loudness.AUTO)
+        )
+        return Song(mido.MidiFile(file=io.BytesIO(file.getvalue())), score_path)
+
+    def phrased(self, *, is_proposing: bool) -> _Phrased:
+        """With `is_proposing`, a score comes with its saved phrases or, if it has none, with proposed ones."""
+        if self.root is not None and self.tag == _APEX_TAG:
+            score_path = self.score_path or target_path(self.path, self.root)
+            score, interpretation = self.phrases_of(score_path)
+        elif self.tag in SONG_TAGS:
+            raise BadFileError(self.path, "it is a performance, and has no phrases", "Convert its score instead")
+        else:
+            score_path, score, interpretation = self.path, load_score(self.path), Interpretation()
+            if is_proposing:
+                saved = SavedInterpretation(self.path, self.library).present
+                interpretation = saved if saved.phrases else Interpretation(proposes=True)
+        lead = self.part or next((phrase.part for phrase in interpretation.phrases), None)
+        try:
+            phrasing = Phrasing(score, choose_part(score, lead).index, library_markings(self.library))
+        except LeggioError as error:
+            raise BadFileError.about(score_path, error) from error
+        report_warnings(score_path, [*score.warnings, *phrasing.warnings(interpretation)])
+        return _Phrased(phrasing, interpretation, score_path)
+
+    def phrases_of(self, score_path: Path) -> tuple[Score, Interpretation]:
+        if self.root is None or self.tag != _APEX_TAG:
+            raise BadFileError(self.path, "it is not MusicApexXML, so it has no phrases", "Leave out --into")
+        version_of(self.path, self.root)
+        pointers = load_target(score_path)
+        with reading(self.path):
+            phrases = read_apexes(self.root, pointers, find_marking(library_markings(self.library), self.marking))
+        report_warnings(self.path, pointers.warnings)
+        return pointers.score, reduce(Interpretation.with_phrase, phrases, Interpretation())
+
+
+def _output(path: Path, wanted: str | None, source: _Input, piece: Path | None) -> Output:
+    inputs = source.path, source.score_path, piece
+    if wanted:
+        return Output(path, wanted).checked(inputs)
+    has_score = source.score_path or source.tag not in ("", "scc", "MIDIFile")
+    return Output.named(path, FORMATS, inputs, plain_xml=DEVIATION if has_score else MIDI_XML)
+
+
+def _write_song(output: Output, path: Path, song: Song, score_path: Path | None) -> None:
+    report_warnings(path, song.warnings)
+    refuse_to_overwrite(output.path, song.score_path)
+    if output.format != DEVIATION:
+        output.write_song(song.midi)
+        return
+    if not (score_path := score_path or song.score_path):
+        raise BadFileError(path, "a deviation file of it needs the score that it plays", "Name that with --score")
+    with showing_progress("Aligning") as progress:
+        take = Aligner(load_score(score_path), score_path).align_keys(path, performance_in(path, song.midi), progress)
+    output.write_take(take, score_path)
+
+
+def _import_phrases(source: _Input, piece: Path) -> None:
+    """The file's pointers are followed in the score that it names, if that is at hand: a copy may number bars anew."""
+    saved, score = SavedInterpretation(piece, source.library), load_score(piece)
+    try:
+        pointed_at = source.score_path or (piece if source.root is None else target_path(source.path, source.root))
+    except BadFileError:
+        pointed_at = piece
+    _, found = source.phrases_of(pointed_at)
+    try:
+        phrasing = Phrasing(score, choose_part(score).index)
+    except LeggioError as error:
+        raise BadFileError.about(piece, error) from error
+    if not (fitting := [phrase for phrase in found.phrases if phrasing.fits(phrase)]):
+        raise BadFileError(source.path, f"it has no phrase that fits {piece}", "Check that it was made for this score")
+    report_warnings(source.path, phrasing.warnings(found))
+    saved.add_phrases(fitting)
+    click.echo(f"Added {counted(len(fitting), 'phrase')} to the interpretation in {saved.layers}.", err=True)

@@ -1,0 +1,83 @@
+"""The files that `align`, `norm` and `convert` write: which format a name asks for, and the writing."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+import mido
+
+from leggio.errors import BadFileError
+from leggio.formats.atomic import refuse_to_overwrite, write_atomically
+from leggio.formats.crestmuse.deviation_writer import write_deviation
+from leggio.formats.crestmuse.document import write_document
+from leggio.formats.crestmuse.midi_xml import midi_xml_of
+from leggio.formats.crestmuse.scc import scc_of
+from leggio.formats.files import open_file
+from leggio.formats.timed_song import TimedSong, song_bytes
+from leggio_host.aligning import KeysTake
+
+MIDI, DEVIATION, SCC, MIDI_XML, APEX = FORMATS = "midi", "deviation", "scc", "midi-xml", "apex"
+# For each, its name for people, its usual ending, and the endings that ask for it.
+_NAMES = {
+    MIDI: ("MIDI", ".mid", r"\.midi?"),
+    DEVIATION: ("DeviationInstanceXML", ".deviation.xml", r"\.dev(iation)?\.xml(\.gz)?"),
+    SCC: ("SCCXML", ".scc.xml", r"(\.scc|[._]scc\.xml|\.sccxml)(\.gz)?"),
+    MIDI_XML: ("MIDI XML", ".midi.xml", r"\.midi?\.?xml(\.gz)?"),
+    APEX: ("MusicApexXML", ".apex.xml", r"\.apex\.xml(\.gz)?"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Output:
+    path: Path
+    format: str
+
+    @classmethod
+    def named(
+        cls, path: Path, formats: Sequence[str], inputs: Iterable[Path | None], plain_xml: str | None = DEVIATION
+    ) -> "Output":
+        """Checked before the long work, and not after it. `plain_xml` is the format of a name in .xml alone."""
+        name = path.name.lower()
+        meant = next((each for each in FORMATS if re.search(f"{_NAMES[each][2]}$", name)), None)
+        meant = meant or (plain_xml if name.endswith((".xml", ".xml.gz")) else None)
+        if not meant or meant not in formats:
+            endings = " or ".join(".xml" if each == plain_xml else _NAMES[each][1] for each in formats)
+            raise BadFileError(path, "its name does not ask for a format that can be written", f"End it in {endings}")
+        return cls(path, meant).checked(inputs)
+
+    def checked(self, inputs: Iterable[Path | None]) -> "Output":
+        refuse_to_overwrite(self.path, *inputs)
+        if not os.path.isdir(self.path.parent):  # noqa: PTH112 - Path's raises without permission
+            raise BadFileError(self.path, "its folder does not exist", "Make the folder, or choose another")
+        if _is_notation(self.path):
+            raise BadFileError(self.path, "it is a score, which would be lost", "Choose another name")
+        return self
+
+    def write_take(self, take: KeysTake, score_path: Path) -> None:
+        if self.format == DEVIATION:
+            self.tell(write_deviation(self.path, *take, score_path))
+        else:
+            self.write_song(TimedSong.of(take.performance, take.alignment.score.title).as_midi())
+
+    def write_song(self, song: mido.MidiFile) -> None:
+        if self.format == MIDI:
+            write_atomically(self.path, song_bytes(song))
+        else:
+            write_document(self.path, scc_of(song) if self.format == SCC else midi_xml_of(song))
+        self.tell()
+
+    def tell(self, copy: Path | None = None) -> None:
+        beside = f", and beside it the score that it points at, {copy.name}" if copy else ""
+        click.echo(f"Wrote {self.path} as {_NAMES[self.format][0]}{beside}.", err=True)
+
+
+def _is_notation(path: Path) -> bool:
+    """Scores and layers both end in .xml, so a slip of the hand could replace one that is not even an input."""
+    try:
+        with open_file(path) as file:
+            return bool(re.search(rb"<score-(part|time)wise", file.read(4096).replace(b"\0", b"")))
+    except BadFileError:
+        return False

@@ -1,0 +1,1 @@
+"""CrestMuseXML (Kitahara, Hashida and Katayose, 2007), as the CrestMuse Toolkit reads and writes it."""
