@@ -1,0 +1,157 @@
+"""Runs from the follower's path. That says roughly when each note came, and the sound says exactly."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from leggio.arrays import Floats
+from leggio.follow.follower import Follower
+from leggio.follow.pitch import HOP_S
+from leggio.formats.audio import AudioFile
+from leggio.groove.grid import FEWEST_ONSETS, Flags, Metre
+from leggio.groove.onsets import local_mean
+from leggio.groove.rises import Rises
+from leggio.groove.runs import Run
+from leggio.performance.performance import KeyPress
+from leggio.performance.timeline import Timeline
+from leggio.score.model import Score
+from leggio.score.parts import PartChoice
+from leggio.score.repeats import bar_order
+from leggio.score.unrolled import SAME_QUARTER, Unrolled
+
+_LAG_S, _REACH_S = 0.1, 0.5  # of the follower behind a note: as a rule, and at most to either side of that
+_LONGEST_WAIT_S, _SLOWEST_QUARTER_S = 3.0, 3.0
+_PARTIALS = ((0, 1.0), (12, 0.8), (19, 0.6), (24, 0.4), (28, 0.3))
+_ANY_PITCH = 0.03
+_RISE_WORTH, _FAINTEST_RISE = 5.0, 0.2
+_UNEVEN_S, _UNEVEN_SHARE = 0.03, 0.1
+
+
+class Sighting(NamedTuple):
+    time_s: float
+    bar: int  # from 0
+    quarter: float  # printed
+
+
+def followed_runs(score: Score, part: PartChoice, path: Iterable[Sighting], rises: Rises) -> list[Run]:
+    moves = [next(alike) for _, alike in groupby(path, lambda each: each[1:])]
+    moves = [move for move in moves if 0 <= move.bar < len(score.bars)]
+    # Once a short mistake of the follower's is left out, the stretches on either side of it may join.
+    for _ in range(2):
+        stretches = [stretch for stretch in _stretches(score, moves) if len(stretch) > FEWEST_ONSETS]
+        moves = [move for stretch in stretches for move in stretch]
+    return [run for stretch in stretches if (run := _run(score, part, stretch, rises))]
+
+
+def _stretches(score: Score, moves: list[Sighting]) -> Iterator[list[Sighting]]:
+    jumps, stretch = set(pairwise(bar_order(score.bars))), moves[:1]
+    for last, move in pairwise(moves):
+        is_onward = move.quarter > last.quarter and len(_bars_between(score, last.bar, move.bar)) <= 1
+        quarters = move.quarter - last.quarter if is_onward else score.bars[last.bar].quarters
+        is_soon = move.time_s - last.time_s < _LONGEST_WAIT_S + _SLOWEST_QUARTER_S * quarters or len(stretch) == 1
+        if not is_soon or not (is_onward or (last.bar, move.bar) in jumps):
+            yield stretch
+            stretch = []
+        stretch.append(move)
+    yield stretch
+
+
+def _bars_between(score: Score, left: int, reached: int) -> list[int]:
+    """Those that were played unseen, which an ending that is passed over was not."""
+    return [bar for bar in range(left + 1, reached) if not score.bars[bar].endings]
+
+
+def _run(score: Score, part: PartChoice, stretch: list[Sighting], rises: Rises) -> Run | None:
+    order, places = [stretch[0].bar], [0]
+    for last, move in pairwise(stretch):
+        if move.bar != last.bar or move.quarter < last.quarter:
+            unseen = _bars_between(score, last.bar, move.bar)
+            order += [*unseen[: len(unseen) == 1], move.bar]
+        places.append(len(order) - 1)
+    unrolled = Unrolled(score, order)
+    bars = [unrolled.bars[place] for place in places]
+    seen = np.array(
+        [m.quarter + bar.played_quarter - bar.printed_quarter for m, bar in zip(stretch, bars, strict=True)]
+    )
+    # The follower stands at a first note before it is played.
+    rough = Timeline.through(seen[1:], np.array([move.time_s for move in stretch[1:]]) - _LAG_S)
+    last_quarter = unrolled.quarters if part.by_chords else seen[-1]
+    struck = {q: sound for q, sound in _written(unrolled, part).items() if seen[0] - 1e-3 <= q <= last_quarter + 1e-3}
+    if len(struck) < FEWEST_ONSETS:
+        return None
+    quarters = np.array(sorted(struck))
+    times_s, is_heard = _onsets(rises, quarters, [struck[q] for q in quarters.tolist()], rough)
+    if is_heard.sum() < max(FEWEST_ONSETS, len(quarters) / 3):
+        return None
+    quarters, times_s = quarters[is_heard], times_s[is_heard]
+    strokes = zip(rises.velocities(times_s).tolist(), times_s.tolist(), strict=True)
+    keys = [KeyPress(0, round(velocity), at_s, math.nan) for velocity, at_s in strokes]
+    ends = (note.played_end for note in unrolled.notes(part.index) if note.played_quarter <= quarters[-1] + 1e-3)
+    return Run(unrolled, quarters, keys, unrolled.quarters if part.by_chords else max(ends))
+
+
+def _written(unrolled: Unrolled, part: PartChoice) -> dict[float, list[int]]:
+    """The pitches that are struck at each position. Chords may be strummed on any beat, with any pitches."""
+    struck: dict[float, list[int]] = defaultdict(list)
+    if not part.by_chords:
+        for played in unrolled.notes(part.index):
+            if played.note.is_pitched and not played.note.is_grace:
+                struck[played.played_quarter].append(played.note.pitch)
+        return struck
+    for bar in unrolled.bars:
+        written = unrolled.score.bars[bar.bar]
+        before_end = np.arange(0, written.quarters + SAME_QUARTER, Metre.of(written.time or (4, 4)).beat_quarters)
+        struck |= {bar.played_quarter + written.quarters - each: [] for each in before_end[1:].tolist()}
+    return struck
+
+
+def _onsets(rises: Rises, quarters: Floats, pitches: list[list[int]], rough: Timeline) -> tuple[Floats, Flags]:
+    """The likeliest times together: each where its own partials rise, near the path, and in the path's tempo."""
+    reach, rough_s = round(_REACH_S / rises.hop_s), rough.time_s(quarters)
+    offsets = np.arange(-reach, reach + 1)
+    frames = np.rint(rough_s / rises.hop_s).astype(int)[:, None] + offsets
+    heard = np.array(
+        [rises.by_pitch.take(row, 0, mode="clip") @ _partials(each) for row, each in zip(frames, pitches, strict=True)]
+    )
+    heard *= (frames >= 0) & (frames < len(rises.by_pitch))
+    heard /= local_mean(heard.max(axis=1), 4)[:, None] + 1e-9
+    worths = _RISE_WORTH * heard - 2 * (offsets / reach) ** 2
+    gaps_s, lengths = np.diff(rough_s), np.diff(quarters)
+    expected_s = lengths * local_mean(gaps_s, 4) / local_mean(lengths, 4)
+    totals, sources = worths[0], []
+    for step, usual_s in enumerate(expected_s.tolist(), 1):
+        intervals_s = (frames[step][:, None] - frames[step - 1]) * rises.hop_s
+        costs = 1.5 * np.log1p(((intervals_s - usual_s) / (_UNEVEN_S + _UNEVEN_SHARE * usual_s)) ** 2)
+        options = totals - np.where(intervals_s > min(0.3 * usual_s, 0.1), costs, 1e3)
+        sources.append(options.argmax(axis=1))
+        totals = options.max(axis=1) + worths[step]
+    chosen = [int(totals.argmax())]
+    for source in reversed(sources):
+        chosen.append(int(source[chosen[-1]]))
+    best = np.arange(len(quarters)), np.array(chosen[::-1])
+    return frames[best] * rises.hop_s, heard[best] > _FAINTEST_RISE
+
+
+def _partials(pitches: list[int]) -> Floats:
+    weights = np.full(128, _ANY_PITCH, np.float32)
+    for interval, weight in _PARTIALS:
+        weights[[pitch + interval for pitch in pitches if 0 <= pitch + interval < 128]] += weight
+    return weights / np.linalg.norm(weights)
+
+
+def follow_recording(score: Score, part: PartChoice, path: Path) -> list[Sighting]:
+    """The path that the stand would have kept."""
+    follower, sightings, heard_s = Follower(score, part=part), [], 0.0
+    with AudioFile(path) as audio:
+        for block in audio.blocks(round(HOP_S * audio.sample_rate_hz)):
+            heard_s += len(block) / audio.sample_rate_hz
+            follower.hear_audio(np.nan_to_num(block).clip(-8, 8).mean(axis=1), audio.sample_rate_hz, heard_s)
+            position = follower.position
+            if position.bar is not None and position.quarter is not None:
+                sightings.append(Sighting(heard_s, position.bar, position.quarter))
+    return sightings

@@ -1,0 +1,91 @@
+"""A written part. Positions are in quarters from its start, with any repeats written out."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, TypeAlias
+
+from leggio.groove.grid import Metre
+from leggio.groove.midi_events import MARKER
+from leggio.score.unrolled import SAME_QUARTER
+
+Span: TypeAlias = tuple[float, float]
+
+
+class WrittenNote(NamedTuple):
+    start: float
+    end: float
+    track: int
+    channel: int
+    pitch: int
+    velocity: int
+    release_velocity: int = 0
+
+
+class Event(NamedTuple):
+    """Anything but a note, a tempo or a time signature, as its bytes stand in a MIDI file."""
+
+    quarter: float
+    track: int
+    data: bytes
+
+
+class WrittenBar(NamedTuple):
+    start: float
+    end: float
+    time: tuple[int, int]
+
+    @property
+    def is_short(self) -> bool:
+        return self.end - self.start < 4 * self.time[0] / self.time[1] - SAME_QUARTER
+
+
+@dataclass(frozen=True, slots=True)
+class WrittenPart:
+    notes: list[WrittenNote]  # in order, like the events and the bars
+    events: list[Event]
+    bars: list[WrittenBar]
+    track_names: list[str]
+    opening: float = 0.0  # the first note of its piece, which may be another part's
+    tempo_qpm: float | None = None
+
+    @property
+    def metre(self) -> Metre:
+        """That of the second bar, because a MIDI file gives an upbeat a time signature of its own."""
+        return Metre.of(self.bars[:2][-1].time)
+
+    @property
+    def upbeat_quarters(self) -> float:
+        """The length of its first bar, if that is incomplete."""
+        first, *others = self.bars[:2]
+        is_upbeat = bool(others) and (first.is_short or first.end < others[0].end - others[0].start - SAME_QUARTER)
+        return first.end if is_upbeat else 0.0
+
+    @property
+    def section_starts(self) -> list[float]:
+        return [event.quarter for event in self.events if event.data.startswith(MARKER)]
+
+    def looped(self, quarters: float) -> "WrittenPart":
+        """Its whole bars from the first note to the last, repeated until the part is this long."""
+        start = max(self.upbeat_quarters, *(bar.start for bar in self.bars if bar.start <= self.notes[0].start))
+        end = next((bar.end for bar in self.bars if bar.end > self.notes[-1].start + SAME_QUARTER), start)
+        if end <= start or quarters <= end:
+            return self
+        return self.spliced([(0.0, end), *[(start, end)] * math.ceil((quarters - end) / (end - start))])
+
+    def spliced(self, spans: Sequence[Span]) -> "WrittenPart":
+        """These stretches of it, one after another."""
+        notes, events, bars, reached = list[WrittenNote](), list[Event](), list[WrittenBar](), 0.0
+        for start, end in spans:
+            shift, low, high = reached - start, start - SAME_QUARTER, end - SAME_QUARTER
+            kept = (note for note in self.notes if low <= note.start < high)
+            notes += [note._replace(start=note.start + shift, end=min(note.end, end) + shift) for note in kept]
+            events += [
+                each._replace(quarter=each.quarter + shift) for each in self.events if low <= each.quarter < high
+            ]
+            inside = (bar for bar in self.bars if bar.end > start + SAME_QUARTER and bar.start < high)
+            bars += [WrittenBar(max(bar.start, start) + shift, min(bar.end, end) + shift, bar.time) for bar in inside]
+            reached += end - start
+        # What closes the part, such as a pedal that is lifted, comes after its last bar line.
+        events += [each._replace(quarter=reached) for each in self.events if each.quarter >= self.bars[-1].end]
+        return replace(self, notes=notes, events=events, bars=bars)
