@@ -8,9 +8,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from leggio import __version__
 from leggio.errors import LeggioError
 from leggio.formats.atomic import make_folder, write_atomically
-from leggio.library.places import OWN_FOLDER, absolute
+from leggio.library.places import MEMORY_NAME, OWN_FOLDER, absolute
 from leggio.library.shelf import bundled_scores
 from leggio.score.order import Step
 from leggio_device.reading import Request
@@ -37,7 +38,7 @@ class MemoryFile:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._library = settings, settings.library.resolve()
-        self._path = self._library / OWN_FOLDER / "stand.json"
+        self._path = self._library / OWN_FOLDER / MEMORY_NAME
         self._has_complained = False
         self.memory = self._load()  # as it was at the start
 
@@ -63,6 +64,7 @@ class MemoryFile:
         pairs = {name: (getattr(memory.settings, name), getattr(self._settings, name)) for name in _CHOOSABLE}
         content = {
             "version": VERSION,
+            "leggio": __version__,  # for the host to show
             "place": memory.request and self._place(memory.request),
             "is_recording_on": memory.is_recording_on,
             "chosen": {name: pair for name, pair in pairs.items() if pair[0] != pair[1]},
@@ -97,6 +99,7 @@ class Rememberer:
     def __init__(self, stand: "Stand", file: MemoryFile, later: Callable[[Callable[[], None]], None]) -> None:
         self._stand, self._file, self._memory, self._later = stand, file, file.memory, later
         self._saved_for = self._gist()
+        later(partial(file.save, self._memory))  # the version may be new
 
     def __call__(self) -> None:
         if (gist := self._gist()) == self._saved_for:

@@ -1,4 +1,4 @@
-"""Tells whether someone is playing, with no score: music has partials that rise out of the room and hold their pitch."""
+"""Tells with no score whether someone is playing: music has partials that rise out of the room and hold a pitch."""
 
 from collections import deque
 

@@ -7,22 +7,24 @@ import tomllib
 from contextlib import suppress
 from pathlib import Path
 
-from platformdirs import user_config_path, user_data_path
-
 from leggio.errors import LeggioError
 from leggio.formats.files import read_text
 
 LAYERS_SUFFIX = ".leggio"
 MARKINGS_NAME = "markings.toml"
 OWN_FOLDER = ".leggio"  # what the library keeps that belongs to no piece
-PUSHED_NAME = "pushed.json"  # in that folder
+PUSHED_NAME, MEMORY_NAME = "pushed.json", "stand.json"  # in that folder
 
 
 def default_settings_path() -> Path:
+    from platformdirs import user_config_path  # noqa: PLC0415 - sync runs this module on a bare Python
+
     return user_config_path("leggio") / "settings.toml"
 
 
 def default_library() -> Path:
+    from platformdirs import user_data_path  # noqa: PLC0415
+
     return user_data_path("leggio") / "library"
 
 

@@ -38,15 +38,18 @@ def find_pieces(folder: Path) -> list[ShelvedPiece]:
 def score_paths(folder: Path, depth: int = _DEEPEST_FOLDER) -> Iterator[Path]:
     with suppress(LeggioError, OSError):
         entries = visible_entries(folder)
-        scores = [path for path in entries if path.suffix.lower() in SCORE_SUFFIXES]
-        suffixes = {path.suffix.lower() for path in entries}
-        has_pages = not suffixes.isdisjoint(IMAGE_SUFFIXES) and (".json" in suffixes or not scores)
-        if has_pages and depth < _DEEPEST_FOLDER:
+        if depth < _DEEPEST_FOLDER and holds_pages(entries):
             yield folder
-        yield from scores
+        yield from (path for path in entries if path.suffix.lower() in SCORE_SUFFIXES)
         for path in entries:
             if depth and path.suffix != LAYERS_SUFFIX and path.is_dir():
                 yield from score_paths(path, depth - 1)
+
+
+def holds_pages(entries: list[Path]) -> bool:
+    """Whether a folder with these in it is one piece. Among scores, a picture is only a cover."""
+    suffixes = {path.suffix.lower() for path in entries}
+    return not suffixes.isdisjoint(IMAGE_SUFFIXES) and (".json" in suffixes or suffixes.isdisjoint(SCORE_SUFFIXES))
 
 
 def _title(path: Path) -> str:

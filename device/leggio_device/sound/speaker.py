@@ -92,8 +92,9 @@ class Speaker:
     def _fill(self, block: Any, frame_count: int, *_: object) -> None:  # noqa: ANN401 - sounddevice has no types
         """On PortAudio's thread."""
         mixed = self._synthesise(frame_count)
-        for voice in filter(None, (self._ticks, self._clip)):
-            mixed += voice.render(frame_count)[:, None]
+        for voice in (self._ticks, self._clip):
+            if voice:
+                mixed += voice.render(frame_count)[:, None]
         if cue := self._cue:
             part = cue.popleft()
             mixed[: len(part)] += part

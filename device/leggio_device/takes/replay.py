@@ -4,10 +4,13 @@ from bisect import bisect_right
 from dataclasses import dataclass
 from pathlib import Path
 
+from leggio.errors import LeggioError
 from leggio.expression.polyline import Polyline
 from leggio.expression.source import PROGRAM, Channel, Source, Tone, one_at_a_time, split_curves
+from leggio.formats.load import load_score
 from leggio.library.take_path import Waypoint, read_path
 from leggio.library.takes import AUDIO_NAME, Take
+from leggio.score.parts import choose_part
 from leggio_device.reading import Reading
 from leggio_device.sound.orders import Clip
 
@@ -38,9 +41,20 @@ def make_replay(take: Take, reading: Reading | None, *, is_grooved: bool) -> Rep
     is_on_stand = bool(reading and reading.edition and take.score and reading.edition.is_kept_as(take.score))
     gain = min(_PEAK / max(take.facts.audio_peak, 1e-6), _MOST_GAIN)
     clip = Clip(take.audio, gain) if take.audio else None
-    sources = (_as_played(take.keys),)
+    sources = _with_band(take, reading if is_on_stand else None) if is_grooved else (_as_played(take.keys),)
     firsts_s = [tone.start_s for tone in sources[-1].tones[:1]] + ([_first_sound_s(take)] if clip else [])
     return Replay(take, sources, clip, max(min(firsts_s) - _LEAD_IN_S, 0.0), read_path(take) if is_on_stand else [])
+
+
+def _with_band(take: Take, reading: Reading | None) -> tuple[Source, ...]:
+    from leggio.groove.accompanying import accompany  # noqa: PLC0415 - it would delay the first page
+
+    if not take.score:
+        raise LeggioError("The last take was played with no piece open, so it has no accompaniment.")
+    score = reading.piece.score if reading else load_score(take.score)
+    part = choose_part(score, take.facts.part or None)
+    accompaniment = accompany(score, part.index, take.folder, by_chords=part.by_chords)
+    return tuple(map(accompaniment.source, STRENGTHS))
 
 
 def _first_sound_s(take: Take) -> float:

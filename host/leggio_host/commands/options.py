@@ -25,3 +25,4 @@ count_repeats_option = click.option(
 soundfont_option = click.option(
     "--soundfont", type=ANY_PATH, metavar="SF2", help="The sounds to play with. By default, the system's."
 )
+dry_run_option = click.option("--dry-run", "-n", is_flag=True, help="Say what would happen, and change nothing.")

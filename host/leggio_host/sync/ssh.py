@@ -1,0 +1,174 @@
+"""Reaches a library through the system's OpenSSH, so that the user's keys, agent, config and known hosts all apply.
+
+The command that the other side's shell sees is always the same. The code, the folder and all names follow as data.
+"""
+
+import json
+import os
+import pwd
+import subprocess
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
+from importlib import import_module
+from inspect import getsource
+from itertools import chain
+from pathlib import Path
+from typing import IO, cast
+
+from leggio.errors import LeggioError
+from leggio_host.sync.addresses import SshAddress
+from leggio_host.sync.store import Store
+from leggio_host.sync.wire import GREETING, CutOffError, Wire
+
+_COMMAND = "python3 -I -S -X utf8 -c 'import sys; exec(eval(sys.stdin.buffer.readline()))'"
+_MODULES = (
+    "leggio.errors",
+    "leggio.formats.atomic",
+    "leggio.formats.files",
+    "leggio.library.places",
+    "leggio.library.takes",
+    "leggio.library.editions",
+    "leggio_host.sync.confines",
+    "leggio_host.sync.inventory",
+    "leggio_host.sync.store",
+    "leggio_host.sync.wire",
+)
+_LOADER = """
+import json, types
+if sys.version_info < (3, 11):
+    sys.exit("python3 is older than 3.11")
+sources, folder = json.loads(sys.stdin.buffer.readline())
+for name, source in sources.items():
+    sys.modules[name] = module = types.ModuleType(name)
+    exec(compile(source, name, "exec"), vars(module))
+module.serve(folder)
+"""
+_OPTIONS = (
+    "ConnectTimeout=10",
+    "ServerAliveInterval=5",
+    "ServerAliveCountMax=4",
+    "ClearAllForwardings=yes",
+    "ForwardAgent=no",
+    "RemoteCommand=none",
+    "LogLevel=ERROR",
+)
+_KEY_NAMES = ("id_ed25519", "id_ecdsa", "id_rsa")
+_EXPLANATIONS = (
+    (
+        ("IDENTIFICATION HAS CHANGED", "has changed and you have requested"),
+        "its host key has changed, so it may be another machine, and nothing was transferred",
+        "If you have reinstalled it, remove its old key with ssh-keygen -R, and log in once with ssh",
+    ),
+    (("Host key verification failed",), "its host key is not known yet", "Log in once with ssh, and check the key"),
+    (
+        ("Permission denied (",),
+        "it accepted none of your keys",
+        "Give it one with ssh-copy-id, or unlock it by ssh-add",
+    ),
+    (("python3",), "it has no Python 3.11 or later", "Install Leggio there"),
+)
+
+
+@contextmanager
+def connect(address: SshAddress, *, may_ask: bool) -> Iterator[Store]:
+    """With `may_ask`, ssh may ask on the terminal for a password, or whether to trust a new host."""
+    with ExitStack() as stack:
+        complaints = stack.enter_context(tempfile.TemporaryFile())
+        try:
+            command = _ssh_command(address, stack, may_ask=may_ask)
+            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints)
+        except FileNotFoundError:
+            raise LeggioError("ssh is not installed. It is in the package openssh-client.") from None
+        stack.callback(_end, process)
+        reader, writer = cast("IO[bytes]", process.stdout), cast("IO[bytes]", process.stdin)
+        with suppress(OSError):
+            writer.write(f"{_LOADER!r}\n{json.dumps([_sources(), address.folder])}\n".encode())
+            writer.flush()
+        if GREETING not in iter(partial(reader.readline, 1 << 16), b""):
+            _end(process)
+            complaints.seek(0)
+            raise LeggioError(_explain(address, complaints.read().decode(errors="replace")))
+        try:
+            yield cast("Store", _DistantStore(Wire(reader, writer)))
+        except CutOffError:
+            raise LeggioError("The connection was lost. Run the same command again to go on from here.") from None
+
+
+class _DistantStore:
+    def __init__(self, wire: Wire) -> None:
+        self._wire = wire
+
+    def __getattr__(self, method: str) -> object:
+        return partial(self._call, method)
+
+    def read(self, spans: list[tuple[str, int, int]]) -> Iterator[bytes]:
+        self._wire.send(["read", spans])
+        for _, offset, end in spans:
+            for block in self._wire.receive_file():
+                if (offset := offset + len(block)) > end:
+                    raise CutOffError
+                yield block
+            yield b""
+
+    def receive(self, name: str, digest: str, offset: int, blocks: Iterable[bytes]) -> object:
+        self._wire.send(["receive", name, digest, offset])
+        self._wire.send_blocks(chain(blocks, [b""]))
+        return self._answer()
+
+    def _call(self, method: str, *arguments: object) -> object:
+        self._wire.send([method, *arguments])
+        return self._answer()
+
+    def _answer(self) -> object:
+        if "fault" in (answer := self._wire.receive()):
+            raise LeggioError(answer["fault"])
+        return answer["result"]
+
+
+@cache
+def _sources() -> dict[str, str]:
+    return {name: getsource(import_module(name)) for name in _MODULES}
+
+
+def _ssh_command(address: SshAddress, stack: ExitStack, *, may_ask: bool) -> list[str]:
+    start = ["ssh", "-T", *_config_of_home(stack), *(f"-o{option}" for option in _OPTIONS)]
+    start += ["-oBatchMode=yes"] * (not may_ask) + [f"-l{address.user}"] * bool(address.user)
+    start += [f"-p{address.port}"] * bool(address.port)
+    end = ["--", address.host, _COMMAND]
+    # With checking switched off, ssh would go on past a changed key.
+    settings = subprocess.run([*start, "-G", *end], stdin=subprocess.DEVNULL, capture_output=True, check=False).stdout
+    return [*start, *["-oStrictHostKeyChecking=accept-new"] * (b"stricthostkeychecking false" in settings), *end]
+
+
+def _config_of_home(stack: ExitStack) -> list[str]:
+    """ssh looks in the account's home even where $HOME is another, as in a container or under sudo."""
+    own = Path.home() / ".ssh"
+    with suppress(KeyError):
+        if not own.is_dir() or own.resolve() == Path(pwd.getpwuid(os.getuid()).pw_dir, ".ssh").resolve():
+            return []
+    lines = [f'Include "{own}/config"', "Match all", f'UserKnownHostsFile "{own}/known_hosts"']
+    lines += [f'IdentityFile "{own / name}"' for name in _KEY_NAMES if (own / name).exists()]
+    config = stack.enter_context(tempfile.NamedTemporaryFile("w"))  # noqa: SIM115 - the stack closes it
+    print(*lines, "Include /etc/ssh/ssh_config", sep="\n", file=config, flush=True)
+    return ["-F", config.name]
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    for pipe in filter(None, (process.stdin, process.stdout)):
+        with suppress(OSError):
+            pipe.close()
+    try:
+        process.wait(2)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+
+
+def _explain(address: SshAddress, complaints: str) -> str:
+    for signs, cause, remedy in _EXPLANATIONS:
+        if any(sign in complaints for sign in signs):
+            return f"{address.host}: {cause}. {remedy}."
+    last = (complaints.strip().splitlines() or ["no reason is given"])[-1].removeprefix("ssh: ").rstrip(".")
+    return f"{address.host}: it does not answer ({last}). Check that it is on, and that ssh can log in to it."

@@ -1,0 +1,203 @@
+"""One library, as sync reads and writes it. Over SSH the same code runs on the other side.
+
+So it needs only the standard library, and all that it takes and returns, but for content, is fit for JSON.
+"""
+
+import hashlib
+import json
+import os
+import platform
+import secrets
+import shutil
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypedDict
+
+from leggio.errors import BadFileError
+from leggio.formats.atomic import free_name, make_folder, replacing, sync_folder, unwritable, write_atomically
+from leggio.library.places import MEMORY_NAME, OWN_FOLDER, PUSHED_NAME
+from leggio.library.takes import FACTS_NAME, STAR_NAME
+from leggio_host.sync.confines import Confines
+from leggio_host.sync.inventory import Inventory, ListedTake, list_take, take_inventory
+
+VERSION = 1
+BLOCK_BYTES = 1 << 18
+_INCOMING = f"{OWN_FOLDER}/incoming"
+
+
+class Description(TypedDict):
+    root: str
+    machine: str
+    exists: bool
+    may_be_made: bool
+    free_bytes: int
+    leggio: str  # the version that last ran on this library, if any has
+
+
+class Store:
+    """Files are named from the root. One arrives in two steps: `receive` verifies it, and `place` names it."""
+
+    def __init__(self, root: str) -> None:
+        self._confines = Confines(root)
+        self._root = Path(self._confines.root)
+
+    def describe(self) -> Description:
+        nearest = next(folder for folder in (self._root, *self._root.parents) if os.path.isdir(folder))
+        boot = ""
+        with suppress(OSError):
+            boot = Path("/proc/sys/kernel/random/boot_id").read_text()
+        return {
+            "root": str(self._root),
+            "machine": f"{platform.node()} {boot}",
+            "exists": nearest == self._root,
+            "may_be_made": nearest == self._root.parent and not os.path.lexists(self._root),
+            "free_bytes": shutil.disk_usage(nearest).free,
+            "leggio": str(self._json(f"{OWN_FOLDER}/{MEMORY_NAME}").get("leggio", "")),
+        }
+
+    def inventory(self) -> Inventory:
+        return take_inventory(str(self._root))
+
+    def names_in(self, folder: str) -> list[str]:
+        with suppress(OSError, BadFileError), os.scandir(self._confines.path(folder)) as entries:
+            return sorted(entry.name for entry in entries if not entry.name.startswith("."))
+        return []
+
+    def digests(self, names: list[str]) -> list[str | None]:
+        return [self._confines.digest(name) for name in names]
+
+    def promised_digests(self, names: list[str]) -> list[str | None]:
+        """As `digests`, but a take's own word is taken for its files, which spares a Pi from reading them twice."""
+
+        def promised(name: str) -> str | None:
+            folder, _, file_name = name.rpartition("/")
+            if file_name not in (FACTS_NAME, STAR_NAME):
+                with suppress(LookupError, TypeError):
+                    return str(self._json(f"{folder}/{FACTS_NAME}")["files"][file_name]["sha256"])
+            return self._confines.digest(name)
+
+        return list(map(promised, names))
+
+    def read(self, spans: list[tuple[str, int, int]]) -> Iterator[bytes]:
+        """Each is a name, an offset and an end. An empty block closes each, early if it cannot be read."""
+        for name, offset, end in spans:
+            with suppress(OSError, BadFileError), self._confines.open(name) as file:
+                file.seek(offset)
+                while block := file.read(max(min(BLOCK_BYTES, end - file.tell()), 0)):
+                    yield block
+            yield b""
+
+    def held_bytes(self, files: list[tuple[str, str]]) -> list[int]:
+        """How much an interrupted transfer left of each, by its name and its digest."""
+        parts = (self._part(*file) for file in files)
+        return [os.path.getsize(part) if os.path.isfile(part) else 0 for part in parts]
+
+    def receive(self, name: str, digest: str, offset: int, blocks: Iterable[bytes]) -> bool:
+        """Return whether the whole has that digest. If not, nothing is kept."""
+        part, found = self._part(name, digest), hashlib.sha256()
+        try:
+            if not os.path.isdir(folder := os.path.dirname(part)):
+                self._share_as_the_library_does()
+                make_folder(Path(folder))
+            with open(os.open(part, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666), "r+b") as file:
+                while block := file.read(min(BLOCK_BYTES, offset - file.tell())):
+                    found.update(block)
+                for block in blocks:
+                    found.update(block)
+                    file.write(block)
+                    file.flush()
+                file.truncate()
+            if found.hexdigest() != digest:
+                os.unlink(part)
+        except OSError as error:
+            raise unwritable(self._root / name, error) from error
+        return found.hexdigest() == digest
+
+    def place(self, files: list[tuple[str, str, str]]) -> None:
+        """Give each, by the name and the digest that it was received with, its third name, which must be free."""
+        paths = [Path(self._confines.path(new_name)) for _, _, new_name in files]
+        for (name, digest, _), path in zip(files, paths, strict=True):
+            if os.path.lexists(path):
+                raise BadFileError(path, "another file is in the way", "Move that one, and try again")
+            self._install(self._part(name, digest), path)
+        for folder in {path.parent for path in paths}:
+            sync_folder(folder)
+
+    def replace(self, name: str, digest: str | None, dispensable: str | None, aside: str) -> str | None:
+        """Put a received file in its place, or with no digest take the file away.
+
+        Unless what was there has the digest `dispensable`, it is kept with a name like `aside`, which is returned.
+        """
+        path, kept = Path(self._confines.path(name)), None
+        self._share_as_the_library_does()
+        try:
+            if self._confines.digest(name) not in (None, digest, dispensable):
+                with self._confines.open(name) as old:
+                    make_folder((kept := free_name(Path(self._confines.path(aside)), "other")).parent)
+                    with replacing(kept) as copy:
+                        shutil.copyfileobj(old, copy)
+            if digest:
+                self._install(self._part(name, digest), path)
+            else:
+                path.unlink(missing_ok=True)
+        except OSError as error:
+            raise unwritable(path, error) from error
+        sync_folder(path.parent)
+        return kept.relative_to(self._root).as_posix() if kept else None
+
+    def pushed(self) -> dict[str, str]:
+        """The digest that each file had when it was last pushed, which tells who has changed it since."""
+        content = self._json(f"{OWN_FOLDER}/{PUSHED_NAME}")
+        digests = content.get("digests")
+        return digests if content.get("version") == VERSION and isinstance(digests, dict) else {}
+
+    def note_pushed(self, digests: dict[str, str]) -> None:
+        self._share_as_the_library_does()
+        path = Path(self._confines.path(f"{OWN_FOLDER}/{PUSHED_NAME}"))
+        make_folder(path.parent)
+        write_atomically(path, json.dumps({"version": VERSION, "digests": self.pushed() | digests}, indent=1).encode())
+
+    def forget_incoming(self) -> None:
+        shutil.rmtree(self._confines.path(_INCOMING), ignore_errors=True)
+
+    def remove_take(self, folder: str, copied: ListedTake) -> bool:
+        """False if it has changed since it was listed, or holds more than was."""
+        path, own = self._confines.path(folder), Path(self._confines.path(OWN_FOLDER))
+        try:
+            if list_take(path) != copied or {n for n in os.listdir(path) if n[0] != "."} != copied["sizes"].keys():
+                return False
+            make_folder(own)
+            os.rename(path, own / f"freed-{secrets.token_hex(6)}")  # so that half of it is never taken for the whole
+        except FileNotFoundError:
+            return False
+        except OSError as error:
+            raise unwritable(Path(path), error) from error
+        for freed in own.glob("freed-*"):
+            shutil.rmtree(freed, ignore_errors=True)
+        return True
+
+    def _part(self, name: str, digest: str) -> str:
+        return self._confines.path(f"{_INCOMING}/{hashlib.sha256(ascii((name, digest)).encode()).hexdigest()}")
+
+    def _install(self, part: str, path: Path) -> None:
+        try:
+            with open(part, "r+b") as file:
+                os.fsync(file.fileno())
+            make_folder(path.parent)
+            os.replace(part, path)
+        except OSError as error:
+            raise unwritable(path, error) from error
+
+    def _share_as_the_library_does(self) -> None:
+        """On an appliance the stand and the teacher are two users of one group, and each must write the other's."""
+        with suppress(OSError):
+            if self._root.stat().st_mode & (shared := stat.S_ISGID | stat.S_IWGRP) == shared:
+                os.umask(0o002)
+
+    def _json(self, name: str) -> dict[str, Any]:
+        with suppress(OSError, ValueError, RecursionError, BadFileError), self._confines.open(name) as file:
+            if isinstance(content := json.load(file), dict):
+                return content
+        return {}
