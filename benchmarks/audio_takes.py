@@ -6,9 +6,10 @@ import random
 import tempfile
 import time
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 
+import fluidsynth
 import numpy as np
 import soundfile
 import soxr
@@ -17,13 +18,20 @@ from scipy import signal
 from benchmarks.targets import Targets, cases_of
 from leggio import load_score
 from leggio.errors import LeggioError
+from leggio.library.shelf import bundled_scores
 from leggio.score.chords import parse_chord
+from leggio.score.unrolled import Unrolled
 from leggio_host.audio_takes import analyse
+from leggio_host.audio_takes.recording import RATE_HZ
 from leggio_host.chord_takes.changes import ChordTake
 
 WIND_SUITES = {"wind": 0.95, "wind-practice": 0.95}
 GUITAR_SUITES = {"guitar-songs": 0.95, "guitar-practice": 0.95, "guitar-real": 0.85, "guitar-resounded": 0.75}
 NEAR_S = 0.25
+SOUNDFONTS = [f"/usr/share/sounds/sf2/{name}.sf2" for name in ("FluidR3_GM", "TimGM6mb")]
+TUNES = ("Greensleeves, flute", "Minuet, clarinet")
+# By program, the semitones above the part: flute, oboe, clarinet, alto saxophone, trumpet, horn and recorder.
+INSTRUMENTS = {73: 0, 68: 0, 71: 0, 65: -12, 56: -5, 60: -12, 74: 12}
 
 
 def truth_of(recording):
@@ -124,6 +132,40 @@ def measure_altered_sound(targets, cases, folder):
     )
 
 
+def measure_synthesised(targets, folder):
+    """Instruments and speeds that the corpus lacks: two bundled tunes through Debian's SoundFonts, with reverb."""
+    found, written = [], 0
+    for soundfont, title, (program, shift), quarter_s in product(SOUNDFONTS, TUNES, INSTRUMENTS.items(), (0.55, 0.25)):
+        score = load_score(bundled_scores() / f"{title}.musicxml")
+        notes = [played for played in Unrolled(score).notes(0) if played.played_quarter < 60]
+        keys = [
+            (1 + played.played_quarter * quarter_s, 0.98 + played.played_end * quarter_s, played.note.pitch + shift)
+            for played in notes
+            if not played.note.is_grace
+        ]
+        soundfile.write(folder / "sounded.wav", sounded(keys, soundfont, program), RATE_HZ)
+        found.append(attempt(score, folder / "sounded.wav"))
+        written += len(keys)
+    alignments = [take.alignment for take in found if take]
+    targets.report(f"synthesised winds: takes refused, of {len(found)}", found.count(None), "")
+    matched, extra = sum(each.match_count for each in alignments), sum(len(each.extra) for each in alignments)
+    targets.report(f"synthesised winds: notes matched, of {written}", matched / written, "", 0.95)
+    targets.report("synthesised winds: extra notes, over those played", extra / written, "")
+
+
+def sounded(keys, soundfont, program):
+    synth, blocks, frame = fluidsynth.Synth(gain=0.5, samplerate=RATE_HZ), [], 0
+    synth.program_select(0, synth.sfload(soundfont), 0, program)
+    events = sorted([(on_s, 85, pitch) for on_s, _, pitch in keys] + [(off_s, 0, pitch) for _, off_s, pitch in keys])
+    for time_s, velocity, pitch in [*events, (events[-1][0] + 1, 0, 0)]:
+        if (count := int(time_s * RATE_HZ) - frame) > 0:
+            blocks.append(synth.get_samples(count)[::2])
+            frame += count
+        synth.noteon(0, pitch, velocity)
+    synth.delete()
+    return np.concatenate(blocks)
+
+
 def cents_by_note(take):
     """From A = 440 Hz."""
     if not take:
@@ -160,6 +202,7 @@ def main():
     measure_wrong_chords(targets, "guitar-real", cases_of(corpus / "guitar-real"))
     with tempfile.TemporaryDirectory() as folder:
         measure_altered_sound(targets, cases_of(corpus / "wind"), Path(folder))
+        measure_synthesised(targets, Path(folder))
     measure_refusals(targets, corpus)
     targets.finish()
 

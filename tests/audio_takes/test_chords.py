@@ -5,7 +5,8 @@ import soundfile
 
 from leggio.errors import BadFileError
 from leggio.performance.performance import KeyPress, Performance
-from leggio_host.audio_takes import analyse, describe
+from leggio_host.audio_takes import analyse
+from leggio_host.chord_takes import text
 from leggio_host.chord_takes.analysis import ChartAnalysis
 from leggio_host.chord_takes.keys import hear_keys
 from tests.support.guitar import Guitarist
@@ -45,16 +46,17 @@ def test_each_chord_of_a_faultless_take_has_its_time(chart, record, as_grid, pic
 @pytest.mark.parametrize("as_grid", [True, False])
 def test_wrong_late_and_missed_chords_are_told_apart(chart, record, as_grid):
     guitarist = Guitarist().play("G Em F D G Em").rest(0.7).play("Am D C G Am C E7 Am D7")
-    score, path = chart(chart_text(*SONG, as_grid=as_grid)), record(guitarist)
-    assert faults_of(analyse(score, path)) == ({2: "F"}, {6: 0.7}, [11])
+    score = chart(chart_text(*SONG, as_grid=as_grid))
+    take = analyse(score, record(guitarist))
+    assert faults_of(take) == ({2: "F"}, {6: 0.7}, [11])
     if as_grid:
-        assert describe(score, path)[-3:] == [
+        assert list(text.summary_lines(score, take))[-3:] == [
             "  0:04 chord 3 (C) sounded like F",
             "  0:13 chord 7 (Am) came 0.7 s late",
             "  0:23 chord 12 (F) was left out",
         ]
     else:
-        rows = csv.DictReader(describe(score, path, as_csv=True))
+        rows = csv.DictReader(text.csv_lines(score, take))
         assert [(r["label"], r["symbol"]) for r in rows if r["label"] != "match"] == [("wrong", "C"), ("deletion", "F")]
 
 
@@ -63,6 +65,14 @@ def test_a_restart_is_a_new_attempt_and_a_capo_is_allowed_for(chart, record):
     take = analyse(chart(chart_text(*SONG)), record(guitarist))
     assert [[change.chord for change in run.changes] for run in take.attempts] == [[*range(11)], [*range(8, 16)]]
     assert take.semitones == 2
+
+
+def test_a_chord_that_is_struck_again_after_a_fumble_is_no_restart(chart):
+    keys = struck_keys("G Em C D G Em Am") + struck_keys(f"Am D {CHORUS}", start_s=17.5)
+    performance = Performance(tuple(KeyPress(pitch, 70, at_s, at_s + 1.5) for at_s, pitch in keys))
+    analysis = ChartAnalysis(chart(chart_text(*SONG, as_grid=True)))
+    take = analysis.follow(hear_keys(analysis.sounding_chords, performance))
+    assert (len(take.attempts), faults_of(take)) == (1, ({}, {7: 4.5}, []))
 
 
 def test_another_song_is_refused(chart, record):

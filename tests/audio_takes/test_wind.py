@@ -6,7 +6,7 @@ import soundfile
 import soxr
 
 from leggio.errors import BadFileError
-from leggio_host.audio_takes import analyse, describe
+from leggio_host.audio_takes import analyse, wind_text
 from tests.performance.playing import bars_of, random_bars
 from tests.support.notation import musicxml, part
 from tests.support.wind import RATE_HZ, blow, perform
@@ -72,6 +72,21 @@ def test_a_faintly_tongued_repeat_is_two_notes_but_a_tie_is_one(score, record):
     assert [missed.note.written_pitch for missed in attempt.missed] == [77]
 
 
+def test_a_note_that_rings_under_the_next_makes_no_third(score, record):
+    played = perform(score, BARS)
+    at_s, _, earlier = played[-2]  # D5, a fifth above the G4 that follows
+    ringing = blow([(at_s + 0.5, 0.2, earlier)], tongue_db=0, end_s=14)
+    take = analyse(score, record(blow(played, tongue_db=6, end_s=14) + ringing))
+    assert [key.pitch for key in take.performance.notes] == [note.pitch for _, _, note in played]
+    assert take.performance.notes[-1].start_s == pytest.approx(played[-1][0], abs=0.05)
+
+
+def test_a_level_that_throbs_is_not_taken_for_tonguing(score, record):
+    samples = blow(perform(score, BARS))
+    samples *= 1 + 0.5 * np.sin(2 * np.pi * 7 * np.arange(len(samples)) / RATE_HZ)
+    assert analyse(score, record(samples)).alignment.agreement == 1
+
+
 def test_the_part_is_worked_out_from_one_channel_of_a_stereo_file(chart, record):
     low = " | ".join(random_bars(6, 1, 0, 10, notes=4))
     duet = chart(musicxml(part(TUNE), part(low, name="Bassoon")), "duet.musicxml")
@@ -86,9 +101,9 @@ def test_the_part_is_worked_out_from_one_channel_of_a_stereo_file(chart, record)
 def test_the_summary_and_the_rows_say_what_is_out_of_tune(score, record):
     played = perform(score, BARS)
     sharp = {index: note.pitch + 0.25 for index, (_, _, note) in enumerate(played) if note.written_pitch == 81}
-    path = record(blow(played, pitches=sharp))
-    assert describe(score, path)[-1] == "Written notes that are out of tune, in cents: A5 +25."
-    rows = list(csv.DictReader(describe(score, path, as_csv=True)))
+    take = analyse(score, record(blow(played, pitches=sharp)))
+    assert list(wind_text.summary_lines(score, take))[-1] == "Written notes that are out of tune, in cents: A5 +25."
+    rows = list(csv.DictReader(wind_text.csv_lines(take)))
     assert [index for index, row in enumerate(rows) if float(row["cents"]) > 20] == list(sharp)
     assert len(rows[4]["level_curve_db"].split()) == pytest.approx(20, abs=1)
 

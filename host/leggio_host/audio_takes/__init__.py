@@ -1,13 +1,4 @@
-"""Recordings of a wind player or a guitarist, set against the score.
-
-A command needs one call, which loads librosa only when it is made:
-
-    if is_recording(take_path):
-        lines = describe(score, take_path, part_name, as_csv=as_csv, progress=progress, warn=warn)
-        click.echo("\\n".join(lines))
-
-It gives a summary for people, or CSV with a header. `analyse` gives the findings themselves.
-"""
+"""Recordings of a wind player or a guitarist, set against the score. librosa loads only when `analyse` is called."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -50,22 +41,3 @@ def analyse(
     for warning in recording.warnings:
         warn(warning)
     return found
-
-
-def describe(
-    score: Score,
-    path: Path,
-    part_name: str | None = None,
-    *,
-    as_csv: bool = False,
-    progress: Callable[[float], None] = lambda _: None,
-    warn: Callable[[str], None] = lambda _: None,
-) -> list[str]:
-    """The lines that `leggio align` prints for a recording."""
-    from leggio_host.audio_takes import wind_text  # noqa: PLC0415
-    from leggio_host.chord_takes import text as chord_text  # noqa: PLC0415
-
-    found = analyse(score, path, part_name, progress=progress, warn=warn)
-    if isinstance(found, ChordTake):
-        return list((chord_text.csv_lines if as_csv else chord_text.summary_lines)(score, found))
-    return list(wind_text.csv_lines(found) if as_csv else wind_text.summary_lines(score, found))

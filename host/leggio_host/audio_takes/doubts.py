@@ -17,6 +17,8 @@ _FAINTEST_TONGUING_DB, _PLAIN_TONGUING_DB = 1.0, 12.0
 _TIMING_SHARE = 0.3  # how far from its time a repeated note is sought, as a share of the shorter of the two
 _TOUCHING_FRAMES = 5
 _SCOOP_FRAMES = 12
+_ECHO_FRAMES = 35
+_PARTIAL_SEMITONES = {12, 19, 24, 28, 31}
 
 
 def settle_doubts(
@@ -36,13 +38,13 @@ def settle_doubts(
     is_spare = False  # whether the last that was kept matches nothing
     for key, (span, pitch) in enumerate(zip(spans, pitches, strict=True)):
         parts = [(part, pitch) for part in cut(contour, span, sorted(cuts[key]))]
-        if kept and span.first - kept[-1][0].stop < _TOUCHING_FRAMES:
+        if kept and _touch(kept[-1][0], span):
             before, earlier_pitch = kept[-1]
             is_waver = pitch == earlier_pitch and not _is_tongued(contour, before, span)
             if key in unexplained and (is_waver or (_is_brief(span) and not _is_tongued(contour, before, span))):
                 kept[-1] = before._replace(stop=span.stop), earlier_pitch
                 continue
-            if is_spare and (is_waver or _is_brief(before)):
+            if is_spare and (is_waver or _is_brief(before) or _is_blend(spans, pitches, key - 1, pitch)):
                 parts[0] = parts[0][0]._replace(first=kept.pop()[0].first), pitch
         kept += parts
         is_spare = key in unexplained
@@ -52,7 +54,7 @@ def settle_doubts(
 def _rename_near_misses(
     contour: Contour, spans: list[Span], pitches: list[int], attempt: Attempt, offset: float, spare: set[int]
 ) -> set[int]:
-    """Give a missed note the tone at its time, if that is only badly tuned or has a weak fundamental."""
+    """Give a missed note the tone at its time, if that is only badly tuned or has a false fundamental."""
     renamed: set[int] = set()
     for played in attempt.missed:
         first, stop = attempt.timeline.time_s([played.played_quarter, played.played_end]) / HOP_S
@@ -60,7 +62,9 @@ def _rename_near_misses(
             span = spans[key]
             if min(span.stop, stop) - max(span.first, first) < (span.stop - span.first) / 2:
                 continue
-            if np.median(contour.undertone[span.first : span.stop]) > _UNDERTONE:
+            if _is_blend(spans, pitches, key, played.note.pitch):
+                span = span._replace(pitch=span.pitch + played.note.pitch - pitches[key])
+            elif np.median(contour.undertone[span.first : span.stop]) > _UNDERTONE:
                 span = span._replace(pitch=span.pitch - 12)
             if abs(span.pitch - offset - played.note.pitch) < _OUT_OF_TUNE and pitches[key] != played.note.pitch:
                 spans[key], pitches[key] = span, played.note.pitch
@@ -84,6 +88,17 @@ def _faint_repeats(contour: Contour, spans: list[Span], pitches: list[int], atte
 
 def _key_at(spans: list[Span], frame: float) -> int:
     return bisect_right(spans, frame, key=lambda span: span.first) - 1
+
+
+def _touch(earlier: Span, later: Span) -> bool:
+    return later.first - earlier.stop < _TOUCHING_FRAMES
+
+
+def _is_blend(spans: list[Span], pitches: list[int], key: int, true_pitch: int) -> bool:
+    """While a note rings on in the room under the next, the two repeat at the period of a pitch below both."""
+    if not key or not _touch(spans[key - 1], spans[key]) or spans[key].stop - spans[key].first > _ECHO_FRAMES:
+        return False
+    return len({pitches[key - 1] - pitches[key], true_pitch - pitches[key]} & _PARTIAL_SEMITONES) == 2
 
 
 def _is_brief(span: Span) -> bool:

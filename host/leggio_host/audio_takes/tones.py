@@ -39,6 +39,7 @@ def tuning_of(contour: Contour) -> float:
 
 
 def find_spans(contour: Contour, tuning: float) -> list[Span]:
+    """One for each pitch that was held, however often it was tongued."""
     held = _held_semitones(contour.pitch - tuning, _voicing(contour))
     edges = [0, *(np.flatnonzero(np.diff(held)) + 1).tolist(), len(held)]
     spans: list[Span] = []
@@ -48,7 +49,10 @@ def find_spans(contour: Contour, tuning: float) -> list[Span]:
             while spans and _is_one_tone(spans[-1], span):
                 span = span_of(contour, spans.pop().first, stop)
             spans.append(span)
-    spans = _from_their_attacks(contour, [span for span in spans if span.stop - span.first >= _SHORTEST_FRAMES])
+    return _from_their_attacks(contour, [span for span in spans if span.stop - span.first >= _SHORTEST_FRAMES])
+
+
+def cut_where_tongued(contour: Contour, spans: list[Span]) -> list[Span]:
     return [part for span in spans for part in cut(contour, span, [at for at, _ in dips(contour, span, _TONGUED_DB)])]
 
 

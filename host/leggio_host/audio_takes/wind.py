@@ -11,7 +11,7 @@ from leggio.score.model import Score
 from leggio_host.audio_takes.contour import Contour, trace_contour
 from leggio_host.audio_takes.doubts import settle_doubts
 from leggio_host.audio_takes.recording import HOP_S, Progress, Recording
-from leggio_host.audio_takes.tones import Span, find_spans, level_db, tuning_of
+from leggio_host.audio_takes.tones import Span, cut_where_tongued, find_spans, level_db, tuning_of
 from leggio_host.audio_takes.voice import Tone, WindTake
 
 _BEYOND_THE_PART = 13  # semitones: a player may read it on another instrument, or at the octave
@@ -30,12 +30,12 @@ def analyse_wind(
     blocks = recording.blocks(progress=lambda share: progress(share * _READING_SHARE_OF_WORK))
     contour = trace_contour(blocks, min(written) - _BEYOND_THE_PART, max(written) + _BEYOND_THE_PART)
     tuning = tuning_of(contour)
-    spans = find_spans(contour, tuning)
-    pitches = [round(span.pitch - tuning) for span in spans]
-    found, shift = _best_part(score, _performance(contour, spans, pitches), parts)
-    spans, pitches = settle_doubts(contour, spans, [pitch + shift for pitch in pitches], found, tuning - shift)
-    found = align(score, performance := _performance(contour, spans, pitches), found.parts)
-    if found.match_count < min(_FEWEST_NOTES, len(written)) or not _is_more_than_chance(found, len(spans)):
+    held = find_spans(contour, tuning)
+    try:
+        spans, pitches, found = _align_spans(score, parts, contour, cut_where_tongued(contour, held), tuning)
+    except OtherPieceError:  # a level that throbs looks like tonguing, so only the score may say where notes repeat
+        spans, pitches, found = _align_spans(score, parts, contour, held, tuning)
+    if found.match_count < min(_FEWEST_NOTES, len(written)):
         raise OtherPieceError(score.title)
 
     strays = [spans[key].pitch - played.note.pitch for each in found.attempts for played, key in each.matches]
@@ -49,7 +49,21 @@ def analyse_wind(
         for span, pitch in zip(spans, pitches, strict=True)
     ]
     progress(1.0)
+    performance = _performance(contour, spans, pitches)
     return WindTake(found, performance, tuple(tones), own_a4_hz, a4_hz or own_a4_hz, semitones)
+
+
+def _align_spans(
+    score: Score, parts: Sequence[int], contour: Contour, spans: list[Span], tuning: float
+) -> tuple[list[Span], list[int], Alignment]:
+    """The spans with their doubts settled, and the pitch of each in the score. Raises `OtherPieceError`."""
+    pitches = [round(span.pitch - tuning) for span in spans]
+    found, shift = _best_part(score, _performance(contour, spans, pitches), parts)
+    spans, pitches = settle_doubts(contour, spans, [pitch + shift for pitch in pitches], found, tuning - shift)
+    found = align(score, _performance(contour, spans, pitches), found.parts)
+    if not _is_more_than_chance(found, len(spans)):
+        raise OtherPieceError(score.title)
+    return spans, pitches, found
 
 
 def _performance(contour: Contour, spans: list[Span], pitches: list[int]) -> Performance:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
@@ -33,7 +34,9 @@ def summary_lines(score: Score, take: WindTake) -> Iterator[str]:
 
 def remarks(take: WindTake) -> Iterator[str]:
     zero = "there" if take.reference_hz == take.a4_hz else f"A = {take.reference_hz:g} Hz"
-    yield f"It is tuned to A = {take.a4_hz:.0f} Hz, and cents count from {zero}."
+    above = 1200 * math.log2(take.a4_hz / 440)
+    beside = f" ({abs(above):.0f} cents {'above' if above > 0 else 'below'} 440)" * (round(take.a4_hz) != 440)
+    yield f"It is tuned to A = {take.a4_hz:.0f} Hz{beside}, and each note's cents count from {zero}."
     if take.semitones:
         yield transposition_remark(take.semitones)
 

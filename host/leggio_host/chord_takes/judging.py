@@ -63,7 +63,10 @@ def _attempts(course: Course, played: list[Played]) -> Iterator[list[Played]]:
     attempts: list[list[Played]] = []
     for chord in played:
         before = attempts[-1][-1] if attempts else None
-        if before and (chord.first - before.stop) * FRAME_S < _STOP_S and _leads_to(course, before, chord):
+        is_soon = before and (chord.first - before.stop) * FRAME_S < _STOP_S
+        if before and is_soon and chord.step == before.step:  # fumbled and struck again, which is no going back
+            attempts[-1][-1] = before._replace(stop=chord.stop)
+        elif before and is_soon and _leads_to(course, before, chord):
             attempts[-1].append(chord)
         else:
             attempts.append([chord])
