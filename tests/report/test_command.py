@@ -60,6 +60,14 @@ def test_a_take_opens_against_the_edition_that_it_was_played_from(score, command
     assert "copy of the score cannot be read" in review.remarks[0]
 
 
+def test_two_takes_of_one_number_are_told_apart(score, command, tmp_path):
+    first = keep_take(tmp_path / "room", score, clean_take(score))
+    keep_take(tmp_path / "new card", score, stopping_take(score)).rename(first.with_name("00001-2"))
+    rows = rows_of(command("report", score, tmp_path / "room", "--csv"))
+    assert takes_in(rows) == ["take 1", "take 1-2"]
+    assert [row["take"] for row in rows if row["stops"] == "1"] == ["take 1-2"]
+
+
 def test_each_room_has_a_trend_of_its_own(score, tmp_path):
     for room, stops in [("east", True), ("east", False), ("west", False), ("west", True)]:
         keep_take(tmp_path / room, score, (stopping_take if stops else clean_take)(score))

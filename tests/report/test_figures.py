@@ -3,8 +3,9 @@ import soundfile
 
 from leggio import load_score
 from leggio_host.report.gathering import gather
+from leggio_host.report.reference import difference
 from leggio_host.report.sources import Piece
-from tests.performance.playing import Take
+from tests.performance.playing import Take, piano_staves
 from tests.report.studying import BARS, clean_take, counts_in, rows_of, stopping_take, study
 from tests.support.notation import musicxml, part
 from tests.support.songs import CHORUS, VERSE, chart_text, midi_file, struck_keys
@@ -64,6 +65,10 @@ def test_a_take_is_set_against_the_written_tempo_a_reference_or_the_norm(score, 
     assert column(against, "reference_tempo") == pytest.approx([150] * 8, abs=0.2)
     assert column(against, "reference_loudness") == [90] * 8
 
+    assert not command("align", score, fast, "-o", tmp_path / "fast.xml").exit_code
+    deviations = rows_of(command("report", score, slow, "--against", tmp_path / "fast.xml", "--csv"))
+    assert column(deviations, "reference_tempo") == pytest.approx([150] * 8, abs=0.5)
+
     both = rows_of(command("report", score, slow, fast, "--csv"))
     assert column(both, "reference_tempo") == pytest.approx([120] * 16, abs=0.2)
     assert column(both, "reference_loudness") == [70] * 16
@@ -74,6 +79,22 @@ def test_no_tempo_is_written_before_the_first_mark(write, command, tmp_path):
     score = write(text.replace('<measure number="7">', '<measure number="7"><sound tempo="50"/>'), "late.musicxml")
     rows = rows_of(command("report", score, clean_take(score).save(tmp_path / "a.mid"), "--csv"))
     assert [row["reference_tempo"] for row in rows] == [""] * 6 + ["50.0"] * 2
+    report = gather(Piece(score).sources([tmp_path / "a.mid"]))
+    assert difference(report.reviews[0], report.editions[0].reference) == (None, None)
+
+
+def test_a_bar_that_was_broken_off_does_not_change_its_tempo(score, tmp_path):
+    take = Take(load_score(score)).play(range(5), keep=lambda note: note.played_quarter < 18, quarter_s=0.3)
+    take.play(range(2, 8), pause_s=4)
+    (review,) = gather(Piece(score).sources([take.save(tmp_path / "a.mid")])).reviews
+    assert [visit.tempo is None for visit in review.visits if visit.place == 4] == [True, False]
+
+
+def test_practice_with_one_hand_is_said_to_be_that(write, tmp_path):
+    score = write(musicxml(part(*piano_staves(8), name="Piano")), "piano.musicxml")
+    take = clean_take(score, keep=lambda played: played.note.staff == 1).save(tmp_path / "a.mid")
+    (review,) = gather(Piece(score).sources([take])).reviews
+    assert review.remarks == ("Only the right hand was played, so the other notes do not count as missed.",)
 
 
 def test_the_worst_bars_come_first_with_how_they_change(score, tmp_path):

@@ -43,6 +43,13 @@ def test_a_takes_figures_and_its_own_file_can_be_saved(client, keep):
     assert "no such file" in client.get("/takes/audio", query_string={"take": TAKE(1)}).text
 
 
+def test_a_take_from_another_room_can_be_the_reference(client, keep):
+    keep(), keep("library")
+    (teachers,) = listed(client, "//form[1]//optgroup[@label='library']/option/@value")
+    page = client.get("/takes/report.html", query_string={"take": TAKE(1), "against": teachers}).text
+    assert "Than the reference (take 1)" in page
+
+
 def test_progress_is_shown_until_the_report_is_made(client, keep, monkeypatch):
     keep()
     monkeypatch.setattr(take_pages, "_WAIT_S", 0.01)

@@ -92,7 +92,7 @@ def _work(source: Source | Unusable) -> float:
 def _compared(reviews: list[Review], models: list[Review], skipped: list[str]) -> Report:
     if in_db := any(each.is_recording for each in (*reviews, *models)):
         reviews, models = list(map(with_relative_db, reviews)), list(map(with_relative_db, models))
-    name = models[0].name if len(models) == 1 else f"the norm of {len(models)} reference takes"
+    name = f"the reference ({models[0].name})" if len(models) == 1 else f"the norm of {len(models)} reference takes"
     if not models and len(reviews) > 1:
         models, name = reviews, f"the norm of these {len(reviews)} takes"
 

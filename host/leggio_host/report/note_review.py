@@ -19,6 +19,7 @@ from leggio_host.report.review import AtNote, Edge, Mark, Review, Sounded, Visit
 from leggio_host.wording import PitchNames, counted
 
 _LEAST_QUARTERS = 1.0  # over which a tempo is measured
+_WHOLE_BAR_SHARE = 0.7
 _PAUSE_S, _PAUSE_STRETCH = 1.0, 2.0  # a pause adds so much, and makes its note so many times as long
 _TEMPO_MOMENTS = 8
 _CLOSING_BARS = 2  # where slowing down is no pause
@@ -42,7 +43,6 @@ def review_notes(
                 Sounded(note.bar, number, at_s, _at(played), note.written_pitch, named, tone.cents, tone.curve_db)
             )
     marks += break_marks(Places(score).names, [_edges(attempt, performance, found.parts) for attempt in found.attempts])
-    outside = len(found.outside)
     return Review(
         score,
         found.parts,
@@ -51,13 +51,34 @@ def review_notes(
         tuple(visits_of(performance, found, tones)),
         tuple(marks),
         sound,
-        (f"Not of this score, and left unmarked: {counted(outside, 'note')}.",) * bool(outside),
+        tuple(_remarks(found)),
         (performance, found),
         tuple(sounded),
     )
 
 
+def _remarks(found: Alignment) -> Iterator[str]:
+    for staff in sorted({attempt.staff for attempt in found.attempts if attempt.staff is not None}):
+        numbers = [str(number) for number, attempt in enumerate(found.attempts, 1) if attempt.staff == staff]
+        where = f" in attempt{'s' * (len(numbers) > 1)} {', '.join(numbers)}" * (len(numbers) < len(found.attempts))
+        hand = {1: "the right hand", 2: "the left hand"}.get(staff, f"staff {staff}")
+        yield f"Only {hand} was played{where}, so the other notes do not count as missed."
+    if found.outside:
+        yield f"Not of this score, and left unmarked: {counted(len(found.outside), 'note')}."
+
+
 def visits_of(performance: Performance, found: Alignment, tones: Sequence[Tone] = ()) -> Iterator[Visit]:
+    """A bar that was broken off has no tempo if the take has more of that bar elsewhere."""
+    visits, most = list(_visits_and_quarters(performance, found, tones)), defaultdict[int, float](float)
+    for visit, quarters in visits:
+        most[visit.place] = max(most[visit.place], quarters)
+    for visit, quarters in visits:
+        yield visit if quarters > _WHOLE_BAR_SHARE * most[visit.place] else visit._replace(tempo=None)
+
+
+def _visits_and_quarters(
+    performance: Performance, found: Alignment, tones: Sequence[Tone]
+) -> Iterator[tuple[Visit, float]]:
     for number, attempt in enumerate(found.attempts):
         unrolled, line, keys = attempt.unrolled, attempt.timeline, defaultdict(list)
         for played, key in attempt.matches:
@@ -72,7 +93,7 @@ def visits_of(performance: Performance, found: Alignment, tones: Sequence[Tone] 
             start_s, end_s = line.time_s([start, end]).tolist()
             is_measured = end - start > _LEAST_QUARTERS - SAME_QUARTER and end_s > start_s
             levels = [tones[key].level_db if tones else performance.notes[key].velocity for key in keys[bar]]
-            yield Visit(
+            visit = Visit(
                 bar.bar,
                 number,
                 min([start_s, *(performance.notes[key].start_s for key in keys[bar])]),
@@ -80,6 +101,7 @@ def visits_of(performance: Performance, found: Alignment, tones: Sequence[Tone] 
                 60 * (end - start) / (end_s - start_s) if is_measured else None,
                 fmean(levels) if levels else None,
             )
+            yield visit, end - start
 
 
 class _Speller(dict[int, PitchNames]):
@@ -115,15 +137,15 @@ def _faults(number: int, attempt: Attempt, performance: Performance, speller: _S
         note, names = near.note, speller[near.note.bar]
         pitch = press.pitch + note.written_pitch - note.pitch
         at = _at(near)._replace(steps=names.step(pitch) - names.step(note.written_pitch))
+        label = names[pitch].rstrip("-0123456789")
         if meant:
             replaced.add(meant)
             text = f"{names[pitch]} for {names[note.written_pitch]}"
-            label = names[pitch].rstrip("-0123456789")
             label += "♮" * (len(label) == 1 and not at.steps)
             yield Mark("wrong", note.bar, number, press.start_s, at, text, label)
         else:
             at = at._replace(quarters=quarter - near.played_quarter)
-            yield Mark("extra", note.bar, number, press.start_s, at, f"Extra {names[pitch]}")
+            yield Mark("extra", note.bar, number, press.start_s, at, f"Extra {names[pitch]}", label)
     dues_s = attempt.timeline.time_s([played.played_quarter for played in attempt.missed]).tolist()
     for played, due_s in zip(attempt.missed, dues_s, strict=True):
         if played not in replaced:

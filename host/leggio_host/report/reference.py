@@ -14,6 +14,8 @@ from leggio_host.report.note_review import visits_of
 from leggio_host.report.places import Places
 from leggio_host.report.review import Review, Visit, by_place, middle
 
+_LEAST_SHARED = 1 / 3
+
 
 class Reference(NamedTuple):
     name: str
@@ -39,8 +41,13 @@ def reference_of(score: Score, models: Sequence[Review], name: str, *, in_db: bo
 
 
 def difference(review: Review, reference: Reference) -> tuple[float | None, float | None]:
-    """In the middle of the take's places: how much faster it is, in per cent, and how much louder."""
+    """In the middle of the take's places: how much faster it is, in per cent, and how much louder.
+
+    There is no figure if the reference has few of those places, as when only one movement has a metronome mark.
+    """
     tempos, loudnesses = _means([review.visits], "tempo"), _means([review.visits], "loudness")
+    if len(tempos.keys() & reference.tempos.keys()) < _LEAST_SHARED * len(tempos):
+        return None, None
     return (
         middle(100 * (tempos[place] / usual - 1) for place, usual in reference.tempos.items() if place in tempos),
         middle(loudnesses[place] - usual for place, usual in reference.loudnesses.items() if place in loudnesses),

@@ -1,12 +1,14 @@
 """Reviews a take in whichever way fits it: keys or a recording, by notes or by chords."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from leggio.errors import BadFileError, LeggioError
 from leggio.performance.alignment import NoNotesError, OtherPieceError, align
-from leggio.performance.performance import Performance, read_performance
+from leggio.performance.loading import is_xml, read_keys
+from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice, choose_part, part_choices
 from leggio_host.audio_takes import analyse, is_recording, wind_text
@@ -31,12 +33,15 @@ def review(source: Source, part_name: str | None, a4_hz: float | None, progress:
         raise BadFileError(source.paths[0], cause, "Leave out --part") from error
     shown = next((choice for choice in part_choices(score) if choice.name == source.shown_part), None)
     for path in source.paths:
+        warnings: list[str] = []
         try:
-            if is_recording(path):
-                reviews.append(_review_recording(score, path, chosen, a4_hz, progress))
+            if is_recording(path) and not is_xml(path):
+                found = _review_recording(score, path, chosen, a4_hz, progress, warnings.append)
             else:
                 by_chords = shown if shown and shown.by_chords else None
-                reviews.append(_review_keys(score, path, chosen or by_chords, progress))
+                found = _review_keys(score, path, chosen or by_chords, progress, warnings.append)
+            remarks = (f"{warning[0].upper()}{warning[1:]}." for warning in warnings)
+            reviews.append(replace(found, remarks=(*source.remarks, *remarks, *found.remarks)))
         except BadFileError as error:
             errors.append(error)
         if reviews and (not shown or shown.index in reviews[-1].parts):
@@ -44,27 +49,29 @@ def review(source: Source, part_name: str | None, a4_hz: float | None, progress:
             break
     if not reviews:
         raise errors[0]
-    found = reviews[0]
-    return replace(found, name=source.name, room=source.room, remarks=(*source.remarks, *found.remarks))
+    return replace(reviews[0], name=source.name, room=source.room)
 
 
 def _review_recording(
-    score: Score, path: Path, chosen: PartChoice | None, a4_hz: float | None, progress: Progress
+    score: Score,
+    path: Path,
+    chosen: PartChoice | None,
+    a4_hz: float | None,
+    progress: Progress,
+    warn: Callable[[str], None],
 ) -> Review:
-    warnings: list[str] = []
     part_name = str(part_choices(score).index(chosen) + 1) if chosen else None
-    take = analyse(score, path, part_name, a4_hz=a4_hz, progress=progress, warn=warnings.append)
-    remarks = [f"{warning[0].upper()}{warning[1:]}." for warning in warnings]
+    take = analyse(score, path, part_name, a4_hz=a4_hz, progress=progress, warn=warn)
     if isinstance(take, ChordTake):
-        found = review_chords(score, take, path)
-    else:
-        found = review_notes(score, take.performance, take.alignment, path, take.tones)
-        remarks += wind_text.remarks(take)
-    return replace(found, remarks=(*remarks, *found.remarks))
+        return review_chords(score, take, path)
+    found = review_notes(score, take.performance, take.alignment, path, take.tones)
+    return replace(found, remarks=(*wind_text.remarks(take), *found.remarks))
 
 
-def _review_keys(score: Score, path: Path, chosen: PartChoice | None, progress: Progress) -> Review:
-    performance = read_performance(path)
+def _review_keys(
+    score: Score, path: Path, chosen: PartChoice | None, progress: Progress, warn: Callable[[str], None]
+) -> Review:
+    performance = read_keys(path, warn)
     check_length(path, max(press.end_s for press in performance.notes))
     with suppress(NoNotesError, OtherPieceError):
         if not (chosen and chosen.by_chords):

@@ -17,7 +17,7 @@ from leggio.library.places import LAYERS_SUFFIX
 from leggio.library.takes import Take, find_takes, is_take, read_take
 from leggio.score.model import Score
 from leggio_host.report.counterparts import shared_share
-from leggio_host.wording import clock
+from leggio_host.wording import clock, take_name
 
 _TAKE_SUFFIXES = (*MIDI_SUFFIXES, ".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff")
 _SAME_PIECE_SHARE = 0.5
@@ -80,7 +80,7 @@ class Piece:
             return Unusable(f"take {folder.name.lstrip('0')}", error)
         if take.score and not self._is_played_in(take):
             cause = f"it is a take of {take.facts.title} ({take.score.name}), which is another piece"
-            return Unusable(_name_of(take), BadFileError(folder, cause, "Name that score instead"))
+            return Unusable(take_name(take), BadFileError(folder, cause, "Name that score instead"))
         return take
 
     def _takes_under(self, folder: Path) -> list[Take | Path | Unusable]:
@@ -126,7 +126,7 @@ class Piece:
         return self._editions.get(take.facts.score)
 
     def _source_of(self, take: Take, room: str) -> Source | Unusable:
-        name = f"{room}, {_name_of(take)}" if room else _name_of(take)
+        name = f"{room}, {take_name(take)}" if room else take_name(take)
         if not (paths := tuple(filter(None, (take.keys, take.audio)))):
             return Unusable(name, BadFileError(take.folder, "it has neither keys nor a recording", "Pull it again"))
         edition, remarks = self._edition(take), list(_mishaps(take))
@@ -148,10 +148,6 @@ def _plain(name: str) -> str:
 
 def _music(score: Score) -> tuple[object, ...]:
     return score.bars, score.parts, score.chords
-
-
-def _name_of(take: Take) -> str:
-    return f"take {take.facts.number}"
 
 
 def _rooms(takes: Sequence[Take]) -> dict[Path, str]:

@@ -11,7 +11,7 @@ from leggio.errors import LeggioError
 from leggio.library.editions import stamp_of
 from leggio_host.extras import host_extra
 from leggio_host.studio.take_shelf import TakeShelf
-from leggio_host.wording import clock, counted
+from leggio_host.wording import clock, counted, take_name
 
 if TYPE_CHECKING:
     from leggio_host.studio.report_job import ReportJob
@@ -43,8 +43,8 @@ def take_pages(shelf: TakeShelf) -> Blueprint:
     @pages.get("/")
     def listing() -> Response:
         pieces, faults = shelf.pieces()
-        facts = {"folders": shelf.folders, "ticked_count": _TICKED_TAKES, "clock": clock, "counted": counted}
-        return _page("takes.html", 200, pieces=pieces, faults=faults, **facts)
+        facts = {"pieces": pieces, "faults": faults, "folders": shelf.folders, "ticked_count": _TICKED_TAKES}
+        return _page("takes.html", 200, **facts, clock=clock, counted=counted, take_name=take_name)
 
     @pages.get("/report")
     def report() -> Response:
@@ -73,8 +73,8 @@ def take_pages(shelf: TakeShelf) -> Blueprint:
     def original(kind: str) -> Response:
         (take,) = shelf.named([request.args.get("take", "")])
         if not (path := take.keys if kind == "keys" else take.audio) or not path.is_file():
-            raise LeggioError(f"Take {take.facts.number} has no such file. Pull it again.")
-        return send_file(path.open("rb"), as_attachment=True, download_name=f"take {take.facts.number}{path.suffix}")
+            raise LeggioError(f"There is no such file in {take_name(take)}. Pull it again.")
+        return send_file(path.open("rb"), as_attachment=True, download_name=take_name(take) + path.suffix)
 
     pages.register_error_handler(LeggioError, lambda error: _page("waiting.html", 400, fault=str(error)))
     return pages

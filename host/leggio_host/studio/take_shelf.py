@@ -21,6 +21,10 @@ class PieceTakes(NamedTuple):
     def latest(self) -> Take:
         return next(reversed(self.takes.values()))
 
+    def elsewhere(self, pieces: Sequence["PieceTakes"]) -> list["PieceTakes"]:
+        """The same piece in the other rooms, where a teacher's own take may be."""
+        return [piece for piece in pieces if piece.file_name == self.file_name and piece is not self]
+
 
 class TakeShelf:
     """A take's name is the number of its folder here, and then its path in there."""

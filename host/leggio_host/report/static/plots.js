@@ -1,6 +1,11 @@
 // Tempo and loudness by place, and intonation by note.
 
 const PLOT = { height: 190, left: 38, right: 12, top: 8, bottom: 22 };
+const UNIT_MEANINGS = {
+  dB: "In dB above the take's usual level.",
+  velocity: "In MIDI velocity.",
+  "chords a minute": "In chords a minute. The chart has no bars, so this means little unless its chords are of one length, or half or twice it.",
+};
 
 // Axes for some columns, each with a name, and a range of values.
 class Frame {
@@ -66,7 +71,7 @@ function plotByPlace(figure, unit, visits) {
     const title = `${edition.names[place]}: ${own.get(place)?.toFixed(1) ?? "not measured"}${beside}`;
     frame.column(column, title, { "data-column": place });
   });
-  const meaning = { dB: "In dB around the take's middle.", velocity: "In MIDI velocity." }[unit] ?? `In ${unit}.`;
+  const meaning = UNIT_MEANINGS[unit] ?? `In ${unit}.`;
   const dots = known.length > own.size ? " Dots: each time through." : "";
   const dashes = reference.size ? ` Dashed: ${edition.reference.name}.` : "";
   box.replaceChildren(frame.root, html("p", { class: "notes" }, `${meaning} Solid: this take.${dashes}${dots}`));
