@@ -109,7 +109,8 @@ def _played_beats(times_s: Floats, beats: Floats) -> Floats:
     if on_beat.sum() < 2:
         return beats
     played = np.interp(times_s, times_s[on_beat], beats[on_beat], left=np.nan, right=np.nan)
-    return np.where(np.isnan(played), beats, played)
+    known: Floats = np.where(np.isnan(played), beats, played)
+    return known
 
 
 def _unswing(times_s: Floats, beats: Floats) -> tuple[Floats, frozenset[int]]:

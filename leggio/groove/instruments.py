@@ -36,7 +36,8 @@ def idiomatic_velocities(part: WrittenPart, swell: Floats, starts_s: Floats) -> 
     written = np.array([note.velocity for note in part.notes], dtype=float)
     velocities = written * swell ** unevenness(part) * np.where(_by_weak_hand(part, starts_s), _WEAK_HAND_SHARE, 1)
     loudest: Floats = np.where(_ghosts(part, written), written * _GHOST_RISE, 127)
-    return np.minimum(loudest, velocities)
+    capped: Floats = np.minimum(loudest, velocities)
+    return capped
 
 
 def _ghosts(part: WrittenPart, written: Floats) -> Flags:

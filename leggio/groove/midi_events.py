@@ -3,7 +3,8 @@
 import struct
 from collections.abc import Iterable, Sequence
 
-TRACK_NAME, MARKER, TEMPO, TIME_SIGNATURE, SYSEX = b"\xff\x03", b"\xff\x06", b"\xff\x51", b"\xff\x58", b"\xf0"
+TRACK_NAME, LYRIC, MARKER = b"\xff\x03", b"\xff\x05", b"\xff\x06"
+TEMPO, TIME_SIGNATURE, SYSEX = b"\xff\x51", b"\xff\x58", b"\xf0"
 _END_OF_TRACK = b"\0\xff\x2f\0"
 _LONGEST_DELTA = 0x0FFFFFFF
 

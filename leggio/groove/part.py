@@ -3,13 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 from leggio.groove.grid import Metre
-from leggio.groove.midi_events import MARKER
+from leggio.groove.midi_events import LYRIC, MARKER
 from leggio.score.unrolled import SAME_QUARTER
 
 Span: TypeAlias = tuple[float, float]
+_TIMED = MARKER, LYRIC
 
 
 class WrittenNote(NamedTuple):
@@ -74,18 +76,28 @@ class WrittenPart:
         return self.spliced([(0.0, end), *[(start, end)] * math.ceil((quarters - end) / (end - start))])
 
     def spliced(self, spans: Sequence[Span]) -> "WrittenPart":
-        """These stretches of it, one after another."""
+        """These stretches of it, one after another. It rests in what they have before its start or after its end."""
         notes, events, bars, reached = list[WrittenNote](), list[Event](), list[WrittenBar](), 0.0
-        for start, end in spans:
+        for start, wanted_end in spans:
+            end = wanted_end if math.isfinite(wanted_end) else max(self.bars[-1].end, start)
             shift, low, high = reached - start, start - SAME_QUARTER, end - SAME_QUARTER
             kept = (note for note in self.notes if low <= note.start < high)
             notes += [note._replace(start=note.start + shift, end=min(note.end, end) + shift) for note in kept]
-            events += [
-                each._replace(quarter=each.quarter + shift) for each in self.events if low <= each.quarter < high
-            ]
-            inside = (bar for bar in self.bars if bar.end > start + SAME_QUARTER and bar.start < high)
+            passed = (each for each in self.events if low <= each.quarter < min(high, self.bars[-1].end))
+            # A name, a copyright or a reset is not said again.
+            again = (each for each in passed if not reached or each.data[0] < 0xF0 or each.data.startswith(_TIMED))
+            events += [each._replace(quarter=each.quarter + shift) for each in again]
+            inside = (bar for bar in self._bars_over(start, end) if bar.end > start + SAME_QUARTER and bar.start < high)
             bars += [WrittenBar(max(bar.start, start) + shift, min(bar.end, end) + shift, bar.time) for bar in inside]
             reached += end - start
         # What closes the part, such as a pedal that is lifted, comes after its last bar line.
         events += [each._replace(quarter=reached) for each in self.events if each.quarter >= self.bars[-1].end]
         return replace(self, notes=notes, events=events, bars=bars)
+
+    def _bars_over(self, start: float, end: float) -> list[WrittenBar]:
+        """With bars of rest where it has none."""
+        first, last = self.bars[0], self.bars[-1]
+        length = 4 * last.time[0] / last.time[1]
+        lines = [last.end + count * length for count in range(math.ceil((end - last.end) / length) + 1)]
+        before = [WrittenBar(start, first.start, first.time)] * (start < first.start)
+        return [*before, *self.bars, *(WrittenBar(low, high, last.time) for low, high in pairwise(lines))]

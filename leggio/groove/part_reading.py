@@ -11,6 +11,8 @@ from leggio.errors import BadFileError
 from leggio.expression.polyline import Polyline
 from leggio.expression.score_source import sound_parts
 from leggio.expression.source import PROGRAM
+from leggio.formats.files import open_file
+from leggio.formats.load import MIDI_SUFFIXES
 from leggio.formats.midi import parse_midi, tick_s
 from leggio.formats.musicxml import MOST_BARS
 from leggio.groove.midi_events import MARKER, SYSEX, TRACK_NAME, sized, text_event
@@ -22,6 +24,12 @@ _QUARTER_S = 0.5  # sets only the length of a grace note
 _GHOST_SHARE, _ACCENT_SHARE = 0.45, 1.25
 _REPLACED = ("set_tempo", "time_signature", "end_of_track", "smpte_offset")
 _UNRELEASED_QUARTERS = 0.25
+
+
+def is_midi(path: Path) -> bool:
+    """By its content, or else by its name. Raises `BadFileError` if it cannot be opened."""
+    with open_file(path) as file:
+        return file.read(4) == b"MThd" or path.suffix.lower() in MIDI_SUFFIXES
 
 
 def read_midi_part(path: Path) -> WrittenPart:

@@ -20,12 +20,10 @@ class Run(NamedTuple):
     end_quarter: float
     controls: Sequence[Control] = ()
 
-    def feel(self, shift_quarters: float = 0.0) -> Feel:
-        """For a part in which its first bar starts at this position."""
+    def feel(self) -> Feel:
         bar = self.unrolled.bars[:2][-1]
         metre = Metre.of(self.unrolled.score.bars[bar.bar].time or (4, 4))
-        downbeat = bar.played_quarter + shift_quarters
-        return Feel.of(self.quarters + shift_quarters, self.keys, self.controls, metre, downbeat)
+        return Feel.of(self.quarters, self.keys, self.controls, metre, bar.played_quarter)
 
 
 def aligned_runs(performance: Performance, alignment: Alignment) -> list[Run]:

@@ -42,7 +42,7 @@ class Grooved(NamedTuple):
 
 def check_weight(name: str, weight: float) -> float:
     if not 0 <= weight <= 1:
-        raise LeggioError(f"The weight of the {name} is {weight:g}. Give one from 0 (as written) to 1 (as played).")
+        raise LeggioError(f"{name} is {weight:g}, which is out of range. Give a weight from 0 (written) to 1 (played).")
     return weight
 
 
@@ -57,13 +57,13 @@ class Transfer:
         self._even = Timeline(feel.quarters[0] + np.arange(2), feel.flowing_s[0] + np.arange(2) * feel.quarter_s)
         if choices.follows_tempo:
             self._even = whole.trend(TEMPO_REACH_QUARTERS)
-        self._restrikes = _restrikes(starts, channels * 128 + pitches)
+        self._restrikes = restrikes(starts, channels * 128 + pitches)
         self._notes_after_events = np.searchsorted(starts, events - 1e-9)
 
         self._stiff_s = [self.stiff_s(quarters) for quarters in (starts, ends, events, bar_lines)]
         releases = self._articulated(starts, ends, channels) if choices.note_ends else ends
         self._played_s = [self.played_s(quarters) for quarters in (starts, releases, events, bar_lines)]
-        self._played_velocities: Floats = np.interp(starts, whole.quarters, self._followed.velocities)
+        self._played_velocities: Floats = np.asarray(np.interp(starts, whole.quarters, self._followed.velocities))
         if choices.instrument:
             swell = self._played_velocities / feel.velocities.mean()
             self._played_velocities = idiomatic_velocities(part, swell, self._stiff_s[0])
@@ -78,7 +78,7 @@ class Transfer:
 
     def at(self, timing: float, dynamics: float) -> Grooved:
         """Raises `LeggioError` for a weight outside 0 to 1."""
-        timing, dynamics = check_weight("timing", timing), check_weight("dynamics", dynamics)
+        timing, dynamics = check_weight("The timing", timing), check_weight("The dynamics", dynamics)
         starts_s, ends_s, events_s, bar_lines_s = (
             timing * played_s + (1 - timing) * stiff_s
             for played_s, stiff_s in zip(self._played_s, self._stiff_s, strict=True)
@@ -116,7 +116,7 @@ class Transfer:
         return np.clip(wanted_s, -room_s[of_note], room_s[of_note + 1])
 
 
-def _restrikes(starts: Floats, keys: Floats) -> Ints:
+def restrikes(starts: Floats, keys: Floats) -> Ints:
     """By note, the next that strikes its key later, or the number of notes if none does."""
     following = np.empty(len(starts), dtype=int)
     for key in np.unique(keys):

@@ -1,0 +1,55 @@
+"""Takes whose score is known, as runs through it."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from leggio.errors import BadFileError
+from leggio.groove.followed import follow_recording, followed_runs
+from leggio.groove.grid import TooFewNotesError
+from leggio.groove.part_reading import is_midi
+from leggio.groove.rises import Rises
+from leggio.groove.runs import Run, aligned_runs
+from leggio.performance.loading import is_xml
+from leggio.performance.norm import compute_norm
+from leggio.performance.performance import Performance
+from leggio.score.model import Score
+from leggio.score.parts import CHORDS, choose_part
+from leggio.score.sheet import Notation
+from leggio_host.aligning import Aligner, KeysTake, Progress, no_notes, notes_of
+from leggio_host.chord_takes.changes import ChordTake
+
+
+class Scored(NamedTuple):
+    runs: list[Run]
+    parts: Sequence[int]  # those that the take plays
+    keys: Performance | None  # None for a recording
+
+
+def align_takes(
+    score: Score, score_path: Path, paths: Sequence[Path], part_names: Sequence[str], progress: Progress
+) -> Scored:
+    """Several takes are averaged into their norm."""
+    if not isinstance(score.sheet, Notation):
+        raise no_notes(score_path)
+    aligner, takes = Aligner(score, score_path, part_names), list[KeysTake]()
+    is_recorded = len(paths) == 1 and not (is_midi(paths[0]) or is_xml(paths[0]))
+    for path in paths:
+        found = aligner.first_that_fits([path], lambda share: progress((len(takes) + share) / len(paths)))
+        if is_recorded and isinstance(found, ChordTake):
+            return _strummed(score, score_path, path)
+        takes.append(notes_of(found, path))
+    performance, alignment = takes[0]
+    if len(takes) > 1:
+        norm = compute_norm(takes)
+        performance, alignment = norm.performance, norm.alignment
+    if not (runs := aligned_runs(performance, alignment)):
+        raise TooFewNotesError(max(len(attempt.timeline.quarters) for attempt in alignment.attempts))
+    return Scored(runs, alignment.parts, None if is_recorded else performance)
+
+
+def _strummed(score: Score, score_path: Path, path: Path) -> Scored:
+    part = choose_part(score, CHORDS)
+    if not (runs := followed_runs(score, part, follow_recording(score, part, path), Rises.of_audio(path))):
+        raise BadFileError(path, f"its strokes cannot be placed in {score_path}", "Leave out --score")
+    return Scored(runs, (), None)

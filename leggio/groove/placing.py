@@ -1,0 +1,100 @@
+"""Lays a take that has no score against a part: which of its beats is the part's first."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from leggio.arrays import Floats, Ints
+from leggio.errors import LeggioError
+from leggio.groove.bars import find_downbeat
+from leggio.groove.feel import Feel
+from leggio.groove.grid import Grid
+from leggio.groove.onsets import Onsets
+from leggio.groove.part import WrittenPart
+from leggio.performance.performance import KeyPress, Performance
+from leggio.score.unrolled import SAME_QUARTER
+
+_SLOTS = 12  # to a beat
+_QUARTER_S = 2.0  # so slow that only notes which are written together make a chord
+_LEAST_GAIN = 0.1  # in likeness, for which the first notes are parted
+
+
+class Place(NamedTuple):
+    """The first whole bar is 1, so an upbeat is in bar 0. A beat is in the time signature's unit, from 1."""
+
+    bar: int
+    beat: float
+
+    @classmethod
+    def at(cls, part: WrittenPart, quarter: float) -> "Place":
+        count, unit = part.bars[:2][-1].time
+        whole = [bar for bar in part.bars[bool(part.upbeat_quarters) :] if bar.start <= quarter + SAME_QUARTER]
+        if not whole:
+            bar, beat = divmod((quarter - part.upbeat_quarters) * unit / 4, count)
+            return cls(int(bar) + 1, round(beat + 1, 2))
+        return cls(len(whole), round((quarter - whole[-1].start) * whole[-1].time[1] / 4 + 1, 2))
+
+    def quarter_in(self, part: WrittenPart) -> float:
+        whole = part.bars[bool(part.upbeat_quarters) :]
+        if not 0 <= self.bar <= len(whole):
+            raise LeggioError(f"The part has no bar {self.bar}. Start in one from 0 (an upbeat) to {len(whole)}.")
+        start, _, (count, unit) = whole[max(self.bar - 1, 0)]
+        if not 1 <= self.beat < count + 1:
+            raise LeggioError(f"Bar {self.bar} has no beat {self.beat:g}. Start on one from 1 to {count}.")
+        return start + (self.beat - 1 - count * (self.bar == 0)) * 4 / unit
+
+
+def feel_for(part: WrittenPart, take: Performance, grid: Grid, start: Place | None = None) -> Feel:
+    """The take's first note falls at `start`. By default it goes with the part's, unless it is clearly an upbeat."""
+    metre, onsets = part.metre, Onsets.of(take.notes)
+    beats = _as_the_part_swings(part, grid)
+    first = beats[grid.is_on_grid].min()
+    shift = ((start.quarter_in(part) if start else part.opening) - part.upbeat_quarters) / metre.beat_quarters - first
+    if not start:
+        notes = np.flatnonzero(grid.is_on_grid)[np.unique(beats[grid.is_on_grid], return_index=True)[1]]
+        shift += _upbeat_shift(part, beats[notes] + shift, onsets.weight[onsets.of_note[notes]], shift)
+    quarters = (beats[grid.is_on_grid] + shift) * metre.beat_quarters + part.upbeat_quarters
+    keys = [key for key, is_on_grid in zip(take.notes, grid.is_on_grid.tolist(), strict=True) if is_on_grid]
+    return Feel.of(quarters, keys, take.controls, metre, part.upbeat_quarters)
+
+
+def written_weights(part: WrittenPart) -> tuple[Floats, Floats]:
+    """The part's onsets in beats from its first bar line, and how heavy each is."""
+    keys = [KeyPress(n.pitch, n.velocity, n.start * _QUARTER_S, n.end * _QUARTER_S, n.channel) for n in part.notes]
+    onsets = Onsets.of(keys)
+    return (onsets.times_s / _QUARTER_S - part.upbeat_quarters) / part.metre.beat_quarters, onsets.weight
+
+
+def _upbeat_shift(part: WrittenPart, beats: Floats, weight: Floats, own_beat: float) -> float:
+    """Towards the take's own bar lines, or else its own beats, if the part then goes better with it."""
+    bar_beats, written = part.metre.beats, written_weights(part)
+
+    def pattern(beats: Floats, weight: Floats) -> Floats:
+        sums = np.bincount(_slots(beats) % (bar_beats * _SLOTS), np.exp(weight), bar_beats * _SLOTS)
+        unit: Floats = sums / np.linalg.norm(sums)
+        return unit
+
+    def likeness(shift: float) -> float:
+        return float(pattern(beats + shift, weight) @ pattern(*written))
+
+    to_bar_line = -find_downbeat(beats, weight, bar_beats, presumed=0.0)
+    to_beat = -((own_beat + 0.5) % 1 - 0.5) if abs(own_beat % 1 - 0.5) > 1e-6 else -0.5
+    for shift in (-((bar_beats / 2 - to_bar_line) % bar_beats) + bar_beats / 2, to_beat):
+        shift -= bar_beats * (shift > bar_beats / 2 - 1e-6)  # half a bar is sooner an upbeat than a late entry
+        if likeness(shift) > likeness(0.0) + _LEAST_GAIN:
+            return shift
+    return 0.0
+
+
+def _as_the_part_swings(part: WrittenPart, grid: Grid) -> Floats:
+    """A shuffle may be written in triplets. Its short note then goes with the take's late eighth."""
+    slots = _slots(np.array([note.start - part.upbeat_quarters for note in part.notes])) % _SLOTS
+    if np.count_nonzero(slots == 8) <= np.count_nonzero(slots == 6):
+        return grid.beats
+    whole, phases = np.divmod(grid.beats, 1)
+    swung = whole + np.interp(phases, [0, 1 / 2, 1], [0, 2 / 3, 1])
+    return np.where(np.isin(whole, list(grid.swung_beats)), swung, grid.beats)
+
+
+def _slots(beats: Floats) -> Ints:
+    return np.rint(beats * _SLOTS).astype(int)
