@@ -92,6 +92,6 @@ def _other_names(name: str) -> Iterator[str]:
 
 
 def _plain(name: str) -> str:
-    if name.startswith(".") or "/." in name:
+    if name.startswith((".", "/")) or "/." in name:
         raise BadFileError(ascii(name), "this name is hidden, or would lead out of the library", "It is left alone")
     return name
