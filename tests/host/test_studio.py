@@ -80,6 +80,8 @@ def test_from_opening_a_score_to_a_downloaded_midi_file(write, tmp_path, command
         press(" ")
         wait_until(lambda: not count("#cursor"), "the playing to stop")
 
+        find("#deselect")[0].click()
+        wait_until(lambda: not count(".overlay .selection"), "the phrase to be deselected")
         find("#export-mid")[0].click()
         (download,) = wait_until(lambda: list((tmp_path / "downloads").glob("*.mid")), "the download")
         assert not page.get_log("browser")
@@ -87,9 +89,8 @@ def test_from_opening_a_score_to_a_downloaded_midi_file(write, tmp_path, command
     heard = Heard.in_file(download)
     assert max(heard.curve(), key=lambda point: point[1]) == (heard.note(APEX_PITCH).start_s, 114)
     assert (tmp_path / "library/Dvořák.musicxml").read_text() == text
-    command(
-        "express", tmp_path / "Dvořák.musicxml", "--saved", "--library", tmp_path / "library", "-o", tmp_path / "a.mid"
-    )
+    options = "--saved", "--loudness", "auto", "--library", tmp_path / "library"
+    command("express", tmp_path / "Dvořák.musicxml", *options, "-o", tmp_path / "a.mid")
     assert (tmp_path / "a.mid").read_bytes() == download.read_bytes()
 
 
@@ -136,7 +137,7 @@ def test_uploads_are_limited_and_checked_and_replace_nothing(client, tmp_path):
 
     assert "larger than 50 MB" in upload("big.xml", bytes(50_000_001))["error"]
     assert upload("cut.xml", largo()[:500])["error"].startswith("cut.xml: the XML is damaged")
-    assert "MusicXML or MIDI" in upload("song.cho", "[G]la")["error"]
+    assert "only MusicXML and MIDI" in upload("song.cho", "[G]la")["error"]
     assert upload("tune.musicxml", largo()) == PIECE
     assert upload("tune.musicxml", largo(60)) == {"piece": "library/tune 2.musicxml"}
     assert len(list((tmp_path / "library").iterdir())) == 2

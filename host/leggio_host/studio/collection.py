@@ -62,7 +62,8 @@ class Collection:
         """Store a score. It never replaces a different one."""
         name = Path(_tidy(file_name))
         if name.suffix.lower() not in _SUFFIXES:
-            raise BadFileError(name, "the studio opens only notation", "Export it as MusicXML or MIDI")
+            remedy = "Export it from your notation program (in MuseScore: File, Export, MusicXML)"
+            raise BadFileError(name, "the studio opens only MusicXML and MIDI", remedy)
         try_upload(name.name, content, _check)
         make_folder(self.library)
         for number in count(1):

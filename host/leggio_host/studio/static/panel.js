@@ -65,14 +65,15 @@ export function showSelection(picture, selection, { candidates, passes }, onApex
     return button;
   }));
   refill(byId("markings"), picture.markings.map(({ name, base, peak, onset_ms }) => {
-    const title = `base ${base}, peak ${peak}, ${onset_ms} ms a quarter`;
+    const manner = [base && (base < 0 ? "starts softer" : "starts louder"), onset_ms && (onset_ms < 0 ? "presses on" : "takes time")];
+    const title = `${manner.filter(Boolean).join(", ") || "as written"} (base ${base}, peak ${peak}, ${onset_ms} ms a quarter)`;
     return toggle(name, name === selection?.marking, { title, onclick: () => onMarking(name) });
   }));
   byId("strength").value = selection?.strength ?? 1;
   showStrength();
   byId("pass-label").hidden = passes.length < 2;
-  const numbered = passes.map((_, index) => make("option", `${index + 1} alone`, { value: index + 1 }));
-  byId("pass").replaceChildren(make("option", "every", { value: "" }), ...numbered);
+  const numbered = passes.map((_, index) => make("option", `only time ${index + 1}`, { value: index + 1 }));
+  byId("pass").replaceChildren(make("option", "every time", { value: "" }), ...numbered);
   byId("pass").value = selection?.pass ?? "";
   byId("remove").disabled = !selection?.isSaved;
 }

@@ -6,6 +6,7 @@ import { byId, say, showListening, showPiece, showPieces, showSelection, showStr
 import { Staves } from "./staves.js";
 
 const NOTHING_FOUND = { candidates: [], passes: [] };
+const FIRST_STEP = "Click the first note of a phrase, and then its last.";
 let picture; // the server's account of the open piece
 let selection; // first, last, apex, marking, strength, pass, isSaved
 let found = NOTHING_FOUND;
@@ -41,7 +42,7 @@ async function open(piece, part) {
   staves.load(systems, picture.notes);
   draw();
   byId("staves").focus({ preventScroll: true });
-  say(picture.notes.length ? "Click the first note of a phrase, and then its last." : "This part has no melody. Choose another.");
+  say(picture.notes.length ? FIRST_STEP : "This part has no melody. Choose another.");
 }
 
 // A MIDI file that comes with a score, or is dropped on an open one, is a performance of it.
@@ -64,7 +65,7 @@ async function edit(method, route, content, query = {}) {
   } finally {
     await select(selection);
   }
-  say("Saved.");
+  say("Saved. Compare ▶ Before with ▶ After.");
   if (listening.version) await listen(listening.version);
 }
 
@@ -90,9 +91,17 @@ async function chooseNote(index) {
   if (selection && selection.last === undefined) {
     const [first, last] = [selection.first, index].sort((a, b) => a - b);
     await select(first === last ? undefined : { first, last });
-    say("The rings are the likeliest apexes. Click any note in the phrase to choose it, and pick a marking.");
+    say(selection ? "Now pick a marking. The rings are the likeliest apexes; click any note in the phrase to make it the apex." : FIRST_STEP);
   } else if (selection && covers(selection)) await amend({ apex: index });
-  else await select(picture.passages.find((each) => !each.is_proposed && covers(each)) ?? { first: index });
+  else {
+    await select(picture.passages.find((each) => !each.is_proposed && covers(each)) ?? { first: index });
+    say(selection.last === undefined ? "Now click the phrase’s last note, or play from here." : "Change this phrase, or play it.");
+  }
+}
+
+async function deselect() {
+  await select();
+  say(FIRST_STEP);
 }
 
 async function amend(changes) {
@@ -139,7 +148,7 @@ function moveFocus(index) {
 
 const undo = () => edit("POST", "undo");
 const redo = () => edit("POST", "redo");
-const ANYWHERE = { b: () => listen("before"), a: () => listen("after"), escape: () => select(), delete: remove };
+const ANYWHERE = { b: () => listen("before"), a: () => listen("after"), escape: deselect, delete: remove };
 const ON_THE_STAFF = {
   arrowleft: () => moveFocus(focus - 1),
   arrowright: () => moveFocus(focus + 1),
@@ -166,7 +175,7 @@ addEventListener("keydown", (event) => {
   action(command)();
 });
 
-for (const [id, act] of Object.entries({ undo, redo, remove })) byId(id).onclick = action(act);
+for (const [id, act] of Object.entries({ undo, redo, remove, deselect })) byId(id).onclick = action(act);
 for (const version of ["before", "after"]) byId(version).onclick = action(() => listen(version));
 for (const kind of ["mid", "wav"]) byId(`export-${kind}`).onclick = action(() => download(kind));
 byId("stop").onclick = () => listening.stop();
