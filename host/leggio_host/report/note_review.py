@@ -137,15 +137,15 @@ def _faults(number: int, attempt: Attempt, performance: Performance, speller: _S
         note, names = near.note, speller[near.note.bar]
         pitch = press.pitch + note.written_pitch - note.pitch
         at = _at(near)._replace(steps=names.step(pitch) - names.step(note.written_pitch))
-        label = names[pitch].rstrip("-0123456789")
         if meant:
             replaced.add(meant)
             text = f"{names[pitch]} for {names[note.written_pitch]}"
+            label = names[pitch].rstrip("-0123456789")
             label += "♮" * (len(label) == 1 and not at.steps)
             yield Mark("wrong", note.bar, number, press.start_s, at, text, label)
         else:
             at = at._replace(quarters=quarter - near.played_quarter)
-            yield Mark("extra", note.bar, number, press.start_s, at, f"Extra {names[pitch]}", label)
+            yield Mark("extra", note.bar, number, press.start_s, at, f"Extra {names[pitch]}")
     dues_s = attempt.timeline.time_s([played.played_quarter for played in attempt.missed]).tolist()
     for played, due_s in zip(attempt.missed, dues_s, strict=True):
         if played not in replaced:

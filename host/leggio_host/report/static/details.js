@@ -21,7 +21,7 @@ function showDetails(place, shown, current, play) {
     const faults = [...grouped(shown.marks.filter(during(visit)), (mark) => mark.text)].map(([text, alike]) =>
       html("li", {}, icon(alike[0].kind), alike.length > 1 ? `${text} ×${alike.length}` : text));
     const notes = shown.notes.filter(during(visit)).map((note) =>
-      html("li", {}, `${note.name} ${signed(note.cents)} cents`, loudnessCurve(note.curveDb, loudestDb)));
+      html("li", {}, `${note.name} ${signed(note.cents)} cent${Math.abs(note.cents) === 1 ? "" : "s"}`, loudnessCurve(note.curveDb, loudestDb)));
     return [button, html("ul", {}, faults, notes)];
   });
   const nothing = html("p", {}, shown.marks.find((mark) => mark.place === place)?.text ?? "It was not played here.");
