@@ -77,6 +77,7 @@ class Stand:
         self._new_edition: events.PieceReplaced | None = None
         self._has_new_interpretation = False
         self._systems: tuple[int | None, ...] = ()
+        self._outdated_player: Player | None = None
         self._awaiting_player: list[Callable[[Player], None]] = []
         self._history_at_turn: History | None = None
         self._deaf_until_s = 0.0
@@ -267,7 +268,7 @@ class Stand:
     def _begin(self, reading: Reading) -> None:
         if self.player:
             self.player.stop()
-        self.reading, self.player, self._awaiting_player = reading, None, []
+        self.reading, self.player, self._outdated_player, self._awaiting_player = reading, None, None, []
         self.scale, self._new_edition, self._has_new_interpretation = reading.request.scale or self.scale, None, False
         self.steering.start_afresh()
         reading.tune_to(self.a4_hz)
@@ -287,7 +288,8 @@ class Stand:
             self._begin(replaced.new)
             self.voice.say("This is a new edition of the piece.")
         else:
-            self.player, self._has_new_interpretation = None, False
+            self._outdated_player, self.player = self.player or self._outdated_player, None
+            self._has_new_interpretation = False
             self.steering.start_afresh()
             self.voice.say("The piece has a new interpretation.")
 
@@ -306,6 +308,8 @@ class Stand:
             self.player = Player(
                 ready.reading, programme, self.voice, partial(self._librarian.save_history, programme.file)
             )
+            if outdated := self._outdated_player:
+                self.player.speed_percent, self.player.is_muted = outdated.speed_percent, outdated.is_muted
             self._history_at_turn = programme.history
             for act in awaiting:
                 act(self.player)

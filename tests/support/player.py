@@ -1,14 +1,18 @@
 """A player at a stand, with two or three footswitches."""
 
+import threading
 from queue import SimpleQueue
 
 import numpy as np
 
-from leggio_device.events import AudioBlock, Switch, Tick
+from leggio.library.takes import find_takes
+from leggio_device.events import AudioBlock, MidiMessage, Switch, Tick
+from leggio_device.inputs.midi_messages import MidiTranslator
 from leggio_device.librarian import BackgroundLibrarian, Opener
 from leggio_device.reading import Request
 from leggio_device.sound.orders import Metronome
 from leggio_device.stand import Stand
+from leggio_device.takes.scribe import Scribe
 from leggio_display.geometry import Geometry
 from tests.support.simulated_sound import SimulatedSound
 
@@ -17,13 +21,15 @@ _STEP_S = 0.05
 
 
 class Player:
-    def __init__(self, path, settings, library=None):
+    def __init__(self, path, settings, library=None, *, records=False):
         self.answers, self.now_s = SimpleQueue(), 0.0
         self.orders, self.sound = [], SimulatedSound()
         opener = Opener(Geometry(), by_halves=settings.screen_turns == "half")
         self.librarian = BackgroundLibrarian(library or path.parent, opener, self.answers.put)
-        self.stand = Stand(settings, self.librarian, self)
-        self.send(opener.open(Request(path)))
+        self.scribe = Scribe(library, self.answers.put) if records else None
+        self.stand = Stand(settings, self.librarian, self, self.scribe)
+        if path:
+            self.send(opener.open(Request(path)))
 
     @property
     def view(self):
@@ -71,3 +77,44 @@ class Player:
     def play(self, channels):
         for block in np.array_split(np.array(channels).T, len(channels[0]) // 1600):
             self.send(AudioBlock(block, 16000), after_s=len(block) / 16000)
+
+
+class RecordedPlayer(Player):
+    """At a stand that keeps takes."""
+
+    def __init__(self, path, settings, library):
+        super().__init__(path, settings, library, records=True)
+        self.library, self._translator = library, MidiTranslator()
+        self.settle()
+
+    @property
+    def takes(self):
+        self.settle()
+        return sorted(find_takes(self.library), key=lambda take: take.facts.number)
+
+    def close(self):
+        self.scribe.close()
+        self.librarian.close()
+
+    def settle(self):
+        """Until the disk has done all that was asked, and the stand has heard of it."""
+        while True:
+            for worker in (self.scribe, self.librarian):
+                worker.then((done := threading.Event()).set)
+                assert done.wait(60)
+            if self.answers.empty():
+                return
+            while not self.answers.empty():
+                self.send(self.answers.get(), after_s=0)
+
+    def wait_for_librarian(self):
+        self.settle()
+
+    def play_midi(self, song):
+        """A `mido.MidiFile`."""
+        for message in song:
+            self.wait(message.time // _STEP_S * _STEP_S)
+            self.now_s += message.time % _STEP_S
+            if not message.is_meta:
+                for event in (MidiMessage(bytes(message.bytes())), *self._translator.translate(message)):
+                    self.send(event, after_s=0)

@@ -162,7 +162,7 @@ def test_a_name_from_the_stand_stays_in_its_room(pull, stand, room, tmp_path, mo
     for method in ("digests", "promised_digests"):
         monkeypatch.setattr(Store, method, lambda _, names: [hashlib.sha256().hexdigest()] * len(names))
     assert pull().exit_code == 1
-    assert [path.name for path in tmp_path.rglob("*") if path.is_file()] == ["room.json"]
+    assert not [path for path in tmp_path.rglob("*") if path.is_file() and room / ".leggio" not in path.parents]
 
 
 def test_takes_lists_them_and_names_a_damaged_one(command, take, stand, write):

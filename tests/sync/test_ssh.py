@@ -66,8 +66,9 @@ def test_a_pull_that_is_cut_in_mid_file_goes_on_from_there(command, cable, stand
     original, result = contents(stand), command(*arguments)
     assert (result.exit_code, contents(tmp_path / "in"), take.audio.exists()) == (1, {}, True)
     assert "The connection was lost" in result.stderr
-    assert take.audio.stat().st_size > cable.limit_bytes
+    cable.limit_bytes, whole_bytes = None, take.audio.stat().st_size
     assert "going on after" in command(*arguments).stdout
+    assert cable.carried_bytes < whole_bytes
     assert contents(tmp_path / "in/cabled") == original
 
 
@@ -81,8 +82,9 @@ def test_a_push_that_is_cut_in_mid_file_goes_on_and_is_verified(command, cable, 
         (part,) = (stand / ".leggio/incoming").iterdir()
         with part.open("r+b") as file:
             file.write(b"spoilt")
-        cable.limit_bytes = None
+    cable.limit_bytes = None
     assert command("push", scan, "--to", f"cabled:{stand}").exit_code == 0
+    assert (cable.carried_bytes > (scan / "page1.bmp").stat().st_size) == is_spoilt
     assert contents(stand / "Scan") == contents(scan)
 
 

@@ -1,0 +1,31 @@
+from contextlib import closing
+
+import pytest
+
+from leggio_device.settings import Settings
+from tests.support.player import RecordedPlayer
+from tests.support.songs import chart_text
+
+
+@pytest.fixture
+def library(tmp_path):
+    return tmp_path / "library"
+
+
+@pytest.fixture
+def song(write):
+    return write(chart_text(("Verse", "G Em C D"), ("Chorus", "Am F E7 Dm")), "library/song.cho")
+
+
+@pytest.fixture
+def make_player(stack, library, song):
+    def make(path=song, **settings):
+        settings = Settings(**{"takes_silence_s": 2.0, "screen_turns": "whole", **settings})
+        return stack.enter_context(closing(RecordedPlayer(path, settings, library)))
+
+    return make
+
+
+@pytest.fixture
+def player(make_player):
+    return make_player()
