@@ -30,7 +30,7 @@ def match_by_neighbours(passage: Passage) -> Ints:
     for _ in range(_ROUNDS):
         if np.any((keys != UNPAIRED) & ~passage.is_grace):
             keys = _pair(passage, *_expectations(passage, keys))
-    return keys
+    return _pair_by_order(passage, keys)
 
 
 def _pair(passage: Passage, due_s: Floats, spread_s: Floats) -> Ints:
@@ -41,6 +41,23 @@ def _pair(passage: Passage, due_s: Floats, spread_s: Floats) -> Ints:
     found = candidates(passage.note_kinds, due_s - reach_s, due_s + reach_s, passage.key_kinds, passage.starts_s)
     surprise = (passage.starts_s[found.keys] - due_s[found.notes]) / spread_s[found.notes]
     return best_pairs(found, _MATCH_GAIN - np.log1p(surprise**2), len(due_s), passage.key_kinds)
+
+
+def _pair_by_order(passage: Passage, keys: Ints) -> Ints:
+    """A note that is left over takes a key that is left over between the chords on either side, however long they
+    are apart. That is how a cadenza, or a chord for which the player has to search, is matched."""
+    tells = (keys != UNPAIRED) & ~passage.is_grace
+    notes, free = np.flatnonzero(keys == UNPAIRED), np.setdiff1d(np.arange(len(passage.starts_s)), keys)
+    if not (tells.any() and len(notes) and len(free)):
+        return keys
+    known, known_s = medians(passage.note_moments[tells], passage.starts_s[keys[tells]])
+    edges_s, moments, kinds = np.r_[-np.inf, known_s, np.inf], passage.note_moments[notes], passage.key_kinds[free]
+    from_s = edges_s[np.searchsorted(known, moments)] + _CHORD_SPREAD_S
+    to_s = edges_s[np.searchsorted(known, moments, side="right") + 1] - _CHORD_SPREAD_S
+    found = candidates(passage.note_kinds[notes], from_s, to_s, kinds, passage.starts_s[free])
+    late = best_pairs(found, np.ones(len(found.notes)), len(notes), kinds)
+    keys[notes[late != UNPAIRED]] = free[late[late != UNPAIRED]]
+    return keys
 
 
 def _grace_leads(passage: Passage) -> Ints:

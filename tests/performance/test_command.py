@@ -4,8 +4,9 @@ import io
 import pytest
 
 from leggio import load_score
-from leggio_host.commands import align as align_command
+from leggio_host import aligning
 from tests.performance.playing import Take, piano_staves, random_bars
+from tests.report.studying import keep_take
 from tests.support.notation import musicxml, part
 
 TUNE = "@[ C4:1 D4 E4 F4 | G4 A4 B4 C5 @] | E5 D5 B4 G4 | F4 D4 B3 C4"
@@ -59,7 +60,7 @@ def test_bar_numbers_that_recur_are_not_used(command, files):
 
 
 def test_long_work_is_announced_apart_from_the_data(command, files, monkeypatch):
-    monkeypatch.setattr(align_command, "_LONG_TAKE_KEYS", 10)
+    monkeypatch.setattr(aligning, "_QUIET_S", 0)
     result = command("align", *files, "--csv")
     assert "Aligning" in result.stderr
     assert result.stdout.startswith("label,")
@@ -80,10 +81,20 @@ def test_bad_input_names_the_file_at_fault(command, files, write):
     for arguments, message in [
         ((other, take), "take.mid: it does not match"),
         ((write("[G]la"), take), "song.cho: it has no notes"),
-        ((score, write(b"RIFF....WAVE", "take.wav")), "take.wav: it is not a MIDI file"),
+        ((score, write(b"RIFF....WAVE", "take.wav")), "take.wav: the recording is damaged"),
+        ((score, write(b"", "empty.mid")), "empty.mid: the file is empty"),
         ((score, write(take.read_bytes()[:40], "cut.mid")), "cut.mid: the MIDI file is cut off"),
         ((score, take, "--part", "tuba"), "has no part 'tuba'"),
     ]:
         result = command("align", *arguments)
         assert (result.exit_code, result.stdout) == (1, "")
         assert message in result.stderr
+
+
+def test_a_take_of_the_stand_brings_its_own_score(command, files, tmp_path):
+    folder = keep_take(tmp_path / "library", files[0], Take(load_score(files[0])).play())
+    files[0].write_text(musicxml(part(TUNE.replace("G4 A4", "G4 Bb4"))))
+    assert "(24 right)" in command("align", folder).stdout
+    result = command("align", files[0], folder)
+    assert "2 wrong" in result.stdout
+    assert "another edition" in result.stderr

@@ -151,6 +151,9 @@ def _made_plain(measures: Sequence[Element], score: Score) -> list[_State]:
                 _transpose(element, *intervals.get(element.findtext("staff", "1"), intervals.get("", (0, 0))))
             if element.find("chord") is None and element.find("grace") is None and element.tag != "figured-bass":
                 quarters = number(element.findtext("duration")) / _divisions(state)
+                if element.tag == "backup" and quarters > now + 1e-9:  # rounded tuplets make it cross the bar line
+                    element.clear(keep_tail=True)
+                    add(element, "duration", f"{now * _divisions(state):.10g}")
                 now = max(now + (-quarters if element.tag == "backup" else quarters), 0.0)
         if bar.quarters - now > 1e-6:
             forward = add(measure, "forward")
