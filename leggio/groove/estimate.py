@@ -100,7 +100,8 @@ def _settle_opening(times_s: Floats, beats: Floats, metre: Metre) -> Floats:
     if not is_steady or abs(counted[0] - beats[0]) < 0.7 / steps or abs(counted[0] - rounded[0]) > 0.3 / steps:
         return beats
     settled: Floats = np.concatenate([np.minimum(rounded, beats[first]), beats[first:]])
-    return settled - math.floor(settled[0])
+    settled -= math.floor(settled[0])
+    return settled
 
 
 def _played_beats(times_s: Floats, beats: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Lays a take that has no score against a part: which of its beats is the part's first."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,14 @@ class Place(NamedTuple):
 
     bar: int
     beat: float
+
+    @classmethod
+    def read(cls, text: str) -> "Place":
+        if not (found := re.fullmatch(r"(\d{1,5})(?::(\d{1,3}(?:\.\d+)?))?", text.strip())):
+            raise LeggioError(
+                f"The start '{text}' is no place in the part. Write a bar and a beat, as in 1:1 or 0:4.5."
+            )
+        return cls(int(found[1]), float(found[2] or 1))
 
     @classmethod
     def at(cls, part: WrittenPart, quarter: float) -> "Place":

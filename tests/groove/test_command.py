@@ -177,7 +177,7 @@ def test_several_strengths_are_written_to_compare(groove, tmp_path):
 
 
 def test_a_wav_sounds_the_part(groove, tmp_path):
-    groove(hits([0, 2], SNARE, 120), SLOWING[:12], output="out.wav")
+    groove(hits([0, 2], SNARE, 120), SLOWING, output="out.wav")
     sound, rate_hz = soundfile.read(tmp_path / "out.wav")
     second = round((SLOWING[4].start_s - SLOWING[0].start_s) * rate_hz)
     assert np.abs(sound[second:][: rate_hz // 30]).max() > 10 * np.abs(sound[:second][-rate_hz // 30 :]).max()
@@ -200,7 +200,7 @@ def no_pulse():
         (SLOWING, ["--timing", "nan"], "--timing is nan"),
         (SLOWING, ["--strength", 1, "--strength", 2], "--strength is 2"),
         (SLOWING, ["--bpm", 0], "--bpm from 20 to 400"),
-        (SLOWING, ["--start", "one"], "--start one is no place"),
+        (SLOWING, ["--start", "one"], "start 'one' is no place"),
         (SLOWING, ["--start", "9:1"], "no bar 9"),
         (SLOWING, ["--start", "1:5"], "no beat 5"),
         (SLOWING, ["--part", "drums"], r"part\.mid: it is MIDI"),

@@ -78,12 +78,12 @@ def repeated_tune(bars):
 
 
 def test_several_takes_lend_their_norm_as_does_a_file_of_it(groove, command, write, out, tmp_path):
-    takes = [perform(WHOLE, 100, uneven_s=0.02, seed=seed).take.notes for seed in range(3)]
+    takes = [perform(WHOLE, uneven_s=0.02, seed=seed).take.notes for seed in range(3)]
     paths = [write(midi_of(notes), f"{number}.mid") for number, notes in enumerate(takes)]
     groove(rock_beat(16), paths[0], "--from", paths[1], "--from", paths[2], "--score", SUSANNA_PATH)
     averaged_s = starts_s(out, HAT)
-    groove(rock_beat(16), paths[0], "--score", SUSANNA_PATH)
-    assert np.std(np.diff(averaged_s)) < 0.75 * np.std(np.diff(starts_s(out, HAT)))
+    mean_s = np.mean([[note.start_s for note in notes] for notes in takes], axis=0)[QUARTERS % 4 == 1]
+    assert averaged_s[::8] == pytest.approx(mean_s - mean_s[0], abs=0.003)
     for name in ("norm.mid", "norm.xml"):
         command("norm", SUSANNA_PATH, *paths, "-o", tmp_path / name)
         groove(rock_beat(16), tmp_path / name, "--score", SUSANNA_PATH)

@@ -1,6 +1,5 @@
 """`leggio groove`"""
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -9,7 +8,7 @@ import click
 import numpy as np
 
 from leggio.cli import ANY_PATH, report_warnings
-from leggio.errors import BadFileError, LeggioError
+from leggio.errors import BadFileError
 from leggio.formats.atomic import refuse_to_overwrite, replacing
 from leggio.formats.load import MIDI_SUFFIXES
 from leggio.groove.estimate import METHODS
@@ -91,7 +90,7 @@ def groove(
     for name, weight in (("timing", timing), ("dynamics", dynamics), *(("strength", each) for each in strengths)):
         check_weight(f"--{name}", weight)
     outputs = _outputs(output, strengths, [part_path, score_path, *take_paths])
-    place = _place(start) if start else None
+    place = Place.read(start) if start else None
     request = Request(part_path, take_paths, score_path, part_names, played_names, bpm, method, place, loops)
     with _progress(request) as progress:
         pairing = pair(request, report_warnings, progress)
@@ -123,12 +122,6 @@ def _outputs(output: Path, strengths: tuple[float, ...], inputs: list[Path | Non
     for path in outputs:
         refuse_to_overwrite(path, *inputs, *inside_takes)
     return outputs
-
-
-def _place(text: str) -> Place:
-    if not (found := re.fullmatch(r"(\d{1,5})(?::(\d{1,3}(?:\.\d+)?))?", text.strip())):
-        raise LeggioError(f"--start {text} is no place in the part. Write a bar and a beat, as in 1:1 or 0:4.5.")
-    return Place(int(found[1]), float(found[2] or 1))
 
 
 @contextmanager

@@ -46,6 +46,7 @@ class Pairing(NamedTuple):
     keys: Performance | None  # the take is one of these two
     recording: Path | None
     attempt_count: int = 1
+    part_names: tuple[str, ...] = ()  # those that `Request.part_names` may choose from
 
     def remarks(self) -> list[str]:
         """What was found, for the user to check."""
@@ -76,8 +77,9 @@ def pair(request: Request, warn: Warn, progress: Progress = lambda _: None) -> P
     written = _read_written(request, warn)
     try:
         if request.score_path:
-            return _by_score(request, request.score_path, written, warn, progress)
-        return _by_estimate(request, _part_of(request, written), warn, progress)
+            pairing = _by_score(request, request.score_path, written, warn, progress)
+        else:
+            pairing = _by_estimate(request, _part_of(request, written), warn, progress)
     except TooFewNotesError as error:
         helps = error.onset_count >= FEWEST_ONSETS and not (request.bpm or request.score_path)
         remedy = "Play a bar or two more" + ", or give its tempo with --bpm or its score with --score" * helps
@@ -86,6 +88,7 @@ def pair(request: Request, warn: Warn, progress: Progress = lambda _: None) -> P
     except NoPulseError as error:
         remedy = f"{'Check --bpm,' if request.bpm else 'Give its tempo with --bpm,'} or give its score with --score"
         raise BadFileError(request.take_paths[0], "no pulse can be found in it", remedy) from error
+    return pairing._replace(part_names=tuple(part.name for part in written.parts) if isinstance(written, Score) else ())
 
 
 def _read_written(request: Request, warn: Warn) -> WrittenPart | Score:

@@ -26,6 +26,7 @@ from leggio.score.sheet import Notation
 from leggio_display.svg_engraving import engrave_svg
 from leggio_host.studio.collection import Collection
 from leggio_host.studio.desk import Desk
+from leggio_host.studio.groove_pages import groove_pages
 from leggio_host.studio.picture import candidates_of, picture_of
 from leggio_host.studio.serving import keep_to_own_origin
 from leggio_host.studio.take_pages import take_pages
@@ -38,7 +39,9 @@ def make_app(collection: Collection, soundfont: Path | None = None, take_folders
     keep_to_own_origin(app)
     app.register_error_handler(LeggioError, lambda error: ({"error": str(error)}, 400))
     app.register_error_handler(HTTPException, _refusal)
-    app.register_blueprint(take_pages(TakeShelf([*take_folders, collection.library])))
+    shelf = TakeShelf([*take_folders, collection.library])
+    app.register_blueprint(take_pages(shelf))
+    app.register_blueprint(groove_pages(collection, shelf, soundfont))
     lock = threading.Lock()
 
     def open_desk() -> Desk:

@@ -1,0 +1,67 @@
+"""The files that the groove page may name: the library's pieces and takes, and what was opened on the page."""
+
+import hashlib
+import re
+import shutil
+import tempfile
+from functools import cached_property
+from pathlib import Path
+
+from leggio.errors import BadFileError, LeggioError
+from leggio.formats.load import MIDI_SUFFIXES, MUSICXML_SUFFIXES
+from leggio.performance.loading import is_xml
+from leggio_host.studio.collection import Collection, try_upload
+from leggio_host.studio.take_shelf import TakeShelf
+
+TAKES_OWN = "own"  # the piece that the take was played from
+_OPENED = "opened/"
+_KEPT_FILES = 24
+
+
+class GrooveFiles:
+    """An opened file lasts until the studio stops. It stays out of the library, which holds only what a stand shows."""
+
+    def __init__(self, collection: Collection, shelf: TakeShelf) -> None:
+        self._collection, self._shelf = collection, shelf
+        self._opened: dict[str, Path] = {}
+
+    @cached_property
+    def _folder(self) -> tempfile.TemporaryDirectory[str]:
+        return tempfile.TemporaryDirectory(prefix="leggio-")
+
+    def add(self, file_name: str, content: bytes) -> str:
+        digest = hashlib.sha256(file_name.encode(errors="replace") + content).hexdigest()[:16]
+        name, home = _OPENED + digest, Path(self._folder.name, digest)
+        home.mkdir(exist_ok=True)
+        self._opened.pop(name, None)
+        try_upload(file_name, content, lambda path: self._opened.setdefault(name, Path(shutil.copy(path, home))))
+        while len(self._opened) > _KEPT_FILES:
+            shutil.rmtree(self._opened.pop(next(iter(self._opened))).parent)
+        return name
+
+    def take(self, name: str) -> Path:
+        if not name.startswith(_OPENED):
+            return self._shelf.named([name])[0].folder
+        if is_xml(path := self._opened_path(name)):  # it may name a score anywhere on the disk
+            raise BadFileError(path, "the studio takes MIDI or a recording", "Turn it into MIDI with `leggio convert`")
+        return path
+
+    def piece(self, name: str, take_name: str) -> Path:
+        if name == TAKES_OWN:
+            if take_name.startswith(_OPENED) or not (score := self._shelf.named([take_name])[0].score):
+                raise LeggioError("That take has no piece of its own. Choose one from the list, or open a file.")
+            return score
+        if not name.startswith(_OPENED):
+            return self._collection.path_of(name)
+        if (path := self._opened_path(name)).suffix.lower() not in (*MIDI_SUFFIXES, *MUSICXML_SUFFIXES):
+            raise BadFileError(path, "a part or a score must be notation", "Export it as MusicXML or MIDI")
+        return path
+
+    def plainly(self, message: str) -> str:
+        """With each opened file called by its own name."""
+        return re.sub(rf"{re.escape(self._folder.name)}/\w+/", "", message) if self._opened else message
+
+    def _opened_path(self, name: str) -> Path:
+        if name not in self._opened:
+            raise LeggioError("That file is no longer open. Open it again.")
+        return self._opened[name]
