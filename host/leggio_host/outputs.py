@@ -12,10 +12,9 @@ import mido
 from leggio.errors import BadFileError
 from leggio.formats.atomic import refuse_to_overwrite, write_atomically
 from leggio.formats.crestmuse.deviation_writer import write_deviation
-from leggio.formats.crestmuse.document import write_document
+from leggio.formats.crestmuse.document import refuse_to_replace_score, write_document
 from leggio.formats.crestmuse.midi_xml import midi_xml_of
 from leggio.formats.crestmuse.scc import scc_of
-from leggio.formats.files import open_file
 from leggio.formats.timed_song import TimedSong, song_bytes
 from leggio_host.aligning import KeysTake
 
@@ -52,8 +51,7 @@ class Output:
         refuse_to_overwrite(self.path, *inputs)
         if not os.path.isdir(self.path.parent):  # noqa: PTH112 - Path's raises without permission
             raise BadFileError(self.path, "its folder does not exist", "Make the folder, or choose another")
-        if _is_notation(self.path):
-            raise BadFileError(self.path, "it is a score, which would be lost", "Choose another name")
+        refuse_to_replace_score(self.path)
         return self
 
     def write_take(self, take: KeysTake, score_path: Path) -> None:
@@ -72,12 +70,3 @@ class Output:
     def tell(self, copy: Path | None = None) -> None:
         beside = f", and beside it the score that it points at, {copy.name}" if copy else ""
         click.echo(f"Wrote {self.path} as {_NAMES[self.format][0]}{beside}.", err=True)
-
-
-def _is_notation(path: Path) -> bool:
-    """Scores and layers both end in .xml, so a slip of the hand could replace one that is not even an input."""
-    try:
-        with open_file(path) as file:
-            return bool(re.search(rb"<score-(part|time)wise", file.read(4096).replace(b"\0", b"")))
-    except BadFileError:
-        return False

@@ -9,6 +9,7 @@ from pathlib import Path
 from leggio.errors import BadFileError, LeggioError
 from leggio.formats.atomic import write_atomically
 from leggio.formats.crestmuse.deviation_writer import write_deviation
+from leggio.formats.crestmuse.document import refuse_to_replace_score
 from leggio.formats.timed_song import TimedSong, song_bytes
 from leggio.performance.aligned_notes import AlignedNote, aligned_notes
 from leggio.performance.alignment import METHODS, align
@@ -57,6 +58,7 @@ class AlignedTake:
         return tempo_and_loudness((along or self)._as_norm, (self._performance, self._alignment), by)
 
     def write_midi(self, path: str | PathLike[str]) -> None:
+        refuse_to_replace_score(Path(path))
         write_atomically(Path(path), song_bytes(TimedSong.of(self._performance, self.score.title).as_midi()))
 
     def write_deviation(self, path: str | PathLike[str], *, score_path: str | PathLike[str] | None = None) -> Path:

@@ -62,13 +62,15 @@ def usual_pedalling(players: Sequence[Pedalling], onsets_s: Floats, end_s: float
     firsts = np.flatnonzero(presses)
     lasts = np.flatnonzero(holds & np.append(presses[1:] | ~holds[1:], True))
     edges_s = np.r_[asked_s[0] - _LONGEST_GAP_S, asked_s, np.inf]
+    # A slower foot's move counts too, as long as it comes before the next note.
+    latest_s = np.minimum(np.r_[onsets_s, np.inf][np.searchsorted(onsets_s, edges_s)], np.r_[edges_s[1:], np.inf])
     presses_s = np.sort(np.concatenate([player.presses_s for player in players]))
     lifts_s = np.sort(np.concatenate([player.lifts_s for player in players]))
     found: list[tuple[float, float]] = []
     for first, last in zip(firsts.tolist(), lasts.tolist(), strict=True):
-        press_s = _median_between(presses_s, edges_s[first], edges_s[first + 1])
+        press_s = _median_between(presses_s, edges_s[first], latest_s[first + 1])
         press_s = max(press_s, found[-1][1] + _SHORTEST_LIFT_S) if found else press_s
-        lift_s = _median_between(lifts_s, edges_s[last + 1], edges_s[last + 2])
+        lift_s = _median_between(lifts_s, edges_s[last + 1], latest_s[last + 2])
         found.append((press_s, max(lift_s, press_s + _SHORTEST_PRESS_S)))
     return found
 

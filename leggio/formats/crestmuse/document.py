@@ -11,6 +11,7 @@ from lxml import etree
 
 from leggio.errors import BadFileError
 from leggio.formats.atomic import write_atomically
+from leggio.formats.files import open_file
 from leggio.formats.safe_xml import Element
 
 XLINK = "http://www.w3.org/1999/xlink"
@@ -85,8 +86,20 @@ def as_xml(value: object) -> str:
     return _NOT_XML.sub("\ufffd", str(value))
 
 
+def refuse_to_replace_score(path: Path) -> None:
+    """Scores and layers both end in .xml, so a slip of the hand could replace one that is not even an input."""
+    try:
+        with open_file(path) as file:
+            opening = file.read(4096).replace(b"\0", b"")
+    except BadFileError:
+        return
+    if opening.startswith(b"PK") or re.search(rb"<score-(part|time)wise", opening):
+        raise BadFileError(path, "it is a score, which would be lost", "Choose another name")
+
+
 def write_document(path: Path, root: Element) -> None:
     """As the toolkit does, it takes a name that ends in z to be gzipped."""
+    refuse_to_replace_score(path)
     identifiers = DOCTYPES.get(root.tag)
     doctype = '<!DOCTYPE {} PUBLIC "{}" "{}">'.format(root.tag, *identifiers) if identifiers else ""
     heading = f'<?xml version="1.0" encoding="UTF-8"?>\n{doctype}'.strip()
