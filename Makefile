@@ -18,3 +18,4 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	shellcheck .ci/run .ci/setup systemd/*.sh benchmarks/*.sh

@@ -64,7 +64,11 @@ def measure(score, size, rotation, folder):
         screen = FrameBuffer(folder / "Xvfb_screen0", size, rotation)
         command = [sys.executable, "-m", "tests.support.mock_pin_stand", "run", score, "--settings", settings]
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        environment = os.environ | {"DISPLAY": display, "XDG_CACHE_HOME": str(folder)}
+        environment = os.environ | {
+            "DISPLAY": display,
+            "XDG_CACHE_HOME": str(folder),
+            "XDG_DATA_HOME": tempfile.mkdtemp(dir=folder),
+        }
         blank, started_s = screen.sample(), time.perf_counter()
         stand = stack.enter_context(running(command, stdin=subprocess.PIPE, text=True, env=environment, **quiet))
         first_page_s = screen.wait_for_change(blank, started_s)
