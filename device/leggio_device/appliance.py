@@ -14,6 +14,7 @@ SHUT_DOWN_STATUS = 10  # on which the unit powers the machine off
 _FEEDING_PERIOD_S = 2.0
 _SCREEN_POLL_S = 1.0
 _CONNECTORS = Path("/sys/class/drm")
+_MOUNTS = Path("/proc/self/mounts")
 _PRIORITIES = {logging.INFO: 6, logging.WARNING: 4}
 
 
@@ -52,6 +53,15 @@ def log_to_journal() -> None:
     if os.environ.get("JOURNAL_STREAM") == f"{status.st_dev}:{status.st_ino}":
         for handler in logging.getLogger().handlers:
             handler.setFormatter(_JournalFormatter())
+
+
+def is_kept_only_in_memory(folder: Path, mounts: Path = _MOUNTS) -> bool:
+    """As under Pi OS's overlay, which by default covers every disk."""
+    with suppress(OSError):
+        rows = [line.split() for line in mounts.read_text(errors="replace").splitlines()]
+        kinds = {place: kind for _, place, kind, *_ in rows if folder.resolve().is_relative_to(place)}
+        return bool(kinds) and kinds[max(kinds, key=len)] in ("overlay", "tmpfs")
+    return False
 
 
 class ScreenWaiter(ThreadedInput):

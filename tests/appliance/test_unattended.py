@@ -10,7 +10,7 @@ from queue import SimpleQueue
 
 import pytest
 
-from leggio_device.appliance import ScreenWaiter
+from leggio_device.appliance import ScreenWaiter, is_kept_only_in_memory
 from leggio_device.events import Switch, Tick
 from leggio_device.firmware import EventQueue, Firmware
 from leggio_device.inputs.keyboards import EVENT, KeyboardsInput
@@ -140,6 +140,12 @@ def test_a_screen_that_comes_late_restarts_the_stand(stack, tmp_path, write):
     stack.enter_context(closing(ScreenWaiter(stopped.set, tmp_path))).start(lambda _: None)
     status.write_text("connected\n")
     assert stopped.wait(30)
+
+
+@pytest.mark.parametrize(("more", "is_lost"), [("", True), ("/dev/sda1 /data ext4 rw 0 0", False)])
+def test_a_library_under_an_overlay_is_noticed(write, more, is_lost):
+    mounts = write(f"overlayroot / overlay rw 0 0\n/dev/sda2 /dat ext4 rw 0 0\n{more}", "mounts")
+    assert is_kept_only_in_memory(Path("/data/library"), mounts) == is_lost
 
 
 def test_systemd_accepts_the_unit(tmp_path):

@@ -9,7 +9,7 @@ import click
 
 from leggio.cli import ANY_PATH
 from leggio.errors import BadFileError
-from leggio_device.appliance import SHUT_DOWN_STATUS, ScreenWaiter, log_to_journal
+from leggio_device.appliance import SHUT_DOWN_STATUS, ScreenWaiter, is_kept_only_in_memory, log_to_journal
 from leggio_device.commands.options import (
     channel_option,
     jsonl_option,
@@ -83,6 +83,8 @@ def run(
         audio_channel=channel or settings.audio_channel,
     )
     queue = EventQueue(watch=_log_switch if show_switches else None)
+    if appliance and is_kept_only_in_memory(settings.library):
+        faults.append("The library is in memory only, so takes are lost at power-off. Give it a disk of its own.")
     for fault in (*repairs, *faults):
         queue.post(Notice(fault))
     screen = None if headless else open_screen(settings, is_required=headless is False)
