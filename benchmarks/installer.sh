@@ -8,7 +8,7 @@ project=$(cd "$(dirname "$0")/.." && pwd)
 
 boot() {
     SYSTEMD_NSPAWN_UNIFIED_HIERARCHY=1 systemd-nspawn --quiet --boot --directory "$root" --register=no --keep-unit \
-        --console=passive --resolv-conf=off --bind-ro "$project:/project" "$@" 2>/dev/null &
+        --console=passive --resolv-conf=off --bind-ro "$project:/project" "$@" &>/dev/null &
     machine=$!
     wait_for 'systemctl is-system-running | grep -E "running|degraded"'
 }
@@ -69,6 +69,7 @@ inside 'systemctl poweroff' && has_halted
 
 boot --read-only --bind "$root/var/lib/leggio:/var/lib/leggio" --tmpfs /tmp --tmpfs /var/tmp
 check "it starts at boot on a read-only root" wait_for '[[ ! -w /etc ]] && systemctl is-active leggio'
+sleep 5 # for the list of pieces
 press $enter $page_down
 check "a key opens a piece, and the place is saved" wait_for 'grep amazing-grace /var/lib/leggio/library/.leggio/stand.json'
 check "the log is in the journal" inside 'journalctl --unit leggio | grep "Amazing Grace"'

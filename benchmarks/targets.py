@@ -21,6 +21,15 @@ def child_cpu_s(command):
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
+def cost_of(command):
+    """The seconds, the peak megabytes and the outcome. GNU time measures, since a child of ours would inherit our peak."""
+    done = subprocess.run(
+        ["/usr/bin/time", "--format", "%e %M", *map(str, command)], capture_output=True, text=True, check=False
+    )
+    length_s, peak_kb = map(float, done.stderr.splitlines()[-1].split()[-2:])
+    return length_s, peak_kb / 1e3, done
+
+
 class Targets:
     def __init__(self):
         self._miss_count = 0

@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import sys
+import unicodedata
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
@@ -15,8 +16,21 @@ from leggio import __version__
 from leggio.errors import LeggioError
 
 _PACKAGES = ("leggio_device.commands", "leggio_host.commands")
-# Readers check their own paths, so that every bad file gets the same kind of message.
-ANY_PATH = click.Path(path_type=Path, readable=False)
+
+
+class _AnyPath(click.Path):
+    """Readers check their own paths, so that every bad file gets the same kind of message."""
+
+    def coerce_path_result(self, value: str | os.PathLike[str]) -> Path:
+        """A file from a Mac has its accents as separate letters, which nobody types."""
+        path = Path()
+        for part in Path(value).parts:
+            spellings = (part, *(unicodedata.normalize(form, part) for form in ("NFC", "NFD")))
+            path /= next((each for each in spellings if part.isascii() or os.path.lexists(path / each)), part)
+        return path
+
+
+ANY_PATH = _AnyPath(readable=False)
 
 
 def _commands_in(package: str) -> set[str]:

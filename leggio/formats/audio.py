@@ -1,5 +1,6 @@
 """Audio files: WAV, FLAC, Ogg, MP3 and whatever else libsndfile reads."""
 
+import mmap
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,10 +10,11 @@ import soundfile
 
 from leggio.arrays import Samples
 from leggio.errors import BadFileError
-from leggio.formats.files import open_file
+from leggio.formats.files import LONGEST_TAKE_H, open_file
 
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8000, 384_000
 _BLOCKS_READ_AT_ONCE = 16
+_LONGEST_HEADER_BYTES = 1 << 16
 _COPY_AGAIN = "Copy or export it again"
 
 
@@ -23,6 +25,9 @@ class AudioFile:
             self._opening = file.read(12)
         try:
             self._file = soundfile.SoundFile(bytes(path))
+            if not self._file.frames and self._opening.startswith(b"RIFF"):
+                self._file.close()
+                self._file = soundfile.SoundFile(_with_open_length(path))
         except soundfile.LibsndfileError as error:
             if self._opening.startswith((b"RIFF", b"fLaC", b"OggS", b"ID3", b"FORM")):
                 raise BadFileError(path, "the recording is damaged or cut off in its header", _COPY_AGAIN) from error
@@ -33,6 +38,11 @@ class AudioFile:
         if not LOWEST_RATE_HZ <= self.sample_rate_hz <= HIGHEST_RATE_HZ:
             self._file.close()
             raise BadFileError(path, f"its sample rate is {self.sample_rate_hz} Hz", "Resample it to 44100 Hz")
+        # A stream that is cut off may claim to be endless.
+        self.length_s: float = self._file.frames / self.sample_rate_hz if self._file.frames < 2**62 else 0.0
+        if self.length_s > 3600 * LONGEST_TAKE_H:
+            self._file.close()
+            raise BadFileError(path, f"it lasts over {LONGEST_TAKE_H} hours", "Cut it into shorter takes")
         self.warnings: list[str] = []
 
     def __enter__(self) -> Self:
@@ -63,3 +73,13 @@ class AudioFile:
         lacks_end = "lacks an end-of-stream" in log or "ended unexpectedly" in log
         is_short = bool(self._file.frames - read_count > self.sample_rate_hz / 4)
         return is_short or lacks_end or bool(sizes and int(sizes[1]) > int(sizes[2]))
+
+
+def _with_open_length(path: Path) -> mmap.mmap:
+    """A recorder that is switched off leaves the length in a WAV's header at 0. The file itself is not changed."""
+    with open_file(path) as file:
+        content = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+    if (chunk := content.find(b"data\0\0\0\0", 0, _LONGEST_HEADER_BYTES)) >= 0:
+        for at in (4, chunk + 4):
+            content[at : at + 4] = min(len(content) - at - 4, 2**32 - 1).to_bytes(4, "little")
+    return content

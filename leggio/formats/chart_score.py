@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from leggio.formats.chart_draft import ChartDraft, DraftBar, DraftLine, DraftSegment, Setting
+from leggio.formats.chart_words import narrowed
 from leggio.formats.implied_chords import imply_chords, split_stanzas
 from leggio.score.chords import NoteNames, detect_note_names, parse_chord, transpose_symbol
 from leggio.score.model import Bar, PrintedChord, Score, Section
@@ -97,7 +98,7 @@ class _Printer:
             return Segment(draft.words, remark=draft.remark)
         if not draft.repeats:
             self._written[draft] = len(self._written)
-        symbol = transpose_symbol(draft.symbol, setting.semitones, self._names, use_flats=setting.use_flats)
+        symbol = transpose_symbol(narrowed(draft.symbol), setting.semitones, self._names, use_flats=setting.use_flats)
         self.chords.append(
             PrintedChord(
                 symbol=symbol,

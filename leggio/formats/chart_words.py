@@ -15,7 +15,13 @@ _SECTION_NAME = re.compile(
     r"(?: ?\d+[a-z]?| [a-z]| [ivx]+| one| two| three| four)?(?: ?\(.*\)| ?x ?\d| \dx)?",
     re.IGNORECASE,
 )
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _MARK = re.compile(r"[|:/\\.,\-–—_~%>*()\[\]→]+\d?\.?|[(\[]?(?:[x×] ?\d+|\d+ ?[x×])[)\]]?", re.IGNORECASE)
+
+
+def narrowed(text: str) -> str:
+    """With the full-width letters and signs of a Japanese keyboard as plain ones."""
+    return text.translate(_NARROW)
 
 
 def section_name(text: str) -> str | None:

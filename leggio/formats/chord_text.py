@@ -10,7 +10,7 @@ from leggio.score.chords import is_no_chord, parse_chord
 from leggio.score.sheet import LineKind
 
 _HEADER = re.compile(
-    r"(title|song|artist|author|composer|key|tempo|bpm|time)\s*:\s*(.+?)(?=\s{2,}\w+\s*:|$)", re.IGNORECASE
+    r"(title|song|artist|author|composer|key|tempo|bpm|time)\s*[:：]\s*(.+?)(?=\s{2,}\w+\s*[:：]|$)", re.IGNORECASE
 )
 _CAPO = re.compile(
     r"(?<!\bno )(?<!\bda )\bcapo\b\W*((?:on |at |the |fret )*(?:\d+|[ivx]+\b|none|no\b|\w+ fret))", re.IGNORECASE
@@ -36,7 +36,7 @@ def read_plain_line(draft: ChartDraft, text: str, following: str) -> bool:
     elif _is_tab(text):
         draft.add_text(LineKind.TAB, text)
     elif is_chord_line(text):
-        words = following if _is_words(following) else ""
+        words = following if is_words(following) else ""
         _read_chords(draft, text, " " * len(text) if _is_tab(following) else words)
         return bool(words)
     elif _read_header(draft, text.strip()) or re.fullmatch(r"\s*[-=_*~]{3,}\s*", text):
@@ -77,7 +77,7 @@ def _is_tab(text: str) -> bool:
     return text.count("-") >= 4 and bool(_TAB.fullmatch(text)) and bool(re.search(r"[\w|]", text.split(maxsplit=1)[0]))
 
 
-def _is_words(text: str) -> bool:
+def is_words(text: str) -> bool:
     is_markup = text.lstrip().startswith(("{", "#")) or _heading(text)
     return bool(re.search(r"\w", text)) and not (is_markup or is_chord_line(text) or _is_tab(text))
 

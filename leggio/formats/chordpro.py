@@ -8,6 +8,7 @@ from pathlib import Path
 from leggio.errors import BadFileError
 from leggio.formats.chart_draft import ChartDraft, DraftLine, DraftSegment, Setting
 from leggio.formats.chart_score import finish_chart
+from leggio.formats.chart_tidying import tidy_lines
 from leggio.formats.chart_words import is_mark, section_name
 from leggio.formats.chord_text import is_chord_line, read_plain_line
 from leggio.formats.files import read_text
@@ -53,10 +54,19 @@ def read_chart(path: Path) -> Score:
             "Save a chart as plain text, and name MusicXML .musicxml",
         )
     reader = _Reader(path, ChartDraft(warnings=warnings))
-    reader.read(re.sub(r"\[/?(?:ch|tab)\]", "", text).split("\n"))
+    _check_size(path, text.split("\n"))
+    reader.read(tidy_lines(text))
     if not reader.draft.lines:
         reader.draft.warnings.append("it has no chords and no words; if it should, it may be cut off")
     return finish_chart(reader.draft, default_title=path.stem)
+
+
+def _check_size(path: Path, lines: list[str]) -> None:
+    for number, line in enumerate(lines, 1):
+        if len(line.rstrip()) > LONGEST_LINE:
+            raise BadFileError(path, f"line {number} is over {LONGEST_LINE} characters long", "Break it into lines")
+    if sum(bool(line.strip()) for line in lines) > MOST_LINES:
+        raise BadFileError(path, f"it has over {MOST_LINES} lines", "Keep one song to a file")
 
 
 def _has_inline_chords(text: str) -> bool:
@@ -78,34 +88,38 @@ class _Reader:
         self._first_symbols: dict[str, list[str]] = {}
         self._block_symbols: list[str] = []
 
-    def read(self, lines: list[str]) -> None:
+    def read(self, numbered: dict[int, str]) -> None:
+        numbers, lines = list(numbered), list(numbered.values())
         # Beside lines of plain chords, a letter alone in brackets names a section.
         has_plain_chords = any(map(is_chord_line, lines))
         unlettered = (line for line in lines if not (has_plain_chords and re.fullmatch(r"\s*\[[A-H]\d?\]\s*", line)))
         is_chordpro = any(map(_has_inline_chords, unlettered))
         index = 0
         while index < len(lines):
-            self.draft.line_number = index + 1
+            self.draft.line_number = numbers[index]
             text, index = lines[index].rstrip(), index + 1
             while is_chordpro and text.endswith("\\") and index < len(lines) and self._block != "tab":
                 text, index = text[:-1] + lines[index].strip(), index + 1
             following = lines[index].rstrip() if index < len(lines) else ""
-            self._check_size(max(len(text), len(following)))
+            self._check_growth(text)
             if index == len(lines) and re.search(r"^\{[^}]*$|\[[^\]]{0,8}$", text):
                 raise BadFileError(
-                    self._path, f"it is cut off inside a bracket on line {index}", "Close it, or copy the file again"
+                    self._path,
+                    f"it is cut off inside a bracket on line {numbers[-1]}",
+                    "Close it, or copy the file again",
                 )
             if not self._read_markup(text):
                 index += self._read_music(text, following, is_chordpro=is_chordpro)
         if self._block in ("tab", *_FOREIGN_BLOCKS):
             self.draft.warn(f"{{end_of_{self._block}}} is missing, so no chords were read after its start")
 
-    def _check_size(self, line_length: int) -> None:
-        if line_length > LONGEST_LINE:
-            cause = f"a line near line {self.draft.line_number} is over {LONGEST_LINE} characters long"
-            raise BadFileError(self._path, cause, "Break it into lines")
+    def _check_growth(self, joined_line: str) -> None:
+        if len(joined_line) > LONGEST_LINE:
+            cause = f"line {self.draft.line_number} goes on for over {LONGEST_LINE} characters"
+            raise BadFileError(self._path, cause, "Take out some of the backslashes that join its lines")
         if len(self.draft.lines) > MOST_LINES:
-            raise BadFileError(self._path, f"it has over {MOST_LINES} lines", "Keep one song to a file")
+            cause = f"it has over {MOST_LINES} lines with its choruses written out"
+            raise BadFileError(self._path, cause, "Keep one song to a file")
 
     def _read_markup(self, text: str) -> bool:
         """Deal with a line unless it is words or chords."""

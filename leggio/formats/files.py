@@ -9,6 +9,7 @@ from typing import BinaryIO
 from leggio.errors import BadFileError
 
 LARGEST_TEXT_BYTES = 2_000_000
+LONGEST_TAKE_H = 4
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,6 +20,8 @@ _BYTE_ORDER_MARKS = (
 )
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u2060\u00ad\x1a]")
+# Accented letters stand among plain ones, and these signs are what Shift-JIS looks like as Windows-1252.
+_UNLIKE_WESTERN = r"[^\x00-\x7f\xa0]{3}|[‚ƒ†‡ˆ‰‹˜›]|[„…Œœ‘’“”•–—™ŠšŽžŸ][¢-ª¬-¾×÷•—]"
 _SAVE_AS_TEXT = "Save it as plain text in UTF-8"
 
 
@@ -108,7 +111,8 @@ def _guess_code_page(data: bytes) -> str | None:
     for encoding, telltale in (
         ("cp932", "[ぁ-ヿ]{2}|[ぁ-ヿ][\\[一-鿿]|[一-鿿][ぁ-ヿ]"),
         ("euc_jp", "[ぁ-ヿ]{2}"),
-        ("cp1252", r"\A(?![\s\S]*[^\x00-\x7f\xa0]{3})"),  # accented letters stand among plain ones
+        ("cp1252", rf"\A(?![\s\S]*(?:{_UNLIKE_WESTERN}))"),
+        ("cp932", r"\A[\x00-\x7f]*(?:[ぁ-ヿ一-鿿][\x00-\x7f]*){1,16}\Z"),
     ):
         try:
             if re.search(telltale, data.decode(encoding)):

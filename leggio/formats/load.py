@@ -2,13 +2,17 @@
 
 import os
 import unicodedata
+from collections import Counter
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
+from leggio.errors import BadFileError
 from leggio.formats.files import open_file
 from leggio.score.model import Score
+from leggio.score.repeats import MOST_PLAYED_BARS, bar_order
 
+MOST_PLAYED_NOTES = 500_000
 CHART_SUFFIXES = (".cho", ".crd", ".chopro", ".chordpro", ".chord", ".pro", ".onsong", ".txt")
 MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".kar")
 MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
@@ -34,7 +38,16 @@ def load_score(path: str | os.PathLike[str]) -> Score:
     reader = "page_folder.read_page_folder" if os.path.isdir(path) else _READERS[_suffix(path)]  # noqa: PTH112
     module, function = reader.split(".")
     score: Score = getattr(import_module(f"leggio.formats.{module}"), function)(path)
+    _check_repeats(path, score)
     return replace(score, title=unicodedata.normalize("NFC", score.title))
+
+
+def _check_repeats(path: Path, score: Score) -> None:
+    plays = Counter(bar_order(score.bars))
+    note_count = sum(plays[note.bar] for part in score.parts for note in part.notes)
+    for count, most, what in ((plays.total(), MOST_PLAYED_BARS, "bars"), (note_count, MOST_PLAYED_NOTES, "notes")):
+        if count > most:
+            raise BadFileError(path, f"with its repeats it has over {most} {what}", "Shorten it, or take out repeats")
 
 
 def _suffix(path: Path) -> str:

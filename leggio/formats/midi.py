@@ -8,9 +8,12 @@ from pathlib import Path
 import mido
 
 from leggio.errors import BadFileError
-from leggio.formats.files import open_file
+from leggio.formats.files import LONGEST_TAKE_H, open_file
+from leggio.formats.midi_mending import mended
 
 LARGEST_BYTES = 10_000_000
+_MAC_BINARY_BYTES = 128
+_FAULTS = (OSError, ValueError, LookupError, mido.KeySignatureError)
 _DEFAULT_QUARTER_US = 500_000
 
 
@@ -50,16 +53,34 @@ def parse_midi(path: Path) -> mido.MidiFile:
     remedy = "Copy or export it again"
     if len(data) > LARGEST_BYTES:
         raise BadFileError(path, f"it is larger than {LARGEST_BYTES // 10**6} MB", "Split it into pieces")
-    if data.startswith(b"RIFF"):
+    if data.startswith(b"RIFF") or data.startswith(b"MThd", _MAC_BINARY_BYTES):
         data = data[max(data.find(b"MThd"), 0) :]
     if not data.startswith(b"MThd"):
         raise BadFileError(path, "it is not a MIDI file", remedy)
     try:
-        song = mido.MidiFile(file=io.BytesIO(data), clip=True)
+        song = _parse(data)
     except EOFError as error:
         raise BadFileError(path, "the MIDI file is cut off", remedy) from error
-    except (OSError, ValueError, LookupError, mido.KeySignatureError) as error:
+    except _FAULTS as error:
         raise BadFileError(path, f"the MIDI file is damaged ({error})", remedy) from error
     if not song.ticks_per_beat or (song.ticks_per_beat < 0 and not song.ticks_per_beat & 0xFF):
         raise BadFileError(path, "the MIDI file gives no length for its ticks", remedy)
+    if _lasts_over(song, 3600 * LONGEST_TAKE_H):
+        raise BadFileError(path, f"it lasts over {LONGEST_TAKE_H} hours", "Split it, or cut out its silences")
     return song
+
+
+def _parse(data: bytes) -> mido.MidiFile:
+    try:
+        return mido.MidiFile(file=io.BytesIO(data), clip=True)
+    except _FAULTS:
+        return mido.MidiFile(file=io.BytesIO(mended(data)), clip=True)
+
+
+def _lasts_over(song: mido.MidiFile, limit_s: float) -> bool:
+    """To its last channel message, since some programs put the end of a track days later."""
+    tempos_us = (message.tempo for track in song.tracks for message in track if message.type == "set_tempo")
+    all_ticks = sum(message.time for track in song.tracks for message in track)
+    if all_ticks * tick_s(song.ticks_per_beat, max([_DEFAULT_QUARTER_US, *tempos_us])) <= limit_s:
+        return False
+    return any(time_s > limit_s for time_s, _ in timed_messages(song)[-1:])

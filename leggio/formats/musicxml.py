@@ -24,6 +24,9 @@ def read_musicxml(path: Path) -> Score:
 
 
 def score_from_tree(path: Path, root: Element) -> Score:
+    if root.tag.endswith(("}score-partwise", "}score-timewise")):
+        for element in root.iter(etree.Element):
+            element.tag = element.tag.rpartition("}")[2]
     if root.tag == "score-timewise":
         _make_partwise(root)
     if root.tag != "score-partwise":

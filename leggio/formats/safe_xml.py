@@ -1,7 +1,9 @@
 """Reads XML, plain, gzipped or packed in an .mxl, with entities and the network off."""
 
+import codecs
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from pathlib import Path
@@ -15,6 +17,8 @@ from leggio.formats.files import open_file
 Element: TypeAlias = etree._Element
 
 LARGEST_BYTES = 50_000_000  # also when unpacked
+MOST_TAGS = 3_000_000  # with the attributes. Each takes about 130 bytes in memory
+DEEPEST_NESTING = 256  # libxml2's own limit
 _EXPORT_AGAIN = "Export it again from your notation program"
 
 
@@ -29,13 +33,28 @@ def read_xml(path: Path) -> Element:
 
 
 def _parse(path: Path, data: bytes) -> Element:
+    if data.count(b"<") + data.count(b"=") > MOST_TAGS:
+        cause = f"it has over {MOST_TAGS // 10**6} million tags and attributes"
+        raise BadFileError(path, cause, "Export fewer parts or movements")
+    if b"\0" not in data[:4]:
+        data = data.removeprefix(codecs.BOM_UTF8).lstrip(b" \t\r\n")
+    # An editor that saves UTF-16 as UTF-8 leaves the declaration as it was.
+    encoding = "utf-8" if re.match(rb"<\?xml[^>]*utf-16", data[:100], re.IGNORECASE) else None
     parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+        encoding=encoding,
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_blank_text=True,
+        remove_comments=True,
+        remove_pis=True,
     )
     try:
-        root = etree.fromstring(data.lstrip(b" \t\r\n") if b"\0" not in data[:4] else data, parser)
+        root = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
-        raise BadFileError(path, f"the XML is damaged or cut off ({error.msg})", _EXPORT_AGAIN) from error
+        is_deep = "depth" in error.msg and "entity" not in error.msg.lower()
+        cause = f"nested over {DEEPEST_NESTING} deep" if is_deep else f"damaged or cut off ({error.msg})"
+        raise BadFileError(path, f"the XML is {cause}", _EXPORT_AGAIN) from error
     etree.strip_elements(root, etree.Entity, with_tail=False)
     return root
 

@@ -14,7 +14,7 @@ _JUMPS = Sign.DA_CAPO | Sign.DAL_SEGNO
 
 
 def bar_order(bars: Sequence[Bar]) -> list[int]:
-    """Printed bars, counted from 0, in the order in which they are played."""
+    """Printed bars, counted from 0, in the order in which they are played. It stops just past the limit."""
     return _Walk(bars).order
 
 
@@ -40,11 +40,9 @@ class _Walk:
         self._jumped_from = -1  # while on the way back to this bar, Fine and To Coda apply
         self._takes_repeats = True
         index: int | None = 0
-        while index is not None and index < len(bars) and len(self.order) < MOST_PLAYED_BARS:
+        while index is not None and index < len(bars) and len(self.order) <= MOST_PLAYED_BARS:
             index = self._visit(index)
-        if len(self.order) >= MOST_PLAYED_BARS:
-            self.faults.append(f"the repeats come to over {MOST_PLAYED_BARS} bars, so the order stops there")
-        elif self._takes_repeats:
+        if self._takes_repeats:
             self._close_repeat()
         if missed := sorted(set(range(len(bars))) - set(self.order)):
             self._fault(missed[0], "the signs never lead here, so the bar is left out")
