@@ -7,11 +7,12 @@ import runpy
 import subprocess
 import time
 import tracemalloc
+from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 from itertools import permutations
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median_low
 
 from benchmarks.targets import Targets, cases_of
 from leggio import load_score
@@ -22,6 +23,8 @@ from leggio.score.model import Part
 from leggio.score.order import bar_starts
 
 HOUR_S = 3600
+FRAGMENT_KEYS = 16, 48
+TORN_S = 0.3
 score_at = cache(load_score)
 
 
@@ -150,15 +153,63 @@ def other_pieces(corpus, targets):
     targets.report(f"of {len(pairs)} takes of another piece, refused", refused, "", at_least=len(pairs))
 
 
+def fragments(corpus, targets):
+    """Cut from four places in one take of each piece, and set against its own score and the next piece's."""
+    cases = [(score_at(s), read_performance(take)) for s, take in dict(cases_of(corpus / "keyboard-concert")).items()]
+    for count in FRAGMENT_KEYS:
+        own, other = [], []
+        for (score, take), (next_score, _) in zip(cases, cases[1:] + cases[:1], strict=True):
+            for first in (len(take.notes) * fifth // 5 for fifth in range(1, 5)):
+                fragment = Performance(take.notes[first : first + count])
+                own.append(matched_share(score, fragment))
+                other.append(matched_share(next_score, fragment))
+        targets.report(f"of {len(own)} fragments of {count} keys, accepted", sum(map(bool, own)), "")
+        targets.report("  their keys that are matched", mean(filter(None, own)), "")
+        targets.report("  refused by another piece", other.count(0), "")
+
+
+def matched_share(score, take):
+    try:
+        return align(score, take).match_count / len(take.notes)
+    except OtherPieceError:
+        return 0
+
+
+def torn_count(onsets):
+    """Of pairs of a written chord and an onset, those that are far from the middle of their chord."""
+    chords = defaultdict(list)
+    for chord, onset_s in onsets:
+        chords[chord].append(onset_s)
+    return sum(abs(onset_s - median_low(chord)) > TORN_S for chord in chords.values() for onset_s in chord)
+
+
+def torn_chords(corpus, targets):
+    """A check on the truth itself, for the piece on which it and Leggio disagree most. That piece has no repeats."""
+    for score_path, recording in cases_of(corpus / "keyboard-concert"):
+        if "campanella" not in recording.name:
+            continue
+        score, take = score_at(score_path), read_performance(recording)
+        notes, truth = {n.id: n for n in score.parts[0].notes}, rows_of(recording.with_suffix(".notes.csv"))
+        ours = [(n.note, take.notes[key].start_s) for each in align(score, take).attempts for n, key in each.matches]
+        theirs = [(notes[row["score_id"]], float(row["perf_onset_sec"])) for row in truth if row["label"] == "match"]
+        for name, pairs in (("the truth", theirs), ("ours", ours)):
+            count = torn_count((round(note.quarter, 4), onset_s) for note, onset_s in pairs if not note.is_grace)
+            targets.report(f"{recording.suffixes[-2][1:]}: keys over {TORN_S} s from their chord, {name}", count, "")
+
+
+MEASURES = {measure.__name__: measure for measure in (growth, restarts, other_pieces, fragments, torn_chords)}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--peer", metavar="PYTHON", help="of an environment with parangonar, numba and tqdm")
+    parser.add_argument("--only", nargs="*", choices=MEASURES, default=list(MEASURES))
     options, targets = parser.parse_args(), Targets()
     if options.peer:
         beside_the_peer(options.corpus, options.peer, targets)
-    for measure in (growth, restarts, other_pieces):
-        measure(options.corpus, targets)
+    for name in options.only:
+        MEASURES[name](options.corpus, targets)
     targets.finish()
 
 

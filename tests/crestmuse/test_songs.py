@@ -129,3 +129,8 @@ def test_what_cannot_be_made(refusal, song, tmp_path):
     assert "--score" in refusal("convert", song, tmp_path / "a.deviation.xml")
     assert "End it in .mid" in refusal("convert", song, tmp_path / "a.musicxml")
     assert "a.mid" in refusal("convert", song, song)
+
+
+def test_a_score_of_slashes_has_nothing_to_play(refusal, write, tmp_path):
+    score = write(musicxml(part("B4:4")).replace("<staff>", "<notehead>slash</notehead><staff>"), "slashes.musicxml")
+    assert "slashes.musicxml: it has only slashes" in refusal("convert", score, tmp_path / "out.mid")

@@ -131,6 +131,8 @@ class _Input:
         if self.tag in SONG_TAGS:
             return read_song(self.path, self.root, self.score_path, at_written_pitch=at_written_pitch)
         phrasing, interpretation, score_path = self.phrased(is_proposing=False)
+        if not phrasing.source.tones:
+            raise BadFileError(score_path, "it has only slashes, cues or rests", "Convert a score with notes to play")
         shaping = Shaping(phrasing.source, phrasing.plan(interpretation))
         write_midi(
             file := io.BytesIO(), phrasing.score.title, phrasing.source, render(phrasing.source, shaping, Loudness.AUTO)
