@@ -67,9 +67,10 @@ def test_a_folder_of_pulled_takes(command, score, tmp_path):
     assert "the norm of 3 takes" in command("norm", score, tmp_path / "pulled").stdout
 
 
-def test_a_stand_that_gets_the_piece_plays_the_norm(command, score, takes, tmp_path):
+def test_pushed_to_a_stand_it_is_played_there(command, score, takes, tmp_path):
     command("norm", score, *takes, "-o", tmp_path / "norm.mid", "--for-stand", "--library", score.parent)
-    stand = shutil.copytree(score.parent, tmp_path / "stand")
+    (stand := tmp_path / "stand").mkdir()
+    assert command("push", score, "--to", stand).exit_code == 0
     shutil.rmtree(score.parent)
     player = Player(stand / score.name, Settings())
     player.press(PLAY)

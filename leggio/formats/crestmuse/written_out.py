@@ -152,7 +152,7 @@ def _made_plain(measures: Sequence[Element], score: Score) -> list[_State]:
             if element.find("chord") is None and element.find("grace") is None and element.tag != "figured-bass":
                 quarters = number(element.findtext("duration")) / _divisions(state)
                 if element.tag == "backup" and quarters > now + 1e-9:  # rounded tuplets make it cross the bar line
-                    element.clear(keep_tail=True)
+                    element.clear()
                     add(element, "duration", f"{now * _divisions(state):.10g}")
                 now = max(now + (-quarters if element.tag == "backup" else quarters), 0.0)
         if bar.quarters - now > 1e-6:
