@@ -6,6 +6,7 @@ from leggio.arrays import Floats
 
 _SLOTS = 12  # to a beat
 _PATTERN_BEATS, _TEMPO_BEATS = 32, 4
+_LONG_REST_BEATS = 1.9
 _IN_TIME_S, _IN_TIME_SHARE = 0.025, 0.01
 _LEAST_LIKENESS = 0.7
 _GAIN, _GAIN_IN_TIME = 0.12, 0.3  # in likeness, to outweigh a silence that is out of time, or in it
@@ -18,7 +19,8 @@ def recount_silences(times_s: Floats, beats: Floats, weight: Floats, bar_beats: 
     for last in np.flatnonzero(lengths > 0.7).tolist():
         before, _ = _around(beats, last, _PATTERN_BEATS)
         is_in_time = _is_in_time(times_s, beats, last)
-        if not is_in_time or np.count_nonzero(lengths[before.start : last] >= lengths[last]) < 4:
+        is_usual = lengths[last] < _LONG_REST_BEATS or np.count_nonzero(lengths[before.start : last] >= lengths[last]) > 3
+        if not (is_in_time and is_usual):
             beats[last + 1 :] += _shift(beats, heaviness, bar_beats, last, _GAIN_IN_TIME if is_in_time else _GAIN)
     return beats
 

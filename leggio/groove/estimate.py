@@ -19,7 +19,8 @@ FEWEST_ONSETS_FOR_TEMPO = 6
 _OPENING_ONSETS = 256
 _TRIED_SHARES = np.array([1.0, 0.92, 1.09, 0.84, 1.19])
 _NARROW, _TEMPO_RANGE = Latitude(tempo_range=0.1), 0.18
-_SEQUEL_BEATS = (2, 12)
+_QUICK_BEATS, _FLAM_S, _LEAST_QUICK_SHARE, _FINER_COST = (0.1, 0.19), 0.06, 0.2, float(__import__("os").environ.get("FI",0.1))
+_SEQUEL_BEATS, _FEWEST_IN_SEQUEL = (2, 14), 10
 _SPREAD_CHORD_S = 0.085
 _SWING_REACH_BEATS, _LEAST_SWING = 8, 0.57
 
@@ -42,11 +43,12 @@ def estimate_grid(
     onsets = Onsets.of(take.notes)
     if len(onsets) < (FEWEST_ONSETS if bpm else FEWEST_ONSETS_FOR_TEMPO):
         raise TooFewNotesError(len(onsets))
-    found = _follow(onsets, metre, 60 / bpm if bpm else find_beat_s(onsets, metre, expected_bpm))
-    times_s = onsets.times_s[found.is_on_grid]
-    beats = recount_silences(
-        times_s, _settle_opening(times_s, found.beats, metre), onsets.weight[found.is_on_grid], metre.beats
-    )
+    beat_s = 60 / bpm if bpm else find_beat_s(onsets, metre, expected_bpm)
+    opening = onsets.excerpt(slice(_OPENING_ONSETS))
+    first, pulses = _first_hearing(opening, metre, beat_s)
+    found = _follow(onsets, opening, first, metre, beat_s / pulses)
+    times_s, weight = onsets.times_s[found.is_on_grid], onsets.weight[found.is_on_grid]
+    beats = recount_silences(times_s, found.beats, weight, metre.beats * pulses)
     beats, swung = (beats, frozenset[int]()) if metre.is_compound else _unswing(times_s, beats)
 
     # What the track passed over is part of a spread chord if it is near one, and otherwise an ornament.
@@ -54,25 +56,39 @@ def estimate_grid(
     nearest = np.rint(places).astype(int)
     is_on_grid = np.abs(onsets.times_s - times_s[nearest]) < min(_SPREAD_CHORD_S, typical_beat_s(times_s, beats) / 9)
     placed = np.where(is_on_grid, beats[nearest], np.interp(onsets.times_s, times_s, beats))
-    return Grid(placed[onsets.of_note], is_on_grid[onsets.of_note], swung)
+    placed = _settle_opening(onsets.times_s, placed, found.is_on_grid, metre) / pulses
+    skipped = math.floor(placed[0])
+    swung = frozenset(beat - skipped for beat in swung if pulses == 1)
+    return Grid(placed[onsets.of_note] - skipped, is_on_grid[onsets.of_note], swung)
 
 
-def _follow(onsets: Onsets, metre: Metre, beat_s: float) -> Track:
-    """The opening by what is usual, and then the whole take by what that showed of this player."""
-    rhythms, opening = usual_rhythms(is_compound=metre.is_compound), onsets.excerpt(slice(_OPENING_ONSETS))
+def _first_hearing(opening: Onsets, metre: Metre, beat_s: float) -> tuple[Track, int]:
+    """By what is usual, and with how many pulses to a beat. Sextuplets and thirty-seconds are counted in eighths."""
+    rhythms, gaps_s = usual_rhythms(is_compound=metre.is_compound), np.diff(opening.times_s)
+    quick_share = np.mean((gaps_s > max(_QUICK_BEATS[0] * beat_s, _FLAM_S)) & (gaps_s < _QUICK_BEATS[1] * beat_s))
 
-    def cost(found: Track) -> float:
-        straying = np.log(typical_beat_s(opening.times_s[found.is_on_grid], found.beats) / beat_s) / _TEMPO_RANGE
-        return float(found.cost - rhythms.saving(found.slots, found.beats) + np.ptp(opening.times_s) * straying**4)
+    def cost(found: Track, pulses: int) -> float:
+        found_s = pulses * typical_beat_s(opening.times_s[found.is_on_grid], found.beats)
+        straying = np.ptp(opening.times_s) * (np.log(found_s / beat_s) / _TEMPO_RANGE) ** 4
+        fineness = _FINER_COST * len(opening) * (pulses - 1)
+        return float(found.cost - rhythms.saving(found.slots, found.beats) + straying + fineness)
 
-    tried_s = beat_s * _TRIED_SHARES
-    tracks = [each for each in track(opening, rhythms, tried_s, tried_s, _NARROW) if len(each.beats) >= FEWEST_ONSETS]
-    if not tracks:
+    hearings = []
+    for pulses in (1, 2) if quick_share > _LEAST_QUICK_SHARE and not metre.is_compound else (1,):
+        tried_s = beat_s / pulses * _TRIED_SHARES
+        tracks = track(opening, rhythms, tried_s, tried_s, _NARROW)
+        hearings += [(each, pulses) for each in tracks if len(each.beats) >= FEWEST_ONSETS]
+    if not hearings:
         raise NoPulseError
-    first = min(tracks, key=cost)
-    times_s = opening.times_s[first.is_on_grid]
-    rhythms = rhythms.learned(first.slots, first.beats, _played_beats(times_s, first.beats) - first.beats)
-    latitude = Latitude(_jitter_s(times_s, first.beats + rhythms.lateness[first.slots]), 0.03, _TEMPO_RANGE)
+    return min(hearings, key=lambda hearing: cost(*hearing))
+
+
+def _follow(onsets: Onsets, opening: Onsets, first: Track, metre: Metre, beat_s: float) -> Track:
+    """The whole take, by what its opening showed of this player."""
+    times_s, usual = opening.times_s[first.is_on_grid], usual_rhythms(is_compound=metre.is_compound)
+    rhythms = usual.learned(first.slots, first.beats, _played_beats(times_s, first.beats) - first.beats)
+    jitter_s = _jitter_s(times_s, first.beats + rhythms.lateness[first.slots])
+    latitude = Latitude(jitter_s, 0.03, _TEMPO_RANGE, max(2 * first.steady_share - 1, 0))
     start = slice(max(np.searchsorted(first.beats, 12), FEWEST_ONSETS))
     start_s, usual_s = (np.array([typical_beat_s(times_s[kept], first.beats[kept])]) for kept in (start, slice(None)))
     (second,) = track(onsets, rhythms, start_s, np.sqrt(usual_s * beat_s), latitude)
@@ -88,20 +104,18 @@ def _jitter_s(times_s: Floats, beats: Floats) -> float:
     return float(np.clip(1.5 * np.median(np.abs(errors_s)), 0.01, 0.035))
 
 
-def _settle_opening(times_s: Floats, beats: Floats, metre: Metre) -> Floats:
+def _settle_opening(times_s: Floats, beats: Floats, is_tracked: Flags, metre: Metre) -> Floats:
     """The tracker meets the first notes with no beat to go by, so they are counted again from a steady sequel."""
-    first, end = np.searchsorted(beats, beats[0] + np.array(_SEQUEL_BEATS))
-    if end - first < FEWEST_ONSETS_FOR_TEMPO:
+    sequel = is_tracked & (beats >= beats[0] + _SEQUEL_BEATS[0]) & (beats < beats[0] + _SEQUEL_BEATS[1])
+    if np.count_nonzero(sequel) < _FEWEST_IN_SEQUEL:
         return beats
-    counted = np.polyval(np.polyfit(times_s[first:end], beats[first:end], 1), times_s[:end])
-    steps = 6 if metre.is_compound else 4
+    first, steps, since_s = int(np.argmax(sequel)), 6 if metre.is_compound else 4, times_s - times_s[0]
+    counted, bent = (np.polyval(np.polyfit(since_s[sequel], beats[sequel], degree), since_s) for degree in (1, 2))
     rounded = np.rint(counted[:first] * steps) / steps
-    is_steady = np.median(np.abs(counted[first:] - beats[first:end])) < 0.04
-    if not is_steady or abs(counted[0] - beats[0]) < 0.7 / steps or abs(counted[0] - rounded[0]) > 0.3 / steps:
+    is_steady = np.median(np.abs(counted - beats)[sequel]) < 0.05 and abs(bent[0] - counted[0]) < 0.5 / steps
+    if not is_steady or abs(counted[0] - beats[0]) < 0.6 / steps or abs(bent[0] - beats[0]) < 0.4 / steps:
         return beats
-    settled: Floats = np.concatenate([np.minimum(rounded, beats[first]), beats[first:]])
-    settled -= math.floor(settled[0])
-    return settled
+    return np.concatenate([np.minimum(rounded, beats[first]), beats[first:]])
 
 
 def _played_beats(times_s: Floats, beats: Floats) -> Floats:

@@ -17,11 +17,12 @@ from leggio.groove.rhythms import MOST_BEATS, Rhythms
 
 
 class Latitude(NamedTuple):
-    """Standard deviations. Those of tempo are shares of it."""
+    """The first three are standard deviations. Those of tempo are shares of it."""
 
     jitter_s: float = 0.016
     opening_tempo: float = 0.06
     tempo_range: float = 0.15  # about the usual tempo, as if that were measured once a second
+    steadiness: float = 0.0  # from 0 to 1, how surely the player keeps strict time
 
 
 class _Manner(NamedTuple):
@@ -35,6 +36,8 @@ _STEADY, _FREE = _Manner(0.007, 0.005), _Manner(0.04, 0.055)
 # From and to: steady, free, and a pause, which sets the phase anew and keeps the tempo.
 _MANNER_COSTS = -np.log([[0.99, 0.008, 0.002], [0.02, 0.965, 0.015], [0.3, 0.6, 0.1]])
 _PAUSE, _PAUSE_BEATS, _PAUSE_SPREAD_S = 2, 0.45, 0.15
+# What a player who has been steady pays more: for each onset out of time, and for a pause much shorter than the gap.
+_FREEDOM_COST, _SHORT_PAUSE_COST, _PAUSE_GAP_S = 1.5, 12.0, 1.5
 _OPENING_MANNER_COSTS = np.array([0.0, 1.0, 5.0])
 _TAIL = 5.0  # the degrees of freedom of Student's t, which timing errors follow
 _ORNAMENT_COST, _FLAM_COST, _FLAM_S, _FLAM_BEATS = 3.2, 0.3, 0.085, 1 / 7
@@ -46,6 +49,7 @@ class Track:
     is_on_grid: Flags  # by onset; the other arrays have only those that are
     slots: Ints
     beats: Floats
+    steady_share: float
 
 
 def track(
@@ -67,6 +71,8 @@ def track(
     variances, phase_gains, tempo_gains = (each[:, manners] for each in _filters(gaps_s, latitude))
     sharpness = (1 / (_TAIL * variances)).astype(np.float32)[:, :, None]
     arrivals = np.log(variances) / 2 + 0.97 + rhythms.stress_costs(onsets.stress)[:, slots]
+    shortness = np.maximum(1 - gaps_s / _PAUSE_GAP_S, 0)[:, None] * (manners == _PAUSE)
+    arrivals += latitude.steadiness * (_FREEDOM_COST * (manners > 0) + _SHORT_PAUSE_COST * shortness)
     limits_s, pulls = 2.5 * np.sqrt(variances), np.minimum(gaps_s, 1.0) / (2 * latitude.tempo_range**2)
     nearest_s = np.minimum(np.diff(times_s, prepend=-np.inf), np.diff(times_s, append=np.inf))
     flams_s = np.minimum(_FLAM_S, _FLAM_BEATS * usual_beats_s)[:, None]
@@ -142,4 +148,4 @@ def _trace(rhythms: Rhythms, slots: Ints, sources: Ints, wholes: Floats, costs: 
     is_on_grid = np.zeros(len(sources), dtype=bool)
     is_on_grid[steps] = True
     beats = rhythms.phases[path[0]] + np.concatenate([[0.0], np.cumsum(lengths)])
-    return Track(float(costs.min()), is_on_grid, path, np.rint(beats * 12) / 12)
+    return Track(float(costs.min()), is_on_grid, path, np.rint(beats * 12) / 12, float(np.mean(np.array(states) < len(rhythms.phases))))
