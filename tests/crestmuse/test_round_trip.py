@@ -7,6 +7,7 @@ import pytest
 from lxml import etree
 
 from leggio import load_score
+from leggio.formats.crestmuse import document
 from tests.crestmuse.toolkit import notes_in, rendered, worst_error_s
 from tests.performance.playing import Take, piano_staves, random_bars, save_midi
 from tests.support.heard import Heard
@@ -114,3 +115,11 @@ def test_no_score_is_written_over(refusal, write, tmp_path):
     assert "it is a score" in refusal("align", path, take, "-o", other)
     assert "End it in .xml" in refusal("align", path, take, "-o", tmp_path / "take.csv")
     assert "folder does not exist" in refusal("align", path, take, "-o", tmp_path / "nowhere/take.xml")
+
+
+@pytest.mark.parametrize("score", [STRAIGHT, REPEATED], ids=["straight", "written out"])
+def test_nothing_is_written_that_is_too_large_to_read(refusal, write, tmp_path, monkeypatch, score):
+    path = write(score, "score.xml")
+    take = Take(load_score(path)).play().save(tmp_path / "take.mid")
+    monkeypatch.setattr(document, "LARGEST_BYTES", 1000)
+    assert "could not be read again" in refusal("align", path, take, "-o", tmp_path / "take.xml")

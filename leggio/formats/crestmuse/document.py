@@ -12,7 +12,7 @@ from lxml import etree
 from leggio.errors import BadFileError
 from leggio.formats.atomic import write_atomically
 from leggio.formats.files import open_file
-from leggio.formats.safe_xml import Element
+from leggio.formats.safe_xml import LARGEST_BYTES, Element
 
 XLINK = "http://www.w3.org/1999/xlink"
 HREF = f"{{{XLINK}}}href"
@@ -97,6 +97,12 @@ def refuse_to_replace_score(path: Path) -> None:
         raise BadFileError(path, "it is a score, which would be lost", "Choose another name")
 
 
+def refuse_if_too_large(path: Path, data: bytes) -> None:
+    if len(data) > LARGEST_BYTES:
+        cause = f"it would take over {LARGEST_BYTES // 10**6} MB, and could not be read again"
+        raise BadFileError(path, cause, "Split the music into shorter pieces")
+
+
 def write_document(path: Path, root: Element) -> None:
     """As the toolkit does, it takes a name that ends in z to be gzipped."""
     refuse_to_replace_score(path)
@@ -104,4 +110,5 @@ def write_document(path: Path, root: Element) -> None:
     doctype = '<!DOCTYPE {} PUBLIC "{}" "{}">'.format(root.tag, *identifiers) if identifiers else ""
     heading = f'<?xml version="1.0" encoding="UTF-8"?>\n{doctype}'.strip()
     data = f"{heading}\n{etree.tostring(root, encoding='unicode', pretty_print=True)}".encode()
+    refuse_if_too_large(path, data)
     write_atomically(path, gzip.compress(data, mtime=0) if path.name.lower().endswith("z") else data)

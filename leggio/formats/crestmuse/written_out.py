@@ -18,7 +18,7 @@ from lxml import etree
 
 from leggio.errors import BadFileError
 from leggio.formats.atomic import write_atomically
-from leggio.formats.crestmuse.document import add, write_document
+from leggio.formats.crestmuse.document import add, refuse_if_too_large, write_document
 from leggio.formats.crestmuse.pointers import Pointers
 from leggio.formats.musicxml import score_from_tree
 from leggio.formats.musicxml_marks import number
@@ -47,6 +47,7 @@ class Target(NamedTuple):
         if self.data is None:
             write_document(path, root)
             return None
+        refuse_if_too_large(path, self.data)
         copy = path.with_name(self.name)
         is_new = not os.path.lexists(copy)
         try:
