@@ -22,7 +22,7 @@ def child_cpu_s(command):
 
 
 def cost_of(command):
-    """The seconds, the peak megabytes and the outcome. GNU time measures, since a child of ours would inherit our peak."""
+    """Seconds, peak megabytes and the outcome. GNU time measures, since a child of ours would inherit our peak."""
     done = subprocess.run(
         ["/usr/bin/time", "--format", "%e %M", *map(str, command)], capture_output=True, text=True, check=False
     )

@@ -65,7 +65,7 @@ def load_settings(path: Path | None = None) -> tuple[Settings, list[str]]:
         table = tomllib.loads(text)
     except BadFileError as error:
         return Settings(), [f"{error} The default settings apply."]
-    except (tomllib.TOMLDecodeError, OSError, RecursionError) as error:
+    except (ValueError, OSError, RecursionError) as error:
         return Settings(), [f"{path}: it cannot be read as TOML ({error}). The default settings apply."]
 
     if str(version := table.pop("version", VERSION)) != str(VERSION):

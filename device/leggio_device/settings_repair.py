@@ -38,7 +38,7 @@ def set_aside_if_damaged(path: Path | None) -> list[str]:
 def _parses(text: str) -> bool:
     try:
         tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError):
+    except (ValueError, RecursionError):
         return False
     return True
 

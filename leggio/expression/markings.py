@@ -56,7 +56,7 @@ def read_markings(path: Path) -> tuple[Marking, ...]:
     """The published markings as this file changes them, and then its own."""
     try:
         table = tomllib.loads(read_text(path)[0].replace("\xa0", " "))
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
+    except (ValueError, RecursionError) as error:
         raise BadFileError(path, f"it cannot be read as TOML ({error})", "Mend that line") from error
     if (version := table.pop("version", VERSION)) not in (VERSION, str(VERSION)):
         raise BadFileError(path, f"it has version {version!r}", f"This Leggio reads version {VERSION}")

@@ -12,7 +12,7 @@ _ONE_BYTE_KINDS = (0xC0, 0xD0)
 
 
 def mended(data: bytes) -> bytes:
-    chunks, at = [], 0
+    chunks, at = list[bytearray](), 0
     while at + _CHUNK.size <= len(data):
         name, length = _CHUNK.unpack_from(data, at)
         chunk = bytearray(data[at : (at := at + _CHUNK.size + length)])

@@ -35,7 +35,7 @@ def named_in(settings_path: Path, text: str) -> Path:
 def users_library() -> Path:
     """The one that `leggio run` opens on this machine."""
     path = default_settings_path()
-    with suppress(LeggioError, tomllib.TOMLDecodeError, RecursionError):
+    with suppress(LeggioError, ValueError, RecursionError):
         if isinstance(named := tomllib.loads(read_text(path)[0]).get("library"), str):
             return named_in(path, named.replace("\xa0", " ").strip())
     return default_library()

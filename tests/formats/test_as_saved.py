@@ -18,9 +18,11 @@ from tests.support.guitar import Guitarist
 from tests.support.notation import musicxml, part
 from tests.support.songs import chart_text, midi_file
 
-INLINE = "{title: Café}\n{key: G}\n{capo: 2}\n{sov: Verse 1}\nA[G]mazing [Em7]grace, how [D/F#]sweet\n{eov}\n{soc}\n[C]La [Bb]la\n{eoc}\n"
+VERSE, CHORUS = "A[G]mazing [Em7]grace, how [D/F#]sweet", "[C]La [Bb]la"
+INLINE = f"{{title: Café}}\n{{key: G}}\n{{capo: 2}}\n{{sov: Verse 1}}\n{VERSE}\n{{eov}}\n{{soc}}\n{CHORUS}\n{{eoc}}\n"
 PLAIN = "Café\n\nCapo 2\n\n[Verse 1]\nG       Em7        D/F#\nAmazing grace, how sweet\n\n[Chorus]\nC  Bb\nLa la\n"
-ONSONG = "Café\nJohn Newton\nKey: G\nCapo: 2\nTempo: 90\nTime: 3/4\nFlow: V1 C\nCCLI: 22025\n\nVerse 1:\nA[G]mazing [Em7]grace, how [D/F#]sweet\n\nChorus:\n[C]La [Bb]la\n"
+HEADER = "Café\nJohn Newton\nKey: G\nCapo: 2\nTempo: 90\nTime: 3/4\nFlow: V1 C\nCCLI: 22025"
+ONSONG = f"{HEADER}\n\nVerse 1:\n{VERSE}\n\nChorus:\n{CHORUS}\n"
 TUNE = musicxml(part("C4:1 D4 E4 F4 | G4:2 A4 | B4:4 | C5:4"), title="Café")
 KEYS = [(0.5 * index, 60 + index % 5) for index in range(8)]
 

@@ -6,7 +6,9 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Never
+from typing import TYPE_CHECKING, Never, TextIO
+
+import click
 
 from leggio.errors import BadFileError, LeggioError
 from leggio_host.extras import host_extra
@@ -32,16 +34,16 @@ class Visit:
         self._bar: tqdm[Never] | None = None
 
     def say(self, text: str) -> None:
-        self._tqdm.write(printable(f"{self.target.name}: {text}"), sys.stdout)
+        self._write(f"{self.target.name}: {text}", sys.stdout)
 
     def fail(self, fault: object) -> None:
         self.faults.append(printable(str(fault)))
         if not self._is_quiet:
-            self._tqdm.write(printable(f"Error: {self.target.name}: {fault}"), sys.stderr)
+            self._write(f"Error: {self.target.name}: {fault}", sys.stderr)
 
     def expect(self, byte_count: int) -> None:
         self.close()
-        period_s = 0.1 if sys.stderr.isatty() else _UNWATCHED_PERIOD_S
+        period_s = 0.0 if sys.stderr.isatty() else _UNWATCHED_PERIOD_S
         self._bar = self._tqdm(
             desc=printable(self.target.name),
             total=byte_count,
@@ -49,7 +51,7 @@ class Visit:
             unit_scale=True,
             leave=False,
             delay=period_s,
-            mininterval=period_s,
+            mininterval=max(period_s, 0.1),
         )
 
     def advance(self, byte_count: int) -> None:
@@ -59,6 +61,10 @@ class Visit:
     def close(self) -> None:
         if self._bar is not None:
             self._bar.close()
+
+    def _write(self, line: str, stream: TextIO) -> None:
+        with self._tqdm.external_write_mode(stream) if sys.stderr.isatty() else nullcontext():
+            click.echo(printable(line), stream)
 
 
 def visit_all(
