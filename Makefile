@@ -18,4 +18,4 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	shellcheck .ci/run .ci/setup systemd/*.sh benchmarks/*.sh
+	shellcheck .ci/* systemd/*.sh benchmarks/*.sh

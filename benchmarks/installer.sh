@@ -8,7 +8,7 @@ project=$(cd "$(dirname "$0")/.." && pwd)
 
 boot() {
     SYSTEMD_NSPAWN_UNIFIED_HIERARCHY=1 systemd-nspawn --quiet --boot --directory "$root" --register=no --keep-unit \
-        --console=passive --resolv-conf=off --bind-ro "$project:/project" "$@" &>/dev/null &
+        --console=passive --resolv-conf=off --bind-ro "$project:/project" --bind "$root.data:/var/lib/leggio" "$@" &>/dev/null &
     machine=$!
     wait_for 'systemctl is-system-running | grep -E "running|degraded"'
 }
@@ -46,7 +46,7 @@ library_sum='cd /var/lib/leggio; find settings.toml library -type f -not -name s
 [[ -d $root ]] || debootstrap --variant=minbase --include=systemd,ca-certificates,dbus "$suite" "$root" >/dev/null
 cp /etc/resolv.conf /etc/hosts "$root/etc"
 [[ -z ${PIP_CERT:-} ]] || { cp "$PIP_CERT" "$root/etc/pip.crt" && printf '[global]\ncert=/etc/pip.crt\n' >"$root/etc/pip.conf"; }
-rm -rf "$root/var/lib/leggio" "$root/var/log/journal"
+rm -rf "$root.data" "$root/var/log/journal" && mkdir "$root.data"
 trap 'kill "$machine" 2>/dev/null' EXIT
 
 boot
@@ -67,7 +67,7 @@ inside 'kill -STOP $(systemctl show --value --property MainPID leggio)'
 check "the watchdog replaces a stand that hangs" wait_for 'systemctl show --property NRestarts leggio | grep =1 && systemctl is-active leggio'
 inside 'systemctl poweroff' && has_halted
 
-boot --read-only --bind "$root/var/lib/leggio:/var/lib/leggio" --tmpfs /tmp --tmpfs /var/tmp
+boot --read-only --tmpfs /tmp --tmpfs /var/tmp
 check "it starts at boot on a read-only root" wait_for '[[ ! -w /etc ]] && systemctl is-active leggio'
 sleep 5 # for the list of pieces
 press $enter $page_down

@@ -29,12 +29,24 @@ def extract_part(musicxml: bytes, index: int) -> str:
     for element in [*root.iterfind("part"), *root.iterfind("part-list/*")]:
         if element.get("id") != chosen.get("id") or (element.tag == "part" and element is not chosen):
             element.getparent().remove(element)
+    _declare_staves(chosen)
     for alter in list(chosen.iter("root-alter", "bass-alter")):
         if not (alter.text or "").strip(" \n\t+-0."):  # Verovio would print a natural
             alter.getparent().remove(alter)  # type: ignore[union-attr]
     # The header names the part, and the screen has its own lines and pages.
     etree.strip_elements(root, "part-name", "part-abbreviation", "part-name-display", "print", "credit", "defaults")
     return etree.tostring(root, encoding="unicode")
+
+
+def _declare_staves(part: etree._Element) -> None:
+    """Some programs put notes on a second staff and never say that there is one."""
+    attributes = part.find("measure/attributes")
+    if attributes is None or part.find("measure/attributes/staves") is not None:
+        return
+    if part.find("measure/note[staff='2']") is not None:
+        attributes.insert(0, etree.fromstring("<staves>2</staves>"))
+        if part.find("measure/attributes/clef[@number='2']") is None:
+            attributes.append(etree.fromstring('<clef number="2"><sign>F</sign><line>4</line></clef>'))
 
 
 def _bring_down(top: etree._Element, measure: etree._Element) -> None:

@@ -1,5 +1,7 @@
 """The libraries that only the host needs."""
 
+import shlex
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -12,5 +14,5 @@ def host_extra() -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        remedy = "In Leggio's folder, run: pip install '.[host]'"
+        remedy = f"Run: {shlex.quote(sys.executable)} -m pip install 'leggio[host]'"
         raise LeggioError(f"This command needs {error.name}, which comes with the host extra. {remedy}") from error

@@ -76,7 +76,11 @@ def _divide(printed: Melody, strengths: list[float], start: int, stop: int) -> l
             if options and (length > 3 * usual_quarters or after - first > _MOST_NOTES):
                 break
             is_square = round(length / bar_quarters, 2) in (2, 4, 8)
-            cost = 1.5 * math.log2(length / usual_quarters) ** 2 + 3 * (after - first < 3) - 1.2 * is_square
+            cost = (
+                1.5 * math.log2(max(length, SAME_QUARTER) / usual_quarters) ** 2
+                + 3 * (after - first < 3)
+                - 1.2 * is_square
+            )
             options.append((best[first][0] - cost, first))
         total, first = max(options)
         best[after] = total + (strengths[after] if after < stop else 0) - _ENDING_COST, first
@@ -150,4 +154,5 @@ def _opening(notes: list[PlayedNote], index: int) -> list[tuple[int, float]]:
 def _reach(notes: list[PlayedNote], index: int) -> float:
     """From a note's onset to the next."""
     played = notes[index]
-    return notes[index + 1].played_quarter - played.played_quarter if index + 1 < len(notes) else played.quarters
+    reach = notes[index + 1].played_quarter - played.played_quarter if index + 1 < len(notes) else played.quarters
+    return max(reach, SAME_QUARTER)

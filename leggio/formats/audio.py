@@ -3,6 +3,7 @@
 import mmap
 import re
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
@@ -10,7 +11,7 @@ import soundfile
 
 from leggio.arrays import Samples
 from leggio.errors import BadFileError
-from leggio.formats.files import LONGEST_TAKE_H, open_file
+from leggio.formats.files import check_length, open_file
 
 LOWEST_RATE_HZ, HIGHEST_RATE_HZ = 8000, 384_000
 _BLOCKS_READ_AT_ONCE = 16
@@ -35,14 +36,14 @@ class AudioFile:
             raise BadFileError(path, cause, "Convert it to WAV, FLAC, Ogg, MP3 or MIDI") from error
         self.sample_rate_hz: int = self._file.samplerate
         self.channel_count: int = self._file.channels
-        if not LOWEST_RATE_HZ <= self.sample_rate_hz <= HIGHEST_RATE_HZ:
-            self._file.close()
-            raise BadFileError(path, f"its sample rate is {self.sample_rate_hz} Hz", "Resample it to 44100 Hz")
         # A stream that is cut off may claim to be endless.
         self.length_s: float = self._file.frames / self.sample_rate_hz if self._file.frames < 2**62 else 0.0
-        if self.length_s > 3600 * LONGEST_TAKE_H:
-            self._file.close()
-            raise BadFileError(path, f"it lasts over {LONGEST_TAKE_H} hours", "Cut it into shorter takes")
+        with ExitStack() as on_fault:
+            on_fault.enter_context(self)
+            if not LOWEST_RATE_HZ <= self.sample_rate_hz <= HIGHEST_RATE_HZ:
+                raise BadFileError(path, f"its sample rate is {self.sample_rate_hz} Hz", "Resample it to 44100 Hz")
+            check_length(path, self.length_s)
+            on_fault.pop_all()
         self.warnings: list[str] = []
 
     def __enter__(self) -> Self:

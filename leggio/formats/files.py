@@ -56,6 +56,11 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     return "\n".join(text.replace("\r\r\n", "\n").splitlines()), warnings
 
 
+def check_length(path: Path, length_s: float) -> None:
+    if length_s > 3600 * LONGEST_TAKE_H:
+        raise BadFileError(path, f"it lasts over {LONGEST_TAKE_H} hours", "Split it, or cut out its silences")
+
+
 def natural_order(path: Path) -> list[tuple[str, int]]:
     """A sort key that puts page2 before page10."""
     name = unicodedata.normalize("NFKC", path.stem).casefold()

@@ -8,7 +8,7 @@ from pathlib import Path
 import mido
 
 from leggio.errors import BadFileError
-from leggio.formats.files import LONGEST_TAKE_H, open_file
+from leggio.formats.files import LONGEST_TAKE_H, check_length, open_file
 from leggio.formats.midi_mending import mended
 
 LARGEST_BYTES = 10_000_000
@@ -65,8 +65,9 @@ def parse_midi(path: Path) -> mido.MidiFile:
         raise BadFileError(path, f"the MIDI file is damaged ({error})", remedy) from error
     if not song.ticks_per_beat or (song.ticks_per_beat < 0 and not song.ticks_per_beat & 0xFF):
         raise BadFileError(path, "the MIDI file gives no length for its ticks", remedy)
-    if _lasts_over(song, 3600 * LONGEST_TAKE_H):
-        raise BadFileError(path, f"it lasts over {LONGEST_TAKE_H} hours", "Split it, or cut out its silences")
+    if _longest_possible_s(song) > 3600 * LONGEST_TAKE_H:
+        # Some programs put the end of a track days after its last note.
+        check_length(path, max((time_s for time_s, _ in timed_messages(song)), default=0.0))
     return song
 
 
@@ -77,10 +78,7 @@ def _parse(data: bytes) -> mido.MidiFile:
         return mido.MidiFile(file=io.BytesIO(mended(data)), clip=True)
 
 
-def _lasts_over(song: mido.MidiFile, limit_s: float) -> bool:
-    """To its last channel message, since some programs put the end of a track days later."""
+def _longest_possible_s(song: mido.MidiFile) -> float:
     tempos_us = (message.tempo for track in song.tracks for message in track if message.type == "set_tempo")
     all_ticks = sum(message.time for track in song.tracks for message in track)
-    if all_ticks * tick_s(song.ticks_per_beat, max([_DEFAULT_QUARTER_US, *tempos_us])) <= limit_s:
-        return False
-    return any(time_s > limit_s for time_s, _ in timed_messages(song)[-1:])
+    return float(all_ticks * tick_s(song.ticks_per_beat, max([_DEFAULT_QUARTER_US, *tempos_us])))

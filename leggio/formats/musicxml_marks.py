@@ -1,6 +1,5 @@
 """What stands around the notes of a MusicXML bar: bar lines, jumps, tempo and rehearsal marks."""
 
-import math
 import re
 from dataclasses import dataclass, field
 
@@ -34,7 +33,7 @@ def number(text: str | None, default: float = 0.0) -> float:
         value = float(text or "")
     except ValueError:
         return default
-    return value if math.isfinite(value) else default
+    return value if abs(value) < 1e12 else default  # which leaves out NaN too
 
 
 @dataclass(slots=True)

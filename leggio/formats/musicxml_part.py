@@ -71,7 +71,7 @@ class PartReader:
         return Part(
             name,
             tuple(notes),
-            self._staff_count,
+            max(self._staff_count, 1 + any(note.staff == 2 for note in notes)),  # some programs never declare it
             self._first_transposition or 0,
             tuple(sorted(slurs)),
             tuple(dynamics),
@@ -124,7 +124,7 @@ class PartReader:
         return BEAT_QUARTERS.get((children["type"].text or "") if "type" in children else "", 0.0)
 
     def _read_attributes(self, attributes: Element, marks: BarMarks) -> None:
-        if (divisions := number(attributes.findtext("divisions"))) > 0:
+        if (divisions := number(attributes.findtext("divisions"))) > 1e-6:
             self._divisions = divisions
         self._staff_count = max(self._staff_count, min(int(number(attributes.findtext("staves"))), 16))
         if self.fifths is None and attributes.findtext("key/fifths"):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import mido
 
 from leggio.errors import BadFileError
+from leggio.formats.files import check_length
 from leggio.formats.midi import parse_midi, timed_messages
 
 DRUM_CHANNEL = 9
@@ -57,6 +58,7 @@ def performance_in(path: Path, song: mido.MidiFile) -> Performance:
     performance = performance_of(timed_messages(song))
     if not performance.notes:
         raise BadFileError(path, "it has no notes", "Check that the keyboard is connected, and record it again")
+    check_length(path, max(press.end_s for press in performance.notes))
     return performance
 
 

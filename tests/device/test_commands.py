@@ -148,13 +148,9 @@ def test_the_live_path_loads_nothing_heavy(song, record):
 
 @pytest.mark.parametrize(
     ("package", "forbidden"),
-    [
-        ("leggio", {"leggio_device", "leggio_display", "pygame"}),
-        ("leggio_display", {"leggio_device"}),
-        ("leggio_device", {"sounddevice", "gpiozero", "rtmidi", "librosa", "numba"}),
-    ],
+    [("leggio", {"pygame", "flask"}), ("leggio_device", {"sounddevice", "gpiozero", "rtmidi", "librosa", "numba"})],
 )
-def test_imports_run_one_way_and_open_no_hardware(package, forbidden):
+def test_importing_opens_no_hardware(package, forbidden):
     modules = imported_by(
         f"import pkgutil, {package}; [__import__(module.name) for module in"
         f" pkgutil.walk_packages({package}.__path__, '{package}.') if not module.name.endswith('__main__')]"

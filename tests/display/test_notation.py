@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 from dataclasses import replace
 
@@ -138,3 +139,11 @@ def test_a_pdf_turns_by_foot_and_is_followed_by_the_json_beside_it(tmp_path, wri
     for colour in colours:
         assert picture_of(reading).getpixel((400, 300)) == colour
         reading.follower.forward(0.0)
+
+
+def test_a_second_staff_that_is_used_and_never_declared(write):
+    text = musicxml(part("C5:2 D5 | E5:4", "C3:4 | G2:4"))
+    undeclared = re.sub(r'<staves>2</staves>|<clef number="2">.*?</clef>', "", text)
+    assert undeclared != text
+    pictures = [picture_of(opened(write(each, f"{n}.musicxml"))) for n, each in enumerate((text, undeclared))]
+    assert not ImageChops.difference(*pictures).getbbox()

@@ -4,18 +4,15 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
-import soundfile
 import soxr
 
 from leggio.arrays import Samples
-from leggio.errors import BadFileError
 from leggio.formats.audio import AudioFile
 
 Progress = Callable[[float], None]
 RATE_HZ = 22050
 HOP = 220
 HOP_S = HOP / RATE_HZ
-LONGEST_TAKE_H = 4
 _BLOCK_S = 0.25
 _PIECE_HOPS = 1000
 
@@ -26,9 +23,8 @@ class Recording:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.warnings: list[str] = []
-        with AudioFile(path):  # which says what is wrong with a file
-            self.length_s: float = soundfile.info(bytes(path)).duration
-        check_length(path, self.length_s)
+        with AudioFile(path) as audio:
+            self.length_s = audio.length_s
 
     def blocks(self, rate_hz: int = RATE_HZ, progress: Progress = lambda _: None) -> Iterator[Samples]:
         with AudioFile(self.path) as audio:
@@ -39,11 +35,6 @@ class Recording:
                 progress(read_s / max(self.length_s, read_s))
             yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
             self.length_s, self.warnings = read_s, audio.warnings
-
-
-def check_length(path: Path, length_s: float) -> None:
-    if length_s > 3600 * LONGEST_TAKE_H:
-        raise BadFileError(path, f"it lasts more than {LONGEST_TAKE_H} hours", "Cut it into shorter takes")
 
 
 def pieces(blocks: Iterable[Samples], frame_length: int) -> Iterator[Samples]:

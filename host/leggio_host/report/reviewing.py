@@ -12,7 +12,7 @@ from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice, choose_part, part_choices
 from leggio_host.audio_takes import analyse, is_recording, wind_text
-from leggio_host.audio_takes.recording import Progress, check_length
+from leggio_host.audio_takes.recording import Progress
 from leggio_host.chord_takes.analysis import ChartAnalysis
 from leggio_host.chord_takes.changes import ChordTake
 from leggio_host.chord_takes.keys import hear_keys
@@ -72,7 +72,6 @@ def _review_keys(
     score: Score, path: Path, chosen: PartChoice | None, progress: Progress, warn: Callable[[str], None]
 ) -> Review:
     performance = read_keys(path, warn)
-    check_length(path, max(press.end_s for press in performance.notes))
     with suppress(NoNotesError, OtherPieceError):
         if not (chosen and chosen.by_chords):
             return _by_notes(score, performance, [chosen.index] if chosen else None, progress)

@@ -1,0 +1,69 @@
+"""The rules of the tree, and what every command promises."""
+
+import ast
+import re
+import shlex
+from pathlib import Path
+
+import click
+import pytest
+
+import leggio
+from leggio.cli import leggio as root_command
+
+PROJECT = Path(__file__).parents[1]
+MAY_IMPORT = {
+    "leggio": {"leggio"},
+    "display/leggio_display": {"leggio", "leggio_display"},
+    "device/leggio_device": {"leggio", "leggio_display", "leggio_device"},
+    "host/leggio_host": {"leggio", "leggio_display", "leggio_host"},
+}
+PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_imports_run_one_way_even_inside_functions(package):
+    names = set()
+    for path in (PROJECT / package).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_bytes())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                names |= {getattr(node, "module", None) or alias.name for alias in node.names}
+    ours = {name.partition(".")[0] for name in names if name.startswith(("leggio", "tests", "benchmarks"))}
+    assert ours == MAY_IMPORT[package]
+
+
+def commands_of(group):
+    context = click.Context(group)
+    for name in group.list_commands(context):
+        yield (command := group.get_command(context, name))
+        if isinstance(command, click.Group):
+            yield from commands_of(command)
+
+
+def parse(line):
+    """Raises if the command line is not one that Leggio takes."""
+    words, command = shlex.split(line, comments=True)[1:], root_command
+    while isinstance(command, click.Group) and words and not words[0].startswith("-"):
+        command = command.get_command(click.Context(command), words.pop(0))
+    command.make_context("leggio", words)
+
+
+@pytest.mark.parametrize("command", list(commands_of(root_command)), ids=lambda command: command.name)
+def test_each_command_s_help_has_an_example_that_it_takes(command):
+    (example,) = re.findall(r"Example: (leggio .*(?:\n *\S.*)*)", command.help)
+    assert command.name in example
+    parse(example)
+
+
+def test_the_version(command):
+    assert command("--version").stdout == f"leggio, version {leggio.__version__}\n"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_of_the_manual_leads_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text())
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], anchor
