@@ -7,7 +7,7 @@ from leggio.arrays import Floats
 _SLOTS = 12  # to a beat
 _PATTERN_BEATS, _TEMPO_BEATS = 32, 4
 _LONG_REST_BEATS = 1.9
-_IN_TIME_S, _IN_TIME_SHARE = 0.025, 0.01
+_IN_TIME_S, _IN_TIME_SHARE, _IN_TIME_BEATS = 0.025, 0.01, 0.15
 _LEAST_LIKENESS = 0.7
 _GAIN, _GAIN_IN_TIME = 0.12, 0.3  # in likeness, to outweigh a silence that is out of time, or in it
 _SURE_SHIFT, _SURE_DOWNBEAT = 4.0, 3.0  # standard errors
@@ -17,11 +17,13 @@ def recount_silences(times_s: Floats, beats: Floats, weight: Floats, bar_beats: 
     """Where a player stopped counting, the length of a silence says little, and the bars on either side say more."""
     beats, lengths, heaviness = beats.copy(), np.diff(beats), np.exp(1.5 * weight)
     for last in np.flatnonzero(lengths > 0.7).tolist():
+        if lengths[last] >= _LONG_REST_BEATS:
+            beats[last + 1 :] += _miscount(times_s, beats, heaviness, last)
         before, _ = _around(beats, last, _PATTERN_BEATS)
-        is_in_time = _is_in_time(times_s, beats, last)
-        is_usual = lengths[last] < _LONG_REST_BEATS or np.count_nonzero(lengths[before.start : last] >= lengths[last]) > 3
-        if not (is_in_time and is_usual):
-            beats[last + 1 :] += _shift(beats, heaviness, bar_beats, last, _GAIN_IN_TIME if is_in_time else _GAIN)
+        if not _is_in_time(times_s, beats, last):
+            beats[last + 1 :] += _shift(beats, heaviness, bar_beats, last, _GAIN)
+        elif lengths[last] >= _LONG_REST_BEATS and np.count_nonzero(lengths[before.start : last] >= lengths[last]) < 4:
+            beats[last + 1 :] += min(_shift(beats, heaviness, bar_beats, last, _GAIN_IN_TIME), 0)
     return beats
 
 
@@ -30,14 +32,29 @@ def _around(beats: Floats, last: int, reach_beats: float) -> tuple[slice, slice]
     return slice(first, last + 1), slice(last + 1, end)
 
 
-def _is_in_time(times_s: Floats, beats: Floats, last: int) -> bool:
-    """Does the interval after this onset keep the tempo on either side of it?"""
+def _beat_around_s(times_s: Floats, beats: Floats, last: int) -> float | None:
+    """The length of a beat on either side of the interval after this onset, if enough is played there to tell."""
     before, after = _around(beats, last, _TEMPO_BEATS)
     counted = np.ptp(beats[before]) + np.ptp(beats[after])
-    if counted < 2:
+    return float((np.ptp(times_s[before]) + np.ptp(times_s[after])) / counted) if counted >= 2 else None
+
+
+def _miscount(times_s: Floats, beats: Floats, heaviness: Floats, last: int) -> float:
+    """The tracker counts a rest by the tempo before it. The tempo after it may tell better, if the beats agree."""
+    if not (beat_s := _beat_around_s(times_s, beats, last)):
+        return 0.0
+    error = (times_s[last + 1] - times_s[last]) / beat_s - (beats[last + 1] - beats[last])
+    shift, (_, after) = round(2 * error) / 2, _around(beats, last, _PATTERN_BEATS)
+    now, then = (heaviness[after][np.rint((beats[after] + each) * _SLOTS) % _SLOTS == 0].sum() for each in (0, shift))
+    is_better = abs(error - shift) < _IN_TIME_BEATS and then > 0.8 * now and beats[last + 1] + shift > beats[last]
+    return float(shift * is_better)
+
+
+def _is_in_time(times_s: Floats, beats: Floats, last: int) -> bool:
+    """Does the interval after this onset keep the tempo on either side of it?"""
+    if not (beat_s := _beat_around_s(times_s, beats, last)):
         return True
-    beat_s = (np.ptp(times_s[before]) + np.ptp(times_s[after])) / counted
-    early_s, late_s = (times_s[side] - beat_s * beats[side] for side in (before, after))
+    early_s, late_s = (times_s[side] - beat_s * beats[side] for side in _around(beats, last, _TEMPO_BEATS))
     error_s = min(abs(late_s[0] - early_s[-1]), abs(late_s.mean() - early_s.mean()))
     return bool(error_s < _IN_TIME_S + _IN_TIME_SHARE * (times_s[last + 1] - times_s[last]))
 
@@ -64,16 +81,16 @@ def _shift(beats: Floats, heaviness: Floats, bar_beats: int, last: int, least_ga
     return float(shifts[best] / _SLOTS) if is_sure and is_clear else 0.0
 
 
-def find_downbeat(beats: Floats, weight: Floats, bar_beats: int, presumed: float) -> float:
-    """The place of a bar line, counted like `beats`. It is `presumed`, unless another place is surely heavier."""
-    slots = np.rint((beats - presumed) * _SLOTS).astype(int) % (bar_beats * _SLOTS)
+def find_downbeat(beats: Floats, weight: Floats, bar_beats: int, steps: int = 1) -> float:
+    """The place of a bar line, among so many steps of each beat. It is 0, unless another place is surely heavier."""
+    slots = np.rint(beats * _SLOTS).astype(int) % (bar_beats * _SLOTS)
     sums, counts = (np.bincount(slots, each, bar_beats * _SLOTS) for each in (weight - weight.mean(), None))
     bar_count = np.ptp(beats) / bar_beats + 1
     # A downbeat with no note counts as a light one.
-    means = (sums - 0.5 * np.maximum(bar_count - 1 - counts, 0)) / bar_count
+    means = ((sums - 0.5 * np.maximum(bar_count - 1 - counts, 0)) / bar_count)[:: _SLOTS // steps]
     error = np.sqrt(2 / bar_count) * max(float(np.std(weight - (sums / np.maximum(counts, 1))[slots])), 0.15)
     if means.max() - means[0] < _SURE_DOWNBEAT * error or means[0] > 0.5 * means.max():
-        return presumed
+        return 0.0
     # Of places that are alike, such as the first and third beats, the one that comes soonest.
-    likely = np.flatnonzero(means > means.max() - error) / _SLOTS + presumed
+    likely = np.flatnonzero(means > means.max() - error) / steps
     return float(likely[np.argmin((likely - beats[0] + 1e-6) % bar_beats)])

@@ -38,7 +38,7 @@ class Onsets:
         depth = _standing_out(np.maximum.reduceat(depths, firsts), 7.0)
         stress = (body + depth + _standing_out(np.maximum.reduceat(velocities, firsts), 10.0)) / 2
         is_contour = (sizes == 1) & ~is_drum[firsts] & (np.abs(depth) < np.tanh(_CONTOUR_SEMITONES / 7.0))
-        weight = (body + depth * ~is_contour) / 2
+        weight = np.where(is_drum[firsts], depth, (body + depth * ~is_contour) / 2)  # a backbeat is as full
         sounds = np.zeros((len(firsts), 12))
         np.maximum.at(sounds, (of_note, pitches.astype(int) % 12), velocities / 127)
         return cls(np.add.reduceat(starts_s, firsts) / sizes, of_note, stress, weight, sounds)

@@ -17,7 +17,8 @@ from leggio.score.unrolled import SAME_QUARTER
 
 _SLOTS = 12  # to a beat
 _QUARTER_S = 2.0  # so slow that only notes which are written together make a chord
-_LEAST_GAIN = 0.1  # in likeness, for which the first notes are parted
+_LEAST_GAIN = 0.05  # in likeness, for which the first notes are parted
+_ALIKE = 0.98
 
 
 class Place(NamedTuple):
@@ -61,7 +62,7 @@ def feel_for(part: WrittenPart, take: Performance, grid: Grid, start: Place | No
     shift = ((start.quarter_in(part) if start else part.opening) - part.upbeat_quarters) / metre.beat_quarters - first
     if not start:
         notes = np.flatnonzero(grid.is_on_grid)[np.unique(beats[grid.is_on_grid], return_index=True)[1]]
-        shift += _upbeat_shift(part, beats[notes] + shift, onsets.weight[onsets.of_note[notes]], shift)
+        shift += _upbeat_shift(part, beats[notes] + shift, onsets.weight[onsets.of_note[notes]], first % 1)
     quarters = (beats[grid.is_on_grid] + shift) * metre.beat_quarters + part.upbeat_quarters
     keys = [key for key, is_on_grid in zip(take.notes, grid.is_on_grid.tolist(), strict=True) if is_on_grid]
     return Feel.of(quarters, keys, take.controls, metre, part.upbeat_quarters)
@@ -74,25 +75,36 @@ def written_weights(part: WrittenPart) -> tuple[Floats, Floats]:
     return (onsets.times_s / _QUARTER_S - part.upbeat_quarters) / part.metre.beat_quarters, onsets.weight
 
 
-def _upbeat_shift(part: WrittenPart, beats: Floats, weight: Floats, own_beat: float) -> float:
-    """Towards the take's own bar lines, or else its own beats, if the part then goes better with it."""
-    bar_beats, written = part.metre.beats, written_weights(part)
+def _upbeat_shift(part: WrittenPart, beats: Floats, weight: Floats, first_phase: float) -> float:
+    """Towards the take's own beats and then its bar lines, unless either it or the part is the same all through."""
+    bar_beats, (written, written_weight) = part.metre.beats, written_weights(part)
+    if len(beats) == len(written) and np.allclose(beats, written, atol=1e-3):
+        return 0.0  # it plays the part's very rhythm
 
-    def pattern(beats: Floats, weight: Floats) -> Floats:
-        sums = np.bincount(_slots(beats) % (bar_beats * _SLOTS), np.exp(weight), bar_beats * _SLOTS)
-        unit: Floats = sums / np.linalg.norm(sums)
-        return unit
+    def fit(shift: float, period: int = bar_beats) -> float:
+        return _likeness((beats + shift, weight), (written, written_weight), period)
 
-    def likeness(shift: float) -> float:
-        return float(pattern(beats + shift, weight) @ pattern(*written))
+    bar_line = round(beats[0] / bar_beats) * bar_beats
+    shift = bar_line - (-first_phase % 1) - beats[0]  # a first note off the beat is an upbeat
+    has_beats = all(_likeness((b + shift, w), (b, w), 1) < _ALIKE for b, w in ((beats, weight), (written, written_weight)))
+    if not has_beats or fit(shift, 1) < fit(0.0, 1) - _LEAST_GAIN:
+        shift = 0.0
+    options = [(-find_downbeat(beats + shift, weight, bar_beats), _LEAST_GAIN)]
+    if not first_phase:  # the part may have an upbeat that the take has not
+        options.append((bar_line - beats[0] - shift, _LEAST_GAIN / 2))
+    for further, least_gain in options:
+        # Half a bar is sooner an upbeat than a late entry.
+        moved = (shift + further + bar_beats / 2 + 1e-6) % bar_beats - bar_beats / 2 - 1e-6
+        if fit(moved) > fit(shift) + least_gain:
+            return float(np.rint(moved * _SLOTS) / _SLOTS)
+    return float(shift)
 
-    to_bar_line = -find_downbeat(beats, weight, bar_beats, presumed=0.0)
-    to_beat = -((own_beat + 0.5) % 1 - 0.5) if abs(own_beat % 1 - 0.5) > 1e-6 else -0.5
-    for shift in (-((bar_beats / 2 - to_bar_line) % bar_beats) + bar_beats / 2, to_beat):
-        shift -= bar_beats * (shift > bar_beats / 2 - 1e-6)  # half a bar is sooner an upbeat than a late entry
-        if likeness(shift) > likeness(0.0) + _LEAST_GAIN:
-            return shift
-    return 0.0
+
+def _likeness(one: tuple[Floats, Floats], other: tuple[Floats, Floats], period_beats: int) -> float:
+    """From 0 to 1, of two rhythms as beats and weights, each folded into so many beats."""
+    count = period_beats * _SLOTS
+    first, second = (np.bincount(_slots(beats) % count, np.exp(weight), count) for beats, weight in (one, other))
+    return float(first @ second / np.linalg.norm(first) / np.linalg.norm(second))
 
 
 def _as_the_part_swings(part: WrittenPart, grid: Grid) -> Floats:

@@ -63,7 +63,7 @@ def _offset(score: Score, part: WrittenPart) -> float:
         return part.upbeat_quarters - upbeat
     if part.notes[0].start >= metre.bar_quarters - upbeat - SAME_QUARTER:
         return metre.bar_quarters - upbeat
-    downbeat = find_downbeat(*written_weights(part), metre.beats, presumed=0.0) * metre.beat_quarters
+    downbeat = find_downbeat(*written_weights(part), metre.beats, steps=12) * metre.beat_quarters
     return 0.0 if abs(downbeat - upbeat) < SAME_QUARTER else -upbeat
 
 

@@ -1,5 +1,8 @@
 """A take's tempo: first any pulse that explains its notes, and then the multiple of that which is the beat."""
 
+import math
+from itertools import product
+
 import numpy as np
 
 from leggio.arrays import Floats
@@ -11,21 +14,25 @@ from leggio.groove.tracker import Latitude, Track, track
 _USUAL_QPM = 104.0
 _TRIED_QUARTERS_S = 60 / np.geomspace(50, 190, 12)
 _EXCERPT_ONSETS, _MOST_EXCERPTS = 200, 3
+_LATITUDES = Latitude(), Latitude(jitter_s=0.04, tempo_range=0.25)  # the second is for rubato
 _RATIOS = (1, 2, 1 / 2, 3 / 2, 2 / 3, 4 / 3, 3 / 4, 3, 1 / 3, 4, 1 / 4)
 _TICKS = 12  # to a beat
 _LEAST_EVIDENCE = 3.0  # how much likelier a pulse must be than chance, as a logarithm
+_TELLING_ONSETS = 24  # with so many, how the take repeats itself counts half
 _TEMPO_WEIGHT, _ODD_DIVISION_COST, _OFF_GRID_COST = 0.6, 0.25, 2.0
 
 
 def find_beat_s(onsets: Onsets, metre: Metre, expected_bpm: float | None) -> float:
     """The length of a beat in the take's opening. Raises `NoPulseError` if chance explains the take as well."""
     rhythms, tried_s = usual_rhythms(is_compound=metre.is_compound), _TRIED_QUARTERS_S * metre.beat_quarters
-    for first in range(0, max(len(onsets) - _EXCERPT_ONSETS // 2, 1), _EXCERPT_ONSETS)[:_MOST_EXCERPTS]:
+    usual_bpm = _USUAL_QPM / metre.beat_quarters
+    firsts = range(0, max(len(onsets) - _EXCERPT_ONSETS // 2, 1), _EXCERPT_ONSETS)[:_MOST_EXCERPTS]
+    for first, latitude in product(firsts, _LATITUDES):
         excerpt = onsets.excerpt(slice(first, first + _EXCERPT_ONSETS))
-        tracks = [each for each in track(excerpt, rhythms, tried_s, tried_s, Latitude()) if len(each.beats) > 2]
+        tracks = [each for each in track(excerpt, rhythms, tried_s, tried_s, latitude) if len(each.beats) > 2]
         if any(each.cost < _cost_by_chance(excerpt.times_s) - _LEAST_EVIDENCE for each in tracks):
             best = min(tracks, key=lambda each: each.cost - rhythms.saving(each.slots, each.beats))
-            return _beat_s(excerpt, best, metre, expected_bpm or _USUAL_QPM / metre.beat_quarters)
+            return _beat_s(excerpt, best, metre, math.sqrt(usual_bpm * (expected_bpm or usual_bpm)))
     raise NoPulseError
 
 
@@ -68,6 +75,7 @@ def _beat_s(onsets: Onsets, found: Track, metre: Metre, expected_bpm: float) -> 
         is_even, is_odd = (lengths * division % beat == 0 for division in ((6, 4) if metre.is_compound else (4, 3)))
         repetition = np.mean([likeness(beat * count) for count in (1, metre.beats, 2 * metre.beats)])
         strangeness = _ODD_DIVISION_COST * np.mean(is_odd & ~is_even) + _OFF_GRID_COST * np.mean(~is_odd & ~is_even)
+        repetition *= len(stress) / (len(stress) + _TELLING_ONSETS)
         return float(repetition - strangeness - _TEMPO_WEIGHT * np.log(ratio * pulse_s * expected_bpm / 60) ** 2)
 
     return pulse_s * max(_RATIOS, key=merit)
