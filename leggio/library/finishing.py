@@ -30,8 +30,8 @@ def write_take(spool: Path, header: Header, entries: list[list[Any]], folder: Pa
 
     messages = sorted(((time_s, bytes(data)) for time_s, *data in of_kind("midi")), key=lambda timed: timed[0])
     has_keys = any(_is_stroke(message) for _, message in messages)
-    # The microphone's silence beside a keyboard is not worth a file.
-    has_audio = header.channel_count and (of_kind("heard") or not has_keys)
+    # The microphone's silence beside a keyboard is not worth a file, unless it was cut off before anyone could tell.
+    has_audio = header.channel_count and (of_kind("heard") or not has_keys or not of_kind("end"))
     audio_s, peak = _write_audio(spool / SAMPLES_NAME, header, folder / AUDIO_NAME) if has_audio else (0.0, 0.0)
     if not audio_s and not has_keys:
         return False

@@ -18,7 +18,7 @@ from leggio_device.events import AudioBlock, MidiMessage, Switch
 from leggio_device.firmware import EventQueue
 from leggio_device.inputs.threaded import ThreadedInput
 from leggio_device.launch import Launch, run_stand
-from leggio_device.memory import MemoryFile
+from leggio_device.memory import Memory, MemoryFile
 from leggio_device.reading import Request
 from leggio_device.settings import Settings
 from tests.support.guitar import Guitarist
@@ -56,5 +56,7 @@ if __name__ == "__main__":
     settings = Settings(library=Path(sys.argv[1]), player_cues=False)
     settings = replace(settings, bindings=settings.bindings | {"again:r": settings.bindings["key:r"]})
     inputs = [EndlessPlayer(sys.argv[2])]
-    launch = Launch(settings, EventQueue(), inputs, None, lambda *_: None, memory_file=MemoryFile(settings))
+    memory_file = MemoryFile(settings)
+    memory_file.memory = Memory(settings)  # the last kill may have come between switching recording off and on
+    launch = Launch(settings, EventQueue(), inputs, None, lambda *_: None, memory_file=memory_file)
     run_stand(launch, Request(settings.library / "song.cho"))
