@@ -21,7 +21,7 @@ def main():
                 (path := Path(folder, name)).parent.mkdir(exist_ok=True)
                 path.write_bytes(make())
                 for command in commands:
-                    length_s, peak_mb, done = cost_of([LEGGIO, *command, path.parent if "/" in name else path])
+                    length_s, _, peak_mb, done = cost_of([LEGGIO, *command, path.parent if "/" in name else path])
                     assert refusal in done.stderr, done.stderr
                     targets.report(f"{command[0]} {name}", length_s, "s", at_most=2)
                     targets.report("", peak_mb, "MB", at_most=500)

@@ -5,6 +5,7 @@ import resource
 import subprocess
 import sys
 from pathlib import Path
+from typing import NamedTuple
 
 LEGGIO = Path(sys.executable).with_name("leggio")
 
@@ -21,13 +22,19 @@ def child_cpu_s(command):
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
+class Cost(NamedTuple):
+    length_s: float
+    cpu_s: float
+    peak_mb: float
+    outcome: subprocess.CompletedProcess
+
+
 def cost_of(command):
-    """Seconds, peak megabytes and the outcome. GNU time measures, since a child of ours would inherit our peak."""
-    done = subprocess.run(
-        ["/usr/bin/time", "--format", "%e %M", *map(str, command)], capture_output=True, text=True, check=False
-    )
-    length_s, peak_kb = map(float, done.stderr.splitlines()[-1].split()[-2:])
-    return length_s, peak_kb / 1e3, done
+    """GNU time measures it, since a child of ours would inherit our peak of memory."""
+    timed = ["/usr/bin/time", "--format", "%e %U %S %M", *map(str, command)]
+    outcome = subprocess.run(timed, capture_output=True, text=True, check=False)
+    length_s, user_s, system_s, peak_kb = map(float, outcome.stderr.split()[-4:])
+    return Cost(length_s, user_s + system_s, peak_kb / 1e3, outcome)
 
 
 class Targets:

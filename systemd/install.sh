@@ -4,7 +4,7 @@ set -euo pipefail
 umask 022
 
 source_folder=$(cd "$(dirname "$0")/.." && pwd)
-sources=(pyproject.toml constraints.txt README.md LICENSE leggio device display host scores)
+sources=(pyproject.toml constraints.txt README.md LICENSE NOTICES.md leggio device display host scores)
 program=/opt/leggio
 data=/var/lib/leggio
 unit=/etc/systemd/system/leggio.service

@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "device/leggio_device": {"leggio", "leggio_display", "leggio_device"},
     "host/leggio_host": {"leggio", "leggio_display", "leggio_host"},
 }
-PAGES = [PROJECT / "README.md", *sorted(PROJECT.glob("docs/*.md"))]
+PAGES = [*sorted(PROJECT.glob("*.md")), *sorted(PROJECT.glob("docs/*.md"))]
 
 
 @pytest.mark.parametrize("package", MAY_IMPORT)

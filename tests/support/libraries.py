@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from leggio import load_score
+from leggio.formats.midi import read_midi_messages
 from leggio.library.archive import Archive
 from leggio.library.editions import Edition
 from leggio.library.spool import Header
@@ -35,3 +37,11 @@ def stamps(folder):
     """It changes if anything in the folder is touched."""
     statuses = {path: path.lstat() for path in (folder, *folder.rglob("*"))}
     return {path: (status.st_ino, status.st_mtime_ns, status.st_ctime_ns) for path, status in statuses.items()}
+
+
+def make_keyboard_take(library, score, midi):
+    spool = Archive(library).begin(Edition.read(score), Header(0, "", load_score(score).title, "", "", 440.0, 0, 0))
+    for time_s, message in read_midi_messages(midi):
+        spool.add([time_s, "midi", *message.bytes()])
+    spool.add([0.0, "end"])
+    return Archive(library).file(spool)
