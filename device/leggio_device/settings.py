@@ -1,7 +1,6 @@
 """The settings file. A fault in it is reported, and costs only the setting that it is in."""
 
 import re
-import tomllib
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from difflib import get_close_matches
@@ -10,7 +9,7 @@ from typing import Any
 
 from leggio.errors import BadFileError
 from leggio.expression.shaping import Loudness
-from leggio.formats.files import read_text
+from leggio.formats.files import parse_toml, read_text
 from leggio.library.places import default_library, default_settings_path, named_in
 from leggio_device.pedals import DEFAULT_BINDINGS, Action
 from leggio_device.tuner import A4_RANGE_HZ
@@ -62,18 +61,18 @@ def load_settings(path: Path | None = None) -> tuple[Settings, list[str]]:
         if not path.exists() or not path.stat().st_size:
             return Settings(), []
         text, faults = read_text(path)
-        table = tomllib.loads(text)
+        table = parse_toml(text)
     except BadFileError as error:
         return Settings(), [f"{error} The default settings apply."]
-    except (ValueError, OSError, RecursionError) as error:
+    except (ValueError, OSError) as error:
         return Settings(), [f"{path}: it cannot be read as TOML ({error}). The default settings apply."]
 
     if str(version := table.pop("version", VERSION)) != str(VERSION):
         faults.append(f"it has version {version!r}, and this Leggio knows version {VERSION}")
     values = _read_values(table, faults)
     for name in ("library", "player_soundfont"):
-        if name in values:
-            values[name] = named_in(path, values[name]) if values[name] or name == "library" else None
+        if named := values.pop(name, None):
+            values[name] = named_in(path, named)
     bindings = _bind({action: values.pop(f"pedals_{action}", None) for action in Action}, faults)
     return Settings(**values, bindings=bindings), [f"{path}: {fault}." for fault in faults]
 

@@ -1,11 +1,10 @@
 """A settings file that cannot be parsed is set aside, and its sound lines carry on."""
 
-import tomllib
 from pathlib import Path
 
 from leggio.errors import BadFileError
 from leggio.formats.atomic import free_name, write_atomically
-from leggio.formats.files import LARGEST_TEXT_BYTES, read_text
+from leggio.formats.files import LARGEST_TEXT_BYTES, parse_toml, read_text
 from leggio.library.places import default_settings_path
 from leggio_device.settings import VERSION
 
@@ -37,8 +36,8 @@ def set_aside_if_damaged(path: Path | None) -> list[str]:
 
 def _parses(text: str) -> bool:
     try:
-        tomllib.loads(text)
-    except (ValueError, RecursionError):
+        parse_toml(text)
+    except ValueError:
         return False
     return True
 

@@ -1,7 +1,6 @@
 """Markings as data: the ten of Shirahase (2026), and those that a user adds."""
 
 import re
-import tomllib
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from leggio.errors import BadFileError, LeggioError
-from leggio.formats.files import read_text
+from leggio.formats.files import parse_toml, read_text
 
 VERSION = 1
 STRONGEST = 3.0
@@ -55,8 +54,8 @@ def find_marking(markings: Iterable[Marking], name: str) -> Marking:
 def read_markings(path: Path) -> tuple[Marking, ...]:
     """The published markings as this file changes them, and then its own."""
     try:
-        table = tomllib.loads(read_text(path)[0].replace("\xa0", " "))
-    except (ValueError, RecursionError) as error:
+        table = parse_toml(read_text(path)[0])
+    except ValueError as error:
         raise BadFileError(path, f"it cannot be read as TOML ({error})", "Mend that line") from error
     if (version := table.pop("version", VERSION)) not in (VERSION, str(VERSION)):
         raise BadFileError(path, f"it has version {version!r}", f"This Leggio reads version {VERSION}")

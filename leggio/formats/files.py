@@ -4,7 +4,7 @@ import codecs
 import re
 import unicodedata
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from leggio.errors import BadFileError
 
@@ -54,6 +54,16 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     if not text.strip():
         raise BadFileError(path, "the file is empty", "Save or copy it again")
     return "\n".join(text.replace("\r\r\n", "\n").splitlines()), warnings
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Raises `ValueError`. Text that is pasted from a page may have spaces that TOML does not know."""
+    import tomllib  # noqa: PLC0415 - most commands start without it
+
+    try:
+        return tomllib.loads(text.replace("\xa0", " "))
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
 
 
 def check_length(path: Path, length_s: float) -> None:

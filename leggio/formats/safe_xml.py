@@ -53,7 +53,9 @@ def _parse(path: Path, data: bytes) -> Element:
         root = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
         is_deep = "depth" in error.msg and "entity" not in error.msg.lower()
-        cause = f"nested over {DEEPEST_NESTING} deep" if is_deep else f"damaged or cut off ({error.msg})"
+        cause = (
+            f"nested over {DEEPEST_NESTING} deep" if is_deep else f"damaged or cut off ({' '.join(error.msg.split())})"
+        )
         raise BadFileError(path, f"the XML is {cause}", _EXPORT_AGAIN) from error
     etree.strip_elements(root, etree.Entity, with_tail=False)
     return root

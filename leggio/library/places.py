@@ -3,12 +3,11 @@
 import filecmp
 import hashlib
 import os
-import tomllib
 from contextlib import suppress
 from pathlib import Path
 
 from leggio.errors import LeggioError
-from leggio.formats.files import read_text
+from leggio.formats.files import parse_toml, read_text
 
 LAYERS_SUFFIX = ".leggio"
 MARKINGS_NAME = "markings.toml"
@@ -35,9 +34,9 @@ def named_in(settings_path: Path, text: str) -> Path:
 def users_library() -> Path:
     """The one that `leggio run` opens on this machine."""
     path = default_settings_path()
-    with suppress(LeggioError, ValueError, RecursionError):
-        if isinstance(named := tomllib.loads(read_text(path)[0]).get("library"), str):
-            return named_in(path, named.replace("\xa0", " ").strip())
+    with suppress(LeggioError, ValueError):
+        if isinstance(named := parse_toml(read_text(path)[0]).get("library"), str) and named.strip():
+            return named_in(path, named.strip())
     return default_library()
 
 

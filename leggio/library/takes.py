@@ -127,10 +127,16 @@ def _facts(content: dict[str, Any]) -> TakeFacts:
         title=str(content["title"]),
         part=str(content["part"]),
         score=str(content["score"]),
-        length_s=float(content["length_s"]),
-        a4_hz=float(content["a4_hz"]),
-        audio_peak=float(content["audio_peak"]),
+        length_s=_number(content["length_s"]),
+        a4_hz=_number(content["a4_hz"]),
+        audio_peak=_number(content["audio_peak"]),
         is_recovered=bool(content["is_recovered"]),
-        dropouts=tuple(Dropout(float(time_s), str(cause)) for time_s, cause in content["dropouts"]),
+        dropouts=tuple(Dropout(_number(time_s), str(cause)) for time_s, cause in content["dropouts"]),
         files=dict(content["files"]),
     )
+
+
+def _number(value: float) -> float:
+    if not 0 <= float(value) < 1e9:
+        raise ValueError(f"{value} is out of range")
+    return float(value)

@@ -160,3 +160,8 @@ def test_systemd_accepts_the_unit(tmp_path):
 def test_lgpio_may_write_where_the_unit_starts_it():
     lines = (SYSTEMD / "leggio.service").read_text().split()
     assert {"RuntimeDirectory=leggio", "WorkingDirectory=/run/leggio", "Environment=LG_WD=/run/leggio"} <= set(lines)
+
+
+def test_settings_that_were_pasted_from_a_page_are_not_damaged(write):
+    path = write("[audio]\nchannel\xa0= 2", "settings.toml")
+    assert (set_aside_if_damaged(path), load_settings(path)[0].audio_channel) == ([], 2)
