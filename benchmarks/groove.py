@@ -3,56 +3,35 @@
 import argparse
 import csv
 import json
+import tempfile
 from collections import defaultdict
+from itertools import product
 from pathlib import Path
-from statistics import mean
+from statistics import mean, median
 
 import numpy as np
 
-from benchmarks.targets import Targets
+from benchmarks.targets import LEGGIO, Targets, child_cpu_s
 from leggio import LeggioError, load_score
+from leggio.expression.export import write_wav
+from leggio.expression.synth import find_soundfont
 from leggio.groove.estimate import METHODS, estimate_grid
 from leggio.groove.grid import Metre
+from leggio.groove.onsets import Onsets
+from leggio.groove.placing import feel_for
 from leggio.groove.tempo import mean_beat_s
+from leggio.groove.transfer import Choices, Transfer
 from leggio.performance.performance import Performance, read_performance
 from leggio.performance.timeline import Timeline
-from tests.groove.playing import EIGHTHS, FIGURES, SIXTEENTHS, TRIPLETS, figure, mixed_figures, play
+from leggio_host.grooving.strokes import hear_strokes
+from tests.groove.kinds import KINDS, take_of
+from tests.groove.parts import hits, part_bytes, part_of, rock_beat
+from tests.groove.playing import EIGHTHS, figure, midi_of, play
 
-SEEDS = 20
-KINDS = {
-    "eighths that slow by a fifth": lambda seed: (figure(EIGHTHS, 32), {"slowing": 0.2}),
-    "sixteenths that quicken by a fifth": lambda seed: (figure(SIXTEENTHS, 64), {"slowing": -0.2}),
-    "mixed rhythms and chords": lambda seed: (mixed_figures(96, seed), {"chords": True, "uneven_s": 0.015}),
-    "the same, uneven by 25 ms": lambda seed: (mixed_figures(96, seed), {"chords": True, "uneven_s": 0.025}),
-    "the same, with 10% rubato": lambda seed: (mixed_figures(96, seed), {"chords": True, "rubato": 0.1}),
-    "a bare melody that slows": lambda seed: (mixed_figures(96, seed), {"slowing": 0.15, "uneven_s": 0.015}),
-    "rests of two bars": lambda seed: (
-        [beat for beat in mixed_figures(96, seed) if beat % 32 < 24],
-        {"chords": True, "slowing": 0.1},
-    ),
-    "pauses out of time": lambda seed: (
-        mixed_figures(96, seed),
-        {"chords": True, "pauses": [(32, 0.3 + seed / 15), (64, 1.7 - seed / 15)]},
-    ),
-    "eight bars off the beat": lambda seed: (
-        mixed_figures(32, seed) + [32.5 + beat for beat in range(32)] + [64 + beat for beat in mixed_figures(32, seed)],
-        {"slowing": 0.05},
-    ),
-    "an upbeat": lambda seed: ([-(1 + seed % 3) / 4, *mixed_figures(64, seed)], {"chords": True}),
-    "swing from 57% to 70%": lambda seed: (
-        mixed_figures(96, seed, [EIGHTHS, EIGHTHS, EIGHTHS, (0,), (1 / 2,)]),
-        {"chords": True, "swing": 0.57 + 0.13 * seed / SEEDS},
-    ),
-    "swung sixteenths": lambda seed: (
-        mixed_figures(96, seed),
-        {"chords": True, "swing": 0.55 + 0.12 * seed / SEEDS, "swung_beats": 0.5},
-    ),
-    "running triplets": lambda seed: (figure(TRIPLETS, 64), {"chords": True, "rubato": 0.05}),
-    "triplets among the rest": lambda seed: (mixed_figures(96, seed, [*FIGURES, TRIPLETS, TRIPLETS]), {"chords": True}),
-}
+SEEDS, COMMON_TIME = 20, Metre()
 
 
-def grid_of(take, method, bpm=None, metre=Metre()):
+def grid_of(take, method, bpm=None, metre=COMMON_TIME):
     try:
         return estimate_grid(take, metre, bpm, method)
     except LeggioError:
@@ -80,7 +59,7 @@ def drummers(folder, targets):
     """The estimator is given seconds alone, from an arbitrary zero, so neither the tempo nor the ticks of a file."""
     rows = rows_of(folder)
     for method in METHODS:
-        tempos, exact, hits = [], [], []
+        tempos, exact, placed = [], [], []
         for row in rows:
             notes, bpm = read_performance(folder / row["midi_filename"]).notes, float(row["bpm"])
             clicks = np.rint([note.start_s * bpm / 15 for note in notes])
@@ -88,30 +67,92 @@ def drummers(folder, targets):
             free, told = grid_of(take, method), grid_of(take, method, bpm)
             tempos.append(has_tempo(take, free, bpm))
             exact.append(has_tempo(take, free, bpm, ratios=[1]))
-            hits.append(np.rint(4 * (told.beats - told.beats[0])) == clicks - clicks[0])
+            placed.append(np.rint(4 * (told.beats - told.beats[0])) == clicks - clicks[0])
         is_default = method == METHODS[0]
         name = f"{len(rows)} drum takes, {method}"
         targets.report(f"{name}: tempo, half or double", mean(tempos), "", at_least=0.9 if is_default else None)
         targets.report(f"{name}: the tempo itself", mean(exact), "")
-        targets.report(f"{name}: sixteenths", np.concatenate(hits).mean(), "", at_least=0.97 if is_default else None)
-        targets.report(f"{name}: in the worst take", min(map(np.mean, hits)), "")
+        targets.report(f"{name}: sixteenths", np.concatenate(placed).mean(), "", at_least=0.97 if is_default else None)
+        targets.report(f"{name}: in the worst take", min(map(np.mean, placed)), "")
 
 
 def excerpts(folder, targets):
-    """Harder takes from the same drummers: eight bars from elsewhere in each, a little faster or slower."""
-    tempos, hits = [], []
+    """Harder takes from the same drummers: eight bars from any sixteenth, at another pace that drifts."""
+    tempos, placed, chance = [], [], np.random.default_rng(1)
     for row in rows_of(folder):
         notes, bpm = read_performance(folder / row["midi_filename"]).notes, float(row["bpm"])
-        for first, speed in ((16, 0.87), (52, 1.13), (88, 0.94), (126, 1.06)):
+        for first in chance.integers(0, 128, 8):
             kept = [note for note in notes if first <= round(note.start_s * bpm / 15) < first + 128]
             clicks = np.rint([note.start_s * bpm / 15 for note in kept])
-            take = Performance(tuple(n._replace(start_s=n.start_s / speed, end_s=n.end_s / speed) for n in kept))
-            told = grid_of(take, METHODS[0], round(bpm * speed, -1))
-            tempos.append(has_tempo(take, grid_of(take, METHODS[0]), bpm * speed))
-            hits.append(np.rint(4 * (told.beats - told.beats[0])) == clicks - clicks[0])
-    targets.report(f"{len(hits)} excerpts: tempo, half or double", mean(tempos), "")
-    targets.report(f"{len(hits)} excerpts, told the tempo to 10 bpm: sixteenths", np.concatenate(hits).mean(), "")
-    print(np.sort([h.mean() for h in hits])[:6], np.flatnonzero(~np.array(tempos)))
+            pace, drift = chance.uniform(0.87, 1.13), chance.uniform(-0.05, 0.05)
+            since_s = np.array([note.start_s - kept[0].start_s for note in kept]) / pace
+            moved = zip(kept, since_s * (1 + drift * (since_s / since_s[-1] - 1)), strict=True)
+            take = Performance(tuple(note._replace(start_s=at_s, end_s=at_s + 0.1) for note, at_s in moved))
+            told = grid_of(take, METHODS[0], round(bpm * pace, -1))
+            tempos.append(has_tempo(take, grid_of(take, METHODS[0]), bpm * pace))
+            placed.append(np.rint(4 * (told.beats - told.beats[0])) == clicks - clicks[0])
+    name = f"{len(placed)} drifting excerpts"
+    targets.report(f"{name}: tempo, half or double", mean(tempos), "")
+    targets.report(f"{name}, told the tempo to 10 bpm: sixteenths", np.concatenate(placed).mean(), "")
+    targets.report(f"{name}: those that slip", mean(float(each.mean() < 0.8) for each in placed), "")
+
+
+def slowing(targets):
+    """The worst note of even eighths on takes of 8 to 128 eighths near 100 bpm that slow by a fifth."""
+    misses_s = []
+    for beat_count, seed in product((4, 8, 16, 24, 32, 64), range(SEEDS)):
+        take = play(figure(EIGHTHS, beat_count), 94 + seed % 13, slowing=0.2, seed=seed).take
+        part = part_of(hits(figure(EIGHTHS, beat_count)))
+        landed_s = (
+            Transfer(part, feel_for(part, take, estimate_grid(take, part.metre, 100)), Choices()).at(1, 1).starts_s
+        )
+        misses_s.append(np.abs(landed_s - [note.start_s for note in take.notes]).max())
+    targets.report(f"{len(misses_s)} takes that slow by a fifth: the worst note", 1000 * max(misses_s), "ms", at_most=5)
+
+
+def speed(folder, scratch, targets):
+    """The whole command, on five minutes of the busiest drummer and a part that is as long."""
+    row = max(rows_of(folder), key=lambda row: (folder / row["midi_filename"]).stat().st_size / float(row["duration"]))
+    notes, bpm = read_performance(folder / row["midi_filename"]).notes, float(row["bpm"])
+    period_s = 240 / bpm * int(notes[-1].start_s * bpm / 240)
+    looped = [
+        note._replace(start_s=note.start_s + turn_s, end_s=note.end_s + turn_s)
+        for turn_s in np.arange(0, 300, period_s)
+        for note in notes
+        if note.start_s < min(period_s - 0.05, 300 - turn_s)
+    ]
+    (scratch / "take.mid").write_bytes(midi_of(looped))
+    (scratch / "part.mid").write_bytes(part_bytes(rock_beat(round(300 * bpm / 240))))
+    command = [LEGGIO, "groove", scratch / "part.mid", "--from", scratch / "take.mid", "-o", scratch / "out.mid"]
+    cpu_s = median(child_cpu_s(command) for _ in range(5))
+    targets.report(f"five minutes, {len(looped)} hits: CPU time of the command", cpu_s, "s", at_most=1)
+
+
+def recordings(folder, scratch, corpus):
+    print("\nRecordings")
+    rows = []
+    for row in rows_of(folder):
+        notes, bpm = read_performance(folder / row["midi_filename"]).notes, float(row["bpm"])
+        with (scratch / "drums.wav").open("wb") as file:
+            messages = [(0.5 + note.start_s, bytes((0x99, note.pitch, note.velocity))) for note in notes]
+            write_wav(file, messages, find_soundfont())
+        heard = hear_strokes(scratch / "drums.wav", print, lambda _: None)
+        struck_s = 0.5 + Onsets.of(notes).times_s
+        apart_s = np.abs(np.array([note.start_s for note in heard.notes])[:, None] - struck_s)
+        found = (apart_s.min(axis=0) < 0.05).mean(), (apart_s.min(axis=1) < 0.05).mean()
+        rows.append((*found, 1000 * np.median(apart_s.min(axis=1)), has_tempo(heard, grid_of(heard, METHODS[0]), bpm)))
+    print(
+        "  drummers through FluidSynth: recall {:.2f}, precision {:.2f}, median error {:.1f} ms, tempo {:.2f}".format(
+            *np.mean(rows, axis=0)
+        )
+    )
+    tempos = []
+    for path in sorted(corpus.glob("guitar-re*/0*.ogg")) if corpus else ():  # GuitarSet's names have the tempo
+        heard = hear_strokes(path, print, lambda _: None)
+        grid = grid_of(heard, METHODS[0])
+        tempos.append((has_tempo(heard, grid, float(path.name.split("-")[1])), grid is None))
+    if tempos:
+        print("  {} guitarists: tempo {:.2f}, refused {:.2f}".format(len(tempos), *np.mean(tempos, axis=0)))
 
 
 def made_up():
@@ -119,9 +160,8 @@ def made_up():
     for kind, make in KINDS.items():
         scores = defaultdict(list)
         for seed in range(SEEDS):
-            (beats, manner), bpm = make(seed), 70 + 70 * (seed * 7 % SEEDS) / SEEDS
-            take, truth = play(beats, bpm, seed=seed, **manner)
-            paused_s = sum(pause_s for _, pause_s in manner.get("pauses", ()))
+            take, truth, bpm = take_of(kind, seed)
+            paused_s = sum(pause_s for _, pause_s in make(seed)[1].get("pauses", ()))
             mean_bpm = 60 * np.ptp(truth) / (take.notes[-1].start_s - take.notes[0].start_s - paused_s)
             for method in METHODS[:2]:
                 told = grid_of(take, method, bpm)
@@ -174,10 +214,14 @@ def _opening(suite, case, metre):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("grooves", type=Path, help="the Groove MIDI Dataset's folder, with its info.csv")
-    parser.add_argument("--corpus", type=Path, help="also measure on this corpus's pianists")
+    parser.add_argument("--corpus", type=Path, help="also measure on this corpus's pianists and guitarists")
     arguments, targets = parser.parse_args(), Targets()
     drummers(arguments.grooves, targets)
     excerpts(arguments.grooves, targets)
+    slowing(targets)
+    with tempfile.TemporaryDirectory() as scratch:
+        speed(arguments.grooves, Path(scratch), targets)
+        recordings(arguments.grooves, Path(scratch), arguments.corpus)
     made_up()
     if arguments.corpus:
         pianists(arguments.corpus)

@@ -54,9 +54,12 @@ def _is_in_time(times_s: Floats, beats: Floats, last: int) -> bool:
     """Does the interval after this onset keep the tempo on either side of it?"""
     if not (beat_s := _beat_around_s(times_s, beats, last)):
         return True
-    early_s, late_s = (times_s[side] - beat_s * beats[side] for side in _around(beats, last, _TEMPO_BEATS))
-    error_s = min(abs(late_s[0] - early_s[-1]), abs(late_s.mean() - early_s.mean()))
-    return bool(error_s < _IN_TIME_S + _IN_TIME_SHARE * (times_s[last + 1] - times_s[last]))
+    (before, after), gap_s = _around(beats, last, _TEMPO_BEATS), times_s[last + 1] - times_s[last]
+    early_s, late_s = (times_s[side] - beat_s * beats[side] for side in (before, after))
+    errors_s = [late_s[0] - early_s[-1], late_s.mean() - early_s.mean()]
+    if np.ptp(beats[before]) >= 2:  # a pause that comes a little later spoils the tempo after it
+        errors_s.append(gap_s - (beats[last + 1] - beats[last]) * np.ptp(times_s[before]) / np.ptp(beats[before]))
+    return bool(np.abs(errors_s).min() < _IN_TIME_S + _IN_TIME_SHARE * gap_s)
 
 
 def _shift(beats: Floats, heaviness: Floats, bar_beats: int, last: int, least_gain: float) -> float:

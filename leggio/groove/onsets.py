@@ -56,7 +56,9 @@ def _chord_starts(notes: Sequence[KeyPress]) -> Ints:
     for index, (last, note) in enumerate(pairwise(notes), 1):
         first = notes[firsts[-1]]
         # A rolled chord rises by leaps and is held, which a run is not.
-        is_rolled = note.channel != DRUM_CHANNEL and note.pitch > last.pitch + 2 and first.end_s > note.start_s + _HELD_S
+        is_rolled = (
+            note.channel != DRUM_CHANNEL and note.pitch > last.pitch + 2 and first.end_s > note.start_s + _HELD_S
+        )
         gap_s, widest_s = (_ROLLED_GAP_S, _WIDEST_ROLL_S) if is_rolled else (_CHORD_GAP_S, _WIDEST_CHORD_S)
         if note.start_s - last.start_s > gap_s or note.start_s - first.start_s > widest_s:
             firsts.append(index)

@@ -86,11 +86,13 @@ def _upbeat_shift(part: WrittenPart, beats: Floats, weight: Floats, first_phase:
 
     bar_line = round(beats[0] / bar_beats) * bar_beats
     shift = bar_line - (-first_phase % 1) - beats[0]  # a first note off the beat is an upbeat
-    has_beats = all(_likeness((b + shift, w), (b, w), 1) < _ALIKE for b, w in ((beats, weight), (written, written_weight)))
+    has_beats = all(
+        _likeness((b + shift, w), (b, w), 1) < _ALIKE for b, w in ((beats, weight), (written, written_weight))
+    )
     if not has_beats or fit(shift, 1) < fit(0.0, 1) - _LEAST_GAIN:
         shift = 0.0
     options = [(-find_downbeat(beats + shift, weight, bar_beats), _LEAST_GAIN)]
-    if not first_phase:  # the part may have an upbeat that the take has not
+    if not first_phase and bar_line > beats[0]:  # the part may have an upbeat that the take has not
         options.append((bar_line - beats[0] - shift, _LEAST_GAIN / 2))
     for further, least_gain in options:
         # Half a bar is sooner an upbeat than a late entry.

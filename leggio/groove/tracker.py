@@ -148,4 +148,10 @@ def _trace(rhythms: Rhythms, slots: Ints, sources: Ints, wholes: Floats, costs: 
     is_on_grid = np.zeros(len(sources), dtype=bool)
     is_on_grid[steps] = True
     beats = rhythms.phases[path[0]] + np.concatenate([[0.0], np.cumsum(lengths)])
-    return Track(float(costs.min()), is_on_grid, path, np.rint(beats * 12) / 12, float(np.mean(np.array(states) < len(rhythms.phases))))
+    return Track(
+        float(costs.min()),
+        is_on_grid,
+        path,
+        np.rint(beats * 12) / 12,
+        float(np.mean(np.array(states) < len(rhythms.phases))),
+    )

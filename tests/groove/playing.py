@@ -12,6 +12,7 @@ from leggio.performance.performance import KeyPress, Performance
 SUSANNA_PATH = bundled_scores() / "Oh Susanna, melody, bass and drums.musicxml"
 RATE_HZ = 16000
 EIGHTHS, SIXTEENTHS, TRIPLETS = (0, 1 / 2), (0, 1 / 4, 1 / 2, 3 / 4), (0, 1 / 3, 2 / 3)
+SEXTUPLETS = tuple(step / 6 for step in range(6))
 FIGURES = [(0,), EIGHTHS, EIGHTHS, SIXTEENTHS, (0, 3 / 4), (0, 1 / 2, 3 / 4), (0, 1 / 4, 1 / 2), (1 / 2,), ()]
 
 

@@ -121,7 +121,7 @@ def test_a_wav_has_the_recording_and_the_part_together(groove, recorded, tmp_pat
 def test_a_recording_may_have_a_score(groove, recorded, out):
     groove(rock_beat(16), recorded(FREE.notes[:30]), "--score", SUSANNA_PATH, "--with-take")
     downbeats_s = [note.start_s for note, at in zip(FREE.notes[:30], QUARTERS, strict=False) if at % 4 == 1]
-    assert starts_s(out, KICK)[: len(downbeats_s)] == pytest.approx(downbeats_s, abs=0.03)
+    assert starts_s(out, KICK)[: len(downbeats_s)] == pytest.approx(downbeats_s, abs=0.012)
 
 
 @pytest.mark.parametrize("level", [0, 0.1], ids=["silence", "hiss"])

@@ -35,10 +35,15 @@ def align_takes(
     aligner, takes = Aligner(score, score_path, part_names), list[KeysTake]()
     is_recorded = len(paths) == 1 and not (is_midi(paths[0]) or is_xml(paths[0]))
     for path in paths:
-        found = aligner.first_that_fits([path], lambda share: progress((len(takes) + share) / len(paths)))
+        try:
+            found = aligner.first_that_fits([path], lambda share: progress((len(takes) + share) / len(paths)))
+        except BadFileError as error:
+            is_misfit = len(paths) == 1 and (score.title in error.cause or str(score_path) in error.cause)
+            remedy = error.remedy.replace("--part", "--played") + ", or leave out --score" * is_misfit
+            raise BadFileError(error.path, error.cause, remedy) from error
         if is_recorded and isinstance(found, ChordTake):
             return _strummed(score, score_path, path)
-        takes.append(notes_of(found, path))
+        takes.append(notes_of(found, path) if isinstance(found, KeysTake) else _timed(notes_of(found, path), path))
     performance, alignment = takes[0]
     if len(takes) > 1:
         norm = compute_norm(takes)
@@ -46,6 +51,13 @@ def align_takes(
     if not (runs := aligned_runs(performance, alignment)):
         raise TooFewNotesError(max(len(attempt.timeline.quarters) for attempt in alignment.attempts))
     return Scored(runs, alignment.parts, None if is_recorded else performance)
+
+
+def _timed(take: KeysTake, recording: Path) -> KeysTake:
+    from leggio_host.grooving.strokes import hear_strokes, sharpened  # noqa: PLC0415 - librosa is slow to load
+
+    strokes = hear_strokes(recording, warn=lambda _: None, progress=lambda _: None)  # the aligner has warned
+    return take._replace(performance=sharpened(take.performance, strokes))
 
 
 def _strummed(score: Score, score_path: Path, path: Path) -> Scored:

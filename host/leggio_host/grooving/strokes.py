@@ -14,9 +14,11 @@ from leggio_host.audio_takes.recording import HOP, HOP_S, RATE_HZ, Progress, Rec
 
 _FRAME_LENGTH, _BANDS, _LOWEST_HZ = 1024, 80, 40.0
 _RISE_FRAMES, _CLOSEST_FRAMES, _NEARBY_FRAMES, _PEAK_FRAMES = 2, 6, 400, 8
-_COMPRESSION = 30.0  # amplitudes count as logarithms down to this many times below the loud ones
-_WEAKEST_SHARE, _ABOVE_NOISE = 0.1, 1.5  # of the strongest rise nearby, and of the usual one
+_LAG_S = 0.006  # of the steepest rise behind an attack
+_COMPRESSION = 100.0  # amplitudes count as logarithms down to this many times below the loud ones
+_WEAKEST_SHARE, _ABOVE_NOISE = 0.05, 2.0  # of the strongest rise nearby, and of the usual one
 _RELEASED_SHARE = 0.2  # of a stroke's peak amplitude
+_SAME_NOTE_S, _STRUCK_SHARE, _MOST_STROKES_TO_A_NOTE = 0.06, 0.9, 1.15
 _SILENCE = 1e-4
 
 
@@ -36,13 +38,26 @@ def hear_strokes(path: Path, warn: Callable[[str], None], progress: Progress) ->
         return Performance(())
     before, peak, after = (rises.take(frames + step, mode="clip") for step in (-1, 0, 1))
     between = (after - before) / (2 * np.maximum(2 * peak - before - after, 1e-9))
-    starts_s = (frames + between - _RISE_FRAMES - 1) * HOP_S
+    starts_s = (frames + between - _RISE_FRAMES - 1) * HOP_S - _LAG_S
     limits = np.append(frames[1:], len(amplitudes))
     peaks = np.array([amplitudes[f : min(f + _PEAK_FRAMES, end)].max() for f, end in zip(frames, limits, strict=True)])
     lengths_s = [_held_frames(amplitudes[first:end]) * HOP_S for first, end in zip(frames, limits, strict=True)]
     gained = bands.take(frames + _RISE_FRAMES, 1, mode="clip") - bands.take(frames - _RISE_FRAMES, 1, mode="clip")
     strokes = zip(_lowest_pitches(gained), velocities_of(peaks).tolist(), starts_s.tolist(), lengths_s, strict=True)
     return Performance(tuple(KeyPress(pitch, round(hit), at_s, at_s + held_s) for pitch, hit, at_s, held_s in strokes))
+
+
+def sharpened(notes: Performance, strokes: Performance) -> Performance:
+    """Notes that were found by their pitch. If they are struck or plucked, their attacks time them better."""
+    if not 0 < len(strokes.notes) <= _MOST_STROKES_TO_A_NOTE * len(notes.notes):
+        return notes
+    heard_s, starts_s = (np.array([key.start_s for key in each.notes]) for each in (strokes, notes))
+    nearest_s = heard_s[np.rint(np.interp(starts_s, heard_s, np.arange(len(heard_s)))).astype(int)]
+    is_near = np.abs(nearest_s - starts_s) < _SAME_NOTE_S
+    if is_near.mean() < _STRUCK_SHARE:
+        return notes
+    moved = zip(notes.notes, np.where(is_near, nearest_s, starts_s).tolist(), strict=True)
+    return Performance(tuple(key._replace(start_s=at_s) for key, at_s in moved), notes.controls)
 
 
 def _bands(piece: Samples) -> Floats:
