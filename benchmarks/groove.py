@@ -19,12 +19,11 @@ from leggio.groove.estimate import METHODS, estimate_grid
 from leggio.groove.grid import Metre
 from leggio.groove.onsets import Onsets
 from leggio.groove.placing import feel_for
-from leggio.groove.tempo import mean_beat_s
 from leggio.groove.transfer import Choices, Transfer
 from leggio.performance.performance import Performance, read_performance
 from leggio.performance.timeline import Timeline
 from leggio_host.grooving.strokes import hear_strokes
-from tests.groove.kinds import KINDS, take_of
+from tests.groove.kinds import KINDS, mean_beat_s, take_of
 from tests.groove.parts import hits, part_bytes, part_of, rock_beat
 from tests.groove.playing import EIGHTHS, figure, midi_of, play
 

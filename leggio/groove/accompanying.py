@@ -28,7 +28,7 @@ from leggio.expression.source import (
 )
 from leggio.groove.followed import Sighting, followed_runs
 from leggio.groove.grid import TooFewNotesError
-from leggio.groove.part_reading import part_from_score
+from leggio.groove.notated_part import part_from_score
 from leggio.groove.rises import Rises
 from leggio.groove.runs import Run, aligned_runs
 from leggio.groove.transfer import Choices, Transfer

@@ -1,6 +1,7 @@
 """The grid of a take that has no score and no click."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from leggio.groove.bars import recount_silences
 from leggio.groove.grid import FEWEST_ONSETS, Flags, Grid, Metre, NoPulseError, TooFewNotesError
 from leggio.groove.onsets import Onsets, local_mean
 from leggio.groove.published import published_grid
-from leggio.groove.rhythms import usual_rhythms
+from leggio.groove.rhythms import Rhythms, usual_rhythms
 from leggio.groove.tempo import find_beat_s, typical_beat_s
 from leggio.groove.tracker import Latitude, Track, track
 from leggio.performance.performance import Performance
@@ -20,6 +21,8 @@ _OPENING_ONSETS = 256
 _TRIED_SHARES = np.array([1.0, 0.92, 1.09, 0.84, 1.19])
 _NARROW, _TEMPO_RANGE = Latitude(tempo_range=0.1), 0.18
 _QUICK_BEATS, _FLAM_S, _LEAST_QUICK_SHARE, _FINER_COST = (0.1, 0.19), 0.06, 0.2, 0.1
+_MOSTLY_STEADY, _TEMPERED_SHARE = 0.7, 0.3
+_STRICT_TIME_WORTH = 15.0  # in cost, of a hearing in which the player never loses time
 _SEQUEL_BEATS, _FEWEST_IN_SEQUEL = (2, 14), 10
 _SPREAD_CHORD_S = 0.085
 _SWING_REACH_BEATS, _LEAST_SWING = 8, 0.57
@@ -80,7 +83,23 @@ def _first_hearing(opening: Onsets, metre: Metre, beat_s: float) -> tuple[Track,
         hearings += [(each, pulses) for each in tracks if len(each.beats) >= FEWEST_ONSETS]
     if not hearings:
         raise NoPulseError
-    return min(hearings, key=lambda hearing: cost(*hearing))
+    best, pulses = min(hearings, key=lambda hearing: cost(*hearing))
+    if best.steady_share > _MOSTLY_STEADY:
+        rival = _by_the_clock(opening, rhythms, best)
+        if cost(rival, pulses) < cost(best, pulses) + _STRICT_TIME_WORTH * (
+            rival.steady_share == 1 > best.steady_share
+        ):
+            return rival, pulses
+    return best, pulses
+
+
+def _by_the_clock(opening: Onsets, rhythms: Rhythms, first: Track) -> Track:
+    """A steady player's long syncopation is cheaper to hear as a slip, until its figure has been learned."""
+    tempered, beat_s = rhythms.tempered(_TEMPERED_SHARE), typical_beat_s(opening.times_s[first.is_on_grid], first.beats)
+    (found,) = track(opening, tempered, np.array([beat_s]), np.array([beat_s]), _NARROW._replace(steadiness=1.0))
+    if len(found.beats) < FEWEST_ONSETS:
+        return first
+    return replace(found, cost=found.cost + (1 - _TEMPERED_SHARE) * rhythms.cost(found.slots, found.beats))
 
 
 def _follow(onsets: Onsets, opening: Onsets, first: Track, metre: Metre, beat_s: float) -> Track:

@@ -1,7 +1,7 @@
 """A written part. Positions are in quarters from its start, with any repeats written out."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -101,3 +101,8 @@ class WrittenPart:
         lines = [last.end + count * length for count in range(math.ceil((end - last.end) / length) + 1)]
         before = [WrittenBar(start, first.start, first.time)] * (start < first.start)
         return [*before, *self.bars, *(WrittenBar(low, high, last.time) for low, high in pairwise(lines))]
+
+
+def distinct(notes: Iterable[WrittenNote]) -> list[WrittenNote]:
+    """In order. Of a key that two voices strike together, the longer note."""
+    return sorted({(n.start, n.track, n.channel, n.pitch): n for n in sorted(notes)}.values())

@@ -83,6 +83,13 @@ class Rhythms:
             opening_costs=self.opening_costs - np.log((sizes + 0.5) / sizes.max()),
         )
 
+    def tempered(self, share: float) -> "Rhythms":
+        """With only this share of its liking for usual figures."""
+        return replace(self, costs=np.where(self.costs < _NEVER, share * self.costs, _NEVER))
+
+    def cost(self, slots: Ints, beats: Floats) -> float:
+        return float(self.costs[_moves(slots, beats)].sum())
+
     def saving(self, slots: Ints, beats: Floats) -> float:
         """How much less this rhythm costs to a listener who learns its figures as they come."""
         seen, left, saved = Counter[tuple[int, ...]](), Counter[int](), 0.0

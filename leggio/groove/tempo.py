@@ -13,7 +13,7 @@ from leggio.groove.tracker import Latitude, Track, track
 
 _USUAL_QPM = 104.0
 _TRIED_QUARTERS_S = 60 / np.geomspace(50, 190, 12)
-_EXCERPT_ONSETS, _MOST_EXCERPTS = 200, 3
+_EXCERPT_ONSETS, _MOST_EXCERPTS = 160, 3
 _LATITUDES = Latitude(), Latitude(jitter_s=0.04, tempo_range=0.25)  # the second is for rubato
 _RATIOS = (1, 2, 1 / 2, 3 / 2, 2 / 3, 4 / 3, 3 / 4, 3, 1 / 3, 4, 1 / 4)
 _TICKS = 12  # to a beat
@@ -47,13 +47,6 @@ def typical_beat_s(times_s: Floats, beats: Floats) -> float:
     ends = np.searchsorted(beats, beats + min(4.0, (beats[-1] - beats[0]) / 2) - 1e-6)
     starts = np.flatnonzero(ends < len(beats))
     return float(np.median((times_s[ends[starts]] - times_s[starts]) / (beats[ends[starts]] - beats[starts])))
-
-
-def mean_beat_s(times_s: Floats, beats: Floats) -> float:
-    """Over the whole take, but for its pauses."""
-    gaps_s, lengths, beat_s = np.diff(times_s), np.diff(beats), typical_beat_s(times_s, beats)
-    is_counted = gaps_s < beat_s * (1.3 * lengths + 0.4)
-    return float(gaps_s[is_counted].sum() / lengths[is_counted].sum())
 
 
 def _beat_s(onsets: Onsets, found: Track, metre: Metre, expected_bpm: float) -> float:

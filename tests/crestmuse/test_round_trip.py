@@ -1,4 +1,4 @@
-"""A take becomes a deviation file and comes back whole, through Leggio and through a reader with the toolkit's rules."""
+"""A take becomes a deviation file and comes back whole, through Leggio and a reader with the toolkit's rules."""
 
 import random
 

@@ -70,7 +70,8 @@ def test_audio_comes_at_the_device_s_rate_and_returns_after_a_hang():
         audio.start(events.append)
         block = wait_until(lambda: next((e for e in events if isinstance(e, AudioBlock)), None), "audio")
         assert (block.sample_rate_hz, block.samples.shape[1]) == (48000, 2)
-        (capture,) = [child for child in psutil.Process().children() if "capture.py" in " ".join(child.cmdline())]
+        children = psutil.Process().children()
+        (capture,) = [child for child in children if "capture.py" in str(child.as_dict(["cmdline"]))]
         capture.send_signal(signal.SIGSTOP)
         wait_until(lambda: connections(events) == [True, False, True], "a new capture process")
         wait_until(lambda: isinstance(events[-1], AudioBlock), "audio again")

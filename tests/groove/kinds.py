@@ -1,5 +1,8 @@
 """Kinds of take that a grid is hard to find in."""
 
+import numpy as np
+
+from leggio.groove.tempo import typical_beat_s
 from tests.groove.playing import EIGHTHS, FIGURES, SEXTUPLETS, SIXTEENTHS, TRIPLETS, figure, mixed_figures, play
 
 KINDS = {
@@ -50,3 +53,10 @@ def take_of(kind, seed):
     beats, manner = KINDS[kind](seed)
     bpm = (70 + 3.5 * (seed * 7 % 20)) * manner.pop("pace", 1)
     return *play(beats, bpm, seed=seed, **manner), bpm
+
+
+def mean_beat_s(times_s, beats):
+    """Over the whole take, but for its pauses."""
+    gaps_s, lengths, beat_s = np.diff(times_s), np.diff(beats), typical_beat_s(times_s, beats)
+    is_counted = gaps_s < beat_s * (1.3 * lengths + 0.4)
+    return float(gaps_s[is_counted].sum() / lengths[is_counted].sum())

@@ -3,9 +3,8 @@ import pytest
 
 from leggio.groove.estimate import estimate_grid
 from leggio.groove.grid import Metre
-from leggio.groove.tempo import mean_beat_s
 from leggio.performance.performance import KeyPress, Performance
-from tests.groove.kinds import KINDS, take_of
+from tests.groove.kinds import KINDS, mean_beat_s, take_of
 from tests.groove.playing import EIGHTHS, SIXTEENTHS, TRIPLETS, figure, mixed_figures, play
 
 AMBIGUOUS = ("pauses out of time", "the same, uneven by 25 ms", "eight bars a sixteenth off the beat")

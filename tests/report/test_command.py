@@ -131,7 +131,7 @@ def test_bad_input_gets_a_message_and_writes_nothing(score, write, command, tmp_
 
 def test_without_the_host_extra_it_says_how_to_get_it(score, command, monkeypatch):
     monkeypatch.setitem(sys.modules, "tqdm", None)
-    assert "pip install '.[host]'" in command("report", score, "a.mid", "--csv").stderr
+    assert "pip install 'leggio[host]'" in command("report", score, "a.mid", "--csv").stderr
 
 
 def test_long_work_shows_progress_apart_from_the_data(score, command, tmp_path, monkeypatch):

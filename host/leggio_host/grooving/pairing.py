@@ -12,8 +12,8 @@ from leggio.formats.load import load_score
 from leggio.groove.estimate import METHODS, estimate_grid
 from leggio.groove.feel import Feel
 from leggio.groove.grid import FASTEST_BPM, FEWEST_ONSETS, SLOWEST_BPM, NoPulseError, TooFewNotesError
+from leggio.groove.midi_part import is_midi, read_midi_part
 from leggio.groove.part import WrittenPart
-from leggio.groove.part_reading import is_midi, part_from_score, read_midi_part
 from leggio.groove.placing import Place, feel_for
 from leggio.library.takes import read_take
 from leggio.performance.loading import is_xml, read_keys
@@ -105,6 +105,8 @@ def _part_of(request: Request, written: WrittenPart | Score, played: Sequence[in
     """Of notation, the parts that are named, or else those that the take does not play itself."""
     if isinstance(written, WrittenPart):
         return written
+    from leggio.groove.notated_part import part_from_score  # noqa: PLC0415 - MIDI is grooved sooner without it
+
     sounding = [index for index, part in enumerate(written.parts) if part.notes]
     named = sorted({choose_part(written, name).index for name in request.part_names})
     chosen = named or [index for index in sounding if index not in played] or sounding

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from leggio.errors import BadFileError
 from leggio.groove.followed import follow_recording, followed_runs
 from leggio.groove.grid import TooFewNotesError
-from leggio.groove.part_reading import is_midi
+from leggio.groove.midi_part import is_midi
 from leggio.groove.rises import Rises
 from leggio.groove.runs import Run, aligned_runs
 from leggio.performance.loading import is_xml
