@@ -66,7 +66,8 @@ def main():
     def mutate(data, most_bytes, seed):
         return damaged(data, Random(seed))[:most_bytes] if seed % 3 else atheris.Mutate(data, most_bytes)
 
-    atheris.Setup([sys.argv[0], str(corpus), "-max_len=20000", "-rss_limit_mb=0"], try_input, custom_mutator=mutate)
+    flags = ["-max_len=20000", "-rss_limit_mb=0", f"-artifact_prefix={options.findings}/"]
+    atheris.Setup([sys.argv[0], str(corpus), *flags], try_input, custom_mutator=mutate)
     atheris.Fuzz()
 
 

@@ -2,13 +2,16 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
 from leggio.errors import BadFileError
+
+_MOST_SYNCED_SINGLY = 50
 
 
 @contextmanager
@@ -67,6 +70,28 @@ def sync_folder(path: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def sync_many(paths: Sequence[str]) -> None:
+    """Make files, or the names in folders, durable. They share a file system, which Linux can flush in one wait."""
+    if len(paths) > _MOST_SYNCED_SINGLY and sys.platform == "linux" and _sync_file_system(paths[0]):
+        return
+    for path in map(Path, paths):
+        if path.is_dir():
+            sync_folder(path)
+            continue
+        with path.open("r+b") as file:
+            os.fsync(file.fileno())
+
+
+def _sync_file_system(path: str) -> bool:
+    import ctypes  # noqa: PLC0415 - only a large pull needs it
+
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        return not ctypes.CDLL(None).syncfs(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def unwritable(path: Path, error: OSError) -> BadFileError:

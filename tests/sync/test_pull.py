@@ -176,3 +176,9 @@ def test_takes_lists_them_and_names_a_damaged_one(command, take, stand, write):
     ]
     assert "00002/take.json: it is damaged" in result.stderr
     assert [row["number"] for row in json.loads(command("takes", stand, "--starred", "--json").stdout)] == [1]
+
+
+def test_many_takes_arrive_whole_together(pull, stand, room):
+    takes = [make_take(stand, seed=seed) for seed in range(60)]
+    assert "60 new takes" in pull().stdout
+    assert all(contents(room / take.folder.relative_to(stand)) == contents(take.folder) for take in takes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple
 
 from leggio.errors import BadFileError, LeggioError
 from leggio_host.sync.confines import UNREADABLE
@@ -10,7 +11,16 @@ from leggio_host.sync.visits import Visit
 from leggio_host.sync.wants import Bundle, Wanted
 
 _BUNDLES_AT_ONCE = 200  # asked for together, so that the line never waits for an answer
-_PLACING_THREADS = 4  # they wait for the disk while the next files arrive
+_BATCH_BYTES = 8_000_000  # go to the disk together, while the next files arrive
+
+
+class _Arrival(NamedTuple):
+    bundle: Bundle
+    digests: list[str]
+
+    @property
+    def files(self) -> list[tuple[Wanted, str]]:
+        return list(zip(self.bundle.files, self.digests, strict=True))
 
 
 class Fetcher:
@@ -20,19 +30,21 @@ class Fetcher:
 
     def fetch(self, bundles: list[Bundle], digests: dict[str, str | None]) -> list[Bundle]:
         """Return those that are now here. A file with no digest given is held to its take's word."""
-        placings: list[tuple[Bundle, Future[None]]] = []
-        with ThreadPoolExecutor(_PLACING_THREADS) as placers:
-            for start in range(0, len(bundles), _BUNDLES_AT_ONCE):
-                for bundle, verified in self._arrivals(bundles[start : start + _BUNDLES_AT_ONCE], digests):
-                    placings.append((bundle, placers.submit(self._place, bundle, verified)))
-        for _, placing in placings:
+        placings, batch, batch_bytes = list[Future[list[Bundle]]](), list[_Arrival](), 0
+        with ThreadPoolExecutor(1) as placer:
             try:
-                placing.result()
-            except LeggioError as error:
-                self._visit.fail(error)
-        return [bundle for bundle, placing in placings if not placing.exception()]
+                for start in range(0, len(bundles), _BUNDLES_AT_ONCE):
+                    for arrival in self._arrivals(bundles[start : start + _BUNDLES_AT_ONCE], digests):
+                        batch.append(arrival)
+                        batch_bytes += sum(file.byte_count for file in arrival.bundle.files)
+                        if batch_bytes >= _BATCH_BYTES:
+                            placings.append(placer.submit(self._place, batch))
+                            batch, batch_bytes = [], 0
+            finally:
+                placings.append(placer.submit(self._place, batch))
+        return [bundle for placing in placings for bundle in placing.result()]
 
-    def _arrivals(self, bundles: list[Bundle], known: dict[str, str | None]) -> Iterator[tuple[Bundle, list[str]]]:
+    def _arrivals(self, bundles: list[Bundle], known: dict[str, str | None]) -> Iterator[_Arrival]:
         files = [file for bundle in bundles for file in bundle.files]
         unknown = [file.name for file in files if file.name not in known]
         promised = known | dict(zip(unknown, self._stand.promised_digests(unknown), strict=True))
@@ -41,10 +53,10 @@ class Fetcher:
             if failed := [file for file in bundle.files if not next(outcomes)]:
                 doubtful.append((bundle, failed))
             else:
-                yield bundle, [str(promised[file.name]) for file in bundle.files]
+                yield _Arrival(bundle, [str(promised[file.name]) for file in bundle.files])
         for bundle, failed in doubtful:
             if actual := self._try_again(failed, promised):
-                yield bundle, [str(actual.get(file.name) or promised[file.name]) for file in bundle.files]
+                yield _Arrival(bundle, [str(actual.get(file.name) or promised[file.name]) for file in bundle.files])
 
     def _try_again(self, files: list[Wanted], promised: dict[str, str | None]) -> dict[str, str | None]:
         """From the start, and held to what the stand has now. Empty if that fails too."""
@@ -76,7 +88,19 @@ class Fetcher:
             self._visit.advance(len(block))
             yield block
 
-    def _place(self, bundle: Bundle, digests: list[str]) -> None:
-        *first, last = ((file.name, digest, file.new_name) for file, digest in zip(bundle.files, digests, strict=True))
-        self._room.place(first)
-        self._room.place([last])
+    def _place(self, arrivals: list[_Arrival]) -> list[Bundle]:
+        """The last file of each says that it is whole, so the others' names reach the disk before that one's."""
+        self._room.secure([(file.name, digest) for arrival in arrivals for file, digest in arrival.files])
+        for stage in (slice(-1), slice(-1, None)):
+            arrivals = [arrival for arrival in arrivals if self._name(arrival.files[stage])]
+            self._room.secure_names([file.new_name for arrival in arrivals for file in arrival.bundle.files[stage]])
+        return [arrival.bundle for arrival in arrivals]
+
+    def _name(self, files: list[tuple[Wanted, str]]) -> bool:
+        try:
+            for file, digest in files:
+                self._room.place(file.name, digest, file.new_name)
+        except LeggioError as error:
+            self._visit.fail(error)
+            return False
+        return True

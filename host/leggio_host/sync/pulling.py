@@ -1,5 +1,6 @@
 """Brings a stand's takes, their scores and its interpretations into its room's folder, and overwrites nothing."""
 
+import os
 from collections import Counter
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -110,6 +111,7 @@ class Pull:
                 self._visit.say(f"{verb} {bundle.name}")
 
     def _free(self, failed: set[str]) -> None:
+        os.sync()  # a copy behind FUSE, as on an NTFS stick, may not be on the disk yet
         freed = [
             sum(take["sizes"].values())
             for folder, take in self._there["takes"].items()

@@ -12,11 +12,20 @@ import shutil
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypedDict
 
 from leggio.errors import BadFileError
-from leggio.formats.atomic import free_name, make_folder, replacing, sync_folder, unwritable, write_atomically
+from leggio.formats.atomic import (
+    free_name,
+    make_folder,
+    replacing,
+    sync_folder,
+    sync_many,
+    unwritable,
+    write_atomically,
+)
 from leggio.library.places import MEMORY_NAME, OWN_FOLDER, PUSHED_NAME
 from leggio.library.takes import FACTS_NAME, STAR_NAME
 from leggio_host.sync.confines import Confines
@@ -37,7 +46,7 @@ class Description(TypedDict):
 
 
 class Store:
-    """Files are named from the root. One arrives in two steps: `receive` verifies it, and `place` names it."""
+    """Files are named from the root. One arrives in steps: `receive` verifies it, then `secure` and `place`."""
 
     def __init__(self, root: str) -> None:
         self._confines = Confines(root)
@@ -70,12 +79,13 @@ class Store:
 
     def promised_digests(self, names: list[str]) -> list[str | None]:
         """As `digests`, but a take's own word is taken for its files, which spares a Pi from reading them twice."""
+        facts_of = lru_cache(1)(self._json)
 
         def promised(name: str) -> str | None:
             folder, _, file_name = name.rpartition("/")
             if file_name not in (FACTS_NAME, STAR_NAME):
                 with suppress(LookupError, TypeError):
-                    return str(self._json(f"{folder}/{FACTS_NAME}")["files"][file_name]["sha256"])
+                    return str(facts_of(f"{folder}/{FACTS_NAME}")["files"][file_name]["sha256"])
             return self._confines.digest(name)
 
         return list(map(promised, names))
@@ -115,15 +125,28 @@ class Store:
             raise unwritable(self._root / name, error) from error
         return found.hexdigest() == digest
 
-    def place(self, files: list[tuple[str, str, str]]) -> None:
-        """Give each, by the name and the digest that it was received with, its third name, which must be free."""
-        paths = [Path(self._confines.path(new_name)) for _, _, new_name in files]
-        for (name, digest, _), path in zip(files, paths, strict=True):
-            if os.path.lexists(path):
-                raise BadFileError(path, "another file is in the way", "Move that one, and try again")
-            self._install(self._part(name, digest), path)
-        for folder in {path.parent for path in paths}:
-            sync_folder(folder)
+    def secure(self, files: list[tuple[str, str]]) -> None:
+        """Put received files, by their names and digests, on the disk."""
+        try:
+            sync_many([self._part(*file) for file in files])
+        except OSError as error:
+            raise unwritable(self._root, error) from error
+
+    def place(self, name: str, digest: str, new_name: str) -> None:
+        """Give a secured file a name, which must be free. It may not survive a power cut until `secure_names`."""
+        if os.path.lexists(path := self._confines.path(new_name)):
+            raise BadFileError(path, "another file is in the way", "Move that one, and try again")
+        try:
+            if not os.path.isdir(folder := os.path.dirname(path)):
+                os.makedirs(folder, exist_ok=True)
+            os.replace(self._part(name, digest), path)
+        except OSError as error:
+            raise unwritable(Path(path), error) from error
+
+    def secure_names(self, names: list[str]) -> None:
+        folders = {name.rsplit("/", depth + 1)[0] for name in names for depth in range(name.count("/"))}
+        with suppress(OSError):
+            sync_many([str(self._root), *(f"{self._root}/{folder}" for folder in folders)])
 
     def replace(self, name: str, digest: str | None, dispensable: str | None, aside: str) -> str | None:
         """Put a received file in its place, or with no digest take the file away.
@@ -139,7 +162,9 @@ class Store:
                     with replacing(kept) as copy:
                         shutil.copyfileobj(old, copy)
             if digest:
-                self._install(self._part(name, digest), path)
+                self.secure([(name, digest)])
+                make_folder(path.parent)
+                os.replace(self._part(name, digest), path)
             else:
                 path.unlink(missing_ok=True)
         except OSError as error:
@@ -179,16 +204,11 @@ class Store:
         return True
 
     def _part(self, name: str, digest: str) -> str:
-        return self._confines.path(f"{_INCOMING}/{hashlib.sha256(ascii((name, digest)).encode()).hexdigest()}")
+        return f"{self._incoming}/{hashlib.sha256(ascii((name, digest)).encode()).hexdigest()}"
 
-    def _install(self, part: str, path: Path) -> None:
-        try:
-            with open(part, "r+b") as file:
-                os.fsync(file.fileno())
-            make_folder(path.parent)
-            os.replace(part, path)
-        except OSError as error:
-            raise unwritable(path, error) from error
+    @cached_property
+    def _incoming(self) -> str:
+        return self._confines.path(_INCOMING)
 
     def _share_as_the_library_does(self) -> None:
         """On an appliance the stand and the teacher are two users of one group, and each must write the other's."""
