@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from leggio import load_score
+from leggio.library.places import users_library
 from leggio.library.shelf import bundled_scores
 from tests.performance.playing import Take
 from tests.support.heard import LARGO
@@ -35,7 +36,7 @@ def furnish(words):
             packed.write(ode, "score.xml")
     for name in {"takes/a.mid", "takes/b.mid", *(word for word in words if re.fullmatch(r"\w+\.mid", word))}:
         Take(load_score(ode)).play().save(Path(name))
-    for library in ("pulled/room2", "room1"):
+    for library in ("pulled/room2", "room1", users_library()):
         make_keyboard_take(Path(library), Path(shutil.copy(ode, "sonata.musicxml")), Path("takes/a.mid"))
 
 

@@ -11,9 +11,10 @@ from leggio.expression.history import History
 from leggio.expression.interpretation import Interpretation
 from leggio.expression.markings import PUBLISHED
 from leggio.expression.phrasing import Phrasing
-from leggio.expression.source import DRUM_CHANNEL, Channel, Source, Tone, one_at_a_time
+from leggio.expression.source import Channel, Source, Tone, one_at_a_time
 from leggio.library.interpretations import InterpretationFile, library_markings
 from leggio.library.places import layers_of
+from leggio.midi_numbers import DRUM_CHANNEL
 from leggio.score.bar_names import felt_beat
 from leggio.score.model import Score
 from leggio.score.unrolled import SAME_QUARTER

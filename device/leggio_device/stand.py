@@ -5,9 +5,9 @@ from functools import partial
 from typing import Protocol
 
 from leggio.expression.history import History
-from leggio.expression.source import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
 from leggio.library.interpretations import InterpretationFile
 from leggio.library.shelf import ShelvedPiece
+from leggio.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
 from leggio_device import cues, events
 from leggio_device.metronome import Beat, beat_of
 from leggio_device.pedals import Action, Pedals

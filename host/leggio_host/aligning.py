@@ -1,11 +1,8 @@
 """What `align`, `norm` and `convert` share: any kind of take set against a score, with messages that name the files."""
 
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from time import monotonic
 from typing import NamedTuple, TypeAlias
 
 import click
@@ -21,10 +18,7 @@ from leggio.score.parts import choose_part
 from leggio_host.audio_takes import analyse, is_recording
 from leggio_host.audio_takes.voice import WindTake
 from leggio_host.chord_takes.changes import ChordTake
-
-Progress: TypeAlias = Callable[[float], None]
-_QUIET_S = 2.0  # work that is shorter shows no progress
-_PROGRESS_STEPS = 100
+from leggio_host.progress import Progress
 
 parts_option = click.option(
     "--part", "part_names", multiple=True, help="A part that was played, by name or number. By default, worked out."
@@ -107,16 +101,3 @@ def notes_of(found: Findings, path: Path) -> KeysTake:
         remedy = "Use `leggio report`, or `leggio align` without -o"
         raise BadFileError(path, "it was heard as chords, so it has no notes to write or to average", remedy)
     return KeysTake(found.performance, found.alignment)
-
-
-@contextmanager
-def showing_progress(label: str) -> Iterator[Progress]:
-    """Gives a function that is told the share that is done. Nothing shows until the work has proved long."""
-    started_s = monotonic()
-    with click.progressbar(length=_PROGRESS_STEPS, label=label, file=sys.stderr, hidden=True) as bar:
-
-        def advance(share: float) -> None:
-            bar.hidden = monotonic() - started_s < _QUIET_S
-            bar.update(max(round(share * _PROGRESS_STEPS) - bar.pos, 0))
-
-        yield advance

@@ -29,9 +29,9 @@ def write_midi(file: BinaryIO, title: str, source: Source, messages: Sequence[Ti
 
 
 def write_wav(
-    file: BinaryIO, messages: Sequence[Timed], soundfont: Path, advance: Callable[[float], None] = lambda _: None
+    file: BinaryIO, messages: Sequence[Timed], soundfont: Path, progress: Callable[[float], None] = lambda _: None
 ) -> None:
-    """`advance` is told of each stretch that is written, in seconds."""
+    """`progress` is told the share that is written."""
     end_s = (messages[-1][0] if messages else 0.0) + TAIL_S
     if end_s > _LONGEST_WAV_S:
         raise LeggioError(f"The piece lasts {end_s / 3600:.0f} hours, which is too long for a WAV. Export it as MIDI.")
@@ -42,6 +42,6 @@ def write_wav(
             while (frame_count := min(round(time_s * SAMPLE_RATE_HZ) - written, SAMPLE_RATE_HZ)) > 0:
                 sound.writeframesraw(np.rint(synth.render(frame_count) * 32767).astype(np.int16).tobytes())
                 written += frame_count
-                advance(frame_count / SAMPLE_RATE_HZ)
+                progress(written / SAMPLE_RATE_HZ / end_s)
             if message:
                 synth.send(message)

@@ -8,8 +8,9 @@ from leggio.errors import BadFileError, LeggioError
 from leggio.expression.melody import Melody
 from leggio.expression.polyline import Polyline
 from leggio.expression.score_source import sound_parts
-from leggio.expression.source import PROGRAM, Channel, Source, Tone, one_at_a_time, split_curves
+from leggio.expression.source import Channel, Source, Tone, one_at_a_time, split_curves
 from leggio.formats.midi import parse_midi
+from leggio.midi_numbers import PROGRAM
 from leggio.performance.alignment import Attempt, align
 from leggio.performance.performance import Performance, read_performance
 from leggio.score.model import Score

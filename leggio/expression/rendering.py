@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterator
 from typing import TypeAlias
 
 from leggio.expression.shaping import Loudness, Shaping
-from leggio.expression.source import BREATH, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, SUSTAIN, Source
+from leggio.expression.source import Source
+from leggio.midi_numbers import BREATH, CONTROL, NOTE_OFF, NOTE_ON, PROGRAM, SUSTAIN
 
 Timed: TypeAlias = tuple[float, bytes]
 _ORDER = {NOTE_OFF: 0, NOTE_ON: 2}  # at one moment, with the controllers between them

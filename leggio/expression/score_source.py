@@ -7,7 +7,8 @@ from itertools import groupby, pairwise
 from leggio.expression.dynamics import Dynamics
 from leggio.expression.melody import Melody
 from leggio.expression.polyline import Polyline
-from leggio.expression.source import CONTROL, DRUM_CHANNEL, SUSTAIN, Channel, Source, Tone, one_at_a_time
+from leggio.expression.source import Channel, Source, Tone, one_at_a_time
+from leggio.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
 from leggio.score.unrolled import PlayedNote, Unrolled
 
 _GRACE_S = 0.07

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from leggio.expression.markings import Marking
 from leggio.expression.polyline import Polyline
-from leggio.expression.source import BREATH, DRUM_CHANNEL, EXPRESSION, USUAL_BREATH, Source, Tone
+from leggio.expression.source import USUAL_BREATH, Source, Tone
+from leggio.midi_numbers import BREATH, DRUM_CHANNEL, EXPRESSION
 
 _VELOCITY_PER_STEP = 0.7
 _YIELD_STEPS, _YIELD_QUARTERS = 16, 3.0

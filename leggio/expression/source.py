@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from leggio.expression.polyline import Polyline, Steps
+from leggio.midi_numbers import (
+    BREATH,
+    CONTROL,
+    EXPRESSION,
+)
 
-BREATH, EXPRESSION, SUSTAIN = 2, 11, 64
-NOTE_OFF, NOTE_ON, CONTROL, PROGRAM = 0x80, 0x90, 0xB0, 0xC0
-DRUM_CHANNEL = 9
 USUAL_BREATH = 64
 _SHORTEST_S = 0.005
 

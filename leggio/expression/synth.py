@@ -12,8 +12,8 @@ import numpy as np
 
 from leggio.arrays import Samples
 from leggio.errors import BadFileError, LeggioError
-from leggio.expression.source import BREATH, CONTROL, EXPRESSION, NOTE_OFF, NOTE_ON, PROGRAM
 from leggio.formats.files import open_file
+from leggio.midi_numbers import BREATH, CONTROL, EXPRESSION, NOTE_OFF, NOTE_ON, PROGRAM
 
 SOUNDFONT_FOLDERS = (Path("/usr/share/sounds/sf2"), Path("/usr/share/sounds/sf3"), Path("/usr/share/soundfonts"))
 _INSTALL_SOUNDFONT = "Install one with `sudo apt install timgm6mb-soundfont`, or name a .sf2 or .sf3 file"

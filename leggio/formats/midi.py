@@ -51,6 +51,8 @@ def parse_midi(path: Path) -> mido.MidiFile:
     with open_file(path) as file:
         data = file.read(LARGEST_BYTES + 1)
     remedy = "Copy or export it again"
+    if data.startswith((b"OggS", b"fLaC", b"ID3")) or data[8:12] in (b"WAVE", b"AIFF"):
+        raise BadFileError(path, "it is a recording, not a MIDI file", "`leggio align -o` turns one voice into notes")
     if len(data) > LARGEST_BYTES:
         raise BadFileError(path, f"it is larger than {LARGEST_BYTES // 10**6} MB", "Split it into pieces")
     if data.startswith(b"RIFF") or data.startswith(b"MThd", _MAC_BINARY_BYTES):

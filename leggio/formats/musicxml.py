@@ -1,5 +1,6 @@
 """MusicXML, partwise or timewise, plain or compressed."""
 
+import re
 from dataclasses import replace
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -17,6 +18,7 @@ from leggio.score.repeats import order_faults
 from leggio.score.sheet import Notation
 
 MOST_BARS = 10_000
+_PLACEHOLDER_TITLE = re.compile(r"(?i)\[?title]?|untitled( score| project)?( \d+)?|flow \d+|music21 fragment")
 
 
 def read_musicxml(path: Path) -> Score:
@@ -46,11 +48,8 @@ def score_from_tree(path: Path, root: Element) -> Score:
     chord_part = max(range(len(readers)), key=lambda index: len(readers[index].chords))
     chords = _chords(readers[chord_part], bars)
     warnings += dict.fromkeys(fault for reader in readers for fault in reader.faults)
-    titles = (
-        root.findtext(tag) for tag in ("work/work-title", "movement-title", "credit[credit-type='title']/credit-words")
-    )
     return Score(
-        title=next((" ".join(title.split()) for title in titles if title and title.strip()), path.stem),
+        title=_title(root) or path.stem,
         sheet=Notation(etree.tostring(root, encoding="UTF-8"), chord_part),
         chords=chords,
         bars=bars,
@@ -115,6 +114,12 @@ def _named_apart(parts: list[Part]) -> list[Part]:
 
 def _nominal_quarters(time: tuple[int, int] | None) -> float:
     return 4 * time[0] / time[1] if time else 4.0
+
+
+def _title(root: Element) -> str:
+    places = ("work/work-title", "movement-title", "credit[credit-type='title']/credit-words")
+    titles = (" ".join((root.findtext(place) or "").split()) for place in places)
+    return next((title for title in titles if title and not _PLACEHOLDER_TITLE.fullmatch(title)), "")
 
 
 def _bars(marks: list[BarMarks], readers: list[PartReader]) -> tuple[Bar, ...]:

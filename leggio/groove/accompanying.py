@@ -15,17 +15,7 @@ import numpy as np
 
 from leggio.errors import LeggioError
 from leggio.expression.polyline import Polyline, Steps
-from leggio.expression.source import (
-    BREATH,
-    CONTROL,
-    DRUM_CHANNEL,
-    EXPRESSION,
-    PROGRAM,
-    Channel,
-    Source,
-    Tone,
-    one_at_a_time,
-)
+from leggio.expression.source import Channel, Source, Tone, one_at_a_time
 from leggio.groove.followed import Sighting, followed_runs
 from leggio.groove.grid import TooFewNotesError
 from leggio.groove.notated_part import part_from_score
@@ -34,6 +24,7 @@ from leggio.groove.runs import Run, aligned_runs
 from leggio.groove.transfer import Choices, Transfer
 from leggio.library.take_path import read_path
 from leggio.library.takes import Take, read_take
+from leggio.midi_numbers import BREATH, CONTROL, DRUM_CHANNEL, EXPRESSION, PROGRAM
 from leggio.performance.alignment import NoNotesError, OtherPieceError, align
 from leggio.performance.performance import Performance, read_performance
 from leggio.score.model import Score

@@ -6,9 +6,9 @@ from lxml import etree
 
 from leggio.expression.polyline import Polyline
 from leggio.expression.score_source import sound_parts
-from leggio.expression.source import PROGRAM
 from leggio.groove.midi_events import MARKER, TRACK_NAME, text_event
 from leggio.groove.part import Event, WrittenBar, WrittenNote, WrittenPart, distinct
+from leggio.midi_numbers import PROGRAM
 from leggio.score.sheet import Notation
 from leggio.score.unrolled import Unrolled
 

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from leggio.arrays import Floats, Ints
-from leggio.expression.source import DRUM_CHANNEL
+from leggio.midi_numbers import DRUM_CHANNEL
 from leggio.performance.performance import KeyPress
 
 _CHORD_GAP_S, _WIDEST_CHORD_S = 0.035, 0.07

@@ -13,7 +13,7 @@ from leggio.groove.feel import TEMPO_REACH_QUARTERS, Feel
 from leggio.groove.instruments import idiomatic_velocities, unevenness
 from leggio.groove.key_points import loosened
 from leggio.groove.part import WrittenPart
-from leggio.performance.performance import DRUM_CHANNEL
+from leggio.midi_numbers import DRUM_CHANNEL
 from leggio.performance.timeline import Timeline
 
 _STEADY_REACH_QUARTERS, _MOST_STEADYING_S = 1.0, 0.03

@@ -9,7 +9,7 @@ from pathlib import Path
 from leggio.errors import BadFileError, LeggioError
 from leggio.formats.atomic import make_folder, move_into_place, unwritable, write_atomically
 from leggio.library.editions import Edition
-from leggio.library.places import LAYERS_SUFFIX, OWN_FOLDER, layers_in_library
+from leggio.library.places import LAYERS_SUFFIX, OWN_FOLDER, SPOOLS_NAME, layers_in_library
 from leggio.library.spool import Header, Spool
 from leggio.library.takes import TAKES_FOLDER, Take, find_takes, is_take, read_take
 
@@ -22,7 +22,7 @@ class Archive:
     def __init__(self, library: Path) -> None:
         self.library = library.resolve()
         own = self.library / OWN_FOLDER
-        self._spools, self._discarded, self._latest = own / "recording", own / "discarded", own / "latest-take.json"
+        self._spools, self._discarded, self._latest = own / SPOOLS_NAME, own / "discarded", own / "latest-take.json"
 
     def begin(self, edition: Edition | None, header: Header) -> Spool:
         """The header is given its number, its folder and the copy of its score."""

@@ -12,6 +12,7 @@ from leggio.formats.files import parse_toml, read_text
 LAYERS_SUFFIX = ".leggio"
 MARKINGS_NAME = "markings.toml"
 OWN_FOLDER = ".leggio"  # what the library keeps that belongs to no piece
+SPOOLS_NAME = "recording"
 PUSHED_NAME, MEMORY_NAME = "pushed.json", "stand.json"  # in that folder
 
 

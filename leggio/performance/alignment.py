@@ -9,11 +9,12 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from leggio.errors import LeggioError
+from leggio.midi_numbers import DRUM_CHANNEL
 from leggio.performance.attempt import Addition, Alignment, Attempt
 from leggio.performance.judging import Matcher, judge
 from leggio.performance.lanes import Lanes
 from leggio.performance.matching import match_by_neighbours
-from leggio.performance.performance import DRUM_CHANNEL, KeyPress, Performance
+from leggio.performance.performance import KeyPress, Performance
 from leggio.performance.route import find_route
 from leggio.performance.runs import cut_into_runs
 from leggio.performance.spline import match_by_spline

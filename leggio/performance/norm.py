@@ -8,12 +8,13 @@ import numpy as np
 
 from leggio.arrays import Floats
 from leggio.errors import LeggioError
+from leggio.midi_numbers import SOFT, SOSTENUTO, SUSTAIN
 from leggio.performance.attempt import Addition, Alignment, Attempt
 from leggio.performance.lanes import struck_notes
 from leggio.performance.norm_order import usual_order
 from leggio.performance.norm_pedal import Pedalling, presses_of, usual_pedalling
 from leggio.performance.norm_player import Player, Spot, spot_of
-from leggio.performance.performance import SOFT, SOSTENUTO, SUSTAIN, Control, KeyPress, Performance, part_channel
+from leggio.performance.performance import Control, KeyPress, Performance, part_channel
 from leggio.performance.timeline import Timeline
 from leggio.score.order import DEFAULT_TEMPO_QPM
 from leggio.score.unrolled import PlayedNote, Unrolled

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from math import exp, log
 from statistics import fmean, pstdev
 
+from leggio.midi_numbers import SUSTAIN
 from leggio.performance.attempt import Alignment
 from leggio.performance.norm import Norm
 from leggio.performance.norm_curves import Reading, difference, tempo_and_loudness
 from leggio.performance.norm_pedal import presses_of
-from leggio.performance.performance import SUSTAIN, Performance
+from leggio.performance.performance import Performance
 from leggio.performance.summary import clock
 
 _HEADINGS = ("length", "velocity", "pedallings", "faster", "louder", "own rubato")

@@ -11,12 +11,13 @@ import mido
 from leggio.errors import BadFileError
 from leggio.formats.files import check_length
 from leggio.formats.midi import parse_midi, timed_messages
+from leggio.midi_numbers import (
+    DRUM_CHANNEL,
+    SILENCING_CONTROLS,
+)
 
-DRUM_CHANNEL = 9
-SUSTAIN, SOSTENUTO, SOFT = 64, 66, 67  # the pedals' controllers
 _SHORTEST_UNRELEASED_S = 0.5
 _NOTE_TYPES = ("note_on", "note_off")
-_SILENCING_CONTROLS = frozenset({120, 123, 124, 125, 126, 127})
 
 
 class KeyPress(NamedTuple):
@@ -38,6 +39,9 @@ class Control(NamedTuple):
 class Performance:
     notes: tuple[KeyPress, ...]  # in order of onset
     controls: tuple[Control, ...] = ()  # in order of time
+
+    def __repr__(self) -> str:
+        return f"<Performance of {len(self.notes)} keys>"
 
     def transposed(self, semitones: int) -> "Performance":
         notes = (press._replace(pitch=min(max(press.pitch + semitones, 0), 127)) for press in self.notes)
@@ -80,7 +84,7 @@ def performance_of(messages: Iterable[tuple[float, mido.Message]]) -> Performanc
     for time_s, message in timed:
         if message.type not in _NOTE_TYPES:
             controls.append(Control(time_s, bytes(message.bytes())))
-            if message.type == "control_change" and message.control in _SILENCING_CONTROLS:
+            if message.type == "control_change" and message.control in SILENCING_CONTROLS:
                 for key in [key for key in held if key[0] == message.channel]:
                     _release_all(notes, held.pop(key), time_s)
             continue

@@ -74,6 +74,9 @@ class Part:
     directions: tuple[Direction, ...] = ()
     program: int = 0  # General MIDI, from 0
 
+    def __repr__(self) -> str:
+        return f"<Part {self.name!r}, {len(self.notes)} notes>"
+
 
 @dataclass(frozen=True, slots=True)
 class PrintedChord:
@@ -114,6 +117,9 @@ class Score:
     tempo_qpm: float | None = None
     bar_quarters: float = 4.0
     warnings: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Score {self.title!r}, {len(self.bars)} bars for {', '.join(part.name for part in self.parts)}>"
 
     @property
     def written_chords(self) -> list[str]:

@@ -1,4 +1,5 @@
 import pytest
+import soundfile
 
 from leggio import LeggioError, align_take, load_performance, load_score, norm_of
 from tests.performance.playing import Take, random_bars
@@ -20,6 +21,16 @@ def test_a_practice_take_is_read_once_through(take):
     assert practice.attempts == ((0, 1, 2), (1, 2, 3))
     assert [reading.bar for reading in practice.readings() if reading.tempo_qpm] == [0, 1, 2, 3]
     assert len(practice.readings(by="beat", along=take)) == 16
+
+
+def test_a_recording_is_named_as_one(take, tmp_path):
+    soundfile.write(tmp_path / "take.flac", [0.0] * 100, 8000)
+    with pytest.raises(LeggioError, match="a recording, not a MIDI file"):
+        align_take(take.score, tmp_path / "take.flac")
+
+
+def test_a_prompt_shows_a_line_for_each_object(take):
+    assert all(len(repr(each)) < 80 for each in (take, take.score, take.score.parts[0], take.performance))
 
 
 def test_a_deviation_file_is_a_take_again(take, score_path, tmp_path):

@@ -80,6 +80,15 @@ def test_midi_keeps_pedals_breath_and_time_but_not_the_footswitch(make_player):
     assert (take.layers.name, take.score, take.audio) == ("Free playing.leggio", None, None)
 
 
+def test_a_held_key_keeps_a_take_open_until_all_notes_are_turned_off(player):
+    player.play_midi(midi_file([(0.1, 60), (0.5, 62)], [(1, mido.Message("note_on", note=64))]))
+    player.wait(5)
+    assert not player.takes
+    player.play_midi(midi_file([], [(0.1, mido.Message("control_change", control=123))]))
+    player.wait(3)
+    assert len(player.takes) == 1
+
+
 def test_a_pause_parts_takes_and_another_piece_has_its_own(player, write):
     write("{title: Zither}\n[G]la", "library/zither.cho")
     for pause_s in (1, 3, 0):

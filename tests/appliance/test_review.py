@@ -3,8 +3,8 @@ import pytest
 import soundfile
 
 from leggio import load_score
-from leggio.expression.source import DRUM_CHANNEL
 from leggio.library.shelf import bundled_scores
+from leggio.midi_numbers import DRUM_CHANNEL
 from leggio_device.sound.clip import ClipPlayer
 from leggio_device.sound.orders import Clip, Load, Play
 from tests.support.guitar import Guitarist

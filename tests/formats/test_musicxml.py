@@ -76,6 +76,12 @@ def test_pitches_and_onsets_agree_with_music21(path):
     assert our_notes(load_score(path)) == their_notes(path)
 
 
+@pytest.mark.parametrize("title", ["Untitled score", "Title", "Untitled Project 1", "Flow 1", "Music21 Fragment"])
+def test_the_file_s_name_replaces_a_title_that_nobody_chose(chart, title):
+    assert chart(DUET.replace("Duet", title), "Air.xml").title == "Air"
+    assert chart(DUET.replace("Duet", f"{title} and Fugue"), "Air.xml").title == f"{title} and Fugue"
+
+
 def test_an_entity_reads_no_file(chart, write):
     secret = write("secret", "secret.txt")
     doctype = f'<!DOCTYPE score-partwise [<!ENTITY leak SYSTEM "{secret.as_uri()}">]>\n<score-partwise'

@@ -4,7 +4,6 @@ import io
 import pytest
 
 from leggio import load_score
-from leggio_host import aligning
 from tests.performance.playing import Take, piano_staves, random_bars
 from tests.report.studying import keep_take
 from tests.support.notation import musicxml, part
@@ -60,7 +59,7 @@ def test_bar_numbers_that_recur_are_not_used(command, files):
 
 
 def test_long_work_is_announced_apart_from_the_data(command, files, monkeypatch):
-    monkeypatch.setattr(aligning, "_QUIET_S", 0)
+    monkeypatch.setattr("leggio_host.progress._QUIET_S", 0)
     result = command("align", *files, "--csv")
     assert "Aligning" in result.stderr
     assert result.stdout.startswith("label,")

@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 from leggio import LeggioError
+from leggio.midi_numbers import SUSTAIN
 from leggio.performance.alignment import align
 from leggio.performance.norm import compute_norm
 from leggio.performance.norm_curves import tempo_and_loudness
 from leggio.performance.norm_pedal import presses_of
 from leggio.performance.norm_summary import length_s
-from leggio.performance.performance import SUSTAIN, Control, KeyPress, Performance
+from leggio.performance.performance import Control, KeyPress, Performance
 from leggio.score.unrolled import Unrolled
 from tests.performance.playing import bars_of, random_bars
 from tests.support.notation import part

@@ -7,7 +7,6 @@ import soundfile
 
 from leggio import load_score
 from leggio.performance.performance import Control, KeyPress, Performance
-from leggio_host.commands import report as report_command
 from leggio_host.report.gathering import gather
 from leggio_host.report.sound import encode_recordings, key_numbers
 from leggio_host.report.sources import Piece
@@ -129,18 +128,26 @@ def test_bad_input_gets_a_message_and_writes_nothing(score, write, command, tmp_
     assert set(tmp_path.iterdir()) == inputs
 
 
+def test_with_no_take_named_it_reports_those_in_the_library(score, command, tmp_path):
+    arguments = "report", score, "--csv", "--library", tmp_path / "mine"
+    assert "Name the takes" in command(*arguments).stderr
+    keep_take(tmp_path / "mine", score, clean_take(score))
+    assert takes_in(rows_of(command(*arguments))) == ["take 1"]
+
+
 def test_without_the_host_extra_it_says_how_to_get_it(score, command, monkeypatch):
-    monkeypatch.setitem(sys.modules, "tqdm", None)
+    monkeypatch.setitem(sys.modules, "jinja2", None)
+    monkeypatch.delitem(sys.modules, "leggio_host.report.page", raising=False)
+    monkeypatch.delattr("leggio_host.report.page", raising=False)
     assert "pip install 'leggio[host]'" in command("report", score, "a.mid", "--csv").stderr
 
 
 def test_long_work_shows_progress_apart_from_the_data(score, command, tmp_path, monkeypatch):
     take = clean_take(score).save(tmp_path / "a.mid")
     assert not command("report", score, take, "--csv").stderr
-    monkeypatch.setattr(report_command, "_QUIET_S", 0)
-    monkeypatch.setattr(report_command, "_LOG_INTERVAL_S", 0)
+    monkeypatch.setattr("leggio_host.progress._QUIET_S", 0)
     result = command("report", score, take, "--csv")
-    assert "Analysing 100%" in result.stderr
+    assert "Analysing" in result.stderr
     assert len(rows_of(result)) == 8
 
 

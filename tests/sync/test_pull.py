@@ -34,10 +34,12 @@ def test_it_copies_once_and_leaves_an_open_take_for_next_time(pull, take, stand,
     assert contents(room / "song.cho.leggio") == contents(take.layers)
     before = stamps(room), stamps(stand)
     assert "0 new takes" in pull().stdout
+    assert "not finished yet" in pull().stdout
     assert (stamps(room), stamps(stand)) == before
     Archive(stand).file(spool)
     take.set_star(True)
     assert "1 new take in" in pull().stdout
+    assert "not finished" not in pull().stdout
     assert [(each.facts.number, each.is_starred) for each in find_takes(room)] == [(2, False), (1, True)]
 
 

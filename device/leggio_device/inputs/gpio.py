@@ -20,6 +20,10 @@ def bound_pins(switch_names: Iterable[str]) -> list[int]:
     return sorted(int(name.removeprefix("gpio:")) for name in switch_names if name.startswith("gpio:"))
 
 
+def _has_pins() -> bool:
+    return any(Path("/dev").glob("gpiochip*"))
+
+
 def open_button(pin: int) -> Any:  # noqa: ANN401 - gpiozero has no types
     import gpiozero  # noqa: PLC0415 - slow to import, so not before the first page shows
 
@@ -28,6 +32,8 @@ def open_button(pin: int) -> Any:  # noqa: ANN401 - gpiozero has no types
         try:
             return gpiozero.Button(pin, bounce_time=_DRIVER_BOUNCE_S)
         except gpiozero.BadPinFactory as error:
+            if not _has_pins():
+                raise LeggioError("this computer has no GPIO pins. Use keys, or a Bluetooth or MIDI pedal") from error
             cause = tried[0].message if tried else error
             remedy = "On a Pi, install python3-lgpio and join the group gpio"
             raise LeggioError(f"there is no GPIO driver ({cause}). {remedy}") from error
@@ -51,7 +57,7 @@ class GpioInput(ThreadedInput):
             if len(faults) < len(lacking):
                 _log.info("Footswitches on %s", ", ".join(str(button.pin) for button in self._buttons))
             lacking, said = list(faults), said | set(faults.values())
-            is_hopeless = not self._buttons and not any(Path("/dev").glob("gpiochip*"))
+            is_hopeless = not self._buttons and not _has_pins()
             if is_hopeless or self._stopping.wait(_RETRY_S):
                 return
 

@@ -5,10 +5,13 @@ from contextlib import suppress
 from typing import Any
 
 from leggio.errors import LeggioError
-from leggio.expression.source import CONTROL, SUSTAIN
+from leggio.midi_numbers import (
+    ALL_NOTES_OFF,
+    CONTROL,
+    SUSTAIN,
+)
 from leggio_device.midi_ports import hardware_stamp, open_client, port_label, wanted_ports
 
-_ALL_NOTES_OFF = 123
 _DRAINING_S = 0.1
 
 
@@ -32,7 +35,7 @@ class MidiOutput:
             raise LeggioError(f"{port_label(wanted[0])} does not open ({error}). Plug it in again.") from error
         self._name, self._stamp = wanted[0], hardware_stamp()
         for channel in range(16):
-            for control in (SUSTAIN, _ALL_NOTES_OFF):
+            for control in (SUSTAIN, ALL_NOTES_OFF):
                 self.send(bytes((CONTROL | channel, control, 0)))
 
     def check(self) -> None:

@@ -10,15 +10,8 @@ from bisect import bisect_left
 from collections.abc import Callable
 
 from leggio.expression.shaping import Loudness, Plan, Shaping
-from leggio.expression.source import (
-    CONTROL,
-    DRUM_CHANNEL,
-    NOTE_OFF,
-    NOTE_ON,
-    PROGRAM,
-    Source,
-    Tone,
-)
+from leggio.expression.source import Source, Tone
+from leggio.midi_numbers import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, PROGRAM
 from leggio_device.sound.orders import Play
 
 CLICK_PITCH = 77  # a wood block

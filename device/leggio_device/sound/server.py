@@ -15,7 +15,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 
 from leggio.errors import LeggioError
-from leggio.expression.source import NOTE_OFF, NOTE_ON
+from leggio.midi_numbers import NOTE_OFF, NOTE_ON
 from leggio_device.sound import orders
 from leggio_device.sound.midi_output import MidiOutput
 from leggio_device.sound.sequencer import EARLY_S, Sequencer

@@ -10,8 +10,9 @@ import numpy as np
 
 from leggio.arrays import Samples
 from leggio.errors import LeggioError
-from leggio.expression.source import PROGRAM, Source
+from leggio.expression.source import Source
 from leggio.expression.synth import Synth, find_soundfont
+from leggio.midi_numbers import PROGRAM
 from leggio_device.sound.clip import ClipPlayer
 from leggio_device.sound.orders import CUE_NOTE_S, Clip, Cue, Metronome
 from leggio_device.sound.ticks import Ticks

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from leggio.arrays import Samples
-from leggio.expression.source import CONTROL, PROGRAM
+from leggio.midi_numbers import CONTROL, PROGRAM
 from leggio_device.events import AudioBlock
 
 PREROLL_S = 5.0  # music is recognised a second or two after it begins

@@ -4,10 +4,10 @@ import math
 from typing import TYPE_CHECKING
 
 from leggio.arrays import Samples
-from leggio.expression.source import NOTE_OFF, NOTE_ON
 from leggio.follow.activity import Activity
 from leggio.follow.follower import Position
 from leggio.library.spool import Header
+from leggio.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, SILENCING_CONTROLS
 from leggio_device.events import AudioBlock, Connection
 from leggio_device.reading import Reading
 from leggio_device.takes.preroll import Entry, Preroll
@@ -76,6 +76,13 @@ class Recorder:
             self._sound(time_s)
         elif kind in (NOTE_ON, NOTE_OFF) and key in self._held:
             self._held.remove(key)
+            self.sounded_s = time_s
+        elif (
+            kind == CONTROL
+            and message[1] in SILENCING_CONTROLS
+            and (ended := {k for k in self._held if k[0] == key[0]})
+        ):
+            self._held -= ended
             self.sounded_s = time_s
         self._note(time_s, "midi", *message)
 

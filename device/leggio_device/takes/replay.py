@@ -6,10 +6,11 @@ from pathlib import Path
 
 from leggio.errors import LeggioError
 from leggio.expression.polyline import Polyline
-from leggio.expression.source import PROGRAM, Channel, Source, Tone, one_at_a_time, split_curves
+from leggio.expression.source import Channel, Source, Tone, one_at_a_time, split_curves
 from leggio.formats.load import load_score
 from leggio.library.take_path import Waypoint, read_path
 from leggio.library.takes import AUDIO_NAME, Take
+from leggio.midi_numbers import PROGRAM
 from leggio.score.parts import choose_part
 from leggio_device.reading import Reading
 from leggio_device.sound.orders import Clip

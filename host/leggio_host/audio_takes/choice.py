@@ -6,10 +6,11 @@ from leggio.errors import BadFileError
 from leggio.performance.alignment import OtherPieceError
 from leggio.score.model import Part, Score
 from leggio.score.parts import choose_part
-from leggio_host.audio_takes.recording import Progress, Recording
+from leggio_host.audio_takes.recording import Recording
 from leggio_host.audio_takes.voice import WindTake
 from leggio_host.chord_takes.analysis import ChartAnalysis
 from leggio_host.chord_takes.changes import ChordTake
+from leggio_host.progress import Progress
 
 _MOST_CHORD_SHARE = 0.2  # a part for one voice may have a few divided notes
 _HEARING_SHARE_OF_WORK = 0.7

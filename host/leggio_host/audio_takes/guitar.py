@@ -10,8 +10,9 @@ from leggio.follow.chord_table import ChordTable
 from leggio.follow.chords_from_audio import AudioChordListener
 from leggio.follow.frames import HIGHEST_HZ
 from leggio_host.audio_takes import quick_librosa as librosa
-from leggio_host.audio_takes.recording import HOP, HOP_S, RATE_HZ, Progress, Recording, pieces
+from leggio_host.audio_takes.recording import HOP, HOP_S, RATE_HZ, Recording, pieces
 from leggio_host.chord_takes.hearing import FRAME_S, Hearing
+from leggio_host.progress import Progress
 
 _LAG_S, _SLACK_S = 0.06, 0.15
 _FRAME_LENGTH = 1024

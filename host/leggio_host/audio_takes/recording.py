@@ -1,6 +1,6 @@
 """A recording as one channel at a chosen rate, a piece at a time, so that a long one needs little memory."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +8,8 @@ import soxr
 
 from leggio.arrays import Samples
 from leggio.formats.audio import AudioFile
+from leggio_host.progress import Progress
 
-Progress = Callable[[float], None]
 RATE_HZ = 22050
 HOP = 220
 HOP_S = HOP / RATE_HZ

@@ -10,9 +10,10 @@ from leggio.performance.performance import KeyPress, Performance
 from leggio.score.model import Score
 from leggio_host.audio_takes.contour import Contour, trace_contour
 from leggio_host.audio_takes.doubts import settle_doubts
-from leggio_host.audio_takes.recording import HOP_S, Progress, Recording
+from leggio_host.audio_takes.recording import HOP_S, Recording
 from leggio_host.audio_takes.tones import Span, cut_where_tongued, find_spans, level_db, tuning_of
 from leggio_host.audio_takes.voice import Tone, WindTake
+from leggio_host.progress import Progress
 
 _BEYOND_THE_PART = 13  # semitones: a player may read it on another instrument, or at the octave
 _READING_SHARE_OF_WORK = 0.85

@@ -6,7 +6,8 @@ import numpy as np
 
 from leggio.arrays import Floats
 from leggio.follow.chord_table import SHIFTED, TRIADS
-from leggio.performance.performance import DRUM_CHANNEL, Performance
+from leggio.midi_numbers import DRUM_CHANNEL
+from leggio.performance.performance import Performance
 from leggio.score.chords import Chord
 from leggio_host.chord_takes.hearing import FRAME_S, Hearing
 

@@ -14,9 +14,10 @@ from leggio.library.takes import Take, is_take, read_take
 from leggio.performance.summary import summary_lines
 from leggio.performance.table import write_csv
 from leggio.score.model import Score
-from leggio_host.aligning import Aligner, Findings, KeysTake, method_option, notes_of, parts_option, showing_progress
+from leggio_host.aligning import Aligner, Findings, KeysTake, method_option, notes_of, parts_option
 from leggio_host.audio_takes.voice import WindTake
 from leggio_host.outputs import DEVIATION, Output
+from leggio_host.progress import showing_progress
 
 
 @click.command()

@@ -30,11 +30,12 @@ from leggio.performance.loading import is_xml
 from leggio.performance.performance import performance_in
 from leggio.score.model import Score
 from leggio.score.parts import choose_part
-from leggio_host.aligning import Aligner, showing_progress
+from leggio_host.aligning import Aligner
 from leggio_host.audio_takes import is_recording
 from leggio_host.commands.options import library_option, part_option
 from leggio_host.keeping import SavedInterpretation
 from leggio_host.outputs import APEX, DEVIATION, FORMATS, MIDI_XML, Output
+from leggio_host.progress import showing_progress
 from leggio_host.wording import counted
 
 _APEX_TAG = "music-apex"

@@ -1,6 +1,5 @@
 """`leggio express`"""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import click
 
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.errors import BadFileError, LeggioError
-from leggio.expression.export import TAIL_S, write_midi, write_wav
+from leggio.expression.export import write_midi, write_wav
 from leggio.expression.interpretation import Interpretation
 from leggio.expression.markings import STRONGEST, read_markings
 from leggio.expression.phrase_text import read_phrases
@@ -28,6 +27,7 @@ from leggio_host.commands.options import (
     part_option,
     soundfont_option,
 )
+from leggio_host.progress import showing_progress
 
 _SUFFIXES = (".mid", ".midi", ".wav")
 
@@ -134,9 +134,8 @@ def _write(
         if not is_wav:
             write_midi(file, phrasing.score.title, phrasing.source, messages)
             return
-        length_ms, is_hidden = round(1000 * (messages[-1][0] + TAIL_S)), not sys.stderr.isatty()
-        with click.progressbar(length=length_ms, label="Sounding", file=sys.stderr, hidden=is_hidden) as bar:
-            write_wav(file, messages, find_soundfont(soundfont), lambda done_s: bar.update(round(1000 * done_s)))
+        with showing_progress("Sounding") as progress:
+            write_wav(file, messages, find_soundfont(soundfont), progress)
 
 
 def _describe(phrasing: Phrasing, interpretation: Interpretation) -> None:

@@ -1,7 +1,6 @@
 """`leggio groove`"""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 
 import click
@@ -10,7 +9,6 @@ import numpy as np
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.errors import BadFileError
 from leggio.formats.atomic import refuse_to_overwrite, replacing
-from leggio.formats.load import MIDI_SUFFIXES
 from leggio.groove.estimate import METHODS
 from leggio.groove.placing import Place
 from leggio.groove.transfer import Choices, Transfer, check_weight
@@ -18,6 +16,7 @@ from leggio.library.takes import AUDIO_NAME, KEYS_NAME
 from leggio_host.commands.options import soundfont_option
 from leggio_host.grooving.pairing import Request, pair
 from leggio_host.grooving.writing import version_of, write_sound
+from leggio_host.progress import showing_progress
 
 _SUFFIXES = (".mid", ".midi", ".wav")
 _APART_S = 0.15
@@ -92,7 +91,7 @@ def groove(
     outputs = _outputs(output, strengths, [part_path, score_path, *take_paths])
     place = Place.read(start) if start else None
     request = Request(part_path, take_paths, score_path, part_names, played_names, bpm, method, place, loops)
-    with _progress(request) as progress:
+    with showing_progress("Listening") as progress:
         pairing = pair(request, report_warnings, progress)
     transfer = Transfer(pairing.part, pairing.feel, Choices(follow_tempo, note_ends, instrument, key_points))
     remarks, recording = pairing.remarks(), pairing.recording if with_take else None
@@ -122,15 +121,3 @@ def _outputs(output: Path, strengths: tuple[float, ...], inputs: list[Path | Non
     for path in outputs:
         refuse_to_overwrite(path, *inputs, *inside_takes)
     return outputs
-
-
-@contextmanager
-def _progress(request: Request) -> Iterator[Callable[[float], None]]:
-    """Only an alignment or a recording takes long."""
-    if not request.score_path and request.take_paths[0].suffix.lower() in MIDI_SUFFIXES:
-        yield lambda _: None
-        return
-    from leggio_host.aligning import showing_progress  # noqa: PLC0415 - it loads the aligner
-
-    with showing_progress("Listening") as progress:
-        yield progress

@@ -12,19 +12,11 @@ from leggio.formats.timed_song import TimedSong, song_bytes
 from leggio.performance.norm import KEPT_SHARE, compute_norm
 from leggio.performance.norm_curves import STEPS, Step, write_csv
 from leggio.performance.norm_summary import summary_lines
-from leggio_host.aligning import (
-    Aligner,
-    KeysTake,
-    Progress,
-    method_option,
-    no_notes,
-    notes_of,
-    parts_option,
-    showing_progress,
-)
+from leggio_host.aligning import Aligner, KeysTake, method_option, no_notes, notes_of, parts_option
 from leggio_host.commands.options import library_option
 from leggio_host.keeping import SavedInterpretation
 from leggio_host.outputs import DEVIATION, MIDI, MIDI_XML, SCC, Output
+from leggio_host.progress import Progress, showing_progress
 from leggio_host.report.sources import Piece, Source, Unusable
 
 

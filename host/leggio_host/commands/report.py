@@ -1,8 +1,5 @@
 """`leggio report`"""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import click
@@ -11,18 +8,16 @@ from leggio.cli import ANY_PATH, report_warnings
 from leggio.errors import BadFileError
 from leggio.formats.atomic import refuse_to_overwrite, replacing
 from leggio.score.parts import choose_part
+from leggio_host.commands.options import library_option
 from leggio_host.extras import host_extra
+from leggio_host.progress import showing_progress, warn_over_progress
 from leggio_host.report import DEFAULT_SOUND_MB
 from leggio_host.wording import counted
-
-_QUIET_S = 2.0  # work that is shorter shows no progress
-_LOG_INTERVAL_S = 5.0
-_BAR_FORMAT = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} to go"
 
 
 @click.command()
 @click.argument("score_path", metavar="SCORE", type=ANY_PATH)
-@click.argument("take_paths", metavar="TAKE...", type=ANY_PATH, nargs=-1, required=True)
+@click.argument("take_paths", metavar="[TAKE]...", type=ANY_PATH, nargs=-1)
 @click.option("-o", "--output", type=ANY_PATH, metavar="OUT.html", help="The page. A name in .csv gets its figures.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print the figures: a row for each take and bar.")
 @click.option(
@@ -41,6 +36,7 @@ _BAR_FORMAT = "{desc} {percentage:3.0f}%|{bar}| {elapsed}, {remaining} to go"
     show_default=True,
     help="The room in the page for recordings.",
 )
+@library_option
 def report(
     score_path: Path,
     take_paths: tuple[Path, ...],
@@ -50,10 +46,12 @@ def report(
     part_name: str | None,
     a4_hz: float | None,
     sound_mb: int,
+    library: Path,
 ) -> None:
     """Show what happened in some takes, on one page that needs no other file.
 
     A TAKE is a MIDI file, a recording, one of the stand's takes, or a folder with takes of the piece.
+    Without one, it is every take of the piece in the library.
 
     Example: leggio report minuet.musicxml pulled/ -o minuet.html
     """
@@ -62,33 +60,33 @@ def report(
     if a4_hz is not None and not 380 <= a4_hz <= 480:
         raise click.BadParameter("give a pitch from 380 to 480 Hz, such as 442.", param_hint="--a4")
     with host_extra():
-        from tqdm import tqdm  # noqa: PLC0415 - these come with the host extra, and are slow to load
-
-        from leggio_host.report import gathering, page, sound, sources, table  # noqa: PLC0415
+        from leggio_host.report import gathering, page, sound, sources, table  # noqa: PLC0415 - they need the extra
 
     piece = sources.Piece(score_path)
+    if not take_paths and not library.is_dir():
+        raise BadFileError(library, "there is no library there", "Name the takes, or the folder that holds them")
     if output:
         refuse_to_overwrite(output, score_path, *take_paths, *against)
         _check_output(output)
     if part_name:
         choose_part(piece.score, part_name)
     report_warnings(score_path, piece.score.warnings)
-    with _progress("Analysing") as progress:
+    with showing_progress("Analysing") as progress:
         found = gathering.gather(
-            piece.sources(take_paths),
+            piece.sources(take_paths or [library]),
             piece.sources(against),
             part_name=part_name,
             a4_hz=a4_hz,
             progress=progress,
-            warn=lambda text: tqdm.write(text, sys.stderr),
+            warn=warn_over_progress,
         )
     if output:
         if output.suffix.lower() == ".csv":
             content = table.csv_text(found).encode(errors="replace")
         else:
-            with _progress("Packing the sound") as progress:
+            with showing_progress("Packing the sound") as progress:
                 recordings = sound.encode_recordings(found.reviews, sound_mb, progress)
-            with _progress("Engraving") as progress:
+            with showing_progress("Engraving") as progress:
                 content = page.render(found, recordings, progress)
         with replacing(output) as file:
             file.write(content)
@@ -104,18 +102,3 @@ def _check_output(path: Path) -> None:
         raise BadFileError(path, "a report is a web page, or its figures", "End the name in .html or .csv")
     if not path.parent.is_dir():
         raise BadFileError(path, "its folder does not exist", "Make the folder, or choose another")
-
-
-@contextmanager
-def _progress(label: str) -> Iterator[Callable[[float], None]]:
-    from tqdm import tqdm  # noqa: PLC0415
-
-    interval_s = 0.2 if sys.stderr.isatty() else _LOG_INTERVAL_S
-    with tqdm(
-        total=100, desc=label, bar_format=_BAR_FORMAT, delay=_QUIET_S, mininterval=interval_s, miniters=0, leave=False
-    ) as bar:
-
-        def advance(share: float) -> None:
-            bar.update(max(min(100 * share, 99.9) - bar.n, 0))
-
-        yield advance

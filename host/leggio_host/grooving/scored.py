@@ -16,8 +16,9 @@ from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.parts import CHORDS, choose_part
 from leggio.score.sheet import Notation
-from leggio_host.aligning import Aligner, KeysTake, Progress, no_notes, notes_of
+from leggio_host.aligning import Aligner, KeysTake, no_notes, notes_of
 from leggio_host.chord_takes.changes import ChordTake
+from leggio_host.progress import Progress
 
 
 class Scored(NamedTuple):

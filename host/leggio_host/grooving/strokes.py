@@ -10,7 +10,8 @@ from leggio.arrays import Floats, Ints, Samples
 from leggio.groove.rises import velocities_of
 from leggio.performance.performance import KeyPress, Performance
 from leggio_host.audio_takes import quick_librosa as librosa
-from leggio_host.audio_takes.recording import HOP, HOP_S, RATE_HZ, Progress, Recording, pieces
+from leggio_host.audio_takes.recording import HOP, HOP_S, RATE_HZ, Recording, pieces
+from leggio_host.progress import Progress
 
 _FRAME_LENGTH, _BANDS, _LOWEST_HZ = 1024, 80, 40.0
 _RISE_FRAMES, _CLOSEST_FRAMES, _NEARBY_FRAMES, _PEAK_FRAMES = 2, 6, 400, 8

@@ -10,7 +10,7 @@ import soundfile
 
 from leggio.errors import BadFileError, LeggioError
 from leggio.score.model import Score
-from leggio_host.audio_takes.recording import Progress
+from leggio_host.progress import Progress
 from leggio_host.report.counterparts import counterparts, on_edition
 from leggio_host.report.places import Places
 from leggio_host.report.reference import Reference, reference_of, with_relative_db

@@ -11,8 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from leggio.performance.performance import Performance
 from leggio.score.sheet import Notation
-from leggio_host.audio_takes.recording import Progress
 from leggio_host.audio_takes.wind_text import OUT_OF_TUNE_CENTS
+from leggio_host.progress import Progress
 from leggio_host.report.chart_lines import chart_lines
 from leggio_host.report.gathering import Edition, Report
 from leggio_host.report.reference import difference

@@ -12,10 +12,10 @@ from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice, choose_part, part_choices
 from leggio_host.audio_takes import analyse, is_recording, wind_text
-from leggio_host.audio_takes.recording import Progress
 from leggio_host.chord_takes.analysis import ChartAnalysis
 from leggio_host.chord_takes.changes import ChordTake
 from leggio_host.chord_takes.keys import hear_keys
+from leggio_host.progress import Progress
 from leggio_host.report.chord_review import review_chords
 from leggio_host.report.note_review import review_notes
 from leggio_host.report.review import Review

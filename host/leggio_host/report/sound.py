@@ -9,8 +9,14 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from leggio.performance.performance import DRUM_CHANNEL, Performance
-from leggio_host.audio_takes.recording import Progress, Recording
+from leggio.midi_numbers import (
+    CONTROL,
+    DRUM_CHANNEL,
+    SUSTAIN,
+)
+from leggio.performance.performance import Performance
+from leggio_host.audio_takes.recording import Recording
+from leggio_host.progress import Progress
 from leggio_host.report.review import Review
 
 _BASE64_GROWTH = 4 / 3
@@ -18,7 +24,6 @@ _BEST_BITS_PER_S, _WORST_BITS_PER_S = 40_000, 12_000
 _OPUS_BITS_PER_S = (256_000, 6000)  # at libsndfile's compression levels 0 and 1
 _RATE_HZ = 24000
 _PEAK, _MOST_GAIN = 0.8, 30.0
-_SUSTAIN_PEDAL, _CONTROL_CHANGE = 64, 0xB0
 _LONGEST_RING_S = 12.0
 
 
@@ -48,7 +53,7 @@ def key_numbers(performance: Performance) -> list[int]:
     """Four for each note: the milliseconds since the last, those that it sounds with the pedal, pitch and velocity."""
     pedal: dict[int, list[tuple[float, bool]]] = defaultdict(list)
     for time_s, message in performance.controls:
-        if message[0] & 0xF0 == _CONTROL_CHANGE and message[1] == _SUSTAIN_PEDAL:
+        if message[0] & 0xF0 == CONTROL and message[1] == SUSTAIN:
             changes, is_down = pedal[message[0] & 0x0F], message[2] >= 64
             if is_down != bool(changes and changes[-1][1]):
                 changes.append((time_s, is_down))

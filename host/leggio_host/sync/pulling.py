@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from leggio.errors import BadFileError, LeggioError
-from leggio.library.places import LAYERS_SUFFIX
+from leggio.library.places import LAYERS_SUFFIX, OWN_FOLDER, SPOOLS_NAME
 from leggio_host.sync.fetching import Fetcher
 from leggio_host.sync.inventory import Inventory
 from leggio_host.sync.rooms import Room
@@ -61,6 +61,8 @@ class Pull:
         new_count = sum(bundle.is_take for bundle in arrived)
         resumed = f", going on after {size_in_words(fetcher.resumed_bytes)}" * bool(fetcher.resumed_bytes)
         self._visit.say(f"{counted(new_count, 'new take')} in {self._room.folder}{resumed}")
+        if self._stand.names_in(f"{OWN_FOLDER}/{SPOOLS_NAME}"):
+            self._visit.say("a take is not finished yet, and comes next time")
         if self._frees:
             self._free({bundle.name for bundle in self._takes} - {bundle.name for bundle in arrived})
 

@@ -82,7 +82,8 @@ class Stands:
         if stands := [each for each in self.saved if key in map(_key, (EVERY_STAND, each.name, *each.groups))]:
             return stands
         if key == EVERY_STAND or not parse_address(text):
-            raise LeggioError(f"No stand, group or folder is named {text!r}. A new folder is ./{text}. {self._known}")
+            hint = f"A new folder is './{text}', and an ssh host '{text}:'"
+            raise LeggioError(f"No stand, group or folder is named {text!r}. {hint}. {self._known}")
         return [Target(text, text, is_saved=False)]
 
     def _load(self) -> list[Target]:

@@ -10,7 +10,8 @@ from leggio.formats.crestmuse.pointers import Pointers
 from leggio.formats.crestmuse.written_out import once_through
 from leggio.formats.safe_xml import Element
 from leggio.formats.timed_song import TempoMap, TimedSong, Tone
-from leggio.performance.performance import DRUM_CHANNEL, SOFT, SOSTENUTO, SUSTAIN, Control, part_channel
+from leggio.midi_numbers import DRUM_CHANNEL, SOFT, SOSTENUTO, SUSTAIN
+from leggio.performance.performance import Control, part_channel
 from leggio.score.order import bar_starts
 
 LEAD_IN_QPM = 120.0

@@ -23,8 +23,9 @@ from leggio.formats.crestmuse.written_out import once_through, rest_quarters, ta
 from leggio.formats.musicxml import MOST_BARS
 from leggio.formats.safe_xml import Element
 from leggio.formats.timed_song import TempoMap
+from leggio.midi_numbers import DRUM_CHANNEL, SUSTAIN
 from leggio.performance.attempt import Alignment, Attempt
-from leggio.performance.performance import DRUM_CHANNEL, SUSTAIN, KeyPress, Performance
+from leggio.performance.performance import KeyPress, Performance
 from leggio.performance.timeline import Timeline
 from leggio.score.order import bar_starts
 from leggio.score.unrolled import PlayedNote

@@ -1,0 +1,8 @@
+"""What the numbers in a MIDI message mean."""
+
+NOTE_OFF, NOTE_ON, CONTROL, PROGRAM = 0x80, 0x90, 0xB0, 0xC0
+BREATH, EXPRESSION = 2, 11
+SUSTAIN, SOSTENUTO, SOFT = 64, 66, 67
+ALL_NOTES_OFF = 123
+SILENCING_CONTROLS = frozenset({120, *range(ALL_NOTES_OFF, 128)})  # a change of mode ends the notes too
+DRUM_CHANNEL = 9
