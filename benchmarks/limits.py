@@ -6,10 +6,13 @@ from pathlib import Path
 
 from benchmarks.targets import LEGGIO, Targets, cost_of
 from leggio.library.shelf import bundled_scores
-from tests.support.beyond_limits import SCORES, TAKES, score_of
+from tests.support.beyond_limits import SCORES, TAKES, dense_midi, score_of
 
 _NOTE = "\n<note>\n <pitch>\n  <step>C</step>\n  <octave>4</octave>\n </pitch>\n <duration>1</duration>\n</note>"
-DEAREST = [("bars, with 2.8 million tags.xml", lambda: score_of(_NOTE * 28, 10_000), "over 10000 bars")]
+DEAREST = [
+    ("bars, with 2.8 million tags.xml", lambda: score_of(_NOTE * 28, 10_000), "over 10000 bars"),
+    ("notes, in 9.6 MB.mid", lambda: dense_midi(1_600_000, 1), "over 500000 notes"),
+]
 
 
 def main():

@@ -5,7 +5,6 @@ The music is random, because a piece that repeats itself would make every search
 
 import argparse
 import os
-import subprocess
 import tempfile
 from pathlib import Path
 from random import Random
@@ -29,11 +28,14 @@ COMMANDS = {
     "follow, piano": "follow piece.musicxml take1.mid",
     "apex": "apex piece.musicxml --bars 1-{bars}",
     "express, MIDI": "express piece.musicxml --auto --yield --give-back --harmony -o out.mid",
-    "express, WAV": "express piece.musicxml --auto -o out.wav",
+    "express, WAV": "express tune.musicxml --auto -o flute.wav",
+    "follow, flute": "follow tune.musicxml flute.wav",
+    "align, flute": "align tune.musicxml flute.wav --csv",
     "align, piano": "align piece.musicxml take1.mid -o take.xml",
     "align, guitar": "align song.cho guitar.flac --csv",
     "convert, from a deviation file": "convert take.xml back.mid",
     "convert, to SCCXML": "convert take1.mid take.scc.xml",
+    "convert, from SCCXML to MIDI XML": "convert take.scc.xml take.midi.xml",
     "norm, 3 takes": "norm piece.musicxml take1.mid take2.mid take3.mid -o norm.mid",
     "groove": "groove out.mid --from take1.mid -o grooved.mid",
     "groove --score": "groove out.mid --from take1.mid --score piece.musicxml -o grooved.mid",
@@ -55,6 +57,7 @@ def furnish(times):
         return " | ".join(bars)
 
     Path("piece.musicxml").write_text(musicxml(part(staff(5, "1/2", 8), staff(3, "1", 4), name="Piano")))
+    Path("tune.musicxml").write_text(musicxml(part(staff(5, "1", 4))))
     for number in (1, 2, 3):
         Take(load_score("piece.musicxml")).play(quarter_s=0.45 + 0.03 * number).save(Path(f"take{number}.mid"))
     verses = [
@@ -79,9 +82,6 @@ def main():
             os.chdir(folder)
             os.environ.update(XDG_CONFIG_HOME=folder, XDG_DATA_HOME=folder, XDG_CACHE_HOME=folder)
             furnish(times)
-            subprocess.run(
-                [LEGGIO, *COMMANDS["align, guitar"].split()], check=True, capture_output=True
-            )  # librosa compiles
             for name, line in COMMANDS.items():
                 cost = cost_of([LEGGIO, *line.format(bars=BARS * times).split()])
                 assert cost.outcome.returncode == 0, cost.outcome.stderr

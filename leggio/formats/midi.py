@@ -1,18 +1,23 @@
 """Standard MIDI files."""
 
 import io
-from itertools import accumulate
-from operator import itemgetter
+import struct
+from itertools import accumulate, pairwise
+from operator import attrgetter, itemgetter
 from pathlib import Path
 
 import mido
 
 from leggio.errors import BadFileError
-from leggio.formats.files import LONGEST_TAKE_H, check_length, open_file
+from leggio.formats.files import check_length, open_file
 from leggio.formats.midi_mending import mended
+from leggio.formats.midi_outline import TEMPO, TRACK, Meta, chunks, outline
 
 LARGEST_BYTES = 10_000_000
+MOST_NOTES = 500_000
+_QUICKLY_READ_BYTES = 100_000
 _MAC_BINARY_BYTES = 128
+_COPY_AGAIN = "Copy or export it again"
 _FAULTS = (OSError, ValueError, LookupError, mido.KeySignatureError)
 _DEFAULT_QUARTER_US = 500_000
 
@@ -50,7 +55,6 @@ def tick_s(division: int, quarter_us: int) -> float:
 def parse_midi(path: Path) -> mido.MidiFile:
     with open_file(path) as file:
         data = file.read(LARGEST_BYTES + 1)
-    remedy = "Copy or export it again"
     if data.startswith((b"OggS", b"fLaC", b"ID3")) or data[8:12] in (b"WAVE", b"AIFF"):
         raise BadFileError(path, "it is a recording, not a MIDI file", "`leggio align -o` turns one voice into notes")
     if len(data) > LARGEST_BYTES:
@@ -58,18 +62,18 @@ def parse_midi(path: Path) -> mido.MidiFile:
     if data.startswith(b"RIFF") or data.startswith(b"MThd", _MAC_BINARY_BYTES):
         data = data[max(data.find(b"MThd"), 0) :]
     if not data.startswith(b"MThd"):
-        raise BadFileError(path, "it is not a MIDI file", remedy)
+        raise BadFileError(path, "it is not a MIDI file", _COPY_AGAIN)
+    is_slow_to_read = len(data) > _QUICKLY_READ_BYTES
+    if is_slow_to_read:
+        _check_limits(path, data)
     try:
         song = _parse(data)
     except EOFError as error:
-        raise BadFileError(path, "the MIDI file is cut off", remedy) from error
+        raise BadFileError(path, "the MIDI file is cut off", _COPY_AGAIN) from error
     except _FAULTS as error:
-        raise BadFileError(path, f"the MIDI file is damaged ({error})", remedy) from error
-    if not song.ticks_per_beat or (song.ticks_per_beat < 0 and not song.ticks_per_beat & 0xFF):
-        raise BadFileError(path, "the MIDI file gives no length for its ticks", remedy)
-    if _longest_possible_s(song) > 3600 * LONGEST_TAKE_H:
-        # Some programs put the end of a track days after its last note.
-        check_length(path, max((time_s for time_s, _ in timed_messages(song)), default=0.0))
+        raise BadFileError(path, f"the MIDI file is damaged ({error})", _COPY_AGAIN) from error
+    if not is_slow_to_read:  # afterwards, because damage can look like length
+        _check_limits(path, data)
     return song
 
 
@@ -80,7 +84,22 @@ def _parse(data: bytes) -> mido.MidiFile:
         return mido.MidiFile(file=io.BytesIO(mended(data)), clip=True)
 
 
-def _longest_possible_s(song: mido.MidiFile) -> float:
-    tempos_us = (message.tempo for track in song.tracks for message in track if message.type == "set_tempo")
-    all_ticks = sum(message.time for track in song.tracks for message in track)
-    return float(all_ticks * tick_s(song.ticks_per_beat, max([_DEFAULT_QUARTER_US, *tempos_us])))
+def _check_limits(path: Path, data: bytes) -> None:
+    kind, _, division = struct.unpack_from(">3h", data, 8)
+    if not division or (division < 0 and not division & 0xFF):
+        raise BadFileError(path, "the MIDI file gives no length for its ticks", _COPY_AGAIN)
+    tracks = [outline(chunk) for chunk in chunks(data) if chunk.startswith(TRACK)]
+    if sum(track.note_count for track in tracks) > MOST_NOTES:
+        raise BadFileError(path, f"it has over {MOST_NOTES} notes", "Split it into pieces")
+    start_s = 0.0
+    for piece in [[track] for track in tracks] if kind == 2 else [tracks]:
+        tempos = sorted((meta for track in piece for meta in track.metas if meta.kind == TEMPO), key=attrgetter("tick"))
+        if last_tick := max((track.last_played_tick for track in piece), default=0):
+            check_length(path, start_s + _time_s(last_tick, tempos, division))
+        start_s += _time_s(max((track.end_tick for track in piece), default=0), tempos, division)
+
+
+def _time_s(tick: int, tempos: list[Meta], division: int) -> float:
+    spans = pairwise([0, *(min(tempo.tick, tick) for tempo in tempos), tick])
+    quarters_us = [_DEFAULT_QUARTER_US, *(int.from_bytes(tempo.content[:3]) for tempo in tempos)]
+    return sum((end - start) * tick_s(division, us) for (start, end), us in zip(spans, quarters_us, strict=True))

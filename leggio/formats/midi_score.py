@@ -10,9 +10,9 @@ from leggio.errors import BadFileError
 from leggio.formats.midi import parse_midi, tick_s
 from leggio.formats.musicxml import MOST_BARS, score_from_tree
 from leggio.formats.musicxml_writer import DIVISIONS, PlainBar, PlainNote, PlainPart, write_musicxml
+from leggio.midi_numbers import DRUM_CHANNEL
 from leggio.score.model import Score
 
-_DRUM_CHANNEL = 9
 _GRIDS = (DIVISIONS // 4, DIVISIONS // 3, DIVISIONS // 6, DIVISIONS // 8)  # simplest first
 _MAJOR_KEYS = ("Cb", "Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#")
 _MINOR_KEYS = ("Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#", "G#", "D#", "A#")
@@ -32,7 +32,7 @@ class _Contents:
 
 def read_midi_score(path: Path) -> Score:
     contents = _gather(parse_midi(path))
-    pitched = {key: notes for key, notes in sorted(contents.notes.items()) if key[1] != _DRUM_CHANNEL}
+    pitched = {key: notes for key, notes in sorted(contents.notes.items()) if key[1] != DRUM_CHANNEL}
     if not pitched:
         cause = "the MIDI file has only drums" if contents.notes else "the MIDI file has no notes"
         raise BadFileError(path, cause, "Choose one with a melody or a keyboard part")

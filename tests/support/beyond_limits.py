@@ -41,6 +41,11 @@ def midi(length_s, more=()):
     return file.getvalue()
 
 
+def dense_midi(note_count, note_ticks):
+    track = b"\x00\x90\x3c\x40" + bytes([note_ticks, 60, 0, 0, 60, 64]) * note_count + b"\x00\xff\x2f\x00"
+    return b"MThd" + struct.pack(">I3H", 6, 0, 1, 96) + b"MTrk" + struct.pack(">I", len(track)) + track
+
+
 def silence(length_h):
     with soundfile.SoundFile(file := io.BytesIO(), "w", 8000, 1, "PCM_16", format="FLAC") as flac:
         for _ in range(round(60 * length_h)):
@@ -68,9 +73,11 @@ SCORES = [
     ("notes.xml", partial(score_of, _NOTE * 60 + _AGAIN, 100), "over 500000 notes"),
     ("pages/1.png", partial(picture, 9000), "over 80 megapixels"),
     ("large.mid", lambda: midi(1) + bytes(10_000_000), "larger than 10 MB"),
+    ("notes.mid", partial(dense_midi, 500_000, 1), "over 500000 notes"),
     ("bars.mid", partial(midi, 30_000, [(0, mido.MetaMessage("set_tempo", tempo=10_000))]), "over 10000 bars"),
 ]
 TAKES = [
     ("long.mid", partial(midi, 50 * 3600), "lasts over 4 hours"),
+    ("long and dense.mid", partial(dense_midi, 300_000, 24), "lasts over 4 hours"),
     ("long.flac", partial(silence, 4.1), "lasts over 4 hours"),
 ]

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import mido
 
+from leggio.midi_numbers import DRUM_CHANNEL
 from leggio_device.events import Event, KeyStruck, Switch
 
-_DRUM_CHANNEL = 9
 _PRESSED = 64
 
 
@@ -20,7 +20,7 @@ class MidiTranslator:
         if message.type == "note_on" and message.velocity:
             self._held[f"note:{message.note}"] = message.velocity
             yield Switch(f"note:{message.note}", is_down=True)
-            yield KeyStruck(message.note, message.velocity, is_drum=message.channel == _DRUM_CHANNEL)
+            yield KeyStruck(message.note, message.velocity, is_drum=message.channel == DRUM_CHANNEL)
         elif message.type in ("note_on", "note_off"):
             yield from self._release(f"note:{message.note}")
         elif message.type == "control_change":

@@ -102,7 +102,9 @@ def scc_of(song: mido.MidiFile) -> Element:
             add(annotations, _ANNOTATION_TAGS[message.type], f"{tick} {tick} {plain_text(message.text)}")
         elif not message.is_meta and hasattr(message, "channel"):
             channels[message.channel].append((tick, message))
-    names = {m.channel: track.name for track in song.tracks for m in track if m.type == "note_on"}
+    names: dict[int, str] = {}
+    for track in song.tracks:
+        names |= dict.fromkeys((message.channel for message in track if message.type == "note_on"), track.name)
     for serial, (channel, own) in enumerate(sorted(channels.items()), 1):
         program = next((message.program for _, message in own if message.type == "program_change"), 0)
         part = add(root, "part", None, {"serial": serial, "ch": channel + 1, "pn": program, "vol": _USUAL_VOLUME})
