@@ -46,7 +46,7 @@ class Phrasing:
         performance: Path | None = None,
     ) -> None:
         if not isinstance(score.sheet, Notation) or not any(each.notes for each in score.parts):
-            raise LeggioError(f"{score.title} has no notes to play. Choose a MusicXML or MIDI score.")
+            raise LeggioError(f"{score.title} has no notes to play. Choose MusicXML or MIDI with a melody in it.")
         self.score, self.part, self.markings, self.labels = score, part, tuple(markings), bar_labels(score)
         if performance:
             from leggio.expression.performed_source import source_from_performance  # noqa: PLC0415 - slow to import
