@@ -19,3 +19,9 @@ class BadFileError(LeggioError):
 
     def __str__(self) -> str:
         return f"{self.path}: {self.cause}. {self.remedy}."
+
+
+def require_instance(value: object, kind: type, *, made_by: str) -> None:
+    """For the public API, where a file's name is easily passed in place of what is read from it."""
+    if not isinstance(value, kind):
+        raise LeggioError(f"Expected {kind.__name__}, not {type(value).__name__}. Make one with {made_by}().")

@@ -6,7 +6,7 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-from leggio.errors import BadFileError, LeggioError
+from leggio.errors import BadFileError, LeggioError, require_instance
 from leggio.formats.atomic import write_atomically
 from leggio.formats.crestmuse.deviation_writer import write_deviation
 from leggio.formats.crestmuse.document import refuse_to_replace_score
@@ -53,8 +53,10 @@ class AlignedTake:
         """Local tempo and loudness. Takes that are read `along` the same norm or take agree row for row."""
         if by not in STEPS:
             raise LeggioError(f"Tempo cannot be read by {by!r}. Choose from: {', '.join(STEPS)}.")
-        if along and along.score != self.score:
-            raise LeggioError("The two takes are of different scores. Align each to the same score.")
+        if along is not None:
+            require_instance(along, AlignedTake, made_by="norm_of")
+            if along.score != self.score:
+                raise LeggioError("The two takes are of different scores. Align each to the same score.")
         return tempo_and_loudness((along or self)._as_norm, (self._performance, self._alignment), by)
 
     def write_midi(self, path: str | PathLike[str]) -> None:
@@ -92,14 +94,19 @@ def load_performance(path: str | PathLike[str], *, score_path: str | PathLike[st
 
 
 def align_take(
-    score: Score, take: Performance | str | PathLike[str], *, parts: Iterable[int | str] = (), method: str = METHODS[0]
+    score: Score,
+    take: Performance | str | PathLike[str],
+    *,
+    parts: Iterable[int | str] | int = (),
+    method: str = METHODS[0],
 ) -> AlignedTake:
     """Match a performance, or a file that `load_performance` reads, to a score.
 
     `parts` are indices or names, and are worked out if not given. `method="spline"` is Hoshishiba and Horiguchi's.
     Raises `LeggioError` if the take is of another piece.
     """
-    indices = [part_index(score, part) for part in ([parts] if isinstance(parts, str) else parts)]
+    require_instance(score, Score, made_by="load_score")
+    indices = [part_index(score, part) for part in ([parts] if isinstance(parts, int | str) else parts)]
     performance = take if isinstance(take, Performance) else load_performance(take)
     try:
         return AlignedTake(performance, align(score, performance, indices or None, method))
@@ -111,5 +118,8 @@ def align_take(
 
 def norm_of(takes: Iterable[AlignedTake], *, kept_share: float = KEPT_SHARE) -> AlignedTake:
     """The normative performance. A note is kept if `kept_share` of the takes that came to it played it."""
+    takes = list(takes)
+    for take in takes:
+        require_instance(take, AlignedTake, made_by="align_take")
     norm = compute_norm([(take._performance, take._alignment) for take in takes], kept_share=kept_share)
     return AlignedTake(norm.performance, norm.alignment)

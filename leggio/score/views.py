@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby
 
-from leggio.errors import LeggioError
+from leggio.errors import LeggioError, require_instance
 from leggio.score.model import Note, Score
 from leggio.score.parts import part_index
 
@@ -25,6 +25,7 @@ class NoteView:
     def __init__(
         self, score: Score, *, part: int | str | None = None, staff: int | None = None, voice: str | None = None
     ) -> None:
+        require_instance(score, Score, made_by="load_score")
         self._score = score
         self._parts = score.parts if part is None else (score.parts[part_index(score, part)],)
         notes = (note for each in self._parts for note in each.notes)

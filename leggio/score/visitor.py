@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from leggio.errors import require_instance
 from leggio.score.model import Bar, Note, Part, Score
 
 
@@ -9,6 +10,7 @@ class ScoreVisitor:
     """Override the handlers that you need, and call `walk`. Bars come in printed order, and notes by onset."""
 
     def walk(self, score: Score) -> None:
+        require_instance(score, Score, made_by="load_score")
         for part in score.parts:
             in_bar: dict[int, list[Note]] = defaultdict(list)
             for note in part.notes:

@@ -1,7 +1,7 @@
 import pytest
 import soundfile
 
-from leggio import LeggioError, align_take, load_performance, load_score, norm_of
+from leggio import LeggioError, NoteView, ScoreVisitor, align_take, load_performance, load_score, norm_of
 from tests.performance.playing import Take, random_bars
 from tests.support.notation import musicxml, part
 
@@ -67,3 +67,20 @@ def test_mistakes_are_leggio_errors(take, write, tmp_path):
     ]:
         with pytest.raises(LeggioError, match=message):
             mistake()
+
+
+def test_a_path_in_place_of_what_is_read_from_it_names_the_missing_step(take, score_path):
+    for mistake, step in [
+        (lambda: align_take(score_path, take.performance), "load_score"),
+        (lambda: NoteView(score_path), "load_score"),
+        (lambda: ScoreVisitor().walk(score_path), "load_score"),
+        (lambda: norm_of([take, "take.mid"]), "align_take"),
+        (lambda: take.readings(along="norm.mid"), "norm_of"),
+    ]:
+        with pytest.raises(LeggioError, match=f"Make one with {step}"):
+            mistake()
+
+
+@pytest.mark.parametrize("parts", [0, "flute", [0]])
+def test_one_part_needs_no_list(take, parts):
+    assert align_take(take.score, take.performance, parts=parts).notes == take.notes
