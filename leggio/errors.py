@@ -21,6 +21,17 @@ class BadFileError(LeggioError):
         return f"{self.path}: {self.cause}. {self.remedy}."
 
 
+def how_to_install(debian: str, homebrew: str = "", otherwise: str = "") -> str:
+    """A remedy, by the package manager that is here. The first two are packages, and `otherwise` is a sentence."""
+    from shutil import which  # noqa: PLC0415 - most commands start without it
+
+    if which("apt-get"):
+        return f"Install it with: sudo apt install {debian}"
+    if homebrew and which("brew"):
+        return f"Install it with: brew install {homebrew}"
+    return otherwise or f"Install your system's package of it, which Debian calls {debian}"
+
+
 def require_instance(value: object, kind: type, *, made_by: str) -> None:
     """For the public API, where a file's name is easily passed in place of what is read from it."""
     if not isinstance(value, kind):

@@ -2,16 +2,18 @@
 
 import os
 import secrets
+import stat
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from leggio.errors import BadFileError
 
 _MOST_SYNCED_SINGLY = 50
+_MOST_LINKS = 40
 
 
 @contextmanager
@@ -30,6 +32,50 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+@contextmanager
+def writing_output(path: Path) -> Iterator[BinaryIO]:
+    """As `replacing`, for a path that the user named. A link, a pipe or a device stays, and is written through."""
+    try:
+        descriptor = descriptor_named(path)
+        if descriptor is None and not is_stream(path) and not _has_other_names(path):
+            with replacing(Path(os.path.realpath(path)) if path.is_symlink() else path) as file:
+                yield file
+            return
+        import shutil  # noqa: PLC0415 - most commands start without these
+        import tempfile  # noqa: PLC0415
+
+        with tempfile.TemporaryFile() as whole:  # a WAV's header is written last, and a pipe cannot go back
+            yield cast("BinaryIO", whole)
+            whole.seek(0)
+            with path.open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb") as file:
+                shutil.copyfileobj(whole, file)
+    except OSError as error:
+        raise unwritable(path, error) from error
+
+
+def is_stream(path: Path) -> bool:
+    """Whether it leads to a pipe, a device or an open descriptor. Raises `OSError` for a circle of links."""
+    try:
+        mode = path.stat().st_mode
+    except FileNotFoundError:
+        return False
+    return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode)) or descriptor_named(path) is not None
+
+
+def descriptor_named(path: Path) -> int | None:
+    """1 for /dev/stdout, or a link to it. Opened anew, a file that the shell appends to would be emptied."""
+    with suppress(OSError, ValueError):
+        for _ in range(_MOST_LINKS):
+            if os.path.realpath(path.parent) == os.path.realpath("/dev/fd"):
+                return int(path.name)
+            path = path.parent / path.readlink()
+    return None
+
+
+def _has_other_names(path: Path) -> bool:
+    return path.is_file() and path.stat().st_nlink > 1
 
 
 def write_atomically(path: Path, data: bytes) -> None:

@@ -19,13 +19,21 @@ _LONGEST_HEADER_BYTES = 1 << 16
 _COPY_AGAIN = "Copy or export it again"
 
 
+def open_sound_file(path: Path, mode: str = "r", *settings: object, **named: object) -> soundfile.SoundFile:
+    """As `soundfile.SoundFile`, for any name. Windows needs it as text, and one that is no Unicode needs bytes."""
+    try:
+        return soundfile.SoundFile(str(path), mode, *settings, **named)
+    except UnicodeEncodeError:
+        return soundfile.SoundFile(bytes(path), mode, *settings, **named)
+
+
 class AudioFile:
     def __init__(self, path: Path) -> None:
         self._path = path
         with open_file(path) as file:
             self._opening = file.read(12)
         try:
-            self._file = soundfile.SoundFile(bytes(path))
+            self._file = open_sound_file(path)
             if not self._file.frames and self._opening.startswith(b"RIFF"):
                 self._file.close()
                 self._file = soundfile.SoundFile(_with_open_length(path))
