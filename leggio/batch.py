@@ -7,9 +7,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
 
+from leggio.console import prepare_streams
 from leggio.errors import BadFileError, LeggioError
 from leggio.formats.atomic import make_folder, refuse_to_overwrite
 from leggio.formats.load import load_score
+from leggio.formats.names import name_for
 from leggio.layers import Layer, save_layer
 from leggio.score.model import Score
 
@@ -28,6 +30,7 @@ class BatchCommand(ABC):
 
     def main(self, arguments: Sequence[str] | None = None) -> int:
         """Return the exit status: 1 if a score had to be skipped, which does not stop the others."""
+        prepare_streams()
         parser = argparse.ArgumentParser(description=self.__doc__)
         parser.add_argument("scores", metavar="SCORE", nargs="+", type=Path)
         parser.add_argument("--into", metavar="FOLDER", type=Path, help="for the layers; by default, beside each score")
@@ -54,7 +57,8 @@ class BatchCommand(ABC):
         for warning in [*(f"{path}: {fault}" for fault in score.warnings), *(each.message for each in caught)]:
             print(f"Warning: {warning}", file=sys.stderr)
         if isinstance(result, Layer):
-            output = (self.options.into or path.parent).absolute() / f"{path.stem}.{result.tag}.xml"
+            folder = (self.options.into or path.parent).absolute()
+            output = folder / name_for(folder, f"{path.stem}.{result.tag}.xml")
             if output in written:
                 raise BadFileError(path, f"another score's layer is already {output}", "Rename one of the two")
             refuse_to_overwrite(output, *self.options.scores)

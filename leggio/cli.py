@@ -3,7 +3,6 @@
 import gc
 import logging
 import os
-import sys
 import unicodedata
 from collections.abc import Iterable
 from importlib import import_module
@@ -13,6 +12,7 @@ from pkgutil import iter_modules
 import click
 
 from leggio import __version__
+from leggio.console import prepare_streams
 from leggio.errors import LeggioError
 
 _PACKAGES = ("leggio_device.commands", "leggio_host.commands")
@@ -70,7 +70,5 @@ def main() -> None:
     gc.set_threshold(20_000)  # imports and scores make many objects and little garbage
     logging.basicConfig(format="%(message)s")
     logging.getLogger("leggio_device").setLevel(logging.INFO)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     leggio(prog_name="leggio")

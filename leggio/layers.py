@@ -5,6 +5,7 @@ import re
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import ClassVar, Self, TypeVar
 
@@ -80,8 +81,10 @@ def save_layer(layer: Layer, path: str | os.PathLike[str], *, score_path: str | 
     path, score_path = Path(path), Path(score_path)
     refuse_to_overwrite(path, score_path)
     root = new_layer(_tag_of(type(layer)), layer.version)
-    way = os.path.relpath(score_path.parent.resolve() / score_path.name, path.parent.resolve())
-    root.set("target", Path(way).as_posix())
+    way = score_path.parent.resolve() / score_path.name
+    with suppress(ValueError):  # no way leads from one drive to another
+        way = Path(os.path.relpath(way, path.parent.resolve()))
+    root.set("target", way.as_posix())
     layer.write(LayerDocument(root, layer.version, load_target(score_path)))
     write_document(path, root)
 

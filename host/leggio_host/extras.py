@@ -1,6 +1,8 @@
 """The libraries that only the host needs."""
 
+import os
 import shlex
+import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,5 +16,6 @@ def host_extra() -> Iterator[None]:
     try:
         yield
     except ModuleNotFoundError as error:
-        remedy = f"Run: {shlex.quote(sys.executable)} -m pip install 'leggio[host]'"
+        join = subprocess.list2cmdline if "COMSPEC" in os.environ else shlex.join  # cmd knows no single quotes
+        remedy = f"Run: {join([sys.executable, '-m', 'pip', 'install', 'leggio[host]'])}"
         raise LeggioError(f"This command needs {error.name}, which comes with the host extra. {remedy}") from error

@@ -1,11 +1,12 @@
 """Writing that a fault or a power cut cannot leave half done."""
 
+import errno
 import os
 import secrets
 import stat
-import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
 from itertools import count
 from pathlib import Path
 from typing import BinaryIO, cast
@@ -14,6 +15,10 @@ from leggio.errors import BadFileError
 
 _MOST_SYNCED_SINGLY = 50
 _MOST_LINKS = 40
+_DISK_FAULTS = (errno.EIO, errno.ENOSPC)
+_IN_USE = (5, 32)  # Windows' numbers for it
+_RENAME_WAITS_S = (0.01, 0.05, 0.2, 0.5, 1.0)
+BINARY: int = getattr(os, "O_BINARY", 0)  # without it, a descriptor on Windows changes line ends
 
 
 @contextmanager
@@ -24,8 +29,8 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         with temporary.open("x+b") as file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
-        temporary.replace(path)
+            sync_file(file.fileno())
+        rename(temporary, path)
         sync_folder(path.parent)
     except OSError as error:
         raise unwritable(path, error) from error
@@ -83,6 +88,11 @@ def write_atomically(path: Path, data: bytes) -> None:
         file.write(data)
 
 
+def write_output(path: Path, data: bytes) -> None:
+    with writing_output(path) as file:
+        file.write(data)
+
+
 def make_folder(path: Path) -> None:
     try:
         missing = [folder for folder in (path, *path.parents) if not folder.is_dir()]
@@ -96,10 +106,22 @@ def make_folder(path: Path) -> None:
 def move_into_place(whole: Path, path: Path) -> None:
     """Rename a file or a folder that is already on the disk."""
     try:
-        whole.rename(path)
+        rename(whole, path)
     except OSError as error:
         raise unwritable(path, error) from error
     sync_folder(path.parent)
+
+
+def rename(old: str | Path, new: str | Path) -> None:
+    """As `os.replace`. Windows refuses while a reader or a virus scanner has either open, which is seldom for long."""
+    waits_s = list(_RENAME_WAITS_S)
+    while True:
+        try:
+            return os.replace(old, new)  # noqa: PTH105 - pathlib is too slow for ten thousand takes
+        except PermissionError as error:
+            if not waits_s or getattr(error, "winerror", None) not in _IN_USE:
+                raise
+            time.sleep(waits_s.pop(0))
 
 
 def free_name(path: Path, word: str) -> Path:
@@ -108,34 +130,64 @@ def free_name(path: Path, word: str) -> Path:
     return next(name for name in names if not os.path.lexists(name))
 
 
+def sync_file(descriptor: int) -> None:
+    """Put it on the disk. Windows needs it open for writing, and a Mac's `fsync` stops at the drive's cache."""
+    os.fsync(descriptor)
+    try:
+        import fcntl  # noqa: PLC0415 - Windows has none
+    except ImportError:
+        return
+    if full_sync := getattr(fcntl, "F_FULLFSYNC", None):
+        with _where_possible():
+            fcntl.fcntl(descriptor, full_sync)
+
+
 def sync_folder(path: Path) -> None:
     """Make its names durable. Some file systems cannot, and need not."""
     with suppress(OSError):
-        descriptor = os.open(path, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)
+        _sync_path(path, sync_file)
 
 
 def sync_many(paths: Sequence[str]) -> None:
     """Make files, or the names in folders, durable. They share a file system, which Linux can flush in one wait."""
-    if len(paths) > _MOST_SYNCED_SINGLY and sys.platform == "linux" and _sync_file_system(paths[0]):
+    if len(paths) > _MOST_SYNCED_SINGLY and _sync_file_system(paths[0]):
         return
-    for path in map(Path, paths):
-        if path.is_dir():
-            sync_folder(path)
-            continue
-        with path.open("r+b") as file:
-            os.fsync(file.fileno())
+    for number, path in enumerate(map(Path, paths), 1):
+        with _where_possible() if path.is_dir() else nullcontext():
+            _sync_path(path, sync_file if number == len(paths) else os.fsync)  # the drive's cache is emptied once
+
+
+def _sync_path(path: Path, sync: Callable[[int], None]) -> None:
+    try:
+        descriptor = os.open(path, os.O_RDWR | BINARY)  # as text, Windows would cut a Ctrl+Z off its end
+    except (IsADirectoryError, PermissionError):
+        descriptor = os.open(path, os.O_RDONLY | BINARY)
+    try:
+        sync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def _where_possible() -> Iterator[None]:
+    """A file system may lack a kind of flush, but one that fails is a fault."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno in _DISK_FAULTS:
+            raise
 
 
 def _sync_file_system(path: str) -> bool:
     import ctypes  # noqa: PLC0415 - only a large pull needs it
 
+    try:
+        syncfs = ctypes.CDLL(None).syncfs
+    except (AttributeError, OSError, TypeError):  # a Mac's C library lacks it, and Windows has none by that name
+        return False
     descriptor = os.open(path, os.O_RDONLY)
     try:
-        return not ctypes.CDLL(None).syncfs(descriptor)
+        return not syncfs(descriptor)
     finally:
         os.close(descriptor)
 

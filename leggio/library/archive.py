@@ -7,7 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from leggio.errors import BadFileError, LeggioError
-from leggio.formats.atomic import make_folder, move_into_place, unwritable, write_atomically
+from leggio.formats.atomic import make_folder, move_into_place, rename, unwritable, write_atomically
 from leggio.library.editions import Edition
 from leggio.library.places import LAYERS_SUFFIX, OWN_FOLDER, SPOOLS_NAME, layers_in_library
 from leggio.library.spool import Header, Spool
@@ -73,6 +73,7 @@ class Archive:
                         move_into_place(draft, folder)
                 finally:
                     shutil.rmtree(draft, ignore_errors=True)
+            spool.release()  # Windows removes no folder with an open file in it
             _remove(spool.folder)
         except OSError as error:
             raise unwritable(spool.folder, error) from error
@@ -116,5 +117,5 @@ def _remove(folder: Path) -> None:
     going = folder.with_name(".going")
     shutil.rmtree(going, ignore_errors=True)
     with suppress(FileNotFoundError):
-        folder.rename(going)
+        rename(folder, going)
     shutil.rmtree(going, ignore_errors=True)

@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from leggio.formats.atomic import make_folder, move_into_place, replacing
 from leggio.formats.files import open_file
+from leggio.formats.names import name_for
 from leggio.library.places import absolute
 
 SCORES_FOLDER = "scores"
@@ -62,11 +63,12 @@ class Edition:
             draft = folder.with_name(f".{folder.name}.part")
             shutil.rmtree(draft, ignore_errors=True)
             for name, content in self.files.items():
-                make_folder((draft / name).parent)
-                with replacing(draft / name) as file:
+                copy = draft.joinpath(*(name_for(draft, part) for part in name.split("/")))
+                make_folder(copy.parent)
+                with replacing(copy) as file:
                     file.write(_bytes_of(content))
             move_into_place(draft, folder)
-        return f"{SCORES_FOLDER}/{folder.name}/{self.path.name}"
+        return f"{SCORES_FOLDER}/{folder.name}/{name_for(folder, self.path.name)}"
 
     def is_kept_as(self, copy: Path) -> bool:
         return copy.parent.name == self._digest()

@@ -1,7 +1,6 @@
 """Turns a spool into a take's files, whether it was closed or cut off."""
 
 import hashlib
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,8 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from leggio.formats.atomic import unwritable, write_atomically
+from leggio.formats.atomic import sync_many, unwritable, write_atomically
+from leggio.formats.audio import open_sound_file
 from leggio.formats.midi_writer import midi_bytes
 from leggio.library.spool import SAMPLE_BYTES, SAMPLES_NAME, Header
 from leggio.library.take_path import Waypoint, path_bytes
@@ -91,17 +91,16 @@ def _write_audio(raw: Path, header: Header, path: Path) -> tuple[float, float]:
         return 0.0, 0.0
     kept = np.sort(np.argsort(-peaks, kind="stable")[:_MOST_FLAC_CHANNELS])
     try:
-        with soundfile.SoundFile(bytes(path), "w", header.sample_rate_hz, len(kept), "PCM_24", format="FLAC") as file:
+        with open_sound_file(path, "w", header.sample_rate_hz, len(kept), "PCM_24", format="FLAC") as file:
             for block in _blocks(raw, header.channel_count):
                 file.write(block[:, kept])
         # libsndfile says nothing if the last block did not fit on the disk.
-        with soundfile.SoundFile(bytes(path)) as file:
+        with open_sound_file(path) as file:
             file.seek(frame_count - 1)
             file.read(1)
     except (soundfile.LibsndfileError, AssertionError) as error:
         raise unwritable(path, OSError(str(error))) from error
-    with path.open("rb") as written:
-        os.fsync(written.fileno())
+    sync_many([str(path)])
     return frame_count / header.sample_rate_hz, round(float(peaks.max()), 6)
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from leggio.errors import LeggioError
 from leggio.formats.files import parse_toml, read_text
+from leggio.formats.names import name_for
 
 LAYERS_SUFFIX = ".leggio"
 MARKINGS_NAME = "markings.toml"
@@ -65,9 +66,9 @@ def layers_in_library(score: Path, library: Path) -> Path:
     score, library = absolute(score), library.resolve()
     if score.parent.is_relative_to(library):
         return layers_beside(score)
-    namesake = library / score.name
+    namesake = library / name_for(library, score.name, LAYERS_SUFFIX)
     with suppress(OSError):
         if namesake.exists() and not filecmp.cmp(score, namesake, shallow=False):
             mark = hashlib.sha256(bytes(score)).hexdigest()[:6]
-            return layers_beside(namesake.with_stem(f"{score.stem} {mark}"))
+            return layers_beside(namesake.with_stem(f"{namesake.stem} {mark}"))
     return layers_beside(namesake)

@@ -3,7 +3,6 @@
 It is a journal of JSON lines, the first of which describes it, and raw 24-bit samples. Both only grow.
 """
 
-import fcntl
 import json
 import os
 from contextlib import suppress
@@ -13,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from leggio.arrays import Samples
-from leggio.formats.atomic import sync_folder
+from leggio.formats.atomic import BINARY, sync_file, sync_folder
+from leggio.library.locks import lock_folder
 
 VERSION = 1
 JOURNAL_NAME, SAMPLES_NAME = "journal.jsonl", "samples.raw"
@@ -37,18 +37,13 @@ class Spool:
     def __init__(self, folder: Path) -> None:
         """Raises `BlockingIOError` if it is in use."""
         self.folder = folder
-        self._lock = os.open(folder, os.O_RDONLY)
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
-            os.close(self._lock)
-            raise
+        self._lock = lock_folder(folder)
         self._files: dict[str, int] = {}
         self.sample_bytes = 0
 
     def begin(self, header: Header) -> None:
         for name in (JOURNAL_NAME, SAMPLES_NAME):
-            self._files[name] = os.open(self.folder / name, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+            self._files[name] = os.open(self.folder / name, os.O_WRONLY | os.O_CREAT | os.O_EXCL | BINARY, 0o666)
         self.add({"version": VERSION, **header._asdict()})
         self.sync()
         for folder in (self.folder, self.folder.parent):
@@ -66,12 +61,15 @@ class Spool:
 
     def sync(self) -> None:
         for descriptor in self._files.values():
-            os.fsync(descriptor)
+            sync_file(descriptor)
 
     def release(self) -> None:
-        for descriptor in (*self._files.values(), self._lock):
+        """It may be called again."""
+        while self._files:
             with suppress(OSError):
-                os.close(descriptor)
+                os.close(self._files.popitem()[1])
+        with suppress(OSError):
+            self._lock.close()
 
     def read_journal(self) -> tuple[Header | None, list[list[Any]]]:
         """As far as it is whole. Raises `ValueError` if another version wrote it."""

@@ -7,11 +7,12 @@ import json
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from leggio.errors import BadFileError
 from leggio.formats.atomic import sync_folder, unwritable, write_atomically
+from leggio.formats.names import name_found, portable_name
 from leggio.library.places import LAYERS_SUFFIX
 
 VERSION = 1
@@ -64,7 +65,12 @@ class Take:
     @property
     def score(self) -> Path | None:
         """The score as it was when this was played, for `load_score`."""
-        return self.layers / self.facts.score if self.facts.score else None
+        path = self.layers
+        for name in PurePosixPath(self.facts.score).parts:
+            if (portable := portable_name(name)) != name:  # it may have been pulled onto a disk that refuses it
+                name = name_found(path, name) or portable
+            path /= name
+        return path if self.facts.score else None
 
     @property
     def is_starred(self) -> bool:
@@ -119,7 +125,7 @@ def find_takes(folder: Path, on_fault: Callable[[BadFileError], object] | None =
 
 
 def _facts(content: dict[str, Any]) -> TakeFacts:
-    score = Path(content["score"])
+    score = PurePosixPath(content["score"])
     if score.is_absolute() or ".." in score.parts:
         raise ValueError("its score must be in the folder of its piece")
     return TakeFacts(

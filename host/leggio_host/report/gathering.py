@@ -9,6 +9,7 @@ from typing import NamedTuple
 import soundfile
 
 from leggio.errors import BadFileError, LeggioError
+from leggio.formats.audio import open_sound_file
 from leggio.score.model import Score
 from leggio_host.progress import Progress
 from leggio_host.report.counterparts import counterparts, on_edition
@@ -85,7 +86,8 @@ def gather(
 def _work(source: Source | Unusable) -> float:
     with suppress(soundfile.LibsndfileError, OSError):
         if isinstance(source, Source) and source.paths[0].is_file():
-            return 0.1 + float(soundfile.info(bytes(source.paths[0])).duration) / _RECORDED_S_LIKE_KEYS
+            with open_sound_file(source.paths[0]) as file:
+                return 0.1 + float(file.frames / file.samplerate) / _RECORDED_S_LIKE_KEYS
     return 1.0
 
 

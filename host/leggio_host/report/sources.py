@@ -12,6 +12,7 @@ from typing import NamedTuple
 from leggio.errors import BadFileError, LeggioError
 from leggio.formats.files import visible_entries
 from leggio.formats.load import MIDI_SUFFIXES, load_score
+from leggio.formats.names import portable_name
 from leggio.library.editions import score_files
 from leggio.library.places import LAYERS_SUFFIX
 from leggio.library.takes import Take, find_takes, is_take, read_take
@@ -143,7 +144,7 @@ def _identity(found: Take | Path | Unusable) -> str:
 
 
 def _plain(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
+    return unicodedata.normalize("NFC", portable_name(name)).casefold()
 
 
 def _music(score: Score) -> tuple[object, ...]:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import mimetypes
 import tempfile
 import threading
 from collections.abc import Callable, Sequence
@@ -32,8 +33,13 @@ from leggio_host.studio.serving import keep_to_own_origin
 from leggio_host.studio.take_pages import take_pages
 from leggio_host.studio.take_shelf import TakeShelf
 
+# Windows' registry often has others, and a browser runs no script that comes as plain text.
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html", ".csv": "text/csv"}
+
 
 def make_app(collection: Collection, soundfont: Path | None = None, take_folders: Sequence[Path] = ()) -> Flask:
+    for suffix, kind in _MEDIA_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     app = Flask(__name__)
     app.config["MAX_CONTENT_LENGTH"] = LARGEST_BYTES
     keep_to_own_origin(app)

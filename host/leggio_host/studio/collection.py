@@ -1,15 +1,17 @@
 """The scores that the studio may open: those in the library, and the bundled ones."""
 
+import os
 import tempfile
 import unicodedata
 from collections.abc import Callable
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from leggio.errors import BadFileError, LeggioError
 from leggio.expression.phrasing import Phrasing
 from leggio.formats.atomic import make_folder, write_atomically
 from leggio.formats.load import MIDI_SUFFIXES, MUSICXML_SUFFIXES, load_score
+from leggio.formats.names import is_one_name, name_for
 from leggio.library.places import LAYERS_SUFFIX, layers_of
 from leggio.library.shelf import bundled_scores, score_paths
 
@@ -35,9 +37,7 @@ class Collection:
     def path_of(self, name: str) -> Path:
         shelf, _, relative = name.partition("/")
         steps = relative.split("/")
-        is_plain = all(
-            step and step[0] != "." and "\0" not in step and not step.endswith(LAYERS_SUFFIX) for step in steps
-        )
+        is_plain = all(is_one_name(step) and step[0] != "." and not step.endswith(LAYERS_SUFFIX) for step in steps)
         if shelf in self._shelves and is_plain:
             path = self._shelves[shelf].joinpath(*steps)
             if path.suffix.lower() in _SUFFIXES and is_within(path, self._shelves[shelf]):
@@ -60,7 +60,7 @@ class Collection:
 
     def add(self, file_name: str, content: bytes) -> str:
         """Store a score. It never replaces a different one."""
-        name = Path(_tidy(file_name))
+        name = Path(_tidy(file_name, self.library))
         if name.suffix.lower() not in _SUFFIXES:
             remedy = "Export it from your notation program (in MuseScore: File, Export, MusicXML)"
             raise BadFileError(name, "the studio opens only MusicXML and MIDI", remedy)
@@ -77,25 +77,25 @@ class Collection:
 
 def try_upload(file_name: str, content: bytes, check: Callable[[Path], object]) -> None:
     """Check it in a temporary folder, so that a bad file never enters the library."""
-    with tempfile.TemporaryDirectory(prefix="leggio-") as folder:
-        path = Path(folder, _tidy(file_name))
+    with tempfile.TemporaryDirectory(prefix="leggio-", ignore_cleanup_errors=True) as folder:
+        path = Path(folder, _tidy(file_name, Path(folder)))
         path.write_bytes(content)
         try:
             check(path)
         except LeggioError as error:
-            raise LeggioError(str(error).replace(f"{folder}/", "")) from error
+            raise LeggioError(str(error).replace(folder + os.sep, "")) from error
 
 
 def _check(path: Path) -> None:
     Phrasing(load_score(path), 0)
 
 
-def _tidy(file_name: str) -> str:
+def _tidy(file_name: str, folder: Path) -> str:
     last = unicodedata.normalize("NFC", file_name).replace("\\", "/").rpartition("/")[2]
-    name = Path(
+    name = PurePosixPath(
         "".join(letter for letter in last if letter.isprintable() or letter == "\u3000").lstrip(". ") or "score"
     )
-    return name.stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore") + name.suffix[:12]
+    return name_for(folder, name.stem.encode()[:_LONGEST_STEM_BYTES].decode(errors="ignore") + name.suffix[:12])
 
 
 def is_within(path: Path, folder: Path) -> bool:

@@ -27,7 +27,7 @@ class GrooveFiles:
 
     @cached_property
     def _folder(self) -> tempfile.TemporaryDirectory[str]:
-        return tempfile.TemporaryDirectory(prefix="leggio-")
+        return tempfile.TemporaryDirectory(prefix="leggio-", ignore_cleanup_errors=True)
 
     def add(self, file_name: str, content: bytes) -> str:
         digest = hashlib.sha256(file_name.encode(errors="replace") + content).hexdigest()[:16]
@@ -36,7 +36,7 @@ class GrooveFiles:
         self._opened.pop(name, None)
         try_upload(file_name, content, lambda path: self._opened.setdefault(name, Path(shutil.copy(path, home))))
         while len(self._opened) > _KEPT_FILES:
-            shutil.rmtree(self._opened.pop(next(iter(self._opened))).parent)
+            shutil.rmtree(self._opened.pop(next(iter(self._opened))).parent, ignore_errors=True)
         return name
 
     def take(self, name: str) -> Path:
@@ -59,7 +59,7 @@ class GrooveFiles:
 
     def plainly(self, message: str) -> str:
         """With each opened file called by its own name."""
-        return re.sub(rf"{re.escape(self._folder.name)}/\w+/", "", message) if self._opened else message
+        return re.sub(rf"{re.escape(self._folder.name)}[/\\]\w+[/\\]", "", message) if self._opened else message
 
     def _opened_path(self, name: str) -> Path:
         if name not in self._opened:

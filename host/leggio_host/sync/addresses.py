@@ -26,10 +26,13 @@ Address: TypeAlias = SshAddress | Path
 
 def parse_address(text: str) -> Address | None:
     """None for a bare word that is no folder: a mistyped name must not become a new library."""
-    if text and os.path.isdir(text):
+    if text and (os.path.isdir(text) or os.path.splitdrive(text)[0]):
         return Path(text).resolve()
-    if not text.startswith("ssh://") and not re.match("[^/]*[@:]", text):
-        return Path(os.path.expanduser(text)).resolve() if "/" in text else None
+    if re.match(r"[A-Za-z]:\\", text):
+        raise LeggioError(f"{text} is on a drive, and this computer has no drive letters. Write {FORMS}.")
+    first_name, *further = text.replace(os.path.sep, "/").split("/")
+    if not re.search("[@:]", first_name):
+        return Path(os.path.expanduser(text)).resolve() if further else None
     if not (match := (_AS_URL if text.startswith("ssh://") else _AS_FOR_SCP).fullmatch(text)):
         raise LeggioError(f"{text!r} is not an address. Write {FORMS}.")
     parts = match.groupdict("")

@@ -6,8 +6,14 @@ import stat
 from typing import BinaryIO
 
 from leggio.errors import BadFileError
+from leggio.formats.atomic import BINARY
+from leggio.formats.names import is_one_name
 
 UNREADABLE = "unreadable"  # in the place of a digest
+# Where a system lacks one of these, the look at the name just before it is opened has to do.
+UNFOLLOWED: int = BINARY | getattr(os, "O_NOFOLLOW", 0)
+_UNWAITED: int = getattr(os, "O_NONBLOCK", 0)
+_NAME_SURROGATE = 1 << 29  # marks Windows' links and junctions among its reparse points
 
 
 class Confines:
@@ -18,11 +24,11 @@ class Confines:
         """No part of it is a link, whether it exists yet or not."""
         path, exists = self.root.rstrip("/"), True
         for part in name.split("/"):
-            if part in ("", ".", "..") or "\0" in part:
+            if not is_one_name(part):
                 raise BadFileError(ascii(name), "this name would lead out of the library", "It is left alone")
             path = f"{path}/{part}"
             try:
-                if exists and stat.S_ISLNK(os.lstat(path).st_mode):
+                if exists and is_link(os.lstat(path)):
                     raise BadFileError(path, "it is a link, and sync follows none", "Put a copy in its place")
             except OSError:
                 exists = False
@@ -30,11 +36,12 @@ class Confines:
 
     def open(self, name: str) -> BinaryIO:
         """A pipe or a device is refused, not waited for."""
-        descriptor = os.open(self.path(name), os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
-        if not stat.S_ISREG(os.fstat(descriptor).st_mode):
+        if stat.S_ISREG(os.lstat(path := self.path(name)).st_mode):
+            descriptor = os.open(path, os.O_RDONLY | UNFOLLOWED | _UNWAITED)
+            if stat.S_ISREG(os.fstat(descriptor).st_mode):
+                return os.fdopen(descriptor, "rb")
             os.close(descriptor)
-            raise OSError(0, "it is not a plain file")
-        return os.fdopen(descriptor, "rb")
+        raise OSError(0, "it is not a plain file")
 
     def digest(self, name: str) -> str | None:
         """None if nothing has that name."""
@@ -45,6 +52,10 @@ class Confines:
             return None
         except (OSError, BadFileError):
             return UNREADABLE
+
+
+def is_link(status: os.stat_result) -> bool:
+    return stat.S_ISLNK(status.st_mode) or bool(getattr(status, "st_reparse_tag", 0) & _NAME_SURROGATE)
 
 
 def digest_of(file: BinaryIO) -> str:

@@ -17,7 +17,7 @@ from leggio.library.places import LAYERS_SUFFIX, MARKINGS_NAME, layers_of
 from leggio.library.shelf import holds_pages, score_paths
 from leggio_host.sync.confines import digest_of
 
-_checking = threading.Lock()  # the PDF reader allows one thread
+_checking = threading.RLock()  # the PDF reader allows one thread
 
 
 class Item(NamedTuple):

@@ -1,6 +1,5 @@
 """Brings a stand's takes, their scores and its interpretations into its room's folder, and overwrites nothing."""
 
-import os
 from collections import Counter
 from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +10,7 @@ from leggio.errors import BadFileError, LeggioError
 from leggio.library.places import LAYERS_SUFFIX, OWN_FOLDER, SPOOLS_NAME
 from leggio_host.sync.fetching import Fetcher
 from leggio_host.sync.inventory import Inventory
+from leggio_host.sync.room_names import RoomNames
 from leggio_host.sync.rooms import Room
 from leggio_host.sync.store import Store
 from leggio_host.sync.visits import Visit, missing_library
@@ -30,10 +30,12 @@ class Pull:
             self._there, here = stand.inventory(), listing.result()
         for fault in self._there["unread"]:
             visit.fail(f"{fault}. Check its permissions.")
+        self._name_here = RoomNames(room.folder, self._there).name_here
         names = self._names_to_digest(here)
         self._digests = dict(zip(names, stand.digests(names), strict=True))
         self._unsafe_pieces: set[str] = set()  # whose takes may lack their score here
-        wants = Wants(str(room.folder), here, self._digests)
+        wants = Wants(str(room.folder), here, self._digests, self._name_here)
+        self._copies = wants.copies
         self._editions = self._plan(wants.of_edition, self._there["editions"])
         self._takes = self._plan(wants.of_take, self._there["takes"])
         self._layers = self._plan(wants.of_layer, self._there["layers"])
@@ -87,9 +89,9 @@ class Pull:
         return [*there["layers"], *(there["editions"] if self._frees else ()), *takes]
 
     def _is_half_here(self, folder: str, here: Inventory) -> bool:
-        if folder in here["takes"]:
-            return here["takes"][folder]["facts"] != self._there["takes"][folder]["facts"]
-        return bool(self._store.names_in(folder))
+        if (copy := self._name_here(folder)) in here["takes"]:
+            return here["takes"][copy]["facts"] != self._there["takes"][folder]["facts"]
+        return bool(self._store.names_in(copy))
 
     def _plan(self, want: Callable[[str, _Listed], Bundle], listed: Mapping[str, _Listed]) -> list[Bundle]:
         bundles = []
@@ -103,24 +105,24 @@ class Pull:
 
     def _tell(self, verb: str, bundles: list[Bundle]) -> None:
         for piece, take_count in Counter(_piece_of(each.name) for each in bundles if each.is_take).items():
-            self._visit.say(f"{verb} {counted(take_count, 'take')} of {piece}")
+            self._visit.say(f"{verb} {counted(take_count, 'take')} of {piece}{self._renaming(piece)}")
         for bundle in bundles:
             file = bundle.files[-1]
-            if file.new_name != file.name and (bundle.is_take or bundle.name == file.name):
+            if file.new_name != self._name_here(file.name) and (bundle.is_take or bundle.name == file.name):
                 new_name = file.new_name.rpartition("/")[0] if bundle.is_take else file.new_name
                 self._visit.say(f"{verb} {bundle.name} as {new_name}, because another has its name here")
             elif bundle.name == file.name:
-                self._visit.say(f"{verb} {bundle.name}")
+                self._visit.say(f"{verb} {bundle.name}{self._renaming(bundle.name)}")
+
+    def _renaming(self, name: str) -> str:
+        return "" if (new_name := self._name_here(name)) == name else f" as {new_name}, a name that this disk can hold"
 
     def _free(self, failed: set[str]) -> None:
-        os.sync()  # a copy behind FUSE, as on an NTFS stick, may not be on the disk yet
-        freed = [
-            sum(take["sizes"].values())
-            for folder, take in self._there["takes"].items()
-            if folder not in failed
-            and _piece_of(folder) not in self._unsafe_pieces
-            and self._stand.remove_take(folder, take)
-        ]
+        safe = {name for name in self._copies if name not in failed and _piece_of(name) not in self._unsafe_pieces}
+        takes = {folder: take for folder, take in self._there["takes"].items() if folder in safe}
+        if takes:
+            self._store.secure_copies([copy for name in safe for copy in self._copies[name]])
+        freed = [sum(take["sizes"].values()) for folder, take in takes.items() if self._stand.remove_take(folder, take)]
         left = f", and left {count}" if (count := len(self._there["takes"]) - len(freed)) else ""
         self._visit.say(f"freed {counted(len(freed), 'take')} there ({size_in_words(sum(freed))}){left}")
 

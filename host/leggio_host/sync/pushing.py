@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from leggio.errors import BadFileError, LeggioError
 from leggio.formats.load import IMAGE_SUFFIXES
+from leggio.formats.names import folded
 from leggio.library.places import LAYERS_SUFFIX
 from leggio_host.sync.parcels import Item, Parcel
 from leggio_host.sync.store import BLOCK_BYTES, Store
@@ -21,13 +22,14 @@ class _Change(NamedTuple):
 
 class Push:
     def __init__(self, visit: Visit, store: Store, parcels: list[Parcel]) -> None:
-        self._visit, self._store, self._parcels = visit, store, parcels
+        self._visit, self._store = visit, store
         self._library = store.describe()
         if not (self._library["exists"] or self._library["may_be_made"]):
             raise missing_library(self._library)
-        names = [item.name for parcel in parcels for item in parcel.items]
+        self._parcels = self._named_as_there(parcels)
+        names = [item.name for parcel in self._parcels for item in parcel.items]
         self._there = dict(zip(names, store.digests(names), strict=True))
-        self._pushed = store.pushed()
+        self._pushed, self._parcel_count = store.pushed(), len(parcels)
 
     def run(self, *, is_dry: bool) -> None:
         changes = [change for parcel in self._parcels if (change := self._plan(parcel))]
@@ -35,7 +37,7 @@ class Push:
         if byte_count > self._library["free_bytes"]:
             cause = f"it has {size_in_words(self._library['free_bytes'])} free, and needs {size_in_words(byte_count)}"
             raise BadFileError(self._library["root"], cause, "Pull its takes with --free to make room")
-        same_count = len(self._parcels) - len(changes) - len(self._visit.faults)
+        same_count = self._parcel_count - len(changes) - len(self._visit.faults)
         if is_dry:
             sent_count = len(changes)
             for change in changes:
@@ -48,18 +50,34 @@ class Push:
                 self._store.forget_incoming()
         self._visit.say(f"{counted(sent_count, 'piece')} {'to send' if is_dry else 'sent'}, {same_count} already there")
 
+    def _named_as_there(self, parcels: list[Parcel]) -> list[Parcel]:
+        names = [name for parcel in parcels for name in (parcel.name, *(item.name for item in parcel.items))]
+        new_names = dict(zip(names, self._store.names_for(names), strict=True))
+        named, owners = [], {name: name for name, new_name in new_names.items() if name == new_name}
+        for parcel in parcels:
+            items = [item._replace(name=new_names[item.name]) for item in parcel.items]
+            if clash := next((i for i in parcel.items if owners.setdefault(new_names[i.name], i.name) != i.name), None):
+                cause = f"it would have the same name there as {owners[new_names[clash.name]]}"
+                self._visit.fail(BadFileError(clash.path, cause, "Rename one of them"))
+                continue
+            if (name := new_names[parcel.name]) != parcel.name:
+                self._visit.say(f"{parcel.name} is {name} there, a name that any disk can hold")
+            named.append(Parcel(name, items, parcel.check, parcel.is_folder))
+        return named
+
     def _plan(self, parcel: Parcel) -> _Change | None:
-        items = []
+        names = [f"{parcel.name}/{name}" for name in self._store.names_in(parcel.name)] if parcel.is_folder else []
+        pages = [name for name in names if name.lower().endswith((*IMAGE_SUFFIXES, ".pdf", ".json"))]
+        stale_pages = [name for name in pages if name not in self._there]
+        items, going = [], set(map(folded, stale_pages))  # on some disks Page1.png takes page1.png with it
         for item in parcel.items:
-            if self._there[item.name] == item.digest:
+            if self._there[item.name] == item.digest and folded(item.name) not in going:
                 continue
             if item.is_layer and self._there[item.name] and self._pushed.get(item.name) == item.digest:
                 self._visit.say(f"{item.name} was changed there and not here, so it stays")
             else:
                 items.append(item)
-        names = [f"{parcel.name}/{name}" for name in self._store.names_in(parcel.name)] if parcel.is_folder else []
-        pages = [name for name in names if name.lower().endswith((*IMAGE_SUFFIXES, ".pdf", ".json"))]
-        change = _Change(parcel, items, [name for name in pages if name not in self._there])
+        change = _Change(parcel, items, stale_pages)
         if not (change.items or change.stale_pages):
             return None
         try:
@@ -85,10 +103,10 @@ class Push:
                 self._visit.advance(offset)
                 if not (self._send(item, offset) or (offset and self._send(item, 0))):
                     raise BadFileError(item.path, "what arrived is not what was checked", "Push it again")
-            for item in change.items:
-                self._replace(change.parcel, item.name, item.digest, is_layer=item.is_layer)
             for name in change.stale_pages:
                 self._replace(change.parcel, name, None, is_layer=False)
+            for item in change.items:
+                self._replace(change.parcel, item.name, item.digest, is_layer=item.is_layer)
         except LeggioError as error:
             self._visit.fail(error)
             return False

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from leggio.formats.atomic import make_folder, write_atomically
+from leggio.formats.names import name_for
 from leggio.library.places import OWN_FOLDER
 from leggio_host.sync.addresses import short_name
 from leggio_host.sync.stands import Target
@@ -34,6 +35,7 @@ def assign_rooms(targets: Iterable[Target], into: Path) -> dict[Target, Room]:
         address = target.address
         name = target.name if target.is_saved else short_name(address).lstrip(".") or "library"
         source = name if target.is_saved else str(address) if isinstance(address, Path) else " ".join(address)
+        name = name_for(into, name)
         folders = (into / (name if number == 1 else f"{name}-{number}") for number in count(1))
         taken = {room.folder.name.casefold() for room in rooms.values()}
         free = (each for each in folders if each.name.casefold() not in taken and _may_hold(each, source))

@@ -5,7 +5,8 @@ The command that the other side's shell sees is always the same. The code, the f
 
 import json
 import os
-import pwd
+import re
+import shutil
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -17,7 +18,7 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, cast
 
-from leggio.errors import LeggioError
+from leggio.errors import LeggioError, how_to_install
 from leggio_host.sync.addresses import SshAddress
 from leggio_host.sync.store import Store
 from leggio_host.sync.wire import GREETING, CutOffError, Wire
@@ -27,6 +28,7 @@ _MODULES = (
     "leggio.errors",
     "leggio.formats.atomic",
     "leggio.formats.files",
+    "leggio.formats.names",
     "leggio.library.places",
     "leggio.library.takes",
     "leggio.library.editions",
@@ -54,6 +56,10 @@ _OPTIONS = (
     "RemoteCommand=none",
     "LogLevel=ERROR",
 )
+_ADD_OPENSSH = "Install OpenSSH's client, which Windows has in Settings, under Optional features."
+_COPY_KEY = (
+    "with ssh-copy-id" if shutil.which("ssh-copy-id") else "by adding your .pub file to its ~/.ssh/authorized_keys"
+)
 _KEY_NAMES = ("id_ed25519", "id_ecdsa", "id_rsa")
 _EXPLANATIONS = (
     (
@@ -65,7 +71,7 @@ _EXPLANATIONS = (
     (
         ("Permission denied (",),
         "it accepted none of your keys",
-        "Give it one with ssh-copy-id, or unlock it by ssh-add",
+        f"Give it one {_COPY_KEY}, or unlock it by ssh-add",
     ),
     (("python3",), "it has no Python 3.11 or later", "Install Leggio there"),
 )
@@ -80,7 +86,8 @@ def connect(address: SshAddress, *, may_ask: bool) -> Iterator[Store]:
             command = _ssh_command(address, stack, may_ask=may_ask)
             process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints)
         except FileNotFoundError:
-            raise LeggioError("ssh is not installed. It is in the package openssh-client.") from None
+            remedy = how_to_install("openssh-client", "openssh", _ADD_OPENSSH)
+            raise LeggioError(f"ssh is not installed. {remedy}") from None
         stack.callback(_end, process)
         reader, writer = cast("IO[bytes]", process.stdout), cast("IO[bytes]", process.stdin)
         with suppress(OSError):
@@ -138,21 +145,33 @@ def _ssh_command(address: SshAddress, stack: ExitStack, *, may_ask: bool) -> lis
     start += [f"-p{address.port}"] * bool(address.port)
     end = ["--", address.host, _COMMAND]
     # With checking switched off, ssh would go on past a changed key.
-    settings = subprocess.run([*start, "-G", *end], stdin=subprocess.DEVNULL, capture_output=True, check=False).stdout
-    return [*start, *["-oStrictHostKeyChecking=accept-new"] * (b"stricthostkeychecking false" in settings), *end]
+    is_unchecked = "stricthostkeychecking false" in _settings([*start, "-G", *end])
+    return [*start, *["-oStrictHostKeyChecking=accept-new"] * is_unchecked, *end]
+
+
+def _settings(command: list[str]) -> str:
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    return done.stdout.decode(errors="surrogateescape")
 
 
 def _config_of_home(stack: ExitStack) -> list[str]:
     """ssh looks in the account's home even where $HOME is another, as in a container or under sudo."""
-    own = Path.home() / ".ssh"
-    with suppress(KeyError):
-        if not own.is_dir() or own.resolve() == Path(pwd.getpwuid(os.getuid()).pw_dir, ".ssh").resolve():
-            return []
-    lines = [f'Include "{own}/config"', "Match all", f'UserKnownHostsFile "{own}/known_hosts"']
-    lines += [f'IdentityFile "{own / name}"' for name in _KEY_NAMES if (own / name).exists()]
-    config = stack.enter_context(tempfile.NamedTemporaryFile("w"))  # noqa: SIM115 - the stack closes it
-    print(*lines, "Include /etc/ssh/ssh_config", sep="\n", file=config, flush=True)
-    return ["-F", config.name]
+    own = Path(os.environ.get("HOME", ""), ".ssh")
+    if not own.is_absolute() or not os.path.isdir(own) or _folder_of_account() in (None, own.resolve()):
+        return []
+    home, system = own.as_posix(), Path(os.environ.get("PROGRAMDATA", "/etc"), "ssh/ssh_config").as_posix()
+    lines = [f'Include "{home}/config"', "Match all", f'UserKnownHostsFile "{home}/known_hosts"']
+    lines += [f'IdentityFile "{home}/{name}"' for name in _KEY_NAMES if (own / name).exists()]
+    config = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)), "config")
+    config.write_bytes(os.fsencode("\n".join([*lines, f'Include "{system}"', ""])))
+    return ["-F", str(config)]
+
+
+def _folder_of_account() -> Path | None:
+    """Where ssh looks by itself. None if it does not say, or not as a path of this system."""
+    defaults = _settings(["ssh", "-F", os.devnull, "-G", "localhost"])
+    named = re.search(r"(?m)^userknownhostsfile (.+?)[/\\]known_hosts\b", defaults)
+    return Path(named[1]).resolve() if named and Path(named[1]).is_absolute() else None
 
 
 def _end(process: "subprocess.Popen[bytes]") -> None:

@@ -12,7 +12,7 @@ import shutil
 import stat
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypedDict
 
@@ -20,15 +20,17 @@ from leggio.errors import BadFileError
 from leggio.formats.atomic import (
     free_name,
     make_folder,
+    rename,
     replacing,
     sync_folder,
     sync_many,
     unwritable,
     write_atomically,
 )
-from leggio.library.places import MEMORY_NAME, OWN_FOLDER, PUSHED_NAME
+from leggio.formats.names import name_for
+from leggio.library.places import LAYERS_SUFFIX, MEMORY_NAME, OWN_FOLDER, PUSHED_NAME
 from leggio.library.takes import FACTS_NAME, STAR_NAME
-from leggio_host.sync.confines import Confines
+from leggio_host.sync.confines import UNFOLLOWED, Confines
 from leggio_host.sync.inventory import Inventory, ListedTake, list_take, take_inventory
 
 VERSION = 1
@@ -53,10 +55,12 @@ class Store:
         self._root = Path(self._confines.root)
 
     def describe(self) -> Description:
-        nearest = next(folder for folder in (self._root, *self._root.parents) if os.path.isdir(folder))
+        nearest = next((folder for folder in (self._root, *self._root.parents) if os.path.isdir(folder)), None)
+        if not nearest:
+            raise BadFileError(self._root, "there is no such drive", "Check its letter, and that it is plugged in")
         boot = ""
         with suppress(OSError):
-            boot = Path("/proc/sys/kernel/random/boot_id").read_text()
+            boot = Path("/proc/sys/kernel/random/boot_id").read_text("ascii")
         return {
             "root": str(self._root),
             "machine": f"{platform.node()} {boot}",
@@ -73,6 +77,18 @@ class Store:
         with suppress(OSError, BadFileError), os.scandir(self._confines.path(folder)) as entries:
             return sorted(entry.name for entry in entries if not entry.name.startswith("."))
         return []
+
+    def names_for(self, names: list[str]) -> list[str]:
+        """What each is called here, which differs if this disk refuses it."""
+
+        @cache
+        def name_here(name: str) -> str:
+            folder, slash, last = name.rpartition("/")
+            folder = folder and name_here(folder)
+            piece = last.removesuffix(LAYERS_SUFFIX)  # a score's layers are named after it
+            return folder + slash + name_for(self._root / folder, piece, LAYERS_SUFFIX) + last[len(piece) :]
+
+        return list(map(name_here, names))
 
     def digests(self, names: list[str]) -> list[str | None]:
         return [self._confines.digest(name) for name in names]
@@ -111,7 +127,9 @@ class Store:
             if not os.path.isdir(folder := os.path.dirname(part)):
                 self._share_as_the_library_does()
                 make_folder(Path(folder))
-            with open(os.open(part, os.O_RDWR | os.O_CREAT | os.O_NOFOLLOW, 0o666), "r+b") as file:
+            if os.path.islink(part):
+                os.unlink(part)
+            with open(os.open(part, os.O_RDWR | os.O_CREAT | UNFOLLOWED, 0o666), "r+b") as file:
                 while block := file.read(min(BLOCK_BYTES, offset - file.tell())):
                     found.update(block)
                 for block in blocks:
@@ -139,14 +157,23 @@ class Store:
         try:
             if not os.path.isdir(folder := os.path.dirname(path)):
                 os.makedirs(folder, exist_ok=True)
-            os.replace(self._part(name, digest), path)
+            rename(self._part(name, digest), path)
         except OSError as error:
             raise unwritable(Path(path), error) from error
 
     def secure_names(self, names: list[str]) -> None:
-        folders = {name.rsplit("/", depth + 1)[0] for name in names for depth in range(name.count("/"))}
         with suppress(OSError):
-            sync_many([str(self._root), *(f"{self._root}/{folder}" for folder in folders)])
+            sync_many(self._folders_of(names))
+
+    def secure_copies(self, names: list[str]) -> None:
+        """Put files on the disk with their names, whenever they came, because their originals are about to go."""
+        if sync_all := getattr(os, "sync", None):
+            sync_all()  # a copy behind FUSE, as on an NTFS stick, may not be on the disk yet
+        try:
+            sync_many([*self._folders_of(names), *(f"{self._root}/{name}" for name in names)])
+        except OSError as error:
+            cause = f"the copies may not be on the disk ({error.strerror}), so nothing is freed"
+            raise BadFileError(self._root, cause, "Check the disk, and pull again") from error
 
     def replace(self, name: str, digest: str | None, dispensable: str | None, aside: str) -> str | None:
         """Put a received file in its place, or with no digest take the file away.
@@ -164,7 +191,7 @@ class Store:
             if digest:
                 self.secure([(name, digest)])
                 make_folder(path.parent)
-                os.replace(self._part(name, digest), path)
+                rename(self._part(name, digest), path)
             else:
                 path.unlink(missing_ok=True)
         except OSError as error:
@@ -194,7 +221,7 @@ class Store:
             if list_take(path) != copied or {n for n in os.listdir(path) if n[0] != "."} != copied["sizes"].keys():
                 return False
             make_folder(own)
-            os.rename(path, own / f"freed-{secrets.token_hex(6)}")  # so that half of it is never taken for the whole
+            rename(path, own / f"freed-{secrets.token_hex(6)}")  # so that half of it is never taken for the whole
         except FileNotFoundError:
             return False
         except OSError as error:
@@ -202,6 +229,10 @@ class Store:
         for freed in own.glob("freed-*"):
             shutil.rmtree(freed, ignore_errors=True)
         return True
+
+    def _folders_of(self, names: list[str]) -> list[str]:
+        folders = {name.rsplit("/", depth + 1)[0] for name in names for depth in range(name.count("/"))}
+        return [str(self._root), *(f"{self._root}/{folder}" for folder in folders)]
 
     def _part(self, name: str, digest: str) -> str:
         return f"{self._incoming}/{hashlib.sha256(ascii((name, digest)).encode()).hexdigest()}"

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import TYPE_CHECKING, Never, TextIO
+from typing import Never, TextIO
 
 import click
 
@@ -16,10 +16,8 @@ from leggio_host.sync.ssh import connect
 from leggio_host.sync.stands import Target
 from leggio_host.sync.store import Description, Store
 
-if TYPE_CHECKING:
-    pass
-
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_INTERRUPT_PERIOD_S = 0.2  # Windows notices Ctrl+C only between waits
 _UNWATCHED_PERIOD_S = 5.0  # between reports of progress that go to a log
 
 
@@ -89,7 +87,8 @@ def visit_all(
     for thread in threads:
         thread.start()
     for thread in threads:
-        thread.join()
+        while thread.is_alive():
+            thread.join(_INTERRUPT_PERIOD_S)
     return visits
 
 
