@@ -10,13 +10,14 @@ import click
 import mido
 
 from leggio.errors import BadFileError
-from leggio.formats.atomic import refuse_to_overwrite, write_atomically
+from leggio.formats.atomic import refuse_to_overwrite, write_output
 from leggio.formats.crestmuse.deviation_writer import write_deviation
 from leggio.formats.crestmuse.document import refuse_to_replace_score, write_document
 from leggio.formats.crestmuse.midi_xml import midi_xml_of
 from leggio.formats.crestmuse.scc import scc_of
 from leggio.formats.timed_song import TimedSong, song_bytes
 from leggio_host.aligning import KeysTake
+from leggio_host.output_paths import names_of, needs_no_ending
 
 MIDI, DEVIATION, SCC, MIDI_XML, APEX = FORMATS = "midi", "deviation", "scc", "midi-xml", "apex"
 # For each, its name for people, its usual ending, and the endings that ask for it.
@@ -39,9 +40,8 @@ class Output:
         cls, path: Path, formats: Sequence[str], inputs: Iterable[Path | None], plain_xml: str | None = DEVIATION
     ) -> "Output":
         """Checked before the long work, and not after it. `plain_xml` is the format of a name in .xml alone."""
-        name = path.name.lower()
-        meant = next((each for each in FORMATS if re.search(f"{_NAMES[each][2]}$", name)), None)
-        meant = meant or (plain_xml if name.endswith((".xml", ".xml.gz")) else None)
+        meant = next(filter(None, (_format_named(name, plain_xml) for name in names_of(path))), None)
+        meant = meant or (formats[0] if needs_no_ending(path) else None)
         if not meant or meant not in formats:
             endings = " or ".join(".xml" if each == plain_xml else _NAMES[each][1] for each in formats)
             raise BadFileError(path, "its name does not ask for a format that can be written", f"End it in {endings}")
@@ -62,11 +62,17 @@ class Output:
 
     def write_song(self, song: mido.MidiFile) -> None:
         if self.format == MIDI:
-            write_atomically(self.path, song_bytes(song))
+            write_output(self.path, song_bytes(song))
         else:
             write_document(self.path, scc_of(song) if self.format == SCC else midi_xml_of(song))
         self.tell()
 
     def tell(self, copy: Path | None = None) -> None:
-        beside = f", and beside it the score that it points at, {copy.name}" if copy else ""
+        place = "beside it" if copy and copy.parent == self.path.parent else "in this folder"
+        beside = f", and {place} the score that it points at, {copy.name}" if copy else ""
         click.echo(f"Wrote {self.path} as {_NAMES[self.format][0]}{beside}.", err=True)
+
+
+def _format_named(name: str, plain_xml: str | None) -> str | None:
+    meant = next((each for each in FORMATS if re.search(f"{_NAMES[each][2]}$", name)), None)
+    return meant or (plain_xml if name.endswith((".xml", ".xml.gz")) else None)

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from leggio.errors import BadFileError, LeggioError, require_instance
-from leggio.formats.atomic import write_atomically
+from leggio.formats.atomic import write_output
 from leggio.formats.crestmuse.deviation_writer import write_deviation
 from leggio.formats.crestmuse.document import refuse_to_replace_score
 from leggio.formats.timed_song import TimedSong, song_bytes
@@ -61,7 +61,7 @@ class AlignedTake:
 
     def write_midi(self, path: str | PathLike[str]) -> None:
         refuse_to_replace_score(Path(path))
-        write_atomically(Path(path), song_bytes(TimedSong.of(self._performance, self.score.title).as_midi()))
+        write_output(Path(path), song_bytes(TimedSong.of(self._performance, self.score.title).as_midi()))
 
     def write_deviation(self, path: str | PathLike[str], *, score_path: str | PathLike[str] | None = None) -> Path:
         """Write DeviationInstanceXML, and return the score that it points at.

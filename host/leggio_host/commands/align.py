@@ -16,6 +16,7 @@ from leggio.performance.table import write_csv
 from leggio.score.model import Score
 from leggio_host.aligning import Aligner, Findings, KeysTake, method_option, notes_of, parts_option
 from leggio_host.audio_takes.voice import WindTake
+from leggio_host.output_paths import is_standard_output
 from leggio_host.outputs import DEVIATION, Output
 from leggio_host.progress import showing_progress
 
@@ -62,7 +63,8 @@ def align(
         report_warnings(take_path, ["it was played from another edition; name the take alone to align it to that"])
     if written:
         written.write_take(notes_of(found, take_path), score_path)
-    _show(score, found, as_csv)
+    if as_csv or not (output and is_standard_output(output)):
+        _show(score, found, as_csv)
 
 
 def _files_of(take: Take) -> list[Path]:

@@ -15,7 +15,7 @@ from leggio.expression.phrasing import Phrasing
 from leggio.expression.rendering import render
 from leggio.expression.shaping import Loudness, Shaping
 from leggio.expression.synth import find_soundfont
-from leggio.formats.atomic import refuse_to_overwrite, replacing
+from leggio.formats.atomic import refuse_to_overwrite, writing_output
 from leggio.formats.load import load_score
 from leggio.library.interpretations import InterpretationFile, library_markings
 from leggio.library.places import layers_of
@@ -27,6 +27,7 @@ from leggio_host.commands.options import (
     part_option,
     soundfont_option,
 )
+from leggio_host.output_paths import is_standard_output, suffix_of
 from leggio_host.progress import showing_progress
 
 _SUFFIXES = (".mid", ".midi", ".wav")
@@ -87,7 +88,7 @@ def express(
 
     Example: leggio express largo.musicxml --phrase 15-18:maestoso@17:4 -o largo.wav
     """
-    if output.suffix.lower() not in _SUFFIXES:
+    if not suffix_of(output, _SUFFIXES):
         raise BadFileError(output, "its name does not say what to write", "End it in .mid or .wav")
     refuse_to_overwrite(output, path, performance)
     score = load_score(path)
@@ -111,7 +112,7 @@ def express(
     plan = phrasing.plan(interpretation)
     plan = plan._replace(arcs=tuple(arc._replace(marking=arc.marking.scaled(strength)) for arc in plan.arcs))
     _write(output, phrasing, Shaping(phrasing.source, plan), loudness, solo, soundfont)
-    _describe(phrasing, interpretation)
+    _describe(phrasing, interpretation, is_aside=is_standard_output(output))
 
 
 def _saved(path: Path, library: Path) -> Interpretation:
@@ -125,12 +126,12 @@ def _saved(path: Path, library: Path) -> Interpretation:
 def _write(
     output: Path, phrasing: Phrasing, shaping: Shaping, loudness: str | None, solo: bool, soundfont: Path | None
 ) -> None:
-    is_wav = output.suffix.lower() == ".wav"
+    is_wav = suffix_of(output, _SUFFIXES) == ".wav"
     carrier = Loudness(loudness) if loudness else Loudness.AUTO if is_wav else Loudness.CC2
     messages = render(phrasing.source, shaping, carrier, [phrasing.part] if solo else None, with_breath=not is_wav)
     if not messages:
         raise LeggioError(f"{phrasing.part_name} has no notes to play. Choose another part with --part.")
-    with replacing(output) as file:
+    with writing_output(output) as file:
         if not is_wav:
             write_midi(file, phrasing.score.title, phrasing.source, messages)
             return
@@ -138,11 +139,11 @@ def _write(
             write_wav(file, messages, find_soundfont(soundfont), progress)
 
 
-def _describe(phrasing: Phrasing, interpretation: Interpretation) -> None:
+def _describe(phrasing: Phrasing, interpretation: Interpretation, *, is_aside: bool) -> None:
     for passage in phrasing.passages(interpretation):
         phrase = passage.phrase
         if phrase.part == phrasing.part_name:
             facts = [f"{phrase.marking.name}" + f" at {phrase.strength:.0%}" * (phrase.strength != 1)]
             facts.append(f"apex {phrasing.name_note(phrasing.melody.anchors[passage.apex])}")
             facts += [f"pass {passage.pass_number}"] * (passage.pass_count > 1) + ["proposed"] * passage.is_proposed
-            click.echo(f"bars {phrasing.name_bars(phrase)}: {', '.join(facts)}")
+            click.echo(f"bars {phrasing.name_bars(phrase)}: {', '.join(facts)}", err=is_aside)

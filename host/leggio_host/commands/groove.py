@@ -8,7 +8,7 @@ import numpy as np
 
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.errors import BadFileError
-from leggio.formats.atomic import refuse_to_overwrite, replacing
+from leggio.formats.atomic import refuse_to_overwrite, writing_output
 from leggio.groove.estimate import METHODS
 from leggio.groove.placing import Place
 from leggio.groove.transfer import Choices, Transfer, check_weight
@@ -16,6 +16,7 @@ from leggio.library.takes import AUDIO_NAME, KEYS_NAME
 from leggio_host.commands.options import soundfont_option
 from leggio_host.grooving.pairing import Request, pair
 from leggio_host.grooving.writing import version_of, write_sound
+from leggio_host.output_paths import is_standard_output, suffix_of
 from leggio_host.progress import showing_progress
 
 _SUFFIXES = (".mid", ".midi", ".wav")
@@ -98,8 +99,8 @@ def groove(
     with ExitStack() as files:  # so that none is left if a later one fails
         for path, strength in outputs.items():
             version = version_of(pairing, transfer.at(timing * strength, dynamics * strength), with_take=with_take)
-            file = files.enter_context(replacing(path))
-            if path.suffix.lower() == ".wav":
+            file = files.enter_context(writing_output(path))
+            if suffix_of(path, _SUFFIXES) == ".wav":
                 write_sound(file, version, recording, soundfont)
                 continue
             file.write(version.midi_bytes())
@@ -109,13 +110,15 @@ def groove(
     apart_s = (1 - timing * min(outputs.values())) * np.abs(transfer.stiff_s(quarters) - pairing.feel.times_s).max()
     if with_take and not follow_tempo and apart_s > _APART_S:
         remarks.append(f"The part strays up to {apart_s:.1f} s from the take. --follow-tempo keeps them together.")
-    click.echo("\n".join(remarks))
+    click.echo("\n".join(remarks), err=is_standard_output(*outputs))
     click.echo(f"Wrote {', '.join(map(str, outputs))}.", err=True)
 
 
 def _outputs(output: Path, strengths: tuple[float, ...], inputs: list[Path | None]) -> dict[Path, float]:
-    if output.suffix.lower() not in _SUFFIXES:
+    if not suffix_of(output, _SUFFIXES):
         raise BadFileError(output, "its name does not say what to write", "End it in .mid or .wav")
+    if strengths and not output.suffix:
+        raise BadFileError(output, "--strength names its files after this one", "End it in .mid or .wav")
     outputs = {output.with_stem(f"{output.stem}-{100 * each:g}"): each for each in strengths} or {output: 1.0}
     inside_takes = [folder / name for folder in inputs if folder for name in (KEYS_NAME, AUDIO_NAME)]
     for path in outputs:

@@ -15,6 +15,7 @@ from leggio.performance.norm_summary import summary_lines
 from leggio_host.aligning import Aligner, KeysTake, method_option, no_notes, notes_of, parts_option
 from leggio_host.commands.options import library_option
 from leggio_host.keeping import SavedInterpretation
+from leggio_host.output_paths import is_standard_output
 from leggio_host.outputs import DEVIATION, MIDI, MIDI_XML, SCC, Output
 from leggio_host.progress import Progress, showing_progress
 from leggio_host.report.sources import Piece, Source, Unusable
@@ -79,7 +80,7 @@ def norm(
     if as_csv:
         write_csv(sys.stdout, usual, named, by)
     else:
-        click.echo("\n".join(summary_lines(usual, named)))
+        click.echo("\n".join(summary_lines(usual, named)), err=is_standard_output(*outputs))
 
 
 def _aligned(aligner: Aligner, sources: Sequence[Source | Unusable], progress: Progress) -> list[tuple[str, KeysTake]]:

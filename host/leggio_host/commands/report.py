@@ -6,13 +6,16 @@ import click
 
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.errors import BadFileError
-from leggio.formats.atomic import refuse_to_overwrite, replacing
+from leggio.formats.atomic import refuse_to_overwrite, write_output
 from leggio.score.parts import choose_part
 from leggio_host.commands.options import library_option
 from leggio_host.extras import host_extra
+from leggio_host.output_paths import is_standard_output, suffix_of
 from leggio_host.progress import showing_progress, warn_over_progress
 from leggio_host.report import DEFAULT_SOUND_MB
 from leggio_host.wording import counted
+
+_SUFFIXES = (".html", ".htm", ".csv")
 
 
 @click.command()
@@ -81,24 +84,25 @@ def report(
             warn=warn_over_progress,
         )
     if output:
-        if output.suffix.lower() == ".csv":
+        if suffix_of(output, _SUFFIXES) == ".csv":
             content = table.csv_text(found).encode(errors="replace")
         else:
             with showing_progress("Packing the sound") as progress:
                 recordings = sound.encode_recordings(found.reviews, sound_mb, progress)
             with showing_progress("Engraving") as progress:
                 content = page.render(found, recordings, progress)
-        with replacing(output) as file:
-            file.write(content)
+        write_output(output, content)
         skipped = f", {len(found.skipped)} skipped" * bool(found.skipped)
-        click.echo(f"Wrote {output}: {counted(len(found.reviews), 'take')}{skipped}.", err=as_csv)
+        click.echo(
+            f"Wrote {output}: {counted(len(found.reviews), 'take')}{skipped}.", err=as_csv or is_standard_output(output)
+        )
     if as_csv:
         click.echo(table.csv_text(found), nl=False)
 
 
 def _check_output(path: Path) -> None:
     """Before the long work, and not after it."""
-    if path.suffix.lower() not in (".html", ".htm", ".csv"):
+    if not suffix_of(path, _SUFFIXES):
         raise BadFileError(path, "a report is a web page, or its figures", "End the name in .html or .csv")
     if not path.parent.is_dir():
         raise BadFileError(path, "its folder does not exist", "Make the folder, or choose another")

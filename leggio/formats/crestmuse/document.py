@@ -10,7 +10,7 @@ from pathlib import Path
 from lxml import etree
 
 from leggio.errors import BadFileError
-from leggio.formats.atomic import write_atomically
+from leggio.formats.atomic import write_output
 from leggio.formats.files import open_file
 from leggio.formats.safe_xml import LARGEST_BYTES, Element
 
@@ -111,4 +111,4 @@ def write_document(path: Path, root: Element) -> None:
     heading = f'<?xml version="1.0" encoding="UTF-8"?>\n{doctype}'.strip()
     data = f"{heading}\n{etree.tostring(root, encoding='unicode', pretty_print=True)}".encode()
     refuse_if_too_large(path, data)
-    write_atomically(path, gzip.compress(data, mtime=0) if path.name.lower().endswith("z") else data)
+    write_output(path, gzip.compress(data, mtime=0) if path.name.lower().endswith("z") else data)

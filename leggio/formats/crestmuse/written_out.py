@@ -17,11 +17,12 @@ from typing import NamedTuple
 from lxml import etree
 
 from leggio.errors import BadFileError
-from leggio.formats.atomic import write_atomically
+from leggio.formats.atomic import is_stream, write_atomically
 from leggio.formats.crestmuse.document import add, refuse_if_too_large, write_document
 from leggio.formats.crestmuse.pointers import Pointers
 from leggio.formats.musicxml import score_from_tree
 from leggio.formats.musicxml_marks import number
+from leggio.formats.names import name_for
 from leggio.formats.safe_xml import Element
 from leggio.score.model import Score
 from leggio.score.unrolled import PlayedNote, Unrolled
@@ -48,7 +49,7 @@ class Target(NamedTuple):
             write_document(path, root)
             return None
         refuse_if_too_large(path, self.data)
-        copy = path.with_name(self.name)
+        copy = _folder_for_copy(path) / self.name
         is_new = not os.path.lexists(copy)
         try:
             write_atomically(copy, self.data)
@@ -71,7 +72,16 @@ def target_for(layer: Path, score: Score, score_path: Path | None, order: Sequen
     if score_path and etree.tostring(copy.root) == etree.tostring(original.root) and _is_usable(score_path, layer):
         return Target(original, score_path.name, None)
     stem = "".join(filter(str.isprintable, (score_path or layer).stem))[:_LONGEST_STEM]
-    return Target(copy, f"{stem}.score-{hashlib.sha256(data).hexdigest()[:8]}.xml", data)
+    name = f"{stem}.score-{hashlib.sha256(data).hexdigest()[:8]}.xml"
+    return Target(copy, name_for(_folder_for_copy(layer), name), data)
+
+
+def _folder_for_copy(layer: Path) -> Path:
+    """Nothing belongs beside a device, and a reader also looks in the working directory."""
+    with suppress(OSError):
+        if is_stream(layer) and not layer.suffix:
+            return Path()
+    return layer.parent
 
 
 def once_through(score: Score) -> list[list[PlayedNote]]:
