@@ -14,6 +14,7 @@ from typing import Any
 
 from lxml import etree
 
+from leggio.formats.atomic import rename
 from leggio_display.part_extraction import BAR_ID, extract_part
 from leggio_display.systems import lay_out_systems
 
@@ -24,7 +25,7 @@ _SVG = "{http://www.w3.org/2000/svg}"
 
 
 def main(folder: Path, job: dict[str, Any]) -> None:
-    answer = os.fdopen(os.dup(1), "w")
+    answer = os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(2, 1)
     width_units = round(job["width_px"] * _SPACE_UNITS / job["space_px"])
     toolkit = lay_out_systems(extract_part(sys.stdin.buffer.read(), job["part"]), width_units, smuflTextFont="none")
@@ -34,7 +35,7 @@ def main(folder: Path, job: dict[str, Any]) -> None:
     _write(folder / "layout.json", json.dumps({"bar_systems": systems[1:], "system_count": toolkit.getPageCount()}))
     print(file=answer, flush=True)
     for system in range(toolkit.getPageCount() if job["with_pictures"] else 0):
-        if system == job["slot_count"]:
+        if system == job["slot_count"] and hasattr(os, "nice"):
             os.nice(10)
         if not (folder / f"{system}.json").exists():
             _draw(toolkit.renderToSVG(system + 1), folder / str(system), job)
@@ -69,8 +70,9 @@ def _write(path: Path, content: str | bytes) -> None:
     temporary = path.with_name(f".{os.getpid()}.part")
     with temporary.open("wb") as file:
         file.write(content.encode() if isinstance(content, str) else content)
+        file.flush()
         os.fsync(file.fileno())
-    temporary.replace(path)
+    rename(temporary, path)
 
 
 if __name__ == "__main__":

@@ -82,7 +82,7 @@ def _start(folder: Path, job: dict[str, float], musicxml: bytes) -> subprocess.P
     _engravers[:] = [*(other for other in _engravers if other.poll() is None), engraver]
     assert engraver.stdin
     assert engraver.stdout
-    with engraver.stdout, suppress(BrokenPipeError):
+    with engraver.stdout, suppress(OSError):  # it may have crashed already
         with engraver.stdin:
             engraver.stdin.write(musicxml)
         engraver.stdout.readline()

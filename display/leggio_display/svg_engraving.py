@@ -43,7 +43,7 @@ def only_drawing(svg: str) -> str:
 
 
 def _main(part: int) -> None:
-    with os.fdopen(os.dup(1), "w") as answer:
+    with os.fdopen(os.dup(1), "w", encoding="ascii") as answer:
         os.dup2(2, 1)
         toolkit = lay_out_systems(extract_part(sys.stdin.buffer.read(), part), _WIDTH_UNITS)
         json.dump([only_drawing(toolkit.renderToSVG(page + 1)) for page in range(toolkit.getPageCount())], answer)

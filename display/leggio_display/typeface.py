@@ -1,8 +1,10 @@
 """Measures and rasterises text, taking each character from a font that has it."""
 
+import os
 import subprocess
 import threading
 import unicodedata
+from contextlib import suppress
 from functools import cache, lru_cache
 from itertools import groupby
 from pathlib import Path
@@ -12,6 +14,9 @@ from PIL import Image, ImageDraw, ImageFont
 _FOLDER = Path(__file__).with_name("fonts")
 _REGULAR, _BOLD = str(_FOLDER / "DejaVuSansCondensed.ttf"), str(_FOLDER / "DejaVuSansCondensed-Bold.ttf")
 _JAPANESE = str(_FOLDER / "Mplus2-Medium.otf")
+# Those that Windows and macOS have for other scripts. Pillow knows where each system keeps its fonts.
+_WINDOWS_FONTS = ("segoeui.ttf", "msyh.ttc", "malgun.ttf", "Nirmala.ttf", "Nirmala.ttc", "LeelawUI.ttf", "seguisym.ttf")
+_MAC_FONTS = ("Arial Unicode.ttf", "AppleSDGothicNeo.ttc", "Hiragino Sans GB.ttc", "Apple Symbols.ttf")
 _MEASURING_PX = 64
 _BASELINE = 0.98  # below the top of a row, in units of the text's size
 ROW_HEIGHT = 1.25
@@ -69,7 +74,7 @@ def _font_for(character: str, usual: str) -> str:
     script = unicodedata.name(character, "?").split()[0]
     found = _system_fonts.get(script)
     if not found or not _has(found, character):
-        found = _system_fonts[script] = _ask_fontconfig(character) or usual
+        found = _system_fonts[script] = _ask_fontconfig(character) or _try_usual_fonts(character) or usual
     return found
 
 
@@ -79,10 +84,23 @@ _system_fonts: dict[str, str] = {}
 def _ask_fontconfig(character: str) -> str | None:
     command = ["fc-match", "--format=%{file}", f":charset={ord(character):x}:scalable=true:color=false"]
     try:
-        path = subprocess.run(command, capture_output=True, text=True, timeout=5, check=True).stdout
+        path = os.fsdecode(subprocess.run(command, capture_output=True, timeout=5, check=True).stdout)
         return path if _has(path, character) else None
     except (OSError, subprocess.SubprocessError):
         return None
+
+
+def _try_usual_fonts(character: str) -> str | None:
+    return next((path for path in _usual_fonts() if _has(path, character)), None)
+
+
+@cache
+def _usual_fonts() -> list[str]:
+    paths = []
+    for name in (*_WINDOWS_FONTS, *_MAC_FONTS):
+        with suppress(OSError):
+            paths.append(str(ImageFont.truetype(name).path))
+    return paths
 
 
 def _has(path: str, character: str) -> bool:

@@ -2,21 +2,41 @@
 
 import io
 import math
-from contextlib import redirect_stdout
+import os
+from contextlib import redirect_stdout, suppress
 from ctypes import c_float, c_int, c_void_p
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+from platformdirs import user_data_path
 
 from leggio.arrays import Samples
-from leggio.errors import BadFileError, LeggioError
+from leggio.errors import BadFileError, LeggioError, how_to_install
 from leggio.formats.files import open_file
 from leggio.midi_numbers import BREATH, CONTROL, EXPRESSION, NOTE_OFF, NOTE_ON, PROGRAM
 
-SOUNDFONT_FOLDERS = (Path("/usr/share/sounds/sf2"), Path("/usr/share/sounds/sf3"), Path("/usr/share/soundfonts"))
-_INSTALL_SOUNDFONT = "Install one with `sudo apt install timgm6mb-soundfont`, or name a .sf2 or .sf3 file"
+SOUNDFONT_FOLDERS = tuple(
+    Path(os.path.expanduser(os.path.expandvars(folder)))  # noqa: PTH111 - Path's raises where there is no home
+    for folder in (
+        "/usr/share/sounds/sf2",
+        "/usr/share/sounds/sf3",
+        "/usr/share/soundfonts",
+        "/usr/local/share/soundfonts",
+        "/opt/homebrew/share/soundfonts",
+        "~/Library/Audio/Sounds/Banks",
+        "/Library/Audio/Sounds/Banks",
+        "/Applications/MuseScore 4.app/Contents/Resources/sound",
+        "/Applications/MuseScore 3.app/Contents/Resources/sound",
+        "$PROGRAMDATA/soundfonts",
+        "$SYSTEMDRIVE/soundfonts",
+        "$PROGRAMFILES/MuseScore 4/sound",
+        "$PROGRAMFILES/MuseScore 3/sound",
+    )
+)
+_APPLE_SILICON_HOMEBREW = Path("/opt/homebrew")
+_UNPACK_FLUIDSYNTH = "Download it from fluidsynth.org, and put its bin folder on the PATH"
 _ATTENUATION = 48  # the number of SoundFont's generator, which counts in centibels
 _PITCH_BEND = 0xE0
 _GAIN = 0.7
@@ -24,27 +44,40 @@ _KNEE = 0.7
 
 
 def find_soundfont(named: Path | None = None) -> Path:
-    """Without a name, Debian's default or any other that is installed."""
+    """Without a name, one in the user's own folder, or else the system's default or any other that is installed."""
     if named:
         if not named.exists():
-            raise BadFileError(named, "there is no such SoundFont", _INSTALL_SOUNDFONT)
+            raise BadFileError(named, "there is no such SoundFont", _how_to_get_one())
         with open_file(named) as file:
             if file.read(12)[8:] != b"sfbk":
-                raise BadFileError(named, "it is not a SoundFont", _INSTALL_SOUNDFONT)
+                raise BadFileError(named, "it is not a SoundFont", _how_to_get_one())
         return named
-    for folder in SOUNDFONT_FOLDERS:
-        if found := [path for path in folder.glob("*.sf[23]") if path.is_file()]:
-            return min(found, key=lambda path: (not path.name.startswith("default"), path.name))
-    raise LeggioError(f"There is no SoundFont to play with. {_INSTALL_SOUNDFONT}.")
+    for folder in (_own_folder(), *SOUNDFONT_FOLDERS):
+        with suppress(OSError):
+            if found := [path for path in folder.glob("[!.]*.[sS][fF][23]") if path.is_file()]:
+                return min(found, key=lambda path: (not path.name.startswith("default"), path.name))
+    raise LeggioError(f"There is no SoundFont to play with. {_how_to_get_one()}.")
+
+
+def _own_folder() -> Path:
+    return user_data_path("leggio") / "soundfonts"
+
+
+def _how_to_get_one() -> str:
+    own = f"Put a General MIDI SoundFont in {_own_folder()}"
+    return f"{how_to_install('timgm6mb-soundfont', otherwise=own)}, or name a .sf2 or .sf3 file"
 
 
 @cache
 def fluidsynth_library() -> SimpleNamespace:
+    if _APPLE_SILICON_HOMEBREW.is_dir():  # pyfluidsynth looks there only if the shell has named it
+        os.environ.setdefault("HOMEBREW_PREFIX", str(_APPLE_SILICON_HOMEBREW))
     try:
         with redirect_stdout(io.StringIO()):  # it may print where it found the library
             import fluidsynth  # noqa: PLC0415 - importing loads the C library
     except (ImportError, OSError) as error:
-        raise LeggioError("FluidSynth is missing. Install it with: sudo apt install libfluidsynth3") from error
+        remedy = how_to_install("libfluidsynth3", "fluid-synth", _UNPACK_FLUIDSYNTH)
+        raise LeggioError(f"FluidSynth is missing. {remedy}") from error
 
     def declare(name: str, *kinds: type) -> object:
         return fluidsynth.cfunc(name, c_int, *((f"argument{n}", kind, 1) for n, kind in enumerate(kinds)))
@@ -67,7 +100,7 @@ class Synth:
         self._synth = self._library.Synth(_GAIN, sample_rate_hz, channels=16, **options)
         if self._synth.sfload(str(soundfont), update_midi_preset=1) < 0:
             self.close()
-            raise BadFileError(soundfont, "the SoundFont is damaged", _INSTALL_SOUNDFONT)
+            raise BadFileError(soundfont, "the SoundFont is damaged", _how_to_get_one())
         self._levels = {(channel, control): 127 for channel in range(16) for control in (BREATH, EXPRESSION)}
         for channel in range(16):
             self._synth.cc(channel, BREATH, 127)  # a SoundFont that heeds breath is silent without
