@@ -8,6 +8,8 @@ sources=(pyproject.toml constraints.txt README.md LICENSE NOTICES.md leggio devi
 program=/opt/leggio
 data=/var/lib/leggio
 unit=/etc/systemd/system/leggio.service
+console_unit=/etc/systemd/system/leggio-console.service
+greeting=/etc/issue.d/leggio.issue
 rules=/etc/udev/rules.d/70-leggio.rules
 command_link=/usr/local/bin/leggio
 scratch=
@@ -33,7 +35,7 @@ is_installed() { [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1" 
 install_packages() {
     # The last four are what SDL needs to draw without a desktop.
     local package missing=() packages=(
-        python3 python3-venv libportaudio2 libfluidsynth3 timgm6mb-soundfont udev
+        python3 python3-venv libportaudio2 libfluidsynth3 timgm6mb-soundfont udev kbd
         libgbm1 libegl1 libgles2 libgl1-mesa-dri
     )
     # PyPI has no python-rtmidi for Trixie's Python, and its lgpio is broken there. So both are the system's.
@@ -69,6 +71,14 @@ make_data_folder() {
         install --owner leggio --group leggio --mode 664 <(echo 'version = 1') "$data/settings.toml"
 }
 
+# systemd restores at each boot what it saved here, which would undo the udev rule.
+unblock_bluetooth() {
+    local saved
+    for saved in /var/lib/systemd/rfkill/*bluetooth; do
+        [[ ! -f $saved ]] || echo 0 >"$saved"
+    done
+}
+
 # Each version has a folder of its own, and takes over only when it is whole and has turned the demo's pages.
 install_program() {
     local fingerprint release old
@@ -91,12 +101,15 @@ install_program() {
     fi
     ln --symbolic --force "$program/current/bin/leggio" "$command_link"
     install -D --mode 644 "$source_folder/systemd/leggio.service" "$unit"
+    install -D --mode 644 "$source_folder/systemd/leggio-console.service" "$console_unit"
+    install -D --mode 644 <(printf 'Ctrl+Alt+F7 returns to the music stand.\n\n') "$greeting"
     install -D --mode 644 "$source_folder/systemd/70-leggio.rules" "$rules"
     systemctl --quiet enable leggio.service
     if is_booted; then
-        { udevadm control --reload && udevadm trigger --action add --subsystem-match gpio; } 2>/dev/null ||
+        { udevadm control --reload && udevadm trigger --action add --subsystem-match gpio --subsystem-match rfkill; } 2>/dev/null ||
             echo "udev is not running, so its rules apply from the next boot."
         systemctl daemon-reload
+        echo "The stand takes the screen. On its own keyboard, Ctrl+Alt+F1 leads to the login prompt."
         systemctl restart leggio.service || fail "The stand did not start. See why with: journalctl -u leggio"
     fi
     for old in "$program"/release-*; do
@@ -111,7 +124,7 @@ uninstall() {
         systemctl --quiet disable leggio.service
     fi
     [[ $(readlink "$command_link") != "$program"/* ]] || rm "$command_link"
-    rm -rf "$unit" "$rules" "$program"
+    rm -rf "$unit" "$console_unit" "$greeting" "$rules" "$program"
     ! is_booted || systemctl daemon-reload
     echo "Leggio is removed. The library and the settings stay in $data, and so does the user leggio, who owns them."
 }
@@ -147,6 +160,7 @@ main() {
     install_packages
     make_user "${users[@]}"
     make_data_folder
+    unblock_bluetooth
     install_program
     echo "$("$command_link" --version) is installed, and starts at every boot. Its library is $data/library."
     ((${#users[@]})) || echo "Only root may push and pull. To let another user, run this again with --user NAME."

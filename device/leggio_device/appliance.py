@@ -3,17 +3,11 @@
 import logging
 import os
 import socket
-from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from leggio_device.events import Notice, Post
-from leggio_device.inputs.threaded import ThreadedInput
-
 SHUT_DOWN_STATUS = 10  # on which the unit powers the machine off
 _FEEDING_PERIOD_S = 2.0
-_SCREEN_POLL_S = 1.0
-_CONNECTORS = Path("/sys/class/drm")
 _MOUNTS = Path("/proc/self/mounts")
 _PRIORITIES = {logging.INFO: 6, logging.WARNING: 4}
 
@@ -62,24 +56,3 @@ def is_kept_only_in_memory(folder: Path, mounts: Path = _MOUNTS) -> bool:
         kinds = {place: kind for _, place, kind, *_ in rows if folder.resolve().is_relative_to(place)}
         return bool(kinds) and kinds[max(kinds, key=len)] in ("overlay", "tmpfs")
     return False
-
-
-class ScreenWaiter(ThreadedInput):
-    """Stops a stand that began without a screen when one is connected, so that systemd starts it again with it."""
-
-    def __init__(self, stop: Callable[[], None], connectors: Path = _CONNECTORS) -> None:
-        super().__init__()
-        self._stop, self._connectors = stop, connectors
-        self._connected = self._list_connected()
-
-    def _run(self, post: Post) -> None:
-        while not self._stopping.wait(_SCREEN_POLL_S):
-            earlier, self._connected = self._connected, self._list_connected()
-            if self._connected - earlier:
-                post(Notice("A screen is connected, so the stand starts again."))
-                self._stop()
-
-    def _list_connected(self) -> set[Path]:
-        with suppress(OSError):
-            return {path for path in self._connectors.glob("card*-*/status") if path.read_text() == "connected\n"}
-        return set()

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Protocol, TypeAlias
 
 from leggio.arrays import Samples
 from leggio.library.shelf import ShelvedPiece
 from leggio.library.takes import Take
+from leggio_device.audio_devices import AudioDevice
 from leggio_device.programme import Programme
 from leggio_device.reading import Reading
 from leggio_device.sound.orders import Report
@@ -18,6 +20,7 @@ class AudioBlock:
     samples: Samples  # by frame and channel
     sample_rate_hz: float
     follows_gap: bool = False
+    device: str = ""  # its name; a recording has none
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +56,36 @@ class Connection:
     kind: str  # audio or MIDI
     name: str
     is_up: bool
+    sample_rate_hz: float = 0.0
+    is_deliberate: bool = False  # it was closed because another was chosen
+
+
+@dataclass(frozen=True, slots=True)
+class DevicesListed:
+    devices: tuple[AudioDevice, ...]
+
+
+class Part(StrEnum):
+    """What a check of the stand covers, in the order in which it is shown."""
+
+    NAME = "Name"
+    SCREEN = "Screen"
+    AUDIO = "Audio"
+    OUTPUT = "Output"
+    MIDI = "MIDI"
+    PINS = "Pins"
+    BLUETOOTH = "Bluetooth"
+    SOUNDFONT = "SoundFont"
+    LOGIN = "Login"
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """What was found of a part, or what is wrong with it and how to mend that."""
+
+    part: Part
+    is_ok: bool
+    text: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,7 +161,7 @@ class Tick:
 _Sensed: TypeAlias = AudioBlock | MidiMessage | KeyStruck | Switch | Touched | Connection | Tick
 _Read: TypeAlias = PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | ProgrammeReady
 TakeNews: TypeAlias = TakeFiled | LastTake | RecordingFailed | RoomChanged | ReplayReady
-Event: TypeAlias = _Sensed | _Read | TakeNews | Notice | Report
+Event: TypeAlias = _Sensed | _Read | TakeNews | DevicesListed | Finding | Notice | Report
 Timed: TypeAlias = tuple[float, Event]
 Post: TypeAlias = Callable[[Event], None]
 """Stamps an event and queues it. Any thread may call it, and it never blocks."""

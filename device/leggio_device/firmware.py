@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from leggio_device.appliance import Watchdog
 from leggio_device.events import Event, Input, Post, Switch, Tick, Timed, Touched
+from leggio_device.screen_keeper import ScreenKeeper
 from leggio_device.stand import Stand
 from leggio_display.view import View
 
@@ -28,7 +29,7 @@ def run_loop(stand: Stand, events: Iterable[Timed]) -> Iterator[tuple[float, Vie
 
 
 class EventQueue:
-    def __init__(self, clock: Callable[[], float] = time.monotonic, watch: Post | None = None) -> None:
+    def __init__(self, clock: Callable[[], float] = time.perf_counter, watch: Post | None = None) -> None:
         self._clock, self._start_s, self._watch = clock, clock(), watch
         self._queue: SimpleQueue[Timed | None] = SimpleQueue()
 
@@ -64,13 +65,16 @@ class Firmware:
         self._view = stand.view
         self._changed = threading.Event()
         self._failure: Exception | None = None
+        self._screen: Screen | None = None
 
-    def run(self, inputs: Sequence[Input], screen: "Screen | None") -> None:
+    def run(self, inputs: Sequence[Input], screen: "Screen | None", keeper: ScreenKeeper | None = None) -> None:
         """Return when the queue is stopped or the window is closed."""
         loop = threading.Thread(target=self._loop, name="stand", daemon=True)
         with ExitStack() as stack:
+            self._screen = screen
+            stack.callback(self._close_screen)
             if screen:
-                stack.enter_context(closing(screen)).show(self._view)
+                screen.show(self._view)
             loop.start()
             stack.callback(loop.join, 2.0)
             stack.callback(self._queue.stop)
@@ -79,12 +83,18 @@ class Firmware:
             stack.callback(self._watchdog.close)
             while loop.is_alive():
                 self._served_s = time.monotonic()
-                if screen:
-                    self._serve(screen)
+                if keeper:
+                    self._screen = keeper.tend(self._screen)
+                if self._screen:
+                    self._serve(self._screen)
                 else:
                     loop.join(_TICK_S)
         if self._failure:
             raise self._failure
+
+    def _close_screen(self) -> None:
+        if self._screen:
+            self._screen.close()
 
     def _loop(self) -> None:
         try:

@@ -10,14 +10,15 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from leggio.errors import LeggioError
-from leggio_device.events import Input, Notice
+from leggio_device.events import Finding, Input, Notice, Part
 from leggio_device.firmware import EventQueue, Firmware
 from leggio_device.librarian import BackgroundLibrarian, Opener
 from leggio_device.memory import MemoryFile, Rememberer
 from leggio_device.reading import Request
+from leggio_device.screen_keeper import ScreenKeeper
 from leggio_device.settings import Settings
 from leggio_device.sound.client import SoundProcess
-from leggio_device.sound.orders import Outputs
+from leggio_device.sound.orders import Outputs, Route
 from leggio_device.stand import Stand
 from leggio_device.takes.scribe import Scribe
 from leggio_display.geometry import Geometry, turned_size
@@ -31,17 +32,21 @@ _DRAWING_S = 0.15
 _FAREWELL_S = 1.0
 
 
-def open_screen(settings: Settings, *, is_required: bool) -> "Screen | None":
+def make_screen(settings: Settings) -> "Screen":
     from leggio_display.screen import Screen  # noqa: PLC0415 - pygame loads only when a screen is wanted
 
+    return Screen(
+        size_px=settings.screen_size,
+        fullscreen=settings.screen_fullscreen,
+        rotation=settings.screen_rotation,
+        touch_rotation=settings.screen_touch_rotation,
+        text_scale=settings.screen_text_scale,
+    )
+
+
+def open_screen(settings: Settings, *, is_required: bool) -> "Screen | None":
     try:
-        screen = Screen(
-            size_px=settings.screen_size,
-            fullscreen=settings.screen_fullscreen,
-            rotation=settings.screen_rotation,
-            touch_rotation=settings.screen_touch_rotation,
-            text_scale=settings.screen_text_scale,
-        )
+        screen = make_screen(settings)
     except LeggioError as error:
         if is_required:
             raise
@@ -66,6 +71,8 @@ class Launch:
     method: str = "tracker"
     memory_file: MemoryFile | None = None  # without one, it keeps neither its place nor any take
     is_appliance: bool = False
+    screen_keeper: ScreenKeeper | None = None
+    search_inputs: Callable[[str], None] | None = None
 
 
 def run_stand(launch: Launch, request: Request | None) -> bool:
@@ -82,7 +89,11 @@ def run_stand(launch: Launch, request: Request | None) -> bool:
         sound = stack.enter_context(closing(SoundProcess(_outputs(settings), queue.post)))
         scribe = stack.enter_context(closing(Scribe(settings.library, queue.post))) if memory else None
         stand = Stand(replace(settings, player_cues=has_cues), librarian, sound, scribe)
+        stand.routing.search_inputs = launch.search_inputs
+        if screen:
+            stand.checkup.note(Finding(Part.SCREEN, True, screen.description))
         if launch.memory_file and memory and stand.review:
+            stand.routing.recall(memory.input_choice, memory.output_choice)
             stand.review.recorder.is_on &= memory.is_recording_on
             stack.callback(stand.review.recorder.close)
             remember = Rememberer(stand, launch.memory_file, librarian.then)
@@ -98,13 +109,14 @@ def run_stand(launch: Launch, request: Request | None) -> bool:
         librarian.then(partial(_after_drawing, librarian.read_shelf) if is_opening else librarian.read_shelf)
         for stopping in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stopping, lambda *_: queue.stop())
-        Firmware(stand, queue, observers, heeds_keys=not launch.is_appliance).run(launch.inputs, screen)
+        firmware = Firmware(stand, queue, observers, heeds_keys=not launch.is_appliance)
+        firmware.run(launch.inputs, screen, launch.screen_keeper)
     return asked_to_shut_down.is_set()
 
 
 def _outputs(settings: Settings) -> Outputs:
     return Outputs(
-        settings.audio_output,
+        Route(settings.audio_output),
         settings.player_soundfont,
         settings.player_port,
         settings.midi_api,

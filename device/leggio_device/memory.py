@@ -24,6 +24,7 @@ _log = logging.getLogger(__name__)
 VERSION = 1
 _BUNDLED = "bundled:"  # their folder moves with each upgrade
 _CHOOSABLE = {"screen_theme": str, "screen_text_scale": float, "audio_a4_hz": float}
+_DEVICES = ("audio_device", "audio_output")  # apart from the settings, in which a named device must be there
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,6 +32,8 @@ class Memory:
     settings: Settings
     is_recording_on: bool = True
     request: Request | None = None
+    input_choice: str | None = None
+    output_choice: str | None = None
 
 
 class MemoryFile:
@@ -47,13 +50,15 @@ class MemoryFile:
             content = json.loads(self._path.read_bytes())
             if content["version"] != VERSION:
                 raise ValueError("a newer Leggio wrote it")
-            chosen: dict[str, Any] = {
-                name: _CHOOSABLE[name](value)
+            holding = {
+                name: value
                 for name, (value, in_settings) in content["chosen"].items()
                 if in_settings == getattr(self._settings, name)
             }
+            devices = [str(holding.pop(name)) if name in holding else None for name in _DEVICES]
+            chosen: dict[str, Any] = {name: _CHOOSABLE[name](value) for name, value in holding.items()}
             place = content["place"] and self._request(**content["place"])
-            return Memory(replace(self._settings, **chosen), bool(content["is_recording_on"]), place or None)
+            return Memory(replace(self._settings, **chosen), bool(content["is_recording_on"]), place or None, *devices)
         except (FileNotFoundError, NotADirectoryError):
             pass
         except (OSError, ValueError, TypeError, LookupError, AttributeError) as error:
@@ -62,6 +67,9 @@ class MemoryFile:
 
     def save(self, memory: Memory) -> None:
         pairs = {name: (getattr(memory.settings, name), getattr(self._settings, name)) for name in _CHOOSABLE}
+        for name, choice in zip(_DEVICES, (memory.input_choice, memory.output_choice), strict=True):
+            if choice is not None:
+                pairs[name] = choice, getattr(self._settings, name)
         content = {
             "version": VERSION,
             "leggio": __version__,  # for the host to show
@@ -113,10 +121,12 @@ class Rememberer:
             replace(memory.settings, screen_theme=theme, screen_text_scale=stand.scale, audio_a4_hz=stand.a4_hz),
             stand.review.recorder.is_on if stand.review and stand.review.may_record else memory.is_recording_on,
             request,
+            *stand.routing.choices_by_foot,
         )
         self._later(partial(self._file.save, self._memory))
 
     def _gist(self) -> object:
         stand, reading = self._stand, self._stand.reading
         place = reading and (reading, reading.follower.position.page, reading.follower.position.is_half_turned)
-        return place, stand.is_dark, stand.a4_hz, stand.review and stand.review.recorder.is_on
+        is_recording_on = stand.review and stand.review.recorder.is_on
+        return place, stand.is_dark, stand.a4_hz, is_recording_on, stand.routing.choices_by_foot

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from leggio.follow.follower import State
 from leggio.score.parts import part_choices
 from leggio.score.sheet import Notation, PageImages
+from leggio_device.audio_menu import audio_choices
 from leggio_device.menu import Choice, Menu, make_menu
 from leggio_device.pedals import Action
 from leggio_device.player import Player
@@ -45,6 +46,7 @@ def main_menu(stand: "Stand") -> Menu:
     if reading and not isinstance(reading.piece.score.sheet, PageImages):
         choices.append(Choice("Size", partial(_sizes_menu, stand, reading)))
     choices.append(Choice("Light screen" if stand.is_dark else "Dark screen", stand.toggle_theme))
+    choices.append(Choice("Input, output and check", partial(_hardware_menu, stand)))
     if stand.shut_down:
         choices.append(
             Choice("Shut down", partial(make_menu, "Shut down?", [Choice("Shut down now", stand.shut_down)]))
@@ -62,6 +64,11 @@ def pieces_menu(stand: "Stand") -> Menu:
     if stand.reading:
         return menu
     return replace(menu, choices=(*menu.choices[:-1], Choice("Menu", partial(main_menu, stand))))  # nothing to close to
+
+
+def _hardware_menu(stand: "Stand") -> Menu:
+    check = Choice("Check the stand", stand.steering.open_check)
+    return make_menu("Input, output and check", [*audio_choices(stand.routing), check])
 
 
 def _undo_turn(stand: "Stand") -> None:

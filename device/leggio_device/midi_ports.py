@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from leggio.errors import LeggioError
 
 SOUND_DEVICES = Path("/dev/snd")
 _CLIENT_NAME = "leggio"
+_LISTING_TRIES = 5
 
 
 def port_label(name: str) -> str:
@@ -20,9 +22,9 @@ def open_client(api: str, *, is_output: bool = False) -> Any:  # noqa: ANN401 - 
     try:
         import rtmidi  # noqa: PLC0415 - importing opens nothing until MIDI is wanted
     except ImportError as error:
-        raise LeggioError(f"python-rtmidi does not load ({error}). Run make setup.") from error
+        raise LeggioError(f"python-rtmidi does not load ({error}). Install Leggio again.") from error
     if api == "auto" and rtmidi.API_LINUX_ALSA in rtmidi.get_compiled_api():
-        has_jack = any(Path("/dev/shm").glob(f"jack_*_{os.getuid()}_0"))
+        has_jack = any(os.access(path, os.R_OK | os.W_OK) for path in Path("/dev/shm").glob("jack_*_*_0"))
         api = "alsa" if (SOUND_DEVICES / "seq").exists() else "jack" if has_jack else ""
     if not api:
         raise LeggioError("there is no ALSA sequencer (/dev/snd/seq). Load it with: sudo modprobe snd-seq")
@@ -31,6 +33,24 @@ def open_client(api: str, *, is_output: bool = False) -> Any:  # noqa: ANN401 - 
         return (rtmidi.MidiOut if is_output else rtmidi.MidiIn)(code, _CLIENT_NAME)
     except rtmidi.RtMidiError as error:
         raise LeggioError(f"MIDI does not start ({error}). Check that you are in the group audio.") from error
+
+
+def describe_inputs(names: list[str], fragment: str) -> str:
+    if ports := wanted_ports(names, fragment):
+        return ", ".join(map(port_label, ports))
+    if others := wanted_ports(names, ""):
+        raise LeggioError(f"no port is named like '{fragment}'. There are: {', '.join(others)}")
+    raise LeggioError("no keyboard or pedal is connected. Plug one in at any time")
+
+
+def list_ports(client: Any) -> list[str]:  # noqa: ANN401
+    """RtMidi counts the ports and then asks for each name, and raises an error if one has left meanwhile."""
+    import rtmidi  # noqa: PLC0415
+
+    for _ in range(_LISTING_TRIES):
+        with suppress(rtmidi.RtMidiError):
+            return [name for name in client.get_ports() if name]
+    raise LeggioError("the MIDI ports cannot be listed. Plug the instrument in again")
 
 
 def wanted_ports(names: list[str], fragment: str) -> list[str]:

@@ -79,6 +79,9 @@ class Pedals:
     def is_bound(self, name: str) -> bool:
         return name in self._bindings
 
+    def action_of(self, name: str) -> Action | None:
+        return self._bindings.get(name)
+
     def change(self, name: str, is_down: bool, time_s: float) -> Press | None:
         state = self._states.get(name)
         if not state:

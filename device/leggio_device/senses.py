@@ -5,11 +5,13 @@ import math
 
 from leggio.arrays import Samples
 from leggio_device import events
+from leggio_device.audio_devices import label_of
 from leggio_device.channels import ChannelMixer
 from leggio_device.voice import Voice
 
 _log = logging.getLogger(__name__)
 _KEY_SHOWS_S = 0.4
+_KEYS_LEAD_S = 3.0
 
 
 class Senses:
@@ -21,10 +23,18 @@ class Senses:
 
     @property
     def levels(self) -> tuple[float, ...]:
-        levels = self._mixer.levels if self._has_audio else ()
+        levels = self.audio_levels
         if self._midi_ports:
             levels += (self._key_velocity / 130 if self._voice.now_s - self._key_s < _KEY_SHOWS_S else 0.0,)
         return levels
+
+    @property
+    def audio_levels(self) -> tuple[float, ...]:
+        return self._mixer.levels if self._has_audio else ()
+
+    @property
+    def has_keys_playing(self) -> bool:
+        return self._voice.now_s - self._key_s < _KEYS_LEAD_S
 
     def hear_audio(self, block: events.AudioBlock) -> Samples:
         """Return it as one channel."""
@@ -38,10 +48,14 @@ class Senses:
     def hear_key(self, key: events.KeyStruck) -> None:
         self._key_velocity, self._key_s = key.velocity, self._voice.now_s
 
-    def connect(self, change: events.Connection) -> None:
-        text = f"{change.kind} input {'connected' if change.is_up else 'lost'}: {change.name}"
-        _log.info("%s", text)
-        if not change.is_up:
+    def connect(self, change: events.Connection, *, is_in_use: bool) -> None:
+        state = "connected" if change.is_up else "closed" if change.is_deliberate else "lost"
+        rate = f", {change.sample_rate_hz:.0f} Hz" if change.sample_rate_hz else ""
+        _log.info("%s input %s: %s%s", change.kind, state, change.name, rate)
+        text = f"{change.kind} input {state}: {label_of(change.name)}"
+        if not is_in_use:
+            return
+        if not change.is_up and not change.is_deliberate:
             self._voice.say(f"{text}. The pedals still work.")
         elif self._voice.notice.startswith(f"{change.kind} input lost"):
             self._voice.say(text)

@@ -9,13 +9,15 @@ from leggio.library.interpretations import InterpretationFile
 from leggio.library.shelf import ShelvedPiece
 from leggio.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
 from leggio_device import cues, events
+from leggio_device.checkup import Checkup
 from leggio_device.metronome import Beat, beat_of
 from leggio_device.pedals import Action, Pedals
 from leggio_device.player import Player
 from leggio_device.reading import Reading, Request
+from leggio_device.routing import Routing
 from leggio_device.senses import Senses
 from leggio_device.settings import Settings
-from leggio_device.sound.orders import Ended, Fault, Metronome, Reached, Sounder
+from leggio_device.sound.orders import Ended, Fault, Metronome, OutputOpened, Reached, Sounder
 from leggio_device.steering import Steering
 from leggio_device.takes.recorder import Recorder
 from leggio_device.takes.review import Review
@@ -63,6 +65,8 @@ class Stand:
         self.beat: Beat | None = None
         self.is_dark = settings.screen_theme == "dark"
         self.voice = Voice(sounder, has_cues=settings.player_cues is True)
+        self.routing = Routing(settings, self.voice)
+        self.checkup = Checkup(self.routing)
         self.steering = Steering(self)
         self.a4_hz, self.scale = settings.audio_a4_hz, settings.screen_text_scale
         self.shut_down: Callable[[], None] | None = None  # only an appliance can
@@ -91,6 +95,11 @@ class Stand:
         if reading and reading.request.loop:
             first, last = (reading.piece.score.bars[reading.request.loop[end]].label for end in (0, -1))
             reminders.append(f"Loop {first}–{last}")
+        if not reading and self.checkup.name_and_address:
+            reminders.append(self.checkup.name_and_address)
+        check = None
+        if steering.is_checking or steering.is_unattended:
+            check = self.checkup.view(self._senses.audio_levels, is_unasked=not steering.is_checking)
         return View(
             piece=reading.piece if reading else None,
             position=reading.follower.position if reading else None,
@@ -104,6 +113,7 @@ class Stand:
             can_listen=bool(reading and reading.follower.can_listen),
             is_playing=self.is_playing,
             is_recording=bool(self._recorder and self._recorder.is_recording),
+            check=check,
         )
 
     @property
@@ -127,8 +137,10 @@ class Stand:
                 self.steering.touch(zone)
             case events.Connection():
                 self._connect(event)
-            case events.Notice(text) | Fault(text):
+            case events.Notice(text):
                 self.voice.warn(text)
+            case events.DevicesListed() | events.Finding() | OutputOpened() | Fault():
+                self._hear_of_hardware(event)
             case Reached() | Ended():
                 self._hear_playback(event)
             case _:
@@ -254,6 +266,18 @@ class Stand:
             case _ if self.review and isinstance(event, events.TakeNews):
                 self.review.handle(event, self.reading)
 
+    def _hear_of_hardware(self, event: events.DevicesListed | events.Finding | OutputOpened | Fault) -> None:
+        match event:
+            case events.DevicesListed(devices):
+                self.routing.note_devices(devices)
+            case events.Finding():
+                self.checkup.note(event)
+            case OutputOpened(name):
+                self.routing.note_output(name)
+            case Fault(text):
+                self.routing.output_fault = text
+                self.voice.warn(text)
+
     def _hear_playback(self, report: Reached | Ended) -> None:
         if self.player:
             self.player.hear(report)
@@ -261,8 +285,12 @@ class Stand:
             self.review.listening = None
 
     def _connect(self, change: events.Connection) -> None:
-        self._senses.connect(change)
-        if self._recorder and not change.is_up:
+        earlier = self.routing.selector.current
+        if change.kind == "Audio":
+            self.routing.connect(change)
+        is_in_use = change.kind != "Audio" or not earlier or change.name in (earlier, self.routing.selector.current)
+        self._senses.connect(change, is_in_use=is_in_use)
+        if self._recorder and is_in_use and not change.is_up:
             self._recorder.lose(change)
 
     def _begin(self, reading: Reading) -> None:
@@ -326,6 +354,8 @@ class Stand:
 
     def _switch(self, switch: events.Switch, time_s: float) -> None:
         kind, _, number = switch.name.partition(":")
+        if switch.is_down:
+            self.checkup.note_press(switch.name, self._pedals.action_of(switch.name))
         if self._pedals.is_bound(switch.name):
             if press := self._pedals.change(switch.name, switch.is_down, time_s):
                 self.steering.press(press)
@@ -333,7 +363,10 @@ class Stand:
         elif kind == "program" and switch.is_down and (self.player or self._awaiting_player):
             self.with_player(lambda player: player.choose_marking(int(number)))
 
-    def _hear_audio(self, block: events.AudioBlock, time_s: float) -> None:
+    def _hear_audio(self, offered: events.AudioBlock, time_s: float) -> None:
+        is_explained = time_s < self._deaf_until_s or self.voice.is_sounding or self._senses.has_keys_playing
+        if not (block := self.routing.admit(offered, time_s, may_switch=not is_explained)):
+            return
         samples = self._senses.hear_audio(block)
         if self._recorder:
             is_played_to = time_s < self._deaf_until_s and not (self.player and self.player.is_muted)

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from leggio_device.stand import Stand
 
 _MENU_IDLE_S = 20.0
+_UNATTENDED_S = 30.0
 _TOUCH_ACTIONS = {"left": Action.BACK, "right": Action.FORWARD, "header": Action.MENU}
 _DIRECTIONS = {Action.FORWARD: 1, Action.BACK: -1}
 _PLAYER_ACTIONS: dict[Action, Callable[[Player], None]] = {
@@ -45,9 +46,19 @@ class Steering:
     def __init__(self, stand: "Stand") -> None:
         self.menu: Menu | None = None
         self.dial: Tuner | Beat | None = None
+        self.is_checking = False
         self._stand, self._voice = stand, stand.voice
         self._used_s = 0.0
         self._take_back: Callable[[], object] = _do_nothing  # the last press, should it be half of both pedals
+
+    @property
+    def is_unattended(self) -> bool:
+        """A stand on which nothing was ever opened or pressed may have dead pedals, so it shows its check unasked."""
+        is_new_appliance = bool(self._stand.shut_down) and not self._stand.reading and not self._used_s
+        return is_new_appliance and self._voice.now_s > _UNATTENDED_S
+
+    def open_check(self) -> None:
+        self.is_checking = True
 
     def start_afresh(self) -> None:
         self.menu, self._take_back = None, _do_nothing
@@ -61,11 +72,13 @@ class Steering:
         if self._stand.reading:
             if self._voice.now_s - self._used_s > _MENU_IDLE_S:
                 self.menu = None
-        elif self._stand.shelf and not (self.menu or self.dial):
+        elif self._stand.shelf and not (self.menu or self.dial or self.is_checking):
             self.menu = pieces_menu(self._stand)
 
     def touch(self, zone: str | int) -> None:
-        if not self.menu:
+        if self.is_unattended:
+            self._used_s = self._voice.now_s
+        elif not self.menu:
             self.press(Press(_TOUCH_ACTIONS.get(str(zone), Action.MENU)))
         elif isinstance(zone, int) and zone < len(self.menu.choices):
             self.menu = self.menu.moved(zone - self.menu.selected)
@@ -79,7 +92,9 @@ class Steering:
         stand, action = self._stand, press.action
         self._take_back, self._used_s = _do_nothing, self._voice.now_s
         self._voice.say("")
-        if action is Action.PAUSE:
+        if self.is_checking:
+            self._steer_check(action)
+        elif action is Action.PAUSE:
             stand.toggle_pause()
         elif action in _PLAYER_ACTIONS:
             self.menu = self.menu if not stand.reading else None
@@ -89,7 +104,12 @@ class Steering:
                 _TAKE_ACTIONS[action](stand, stand.review)
         elif action is Action.UNDO and not stand.reading and stand.review and stand.review.is_discard_fresh:
             stand.undo()
-        elif self.menu:
+        else:
+            self._steer_what_is_open(action)
+
+    def _steer_what_is_open(self, action: Action) -> None:
+        stand = self._stand
+        if self.menu:
             self._steer_menu(self.menu, action)
         elif self.dial:
             self._steer_dial(self.dial, action)
@@ -105,6 +125,12 @@ class Steering:
             stand.undo()
         elif stand.turn(action):
             self._take_back = lambda: stand.turn(Action.UNDO)
+
+    def _steer_check(self, action: Action) -> None:
+        """The other pedals only show that they work."""
+        if action is Action.FORWARD:
+            self._stand.routing.play_test_tone()
+        self.is_checking = action not in (Action.MENU, Action.UNDO)
 
     def _steer_menu(self, menu: Menu, action: Action) -> None:
         if action in _DIRECTIONS:

@@ -2,12 +2,13 @@
 
 import logging
 
-from leggio_device.sound.orders import CUE_NOTE_S, Cue, Order, Sounder
+from leggio_device.sound.orders import CUE_NOTE_S, Cue, Order, Sounder, Tone
 
 _log = logging.getLogger(__name__)
 _NOTICE_S = 3.0
 _NOTICE_CHARACTERS_PER_S = 15
 _ECHO_S = 0.3
+_OPENING_S = 1.0  # of an output that was just chosen
 
 
 class Voice:
@@ -22,7 +23,7 @@ class Voice:
 
     @property
     def is_sounding(self) -> bool:
-        """Whether a microphone may be hearing a cue."""
+        """Whether a microphone may be hearing a cue or a tone."""
         return self.now_s < self._cue_ends_s
 
     def say(self, text: str, cue: Cue | None = None) -> None:
@@ -40,6 +41,10 @@ class Voice:
         if self._has_cues and self._sounder:
             self._cue_ends_s = self.now_s + len(cue.pitches) * CUE_NOTE_S + _ECHO_S
             self.order(cue)
+
+    def play(self, tone: Tone) -> None:
+        self._cue_ends_s = self.now_s + _OPENING_S + tone.length_s + _ECHO_S
+        self.order(tone)
 
     def order(self, order: Order) -> None:
         if self._sounder:

@@ -29,7 +29,7 @@ def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view
         right -= margin
     if view.levels:
         meter = pygame.Rect(right - 2.2 * unit, 0.4 * unit, 2.2 * unit, 0.7 * unit)
-        _paint_levels(surface, meter, theme, view.levels)
+        paint_levels(surface, meter, theme, view.levels)
         right = meter.left - margin
     if view.is_recording:
         right = _paint_recording_sign(surface, geometry, theme, right) - margin
@@ -88,7 +88,7 @@ def _paint_recording_sign(surface: pygame.Surface, geometry: Geometry, theme: Th
     return box.left
 
 
-def _paint_levels(surface: pygame.Surface, box: pygame.Rect, theme: Theme, levels: tuple[float, ...]) -> None:
+def paint_levels(surface: pygame.Surface, box: pygame.Rect, theme: Theme, levels: tuple[float, ...]) -> None:
     row_px = box.height / len(levels)
     for channel, level in enumerate(levels):
         row = pygame.Rect(box.left, box.top + channel * row_px, box.width, max(row_px - 2, 1))
@@ -97,15 +97,25 @@ def _paint_levels(surface: pygame.Surface, box: pygame.Rect, theme: Theme, level
         surface.fill(theme.clipping if level >= _CLIPPING_LEVEL else theme.listening, row)
 
 
-def paint_notice(surface: pygame.Surface, geometry: Geometry, theme: Theme, text: str, *, at_top: bool) -> None:
-    size, margin = 0.6 * geometry.unit_px, geometry.margin_px
-    width = geometry.line_px / size
+def wrapped(text: str, width: float) -> list[str]:
+    """`width` is in sizes of the type."""
     rows = [""]
     for word in text.split():
         if rows[-1] and text_width(f"{rows[-1]} {word}") > width:
             rows.append("")
         rows[-1] = f"{rows[-1]} {word}".strip()
-    del rows[4:]
+    return rows
+
+
+def paint_hint(surface: pygame.Surface, geometry: Geometry, theme: Theme, hint: str) -> None:
+    unit = geometry.unit_px
+    write(surface, hint, (geometry.margin_px, surface.get_height() - 0.95 * unit), 0.6 * unit, theme.faint)
+
+
+def paint_notice(surface: pygame.Surface, geometry: Geometry, theme: Theme, text: str, *, at_top: bool) -> None:
+    size, margin = 0.6 * geometry.unit_px, geometry.margin_px
+    width = geometry.line_px / size
+    rows = wrapped(text, width)[:4]
     height_px = len(rows) * ROW_HEIGHT * size + margin / 2
     top = 0 if at_top else surface.get_height() - height_px
     surface.fill(theme.ink, (0, top, geometry.width_px, height_px + 1))
@@ -139,7 +149,7 @@ def paint_menu(surface: pygame.Surface, geometry: Geometry, theme: Theme, menu: 
             surface.fill(theme.marker, box)
         label, colour = shortened(menu.labels[index], width), theme.on_marker if is_selected else theme.ink
         write(surface, label, (margin, box.centery - ROW_HEIGHT * unit / 2), unit, colour)
-    write(surface, _MENU_HINT, (margin, surface.get_height() - 0.95 * unit), 0.6 * unit, theme.faint)
+    paint_hint(surface, geometry, theme, _MENU_HINT)
 
 
 def paint_dial(surface: pygame.Surface, geometry: Geometry, theme: Theme, dial: DialView) -> None:
@@ -163,4 +173,4 @@ def paint_dial(surface: pygame.Surface, geometry: Geometry, theme: Theme, dial: 
         surface.fill(
             colour if is_true else theme.unsure, (x - unit / 5, middle[1] + 0.5 * unit, 0.4 * unit, 1.8 * unit)
         )
-    write(surface, dial.hint, (geometry.margin_px, surface.get_height() - 0.95 * unit), 0.6 * unit, theme.faint)
+    paint_hint(surface, geometry, theme, dial.hint)

@@ -7,6 +7,7 @@ import pygame
 from leggio.follow.follower import Position
 from leggio.score.sheet import PageImages
 from leggio_display.chart_painter import ChartPainter, arrange
+from leggio_display.check_painter import paint_check
 from leggio_display.chrome import paint_dial, paint_header, paint_menu, paint_notice
 from leggio_display.geometry import Geometry
 from leggio_display.notation_painter import NotationPainter
@@ -39,7 +40,9 @@ class Painter:
         self._body.fill(theme.paper)
         self.is_complete = True
         piece, position = view.piece, view.position
-        if view.menu:
+        if view.check:
+            paint_check(self._body, self.geometry, theme, view.check)
+        elif view.menu:
             paint_menu(self._body, self.geometry, theme, view.menu)
         elif view.dial:
             paint_dial(self._body, self.geometry, theme, view.dial)

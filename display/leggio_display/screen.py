@@ -14,9 +14,12 @@ from leggio_display.chrome import menu_rows
 from leggio_display.geometry import Geometry, turned_size, upright_point
 from leggio_display.painter import Painter
 from leggio_display.view import View
+from leggio_display.windows import DesktopWindow, DirectWindow, Window
 
 _BLIND_DRIVERS = ("dummy", "offscreen", "evdev")
 _WINDOW_PX = (1024, 640)
+_DIRECT_REMEDY = "Install the packages libgbm1, libegl1, libgles2 and libgl1-mesa-dri"
+_MOST_COLOUR_ERROR = 12  # of 255, which allows for a panel of 16 bits
 
 
 class NoScreenError(LeggioError):
@@ -43,7 +46,7 @@ class Closed:
 def start_display() -> str:
     """Return the name of the video driver."""
     os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
-    remedy = "Connect one, or set DISPLAY. On Pi OS Lite, install libgbm1 and libegl1 and join the group video"
+    remedy = "Connect one, or set DISPLAY. On Pi OS Lite, run the stand's installer and join the group video"
     try:
         pygame.display.init()
     except pygame.error as error:
@@ -70,21 +73,44 @@ class Screen:
         self.driver = start_display()
         desktop_px = pygame.display.get_desktop_sizes()[0]
         is_small = desktop_px[0] <= _WINDOW_PX[0] or desktop_px[1] <= _WINDOW_PX[1]
-        fullscreen |= self.driver.lower() == "kmsdrm" or (is_small and not size_px)
+        self.is_direct = self.driver.lower() == "kmsdrm"
+        fullscreen |= self.is_direct or (is_small and not size_px)
+        size_px = desktop_px if fullscreen else size_px or _WINDOW_PX
         try:
-            size_px = desktop_px if fullscreen else size_px or _WINDOW_PX
-            self._window = pygame.display.set_mode(size_px, pygame.FULLSCREEN if fullscreen else 0)
+            self._window: Window = (
+                DirectWindow(size_px) if self.is_direct else DesktopWindow(size_px, fullscreen=fullscreen)
+            )
         except pygame.error as error:
-            raise NoScreenError(f"the screen does not open ({error}). Check its size in the settings.") from error
-        pygame.display.set_caption("Leggio")
+            pygame.display.quit()
+            remedy = _DIRECT_REMEDY if self.is_direct else "Check its size in the settings"
+            raise NoScreenError(f"the screen does not open ({error}). {remedy}.") from error
         pygame.display.set_allow_screensaver(False)
         pygame.mouse.set_visible(not fullscreen)
         pygame.key.stop_text_input()  # or an input method would swallow a pedal's keys
         self._rotation = rotation
         self._touch_rotation = rotation if touch_rotation is None else touch_rotation
-        self.geometry = Geometry(*turned_size(self._window.get_size(), rotation), text_scale)
+        self.geometry = Geometry(*turned_size(self._window.size_px, rotation), text_scale)
         self._painter = Painter(self.geometry)
         self._view = View()
+        if self.is_direct:
+            self.show(self._view)
+            if not self.shows_what_was_drawn():
+                self.close()
+                raise NoScreenError(f"the screen opens, but does not show what is drawn. {_DIRECT_REMEDY}.")
+
+    @property
+    def description(self) -> str:
+        return f"{self.geometry.width_px}x{self.geometry.height_px} through {self.driver}"
+
+    def shows_what_was_drawn(self) -> bool | None:
+        """Reads the picture back. None where the system does not allow that."""
+        if (seen := self._window.read_back()) is None:
+            return None
+        drawn = pygame.transform.rotate(self._painter.surface, -self._rotation)
+        if seen.get_size() != drawn.get_size():
+            return False
+        seen_colours, drawn_colours = (pygame.surfarray.array3d(each)[::7, ::7].astype(int) for each in (seen, drawn))
+        return bool(abs(seen_colours - drawn_colours).max() <= _MOST_COLOUR_ERROR)
 
     def show(self, view: View) -> None:
         self._view = view
@@ -95,8 +121,8 @@ class Screen:
         turned = pygame.transform.rotate(picture, -self._rotation) if self._rotation else picture
         # What changed always starts at the picture's top left, and this is where that corner goes.
         corner = {0: "topleft", 90: "topright", 180: "bottomright", 270: "bottomleft"}[self._rotation]
-        area = turned.get_rect(**{corner: getattr(self._window.get_rect(), corner)})
-        pygame.display.update(self._window.blit(turned, area))
+        area = turned.get_rect(**{corner: getattr(pygame.Rect((0, 0), self._window.size_px), corner)})
+        self._window.put(turned, area)
 
     def poll(self) -> Iterator[Key | Touch | Closed]:
         for event in pygame.event.get():
@@ -112,17 +138,18 @@ class Screen:
             elif event.type == pygame.FINGERDOWN:
                 yield self._touch(*upright_point(event.x, event.y, self._touch_rotation))
             elif event.type == pygame.MOUSEBUTTONDOWN and event.button == 1 and not event.touch:
-                width_px, height_px = self._window.get_size()
+                width_px, height_px = self._window.size_px
                 yield self._touch(*upright_point(event.pos[0] / width_px, event.pos[1] / height_px, self._rotation))
             elif event.type == pygame.WINDOWEXPOSED:
-                pygame.display.flip()
+                self._window.refresh()
 
     def close(self) -> None:
+        self._window.close()
         pygame.display.quit()
 
     def _touch(self, x: float, y: float) -> Touch:
         body_y_px = y * self.geometry.height_px - self.geometry.header_px
-        if self._view.menu:
+        if self._view.menu and not self._view.check:
             rows = menu_rows(self.geometry, self._view.menu)
             return Touch(next((i for i, box in rows.items() if box.top <= body_y_px < box.bottom), "header"))
         return Touch("header" if body_y_px < 0 else "left" if x < 1 / 3 else "right")

@@ -46,6 +46,21 @@ class DialView:
 
 
 @dataclass(frozen=True, slots=True)
+class CheckRow:
+    name: str
+    is_ok: bool
+    text: str
+    levels: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class CheckView:
+    rows: tuple[CheckRow, ...]
+    last_press: str
+    hint: str
+
+
+@dataclass(frozen=True, slots=True)
 class View:
     piece: Piece | None = None
     position: Position | None = None
@@ -59,6 +74,7 @@ class View:
     can_listen: bool = True
     is_playing: bool = False
     is_recording: bool = False
+    check: CheckView | None = None  # it covers everything else
 
 
 def lay_out(score: Score, geometry: Geometry, part: PartChoice | None = None, *, with_pictures: bool = True) -> Piece:

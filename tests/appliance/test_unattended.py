@@ -10,7 +10,8 @@ from queue import SimpleQueue
 
 import pytest
 
-from leggio_device.appliance import ScreenWaiter, is_kept_only_in_memory
+from leggio_device.appliance import is_kept_only_in_memory
+from leggio_device.console import Console
 from leggio_device.events import Switch, Tick
 from leggio_device.firmware import EventQueue, Firmware
 from leggio_device.inputs.keyboards import EVENT, KeyboardsInput
@@ -125,7 +126,7 @@ def test_a_library_that_cannot_be_written_stops_only_the_recording(make_player, 
 
 def test_a_keyboard_pedal_may_come_late_and_leave_while_it_is_down(stack, tmp_path):
     events = SimpleQueue()
-    stack.enter_context(closing(KeyboardsInput(tmp_path))).start(events.put)
+    stack.enter_context(closing(KeyboardsInput(Console(), tmp_path))).start(events.put)
     for name in ("event3", "event4"):
         os.mkfifo(tmp_path / name)
         with (tmp_path / name).open("wb", buffering=0) as device:
@@ -133,13 +134,6 @@ def test_a_keyboard_pedal_may_come_late_and_leave_while_it_is_down(stack, tmp_pa
             assert events.get(timeout=30) == Switch("key:pagedown", is_down=True)
             (tmp_path / name).unlink()
         assert events.get(timeout=30) == Switch("key:pagedown", is_down=False)
-
-
-def test_a_screen_that_comes_late_restarts_the_stand(stack, tmp_path, write):
-    status, stopped = write("disconnected\n", "card1-HDMI-A-1/status"), threading.Event()
-    stack.enter_context(closing(ScreenWaiter(stopped.set, tmp_path))).start(lambda _: None)
-    status.write_text("connected\n")
-    assert stopped.wait(30)
 
 
 @pytest.mark.parametrize(("more", "is_lost"), [("", True), ("/dev/sda1 /data ext4 rw 0 0", False)])

@@ -14,9 +14,9 @@ from leggio_device import midi_ports
 from leggio_device.events import AudioBlock, Connection, KeyStruck, Switch
 from leggio_device.inputs import midi
 from leggio_device.inputs.audio import AudioInput
-from leggio_device.inputs.capture import choose_device
 from leggio_device.inputs.gpio import GpioInput
 from leggio_device.inputs.terminal import TerminalInput
+from leggio_device.inputs.terminal_keys import UnixTerminal
 from tests.support.jack_players import keyboard
 from tests.support.servers import wait_until
 
@@ -35,13 +35,16 @@ def test_footswitches_report_down_and_up(monkeypatch):
         pin.drive_low()
         pin.drive_high()
         assert pin.bounce == 0.01
-    assert events == [Switch("gpio:27", is_down=True), Switch("gpio:27", is_down=False)]
+    assert [event for event in events if isinstance(event, Switch)] == [
+        Switch("gpio:27", is_down=True),
+        Switch("gpio:27", is_down=False),
+    ]
 
 
 def test_a_terminal_gives_keys_and_ignores_their_repeats():
     controller, terminal = pty.openpty()
     events = []
-    with closing(TerminalInput(terminal)) as keys:
+    with closing(TerminalInput(UnixTerminal(terminal))) as keys:
         keys.start(events.append)
         os.write(controller, b"\x1b[6~")
         wait_until(lambda: events, "the key")
@@ -56,13 +59,6 @@ def test_a_terminal_gives_keys_and_ignores_their_repeats():
     assert [event.name for event in events if event.is_down][:2] == ["key:pagedown", "key:u"]
 
 
-@pytest.mark.parametrize(("fragment", "chosen"), [("", "USB Audio"), ("built", "Built-in"), ("default", "default")])
-def test_choosing_an_audio_device(fragment, chosen):
-    names = ["USB Speaker", "Built-in", "USB Audio", "sysdefault", "default"]
-    devices = [{"name": name, "index": i, "max_input_channels": min(i, 2)} for i, name in enumerate(names)]
-    assert choose_device(devices, fragment, default_index=4)["name"] == chosen
-
-
 @pytest.mark.usefixtures("jack")
 def test_audio_comes_at_the_device_s_rate_and_returns_after_a_hang():
     events = []
@@ -71,7 +67,7 @@ def test_audio_comes_at_the_device_s_rate_and_returns_after_a_hang():
         block = wait_until(lambda: next((e for e in events if isinstance(e, AudioBlock)), None), "audio")
         assert (block.sample_rate_hz, block.samples.shape[1]) == (48000, 2)
         children = psutil.Process().children()
-        (capture,) = [child for child in children if "capture.py" in str(child.as_dict(["cmdline"]))]
+        (capture,) = [child for child in children if "inputs.capture" in str(child.as_dict(["cmdline"]))]
         capture.send_signal(signal.SIGSTOP)
         wait_until(lambda: connections(events) == [True, False, True], "a new capture process")
         wait_until(lambda: isinstance(events[-1], AudioBlock), "audio again")
@@ -94,7 +90,7 @@ def test_a_keyboard_may_come_late_and_leave_with_a_key_down():
                 note = mido.Message("note_on", note=60 + count, velocity=90)
                 wait_until(lambda note=note: piano.send(note) or KeyStruck(note.note, 90) in events, "its key")
             wait_until(lambda count=count: connections(events).count(False) == count, "its loss")
-            assert events[-2] == Switch(f"note:{60 + count}", is_down=False)
+            assert [e for e in events if isinstance(e, Switch)][-1] == Switch(f"note:{60 + count}", is_down=False)
 
 
 class FakeClient:

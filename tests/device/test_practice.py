@@ -10,11 +10,12 @@ import pytest
 from leggio import LeggioError
 from leggio.library.shelf import bundled_scores
 from leggio.score.repeats import bar_order
+from leggio_device.audio_devices import inputs_to_open
 from leggio_device.events import Tick
-from leggio_device.inputs.audio import AudioStream
+from leggio_device.inputs.audio_stream import AudioStream
 from leggio_device.settings import Settings
 from leggio_device.sound.client import SoundProcess
-from leggio_device.sound.orders import Metronome, Outputs
+from leggio_device.sound.orders import Metronome, OutputOpened, Outputs, Route
 from leggio_device.sound.ticks import Ticks
 from tests.support.player import BACK, FORWARD, UNDO, Player
 from tests.support.servers import wait_until
@@ -144,23 +145,23 @@ def test_ticks_keep_exact_time_in_any_blocks_and_accent_the_first_beat():
 @pytest.mark.usefixtures("jack")
 def test_the_metronome_sounds_through_a_real_output():
     notices = []
-    with closing(SoundProcess(Outputs("system"), notices.append)) as ticker:
+    with closing(SoundProcess(Outputs(Route("system")), notices.append)) as ticker:
         ticker.order(Metronome(200, 4))
 
         def is_heard():
-            with AudioStream("PortAudio", None) as stream:
+            with AudioStream() as stream:
                 try:
-                    stream.open()
+                    stream.open(inputs_to_open(stream.list_devices(), "PortAudio", is_strict=True)[0], None)
                 except LeggioError:
                     return False
                 return any(np.abs(block.samples).max() > 0.3 for block in islice(stream.blocks(), 50))
 
         wait_until(is_heard, "a tick")
-    assert not notices
+    assert notices == [OutputOpened("system")]
 
 
 def test_a_metronome_without_an_output_says_so():
     notices = []
-    with closing(SoundProcess(Outputs("no such output"), notices.append)) as ticker:
+    with closing(SoundProcess(Outputs(Route("no such output")), notices.append)) as ticker:
         ticker.order(Metronome(100, 4))
         assert "silent" in wait_until(lambda: notices, "the notice")[0].text

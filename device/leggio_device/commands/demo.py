@@ -1,5 +1,6 @@
 """`leggio demo`"""
 
+import io
 import logging
 import subprocess
 import sys
@@ -12,13 +13,14 @@ from pathlib import Path
 import click
 
 from leggio.cli import ANY_PATH
-from leggio.errors import BadFileError
+from leggio.formats.atomic import writing_output
 from leggio.library.shelf import bundled_scores
 from leggio_device.commands.options import settings_option, size_option
 from leggio_device.firmware import EventQueue, run_loop
 from leggio_device.inputs.recording import PacedInput, recorded_events
 from leggio_device.launch import Launch, headless_geometry, open_screen, run_stand
 from leggio_device.librarian import Opener
+from leggio_device.native_messages import hiding_native_messages
 from leggio_device.reading import Request
 from leggio_device.reports import Reporter
 from leggio_device.settings import load_settings
@@ -41,6 +43,7 @@ def demo(headless: bool, screenshot: Path | None, size: tuple[int, int] | None, 
 
     Example: leggio demo --headless --screenshot stand.png
     """
+    click.get_current_context().with_resource(hiding_native_messages())
     settings, faults = load_settings(settings_path)
     settings = replace(settings, screen_size=size or settings.screen_size, audio_channel=None)
     for fault in faults:
@@ -85,8 +88,7 @@ def _save_picture(view: View, geometry: Geometry, path: Path) -> None:
 
     painter = Painter(geometry)
     painter.paint(view)
-    try:
-        with path.open("wb") as file:
-            pygame.image.save(painter.surface, file, "picture.png")
-    except OSError as error:
-        raise BadFileError(path, f"it cannot be written ({error.strerror})", "Choose another place") from error
+    picture = io.BytesIO()
+    pygame.image.save(painter.surface, picture, "picture.png")
+    with writing_output(path) as file:
+        file.write(picture.getvalue())

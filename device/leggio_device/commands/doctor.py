@@ -1,11 +1,14 @@
 """`leggio doctor`"""
 
 import platform
-from collections.abc import Callable
+import time
+from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from functools import partial
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
+from queue import Empty, SimpleQueue
 
 import click
 import numpy as np
@@ -15,42 +18,52 @@ from leggio.errors import LeggioError
 from leggio.expression.synth import Synth, find_soundfont
 from leggio.library.places import default_settings_path
 from leggio.library.shelf import bundled_scores, find_pieces
+from leggio_device.audio_devices import AudioDevice, inputs_to_open, offered, outputs_to_try
 from leggio_device.commands.options import settings_option
-from leggio_device.inputs.audio import AudioStream
-from leggio_device.inputs.gpio import bound_pins, open_button
-from leggio_device.midi_ports import open_client, port_label, wanted_ports
+from leggio_device.events import Finding, Part
+from leggio_device.inputs.audio_stream import AudioStream
+from leggio_device.inputs.gpio import bound_pins, describe_driver, open_button
+from leggio_device.launch import make_screen
+from leggio_device.memory import MemoryFile
+from leggio_device.midi_ports import describe_inputs, list_ports, open_client
+from leggio_device.native_messages import hiding_native_messages
+from leggio_device.probes import find_bluetooth, find_name, finding_of
+from leggio_device.routing import TEST_TONE
 from leggio_device.settings import Settings, load_settings
+from leggio_device.sound.client import SoundProcess
+from leggio_device.sound.orders import Fault, OutputOpened, Outputs, Report, Route
+from leggio_display.view import DialView, View
 
 _LISTENED_BLOCKS = 25
+_SHOWING_S, _SHOWING_STEPS = 0.5, 10
+_OPENING_LIMIT_S, _DRAINING_S = 30.0, 0.3
+_SERVICE_FOLDER = Path("/run/leggio")  # systemd keeps it while the stand runs
 
 
 @click.command()
 @settings_option
-def doctor(settings_path: Path | None) -> None:
-    """Say what hardware was found, and how to mend what was not.
+@click.option("--tone", is_flag=True, help="Also play a tone through the output that the stand would use.")
+def doctor(settings_path: Path | None, tone: bool) -> None:
+    """Say what hardware was found, and how to mend what was not. It shows a test picture for a moment.
 
-    Example: leggio doctor
+    Example: leggio doctor --tone
     """
+    click.get_current_context().with_resource(hiding_native_messages())
     settings, faults = load_settings(settings_path)
     click.echo(f"Leggio {__version__}, Python {platform.python_version()}, {platform.platform()}")
+    if _SERVICE_FOLDER.is_dir():
+        click.echo("The stand is running, and holds the hardware. Stop it first with: sudo systemctl stop leggio")
     path = settings_path or default_settings_path()
     for fault in faults:
         _print("Settings", "faulty", fault)
     if not faults:
         _print("Settings", "ok", str(path) if path.exists() else f"the defaults, as there is no {path}")
-    checks: dict[str, Callable[[Settings], str]] = {
-        "Library": _library,
-        "Screen": _screen,
-        "Audio": _audio,
-        "MIDI": _midi,
-        "Pins": _pins,
-        "SoundFont": _soundfont,
-    }
-    for name, check in checks.items():
-        try:
-            _print(name, "ok", check(settings))
-        except LeggioError as error:
-            _print(name, "missing", f"{str(error).rstrip('.')}.")
+    try:
+        _print("Library", "ok", _library(settings))
+    except LeggioError as error:
+        _print("Library", "missing", str(error))
+    for finding in _findings(settings, plays_tone=tone):
+        _print(finding.part, *(("ok", finding.text) if finding.is_ok else ("missing", f"{finding.text}.")))
     click.echo("The stand runs without any of these.")
 
 
@@ -58,25 +71,61 @@ def _print(name: str, verdict: str, detail: str) -> None:
     click.echo(f"{name:10} {click.style(f'{verdict:8}', fg='green' if verdict == 'ok' else 'yellow')} {detail}")
 
 
+def _findings(settings: Settings, *, plays_tone: bool) -> Iterator[Finding]:
+    yield find_name()
+    yield finding_of(Part.SCREEN, partial(_screen, settings))
+    yield from _audio_findings(settings, plays_tone=plays_tone)
+    yield finding_of(Part.MIDI, partial(_midi, settings))
+    yield finding_of(Part.PINS, partial(_pins, settings))
+    if bluetooth := find_bluetooth():
+        yield bluetooth
+    yield finding_of(Part.SOUNDFONT, partial(_soundfont, settings))
+
+
 def _library(settings: Settings) -> str:
     own, bundled = len(find_pieces(settings.library)), len(find_pieces(bundled_scores()))
     return f"{own} in {settings.library}, and {bundled} bundled"
 
 
-def _screen(_: Settings) -> str:
-    import pygame  # noqa: PLC0415 - so that `leggio --help` does not load it
+def _screen(settings: Settings) -> str:
+    with closing(make_screen(settings)) as screen:
+        screen.show(View(dial=DialView("Leggio", "Test", "The screen works", "", has_scale=True, needle=0.0)))
+        for _ in range(_SHOWING_STEPS):
+            time.sleep(_SHOWING_S / _SHOWING_STEPS)
+            list(screen.poll())
+        is_shown = screen.shows_what_was_drawn()
+    text = f"{screen.description} (pygame-ce {version('pygame-ce')})"
+    if is_shown is False:
+        raise LeggioError(f"{text} does not show the test picture. Uncover its window, or check the graphics driver")
+    return f"{text}; the test picture " + ("was read back" if is_shown else "was drawn, and cannot be read back here")
 
-    from leggio_display.screen import start_display  # noqa: PLC0415
 
-    driver = start_display()
-    width_px, height_px = pygame.display.get_desktop_sizes()[0]
-    pygame.display.quit()
-    return f"{width_px}x{height_px} through {driver} (pygame-ce {pygame.version.ver})"
+def _audio_findings(settings: Settings, *, plays_tone: bool) -> Iterator[Finding]:
+    """With what was chosen in the stand's menu, if anything."""
+    memory = MemoryFile(settings).memory
+    input_choice = settings.audio_device if memory.input_choice is None else memory.input_choice
+    output_choice = settings.audio_output if memory.output_choice is None else memory.output_choice
+    devices: list[AudioDevice] = []
+    inputs: list[AudioDevice] = []
+    try:
+        with AudioStream() as stream:
+            devices = stream.list_devices()
+        inputs = inputs_to_open(devices, input_choice, is_strict=memory.input_choice is None)
+    except LeggioError as error:
+        yield Finding(Part.AUDIO, False, str(error))
+    for device in inputs:
+        yield finding_of(Part.AUDIO, partial(_levels, device.name, settings.audio_channel))
+    route = Route(output_choice, is_strict=memory.output_choice is None)
+    if inputs:
+        route = Route(route.choice, route.is_strict, inputs[0].name, inputs[0].sample_rate_hz)
+    yield finding_of(Part.OUTPUT, partial(_outputs, devices, route, follows_music=len(inputs) > 1))
+    if plays_tone:
+        yield finding_of(Part.OUTPUT, partial(_play_tone, route))
 
 
-def _audio(settings: Settings) -> str:
-    with AudioStream(settings.audio_device, settings.audio_channel) as stream:
-        stream.open()
+def _levels(name: str, channel: int | None) -> str:
+    with AudioStream() as stream:
+        stream.open(inputs_to_open(stream.list_devices(), name, is_strict=True)[0], channel)
         blocks = [block.samples for block in islice(stream.blocks(), _LISTENED_BLOCKS)]
     if not blocks:
         raise LeggioError(f"{stream.name} opens and delivers nothing. Plug it in again")
@@ -88,15 +137,33 @@ def _audio(settings: Settings) -> str:
     return f"{stream.name} at {stream.sample_rate_hz:.0f} Hz: {levels}"
 
 
+def _outputs(devices: list[AudioDevice], route: Route, *, follows_music: bool) -> str:
+    first = outputs_to_try(devices, route.choice, route.beside, is_strict=route.is_strict)[0]
+    text = first.name + (", until music is heard on another card" if follows_music and not route.choice else "")
+    others = [device.name for device in offered(devices, is_output=True) if device != first]
+    return f"{text}. There are also: {', '.join(others)}" if others else text
+
+
+def _play_tone(route: Route) -> str:
+    reports: SimpleQueue[Report] = SimpleQueue()
+    with closing(SoundProcess(Outputs(route), reports.put)) as sound:
+        sound.order(TEST_TONE)
+        try:
+            report = reports.get(timeout=_OPENING_LIMIT_S)
+        except Empty:
+            report = Fault("the sound system does not answer. Plug the interface in again")
+        if not isinstance(report, OutputOpened):
+            raise LeggioError(report.text if isinstance(report, Fault) else "the tone was not played")
+        time.sleep(TEST_TONE.length_s + _DRAINING_S)
+    return f"a tone was played through {report.name}"
+
+
 def _midi(settings: Settings) -> str:
     client = open_client(settings.midi_api)
-    names = client.get_ports()
-    client.delete()
-    if ports := wanted_ports(names, settings.midi_port):
-        return ", ".join(map(port_label, ports))
-    if others := wanted_ports(names, ""):
-        raise LeggioError(f"no port is named like '{settings.midi_port}'. There are: {', '.join(others)}")
-    raise LeggioError("no keyboard or pedal is connected. Plug one in at any time")
+    try:
+        return describe_inputs(list_ports(client), settings.midi_port)
+    finally:
+        client.delete()
 
 
 def _pins(settings: Settings) -> str:
@@ -105,11 +172,10 @@ def _pins(settings: Settings) -> str:
         if not buttons:
             return "none are bound"
         states = ", ".join(
-            f"GPIO {pin} {settings.bindings[f'gpio:{pin}']}" + " (pressed now)" * button.is_pressed
+            f"GPIO {pin} {settings.bindings[f'gpio:{pin}']}" + (" (pressed now)" if button.is_pressed else "")
             for pin, button in buttons.items()
         )
-        factory = type(next(iter(buttons.values())).pin_factory).__name__
-        return f"{states}, through {factory} (gpiozero {version('gpiozero')})"
+        return f"{states}, through {describe_driver(next(iter(buttons.values())))} (gpiozero {version('gpiozero')})"
 
 
 def _soundfont(settings: Settings) -> str:

@@ -3,13 +3,14 @@
 import logging
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import click
 
 from leggio.cli import ANY_PATH
 from leggio.errors import BadFileError
-from leggio_device.appliance import SHUT_DOWN_STATUS, ScreenWaiter, is_kept_only_in_memory, log_to_journal
+from leggio_device.appliance import SHUT_DOWN_STATUS, is_kept_only_in_memory, log_to_journal
 from leggio_device.commands.options import (
     channel_option,
     jsonl_option,
@@ -18,18 +19,23 @@ from leggio_device.commands.options import (
     settings_option,
     size_option,
 )
+from leggio_device.console import Console
 from leggio_device.events import Event, Input, Notice, Switch
 from leggio_device.firmware import EventQueue
 from leggio_device.inputs.audio import AudioInput
 from leggio_device.inputs.gpio import GpioInput, bound_pins
 from leggio_device.inputs.keyboards import KeyboardsInput
 from leggio_device.inputs.midi import MidiInput
-from leggio_device.inputs.terminal import TerminalInput, is_our_terminal
-from leggio_device.launch import Launch, open_screen, run_stand
+from leggio_device.inputs.terminal import TerminalInput
+from leggio_device.inputs.terminal_keys import find_terminal
+from leggio_device.launch import Launch, make_screen, open_screen, run_stand
 from leggio_device.memory import MemoryFile
 from leggio_device.midi_ports import SOUND_DEVICES
+from leggio_device.native_messages import hiding_native_messages
+from leggio_device.probes import Probes
 from leggio_device.reading import Request
 from leggio_device.reports import Reporter
+from leggio_device.screen_keeper import ScreenKeeper
 from leggio_device.settings import Settings, load_settings
 from leggio_device.settings_repair import set_aside_if_damaged
 
@@ -50,6 +56,13 @@ _APPLIANCE_PATIENCE_S = 10.0  # each search for an audio input starts a process
 @jsonl_option
 @click.option("--show-switches", is_flag=True, help="Print the name of every key, pin and MIDI switch pressed.")
 @click.option("--appliance", is_flag=True, help="As the service does: read keyboards directly, and offer Shut down.")
+@click.option(
+    "--console",
+    "console_number",
+    type=click.IntRange(1, 12),
+    metavar="N",
+    help="With --appliance, leave the screen and the keys alone while another Linux console is in front.",
+)
 def run(
     score_path: Path | None,
     library: Path | None,
@@ -63,6 +76,7 @@ def run(
     jsonl: bool,
     show_switches: bool,
     appliance: bool,
+    console_number: int | None,
 ) -> None:
     """Run the stand on whatever hardware is present. Ctrl+C, or Ctrl+Q in the window, stops it.
 
@@ -72,14 +86,18 @@ def run(
     """
     if library and not library.is_dir():
         raise BadFileError(library, "there is no such folder", "Check the name")
+    if console_number and not appliance:
+        raise click.UsageError("--console needs --appliance.")
     log_to_journal()
+    click.get_current_context().with_resource(hiding_native_messages())
     repairs = set_aside_if_damaged(settings_path)
     settings, faults = load_settings(settings_path)
-    memory_file = MemoryFile(replace(settings, library=library or settings.library))
+    memory_file = MemoryFile(
+        replace(settings, library=library or settings.library, audio_device=audio_device or settings.audio_device)
+    )
     settings = replace(
         memory_file.memory.settings,
         screen_size=size or settings.screen_size,
-        audio_device=audio_device or settings.audio_device,
         audio_channel=channel or settings.audio_channel,
     )
     queue = EventQueue(watch=_log_switch if show_switches else None)
@@ -87,25 +105,38 @@ def run(
         faults.append("The library is in memory only, so takes are lost at power-off. Give it a disk of its own.")
     for fault in (*repairs, *faults):
         queue.post(Notice(fault))
-    screen = None if headless else open_screen(settings, is_required=headless is False)
-    inputs = _inputs(settings, has_screen=bool(screen), is_appliance=appliance)
-    if appliance and not screen and not headless:
-        inputs.append(ScreenWaiter(queue.stop))
+    console = Console(console_number)
+    if console_number:
+        queue.post(console.finding())
+    screen = None if headless or not console.is_in_front() else open_screen(settings, is_required=headless is False)
+    inputs = _inputs(settings, console, has_screen=bool(screen), is_appliance=appliance)
     report = Reporter(as_json=jsonl, turns_only=not jsonl)
     launch = Launch(settings, queue, inputs, screen, report, method, memory_file, appliance)
+    if appliance and not headless:
+        launch = replace(
+            launch, screen_keeper=ScreenKeeper(screen, partial(make_screen, settings), queue.stop, console)
+        )
+    if settings.audio_enabled:
+        audio = _audio_input(settings, is_appliance=appliance)
+        launch = replace(launch, inputs=[audio, *inputs], search_inputs=audio.choose)
     if run_stand(launch, Request(score_path, part) if score_path else None):
         sys.exit(SHUT_DOWN_STATUS)
 
 
-def _inputs(settings: Settings, *, has_screen: bool, is_appliance: bool) -> list[Input]:
-    inputs: list[Input] = [GpioInput(bound_pins(settings.bindings))]
-    patience_s = [_APPLIANCE_PATIENCE_S] * (is_appliance and SOUND_DEVICES.is_dir())
-    inputs += [AudioInput(settings.audio_device, settings.audio_channel, *patience_s)] * settings.audio_enabled
-    inputs += [MidiInput(settings.midi_api, settings.midi_port)] * settings.midi_enabled
+def _audio_input(settings: Settings, *, is_appliance: bool) -> AudioInput:
+    if is_appliance and SOUND_DEVICES.is_dir():
+        return AudioInput(settings.audio_device, settings.audio_channel, _APPLIANCE_PATIENCE_S)
+    return AudioInput(settings.audio_device, settings.audio_channel)
+
+
+def _inputs(settings: Settings, console: Console, *, has_screen: bool, is_appliance: bool) -> list[Input]:
+    inputs: list[Input] = [GpioInput(bound_pins(settings.bindings)), Probes(settings.player_soundfont)]
+    if settings.midi_enabled:
+        inputs.append(MidiInput(settings.midi_api, settings.midi_port))
     if is_appliance:
-        inputs.append(KeyboardsInput())
-    elif not has_screen and is_our_terminal(0):
-        inputs.append(TerminalInput(0))
+        inputs.append(KeyboardsInput(console))
+    elif not has_screen and (terminal := find_terminal(0)):
+        inputs.append(TerminalInput(terminal))
     return inputs
 
 

@@ -6,6 +6,7 @@ import struct
 from contextlib import suppress
 from pathlib import Path
 
+from leggio_device.console import Console
 from leggio_device.events import Post, Switch
 from leggio_device.inputs.threaded import ThreadedInput
 
@@ -33,9 +34,10 @@ _NAMES = {
 
 
 class KeyboardsInput(ThreadedInput):
-    def __init__(self, folder: Path = INPUT_DEVICES) -> None:
+    def __init__(self, console: Console, folder: Path = INPUT_DEVICES) -> None:
+        """What is typed at another console, such as a password, is not for the stand."""
         super().__init__()
-        self._folder = folder
+        self._console, self._folder = console, folder
         self._open: dict[int, tuple[Path, set[str]]] = {}  # by descriptor, with the keys that are down
 
     def _run(self, post: Post) -> None:
@@ -58,13 +60,14 @@ class KeyboardsInput(ThreadedInput):
         if not data or len(data) % EVENT.size:
             self._drop(descriptor, post)
             return
-        held = self._open[descriptor][1]
+        held, is_ours = self._open[descriptor][1], self._console.is_in_front()
         for _, _, kind, code, value in EVENT.iter_unpack(data):
             if kind == _KEY and value != _REPEAT and code not in _BUTTONS:
                 name = f"key:{_NAMES.get(code, f'code{code}')}"
-                (held.add if value else held.discard)(name)
-                post(Switch(name, bool(value)))
-            elif (kind, code) == (_MOVEMENT, _WHEEL):
+                if is_ours if value else name in held:
+                    (held.add if value else held.discard)(name)
+                    post(Switch(name, bool(value)))
+            elif is_ours and (kind, code) == (_MOVEMENT, _WHEEL):
                 for is_down in (True, False):
                     post(Switch("key:wheelup" if value > 0 else "key:wheeldown", is_down))
 

@@ -2,15 +2,17 @@
 
 import logging
 import time
+from contextlib import suppress
 from typing import Any
 
 import mido
 
 from leggio.errors import LeggioError
-from leggio_device.events import Connection, MidiMessage, Post
+from leggio_device.events import Connection, Finding, MidiMessage, Part, Post
 from leggio_device.inputs.midi_messages import MidiTranslator
 from leggio_device.inputs.threaded import ThreadedInput
-from leggio_device.midi_ports import hardware_stamp, open_client, port_label, wanted_ports
+from leggio_device.midi_ports import describe_inputs, hardware_stamp, list_ports, open_client, port_label, wanted_ports
+from leggio_device.probes import finding_of
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.25
@@ -21,7 +23,7 @@ class _Port:
     def __init__(self, api: str, name: str, post: Post) -> None:
         self._post, self._label = post, port_label(name)
         self._translator = MidiTranslator()
-        self._fetched_s = self._came_s = time.monotonic()
+        self._fetched_s = self._came_s = time.perf_counter()
         self._client = open_client(api)
         try:
             self._client.open_port(self._client.get_ports().index(name), "input")
@@ -31,20 +33,21 @@ class _Port:
         post(Connection("MIDI", self._label, is_up=True))
 
     def close(self) -> None:
-        self._client.close_port()
+        with suppress(Exception):  # its device may have gone
+            self._client.close_port()
         self._client.delete()  # or ALSA runs out of clients
         for event in self._translator.release_all():
             self._post(event)
 
     def relay(self) -> None:
         """Messages are fetched, not called back: closing a port deadlocks with a callback that awaits Python's lock."""
-        earliest_s, self._fetched_s = self._fetched_s, time.monotonic()
+        earliest_s, self._fetched_s = self._fetched_s, time.perf_counter()
         while packet := self._client.get_message():
             # RtMidi's time since the message before is true even when this thread was held up.
-            self._came_s = min(max(self._came_s + packet[1], earliest_s), time.monotonic())
+            self._came_s = min(max(self._came_s + packet[1], earliest_s), time.perf_counter())
             for message in mido.parse_all(packet[0]):
                 if hasattr(message, "channel"):
-                    self._post(MidiMessage(bytes(message.bytes()), time.monotonic() - self._came_s))
+                    self._post(MidiMessage(bytes(message.bytes()), time.perf_counter() - self._came_s))
                 for event in self._translator.translate(message):
                     self._post(event)
 
@@ -57,6 +60,7 @@ class MidiInput(ThreadedInput):
         self._ports: dict[str, _Port] = {}
         self._hardware_stamp = 0
         self._complaint = ""
+        self._finding: Finding | None = None
 
     def close(self) -> None:
         super().close()
@@ -68,7 +72,9 @@ class MidiInput(ThreadedInput):
 
     def poll(self, post: Post) -> None:
         self._lister = self._lister or open_client(self._api)
-        present = wanted_ports(self._lister.get_ports(), self._fragment)
+        names = list_ports(self._lister)
+        present = wanted_ports(names, self._fragment)
+        finding = finding_of(Part.MIDI, lambda: describe_inputs(names, self._fragment))
         earlier, self._hardware_stamp = self._hardware_stamp, hardware_stamp()
         for name in [name for name in self._ports if name not in present or self._hardware_stamp != earlier]:
             self._ports.pop(name).close()
@@ -80,6 +86,8 @@ class MidiInput(ThreadedInput):
                     self._ports[name] = _Port(self._api, name, post)
                 except Exception as error:  # noqa: BLE001 - RtMidi's errors share no base with a vanished port's
                     self._complain(f"{port_label(name)} does not open ({error})")
+                    finding = Finding(Part.MIDI, False, self._complaint)
+        self._report(finding, post)
 
     def _run(self, post: Post) -> None:
         while not self._stopping.is_set():
@@ -87,11 +95,17 @@ class MidiInput(ThreadedInput):
                 self.poll(post)
             except LeggioError as error:
                 self._complain(str(error))
+                self._report(Finding(Part.MIDI, False, str(error)), post)
             for _ in range(round(_POLL_S / _FETCH_S) if self._ports else 1):
                 for port in self._ports.values():
                     port.relay()
                 if self._stopping.wait(_FETCH_S if self._ports else _POLL_S):
                     return
+
+    def _report(self, finding: Finding, post: Post) -> None:
+        if finding != self._finding:
+            self._finding = finding
+            post(finding)
 
     def _complain(self, complaint: str) -> None:
         if complaint != self._complaint:

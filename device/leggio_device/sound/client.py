@@ -1,37 +1,55 @@
 """The stand's end of the sound process, which is started when a sound is first wanted and again if it leaves."""
 
+import pickle
 import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import Connection, Pipe, wait
-from queue import SimpleQueue
+from dataclasses import dataclass, replace
+from queue import Empty, SimpleQueue
 
-from leggio_device.sound.orders import Cue, Ended, Fault, Load, Metronome, Order, Outputs, Play, Report, Stop
+from leggio_device.children import start_child
+from leggio_device.sound.orders import (
+    Cue,
+    Ended,
+    Fault,
+    Load,
+    Metronome,
+    Order,
+    Outputs,
+    Play,
+    Report,
+    Route,
+    Stop,
+    Tone,
+)
 
 _RETRY_S = 1.0
 _LEAVING_LIMIT_S = 2.0
 
 
+@dataclass(frozen=True, slots=True)
+class _Answer:
+    process: subprocess.Popen[bytes]
+    report: Report | None  # None when the process has left
+
+
 class SoundProcess:
     def __init__(self, outputs: Outputs, post: Callable[[Report], None]) -> None:
         self._outputs, self._post = outputs, post
-        self._orders: SimpleQueue[Order | None] = SimpleQueue()
-        self._bell, self._rope = Pipe(duplex=False)  # wakes the thread, which also waits on the process
+        self._inbox: SimpleQueue[Order | _Answer | None] = SimpleQueue()
         self._process: subprocess.Popen[bytes] | None = None
-        self._connection: Connection | None = None
         self._load: Load | None = None
         self._play: Play | None = None
         self._metronome = Metronome()
+        self._is_route_new = False
         self._left_s, self._fault = -_RETRY_S, ""
         self._thread = threading.Thread(target=self._work, name="sound", daemon=True)
         self._thread.start()
 
     def order(self, order: Order | None) -> None:
-        self._orders.put(order)
-        self._rope.send_bytes(b"")
+        self._inbox.put(order)
 
     def close(self) -> None:
         self.order(None)
@@ -39,23 +57,29 @@ class SoundProcess:
 
     def _work(self) -> None:
         while True:
-            ready = wait([self._bell, *filter(None, [self._connection])], _RETRY_S)
-            if self._connection in ready:
-                self._receive()
-            if self._bell in ready:
-                self._bell.recv_bytes()
-            while not self._orders.empty():
-                if (order := self._orders.get()) is None:
-                    self._dismiss()
-                    return
-                self._pass_on(order)
-            if not ready and not self._connection and self._metronome.bpm:
-                self._start()
+            try:
+                message = self._inbox.get(timeout=_RETRY_S)
+            except Empty:
+                if not self._process and self._metronome.bpm:
+                    self._start()
+                continue
+            if message is None:
+                self._dismiss()
+                return
+            if not isinstance(message, _Answer):
+                self._pass_on(message)
+            elif message.process is self._process:
+                self._receive(message.report)
+            if self._is_route_new and not self._play:
+                self._take_new_route()
 
     def _pass_on(self, order: Order) -> None:
-        is_wanted = isinstance(order, Play) or (isinstance(order, Metronome) and order.bpm > 0)
+        if isinstance(order, Route):
+            self._outputs, self._is_route_new = replace(self._outputs, route=order), True
+            return
+        is_wanted = isinstance(order, Play | Tone) or (isinstance(order, Metronome) and order.bpm > 0)
         is_wanted |= isinstance(order, Cue) and time.monotonic() - self._left_s > _RETRY_S
-        if is_wanted and not self._connection:
+        if is_wanted and not self._process:
             self._start()
         self._send(order)
         match order:
@@ -65,28 +89,39 @@ class SoundProcess:
                 self._play = order if isinstance(order, Play) else None
             case Metronome():
                 self._metronome, self._fault = order, self._fault if order.bpm else ""
+            case Tone():
+                self._fault = ""
+
+    def _take_new_route(self) -> None:
+        """Only a new process sees the devices as they are now."""
+        self._is_route_new = False
+        if self._process:
+            self._dismiss()
+            self._left_s -= _RETRY_S
+            if self._metronome.bpm:
+                self._start()
 
     def _start(self) -> None:
-        self._connection, theirs = Pipe()
-        with theirs:
-            command = [sys.executable, "-P", "-m", "leggio_device.sound.server", str(theirs.fileno())]
-            quiet = subprocess.DEVNULL
-            self._process = subprocess.Popen(
-                command, stdin=quiet, stdout=quiet, stderr=quiet, pass_fds=[theirs.fileno()]
-            )
+        self._process = start_child("leggio_device.sound.server")
+        threading.Thread(target=self._read, args=(self._process,), name="sound reports", daemon=True).start()
         for standing in filter(None, (self._outputs, self._load, self._metronome)):
             self._send(standing)
 
     def _send(self, content: object) -> None:
-        if self._connection:
-            with suppress(OSError):  # the next read finds that it has gone
-                self._connection.send(content)
+        if self._process and self._process.stdin:
+            with suppress(OSError):  # the reader finds that it has gone
+                pickle.dump(content, self._process.stdin)
+                self._process.stdin.flush()
 
-    def _receive(self) -> None:
-        assert self._connection
-        try:
-            report: Report = self._connection.recv()
-        except (EOFError, OSError):
+    def _read(self, process: subprocess.Popen[bytes]) -> None:
+        assert process.stdout
+        with process.stdout, suppress(EOFError, OSError, pickle.UnpicklingError):
+            while True:
+                self._inbox.put(_Answer(process, pickle.load(process.stdout)))
+        self._inbox.put(_Answer(process, None))
+
+    def _receive(self, report: Report | None) -> None:
+        if report is None:
             self._dismiss()
             if not self._play:
                 return
@@ -103,11 +138,12 @@ class SoundProcess:
         self._post(report)
 
     def _dismiss(self) -> None:
-        if self._connection and self._process:
-            self._connection.close()
+        if self._process and self._process.stdin:
+            with suppress(OSError):
+                self._process.stdin.close()
             try:
                 self._process.wait(_LEAVING_LIMIT_S)
             except subprocess.TimeoutExpired:
                 self._process.kill()
                 self._process.wait()
-        self._connection, self._process, self._left_s = None, None, time.monotonic()
+        self._process, self._left_s = None, time.monotonic()

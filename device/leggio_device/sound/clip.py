@@ -10,6 +10,7 @@ import soxr
 
 from leggio.arrays import Samples
 from leggio.errors import BadFileError
+from leggio.formats.audio import open_sound_file
 from leggio_device.sound.orders import Clip
 
 _READ_S = 0.25
@@ -19,7 +20,7 @@ _READS_AHEAD = 8
 class ClipPlayer:
     def __init__(self, clip: Clip, from_s: float, sample_rate_hz: float) -> None:
         try:
-            self._file = file = soundfile.SoundFile(bytes(clip.path))
+            self._file = file = open_sound_file(clip.path)
             file.seek(min(round(from_s * file.samplerate), file.frames - 1))
         except soundfile.LibsndfileError as error:
             raise BadFileError(clip.path, "the recording cannot be read", "Check the disk") from error

@@ -10,7 +10,7 @@ from leggio.midi_numbers import (
     CONTROL,
     SUSTAIN,
 )
-from leggio_device.midi_ports import hardware_stamp, open_client, port_label, wanted_ports
+from leggio_device.midi_ports import hardware_stamp, list_ports, open_client, port_label, wanted_ports
 
 _DRAINING_S = 0.1
 
@@ -24,7 +24,7 @@ class MidiOutput:
         """An instrument that was cut off in mid-note is silenced as it returns."""
         if self._name:
             return
-        names = self._client.get_ports()
+        names = list_ports(self._client)
         if not (wanted := wanted_ports(names, self._fragment)):
             others = ", ".join(map(port_label, wanted_ports(names, "")))
             remedy = f"There are: {others}" if others else "Switch the instrument on"
@@ -41,7 +41,7 @@ class MidiOutput:
     def check(self) -> None:
         """Call it often. It raises once when the port goes, and reconnects when it is back."""
         name = self._name
-        if name and (name not in self._client.get_ports() or self._stamp != hardware_stamp()):
+        if name and (name not in list_ports(self._client) or self._stamp != hardware_stamp()):
             self._client.close_port()
             self._name = ""
         try:

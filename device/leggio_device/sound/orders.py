@@ -13,8 +13,18 @@ play_numbers = count(1)
 
 
 @dataclass(frozen=True, slots=True)
+class Route:
+    """Where audio is to go. It applies once nothing is being played."""
+
+    choice: str = ""
+    is_strict: bool = True  # whether it is a fault if the chosen output is absent
+    beside: str = ""  # the input's name
+    sample_rate_hz: float = 0.0  # the input's, since most interfaces have one clock
+
+
+@dataclass(frozen=True, slots=True)
 class Outputs:
-    audio_device: str = ""
+    route: Route = Route()
     soundfont: Path | None = None
     midi_port: str = ""  # if named, it plays in place of the synthesiser
     midi_api: str = "auto"
@@ -67,6 +77,16 @@ class Cue:
 
 
 @dataclass(frozen=True, slots=True)
+class Tone:
+    """A sine on the audio output, even where the music goes to a MIDI port."""
+
+    frequency_hz: float
+    length_s: float
+    gain: float
+    reports_faults: bool = False
+
+
+@dataclass(frozen=True, slots=True)
 class Metronome:
     bpm: int = 0  # 0 stops it
     beats_in_bar: int = 4
@@ -89,8 +109,13 @@ class Fault:
     text: str
 
 
-Order: TypeAlias = Load | Play | Stop | Cue | Metronome
-Report: TypeAlias = Reached | Ended | Fault
+@dataclass(frozen=True, slots=True)
+class OutputOpened:
+    name: str
+
+
+Order: TypeAlias = Load | Play | Stop | Cue | Tone | Metronome | Route
+Report: TypeAlias = Reached | Ended | Fault | OutputOpened
 
 
 class Sounder(Protocol):

@@ -1,22 +1,23 @@
 """The process that makes every sound, so that no page being drawn can hold up a note.
 
-It takes orders on a socket until that closes. PortAudio lists devices only once, so when the audio output
+It takes orders on its standard input until that closes. PortAudio lists devices only once, so when the audio output
 fails the process leaves, and the next one looks again.
 """
 
 import gc
 import math
 import os
-import select
+import pickle
 import signal
 import sys
 import time
 from contextlib import suppress
-from multiprocessing.connection import Connection
 
 from leggio.errors import LeggioError
 from leggio.midi_numbers import NOTE_OFF, NOTE_ON
+from leggio_device.children import take_standard_input, take_standard_output
 from leggio_device.sound import orders
+from leggio_device.sound.link import Link
 from leggio_device.sound.midi_output import MidiOutput
 from leggio_device.sound.sequencer import EARLY_S, Sequencer
 from leggio_device.sound.speaker import Speaker
@@ -29,8 +30,8 @@ _CUE_VELOCITY, _CUE_OCTAVE = 60, 12
 
 
 class Server:
-    def __init__(self, connection: Connection, outputs: orders.Outputs) -> None:
-        self._connection, self._outputs = connection, outputs
+    def __init__(self, link: Link, outputs: orders.Outputs) -> None:
+        self._link, self._outputs = link, outputs
         self._speaker: Speaker | None = None
         self._port: MidiOutput | None = None
         self._load: orders.Load | None = None
@@ -41,10 +42,13 @@ class Server:
         self._is_spent = False
 
     def serve(self) -> None:
-        while not self._is_spent or self._playing or self._connection.poll(_CHECK_PERIOD_S):
-            wait_s = max(min(self._advance(), self._check_due_s) - time.monotonic(), 0.0)
-            if select.select([self._connection], [], [], wait_s)[0]:
-                self._obey(self._connection.recv())
+        while True:
+            wait_s = max(min(self._advance(), self._check_due_s) - time.perf_counter(), 0.0)
+            is_leaving = self._is_spent and not self._playing
+            if order := self._link.receive(_CHECK_PERIOD_S if is_leaving else wait_s):
+                self._obey(order)
+            elif is_leaving:
+                return
 
     def close(self) -> None:
         self._unload()
@@ -58,16 +62,16 @@ class Server:
         return self._sequencer.order if self._sequencer else None
 
     def _advance(self) -> float:
-        playing, due_s = self._playing, self._send_cues(time.monotonic())
+        playing, due_s = self._playing, self._send_cues(time.perf_counter())
         if playing and self._sequencer:
-            due_s = min(due_s, self._sequencer.advance(now_s := time.monotonic()))
+            due_s = min(due_s, self._sequencer.advance(now_s := time.perf_counter()))
             if not self._playing:
                 self._end(playing.number)
             elif now_s >= self._report_due_s:
                 self._report_due_s = now_s + _REPORT_PERIOD_S
-                self._connection.send(orders.Reached(playing.number, self._sequencer.reached_s))
-        if time.monotonic() >= self._check_due_s:
-            self._check_due_s = time.monotonic() + _CHECK_PERIOD_S
+                self._link.send(orders.Reached(playing.number, self._sequencer.reached_s))
+        if time.perf_counter() >= self._check_due_s:
+            self._check_due_s = time.perf_counter() + _CHECK_PERIOD_S
             self._check()
         return due_s
 
@@ -83,13 +87,17 @@ class Server:
                     self._stop()
                 case orders.Cue():
                     self._cue(order)
+                case orders.Tone():
+                    self._open_speaker().play_tone(order)
                 case orders.Metronome() if order.bpm or self._speaker:
                     self._open_speaker().beat(order)
         except LeggioError as error:
             if isinstance(order, orders.Play):
                 self._end(order.number, str(error))
             elif isinstance(order, orders.Metronome):
-                self._connection.send(orders.Fault(f"The metronome is silent. {error}"))
+                self._link.send(orders.Fault(f"The metronome is silent. {error}"))
+            elif isinstance(order, orders.Tone) and order.reports_faults:
+                self._link.send(orders.Fault(str(error)))
 
     def _play(self, order: orders.Play) -> None:
         assert self._load
@@ -103,14 +111,14 @@ class Server:
         if clip and not self._playing:
             with suppress(*[LeggioError] * isinstance(output, MidiOutput)):  # a piano can do without the loudspeaker
                 self._open_speaker().play_clip(clip, max(order.from_s - EARLY_S, 0.0))
-        self._sequencer.play(order, time.monotonic())
+        self._sequencer.play(order, time.perf_counter())
 
     def _stop(self) -> None:
         if self._speaker:
             self._speaker.stop_clip()
         if self._sequencer:
             self._sequencer.stop()
-            self._stopped_s = time.monotonic()
+            self._stopped_s = time.perf_counter()
 
     def _unload(self) -> None:
         self._stop()
@@ -121,7 +129,7 @@ class Server:
     def _end(self, number: int, fault: str = "") -> None:
         self._stop()
         self._ended_number = number
-        self._connection.send(orders.Ended(number, fault))
+        self._link.send(orders.Ended(number, fault))
 
     def _cue(self, cue: orders.Cue) -> None:
         """Where the music goes, which is where the player is listening."""
@@ -131,7 +139,7 @@ class Server:
         self._open_port()
         self._send_cues(math.inf)
         for place, pitch in enumerate(cue.pitches):
-            start_s, key = time.monotonic() + place * orders.CUE_NOTE_S, min(pitch + _CUE_OCTAVE, 108)
+            start_s, key = time.perf_counter() + place * orders.CUE_NOTE_S, min(pitch + _CUE_OCTAVE, 108)
             self._cue_messages.append((start_s, bytes((NOTE_ON, key, _CUE_VELOCITY))))
             self._cue_messages.append((start_s + 0.9 * orders.CUE_NOTE_S, bytes((NOTE_OFF, key, 0))))
 
@@ -149,15 +157,17 @@ class Server:
         return self._port
 
     def _open_speaker(self) -> Speaker:
-        try:
-            self._speaker = self._speaker or Speaker(self._outputs.audio_device)
-        except LeggioError:
-            self._is_spent = True
-            raise
+        if not self._speaker:
+            try:
+                self._speaker = Speaker(self._outputs.route)
+            except LeggioError:
+                self._is_spent = True
+                raise
+            self._link.send(orders.OutputOpened(self._speaker.name))
         return self._speaker
 
     def _check(self) -> None:
-        if self._sequencer and not self._playing and time.monotonic() - self._stopped_s > _RINGING_S:
+        if self._sequencer and not self._playing and time.perf_counter() - self._stopped_s > _RINGING_S:
             self._sequencer.restore_levels()
         for output in [opened for opened in (self._port, self._speaker) if opened]:
             try:
@@ -169,15 +179,16 @@ class Server:
                     self._speaker, self._is_spent = None, True
 
 
-def main(descriptor: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the stand closes the socket when it has stopped
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the stand closes the pipe when it has stopped
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     sys.setswitchinterval(0.0005)
-    with suppress(PermissionError, AttributeError):  # the service may; macOS has no such call
+    with suppress(PermissionError, AttributeError):  # the service may; only Linux has the call
         os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(_PRIORITY))
-    connection = Connection(descriptor)
+    source, output = take_standard_input(), take_standard_output()
     with suppress(EOFError, OSError, SystemExit):
-        server = Server(connection, connection.recv())
+        outputs = pickle.load(source)
+        server = Server(Link(source, output), outputs)
         try:
             server.serve()
         finally:
@@ -186,4 +197,4 @@ def main(descriptor: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main()

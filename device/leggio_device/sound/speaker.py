@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from leggio.arrays import Samples
+from leggio.arrays import Floats, Samples
 from leggio.errors import LeggioError
 from leggio.expression.source import Source
 from leggio.expression.synth import Synth, find_soundfont
 from leggio.midi_numbers import PROGRAM
+from leggio_device.audio_devices import is_on_same_card, list_devices, load_portaudio, outputs_to_try
 from leggio_device.sound.clip import ClipPlayer
-from leggio_device.sound.orders import CUE_NOTE_S, Clip, Cue, Metronome
+from leggio_device.sound.orders import CUE_NOTE_S, Clip, Cue, Metronome, Route, Tone
 from leggio_device.sound.ticks import Ticks
 
 _BLOCK_FRAMES = 256
@@ -23,31 +24,41 @@ _LONGEST_LAG_S = 0.08
 _CLOCK_CREEP = 1.001  # a little faster than any sound card's clock
 _SILENCE_LIMIT_S = 1.0
 _CUE_GAIN = 0.2
+_TONE_FADE_S = 0.02
 
 
 class Speaker:
-    def __init__(self, fragment: str) -> None:
-        try:
-            import sounddevice  # noqa: PLC0415 - its import starts PortAudio
-        except OSError as error:
-            raise LeggioError("PortAudio is missing. Install it with: sudo apt install libportaudio2") from error
+    def __init__(self, route: Route) -> None:
         self._synth: Synth | None = None
         self._ticks: Ticks | None = None
         self._clip: ClipPlayer | None = None
         self._messages: deque[tuple[float, bytes]] = deque()
         self._cue: deque[Samples] = deque()
-        self._filled_s = self._block_end_s = time.monotonic()
+        self._tone: deque[Samples] = deque()
+        self.name, self.sample_rate_hz = "", 0.0
         try:
-            device = sounddevice.query_devices(fragment or None, "output")
-            self.sample_rate_hz: float = device["default_samplerate"]
-            channels = min(device["max_output_channels"], 2)
-            self._stream = sounddevice.OutputStream(
-                self.sample_rate_hz, _BLOCK_FRAMES, device["index"], channels, latency=_LATENCY_S, callback=self._fill
-            )
-            self._stream.start()
-        except (ValueError, sounddevice.PortAudioError) as error:
-            cause = " ".join(str(error).split())
-            raise LeggioError(f"No audio output opens ({cause}). Plug one in, or name it in the settings.") from error
+            self._open_first(route)
+        except LeggioError as error:
+            text = str(error)
+            raise LeggioError(f"{text[0].upper()}{text[1:]}.") from error
+
+    def _open_first(self, route: Route) -> None:
+        sounddevice, faults = load_portaudio(), []
+        for device in outputs_to_try(list_devices(), route.choice, route.beside, is_strict=route.is_strict):
+            shared_rates_hz = [route.sample_rate_hz] if is_on_same_card(device.name, route.beside) else []
+            for rate_hz in (*shared_rates_hz, device.sample_rate_hz):
+                self.name, self.sample_rate_hz = device.name, rate_hz
+                self._filled_s = self._block_end_s = time.perf_counter()
+                channel_count = min(device.output_count, 2)
+                try:
+                    self._stream = sounddevice.OutputStream(
+                        rate_hz, _BLOCK_FRAMES, device.index, channel_count, latency=_LATENCY_S, callback=self._fill
+                    )
+                    self._stream.start()
+                    return
+                except sounddevice.PortAudioError as error:
+                    faults.append(" ".join(str(error).split()))
+        raise LeggioError(f"no audio output opens ({', '.join(faults[:1])}). Plug one in, or choose one in the menu")
 
     def close(self) -> None:
         """Closing a stream whose device is gone may never return."""
@@ -56,7 +67,7 @@ class Speaker:
         closing.join(_SILENCE_LIMIT_S)
 
     def check(self) -> None:
-        if time.monotonic() - self._filled_s > _SILENCE_LIMIT_S:
+        if time.perf_counter() - self._filled_s > _SILENCE_LIMIT_S:
             raise LeggioError("The audio output is lost. Plug it in again.")
 
     def prepare(self, source: Source, soundfont: Path | None) -> None:
@@ -64,10 +75,10 @@ class Speaker:
         synth = self._synth or Synth(find_soundfont(soundfont), self.sample_rate_hz)
         for number, channel in source.channels.items():
             synth.send(bytes((PROGRAM | number, channel.program)))
-        self._synth, self._filled_s = synth, time.monotonic()
+        self._synth, self._filled_s = synth, time.perf_counter()
 
     def send(self, message: bytes) -> None:
-        self._messages.append((time.monotonic(), message))
+        self._messages.append((time.perf_counter(), message))
 
     def play_clip(self, clip: Clip, from_s: float) -> None:
         self.stop_clip()
@@ -87,8 +98,13 @@ class Speaker:
         time_s = np.arange(round(CUE_NOTE_S * self.sample_rate_hz)) / self.sample_rate_hz
         shape = _CUE_GAIN * np.sqrt(np.hanning(len(time_s)))
         notes = [shape * np.sin(2 * np.pi * 440 * 2 ** ((pitch - 69) / 12) * time_s) for pitch in cue.pitches]
-        samples = np.concatenate(notes).astype(np.float32)[:, None]
-        self._cue = deque(samples[start : start + _BLOCK_FRAMES] for start in range(0, len(samples), _BLOCK_FRAMES))
+        self._cue = _in_blocks(np.concatenate(notes))
+
+    def play_tone(self, tone: Tone) -> None:
+        """After any tone that is still sounding."""
+        time_s = np.arange(round(tone.length_s * self.sample_rate_hz)) / self.sample_rate_hz
+        shape = tone.gain * np.minimum(np.minimum(time_s, time_s[::-1]) / _TONE_FADE_S, 1)
+        self._tone += _in_blocks(shape * np.sin(2 * np.pi * tone.frequency_hz * time_s))
 
     def _fill(self, block: Any, frame_count: int, *_: object) -> None:  # noqa: ANN401 - sounddevice has no types
         """On PortAudio's thread."""
@@ -96,14 +112,15 @@ class Speaker:
         for voice in (self._ticks, self._clip):
             if voice:
                 mixed += voice.render(frame_count)[:, None]
-        if cue := self._cue:
-            part = cue.popleft()
-            mixed[: len(part)] += part
+        for waiting in (self._cue, self._tone):
+            if waiting:
+                part = waiting.popleft()
+                mixed[: len(part)] += part
         block[:] = np.clip(mixed if block.shape[1] == 2 else mixed.mean(axis=1, keepdims=True), -1, 1)
 
     def _synthesise(self, frame_count: int) -> Samples:
         """Each block holds what was sent during the last one, spaced as it was sent, however callbacks bunch."""
-        now_s, length_s = time.monotonic(), frame_count / self.sample_rate_hz
+        now_s, length_s = time.perf_counter(), frame_count / self.sample_rate_hz
         end_s = self._block_end_s + length_s * _CLOCK_CREEP
         self._block_end_s = end_s = end_s if 0 < now_s - end_s < _LONGEST_LAG_S else now_s
         self._filled_s = now_s
@@ -116,3 +133,8 @@ class Speaker:
                 synth.send(message)
             samples[done:] = synth.render(frame_count - done)
         return samples
+
+
+def _in_blocks(samples: Floats) -> deque[Samples]:
+    column = samples.astype(np.float32)[:, None]
+    return deque(column[start : start + _BLOCK_FRAMES] for start in range(0, len(column), _BLOCK_FRAMES))

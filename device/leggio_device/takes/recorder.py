@@ -33,6 +33,7 @@ class Recorder:
         self._position: Position | None = None
         self._activity: Activity | None = None
         self._format = self._take_format = (0, 0)  # the sample rate and the channels
+        self._device = ""
         self._has_heard = self._has_failed = False
         self._held: set[tuple[int, int]] = set()
 
@@ -49,7 +50,9 @@ class Recorder:
 
     def hear_audio(self, block: AudioBlock, mixed: Samples, end_s: float, *, is_ignored: bool) -> None:
         """What is ignored, such as the stand's own sound, is kept in a take, but neither begins nor prolongs one."""
-        if (found := (round(block.sample_rate_hz), block.samples.shape[1])) != self._format:
+        found = round(block.sample_rate_hz), block.samples.shape[1]
+        if (found, block.device) != (self._format, self._device):
+            self._device = block.device
             self._set_format(found)
         if block.follows_gap:
             self._note(end_s, "dropout", "the audio input overflowed")
