@@ -28,13 +28,9 @@ rm -rf source wheels/*
 mkdir source
 (cd "$project" && tar c --exclude __pycache__ pyproject.toml ./*.md LICENSE leggio device display host scores tests) | tar x -C source
 "${pip[@]}" wheel --no-deps --wheel-dir wheels ./source
-install=("${pip[@]}" install --no-compile --upgrade --target "$python/Lib/site-packages" --platform win_amd64
-    --python-version 3.11 --only-binary :all: --constraint "$project/constraints.txt")
-if [[ -d $python/Lib/site-packages/pytest ]]; then
-    "${install[@]}" --no-deps wheels/*.whl
-else
-    "${install[@]}" "$(echo wheels/*.whl)[host]" pytest colorama # pip reads the markers as for Linux
-fi
+# pip reads the markers as for Linux, and so would leave colorama out.
+"${pip[@]}" install --no-compile --upgrade --target "$python/Lib/site-packages" --platform win_amd64 --python-version 3.11 \
+    --only-binary :all: --constraint "$project/constraints.txt" "$(echo wheels/*.whl)[host]" colorama hypothesis pytest
 
 cd source
 rm -r leggio device display host scores # so that the installed ones are tried

@@ -1,13 +1,17 @@
 """Verovio, set to lay out a system to a page. It holds Python's lock and can crash, so use it in a process apart."""
 
+import os
 import sys
+from pathlib import Path
 from typing import Any
 
 
 def lay_out_systems(musicxml: str, width_units: int, **options: object) -> Any:  # noqa: ANN401 - Verovio has no types
-    """Return the toolkit, or leave the process if it cannot read the music."""
+    """Return the toolkit, or leave the process if it cannot read the music. It changes the working directory."""
     import verovio  # noqa: PLC0415 - only such a process loads it
 
+    os.chdir(Path(verovio.__file__).parent)  # on Windows it opens no path with an accent, as a user's folder may have
+    verovio.setDefaultResourcePath("data")
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit()
     toolkit.setOptions(

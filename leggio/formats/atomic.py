@@ -182,10 +182,9 @@ def _sync_file_system(path: str) -> bool:
     import ctypes  # noqa: PLC0415 - only a large pull needs it
 
     try:
-        syncfs = ctypes.CDLL(None).syncfs
+        syncfs, descriptor = ctypes.CDLL(None).syncfs, os.open(path, os.O_RDONLY | BINARY)
     except (AttributeError, OSError, TypeError):  # a Mac's C library lacks it, and Windows has none by that name
         return False
-    descriptor = os.open(path, os.O_RDONLY)
     try:
         return not syncfs(descriptor)
     finally:

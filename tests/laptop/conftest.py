@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -21,8 +22,11 @@ def laptop(tmp_path, monkeypatch):
 @pytest.fixture
 def leggio(laptop):  # noqa: ARG001
     def run(*arguments, statuses=(0,)):
-        done = subprocess.run([*LEGGIO, *map(str, arguments)], input=b"", capture_output=True, timeout=170)
-        complaints = done.stderr.decode(errors="replace")
+        with tempfile.TemporaryFile() as log:  # Wine's desktop would inherit a pipe, and keep it open
+            command = [*LEGGIO, *map(str, arguments)]
+            done = subprocess.run(command, input=b"", stdout=subprocess.PIPE, stderr=log, timeout=170)
+            log.seek(0)
+            complaints = log.read().decode(errors="replace")
         assert "Traceback" not in complaints, complaints
         assert done.returncode in statuses, complaints
         return done.stdout.decode()

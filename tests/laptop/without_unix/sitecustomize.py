@@ -50,7 +50,7 @@ def open_descriptor(path, flags, *more, real=os.open, **named):
     if is_called_by_leggio():
         if os.path.isdir(path):  # noqa: PTH112 - it may be bytes
             raise PermissionError(errno.EACCES, "Permission denied", path)
-        assert flags & O_BINARY, f"{path} is opened as text"
+        assert flags & O_BINARY or path == os.devnull, f"{path} is opened as text"
     return real(path, flags & ~O_BINARY, *more, **named)
 
 
