@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs tests/laptop with a Windows Python under Wine. Further arguments go to pytest. It is no part of CI.
-# It needs micromamba, `make setup`, and Debian's wine, wine64 and binutils-mingw-w64-x86-64.
+# It needs micromamba, `make setup`, and Debian's wine, wine64, xauth and binutils-mingw-w64-x86-64.
 # WINE_FOLDER keeps the 2 GB that it fetches.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
@@ -34,4 +34,6 @@ mkdir source
 
 cd source
 rm -r leggio device display host scores # so that the installed ones are tried
-true | wine "$python/python.exe" -m pytest tests/laptop "$@" 2>&1 | cat # Wine hands Python no file or terminal of Linux's
+wineserver --wait # the one that is running has no screen
+# Python can use a pipe of Linux's, but no file.
+true | xvfb-run --auto-servernum wine "$python/python.exe" -m pytest tests/laptop "$@" 2>&1 | cat

@@ -20,7 +20,7 @@ from leggio.library.takes import find_takes
 from tests.laptop.conftest import LEGGIO
 from tests.performance.playing import Take
 from tests.support.libraries import begin_take, contents, make_keyboard_take, make_take
-from tests.support.servers import running, wait_until
+from tests.support.servers import running, wait_until, x_server
 from tests.support.sshd import ssh_server
 
 TITLE = "Étude in B♭ さくら 𝄞"
@@ -119,7 +119,10 @@ def test_doctor(leggio):
 
 
 @checks("run")
-def test_run_engraves_and_finishes_a_take_that_was_cut_off(start, tmp_path):
+def test_run_engraves_and_finishes_a_take_that_was_cut_off(start, stack, monkeypatch, tmp_path):
+    monkeypatch.delenv("SDL_VIDEODRIVER")
+    if sys.platform == "linux":
+        monkeypatch.setenv("DISPLAY", stack.enter_context(x_server()))
     spool = begin_take(Path("library"), Path(CHART))
     spool.release()
     said = start("run", SCORE, "--library", "library", "--screen", "--jsonl")
