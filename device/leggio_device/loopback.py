@@ -4,6 +4,7 @@ Nothing in a driver marks them. So the stand plays a tone too faint to be heard,
 analogue input, and a channel that carries that tone alone is a loopback.
 """
 
+import logging
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from leggio.arrays import Samples
 from leggio_device.events import AudioBlock
 from leggio_device.sound.orders import Tone
 
+_log = logging.getLogger(__name__)
 PROBE = Tone(frequency_hz=11_000.0, length_s=0.4, gain=0.0005)
 _PURE_SHARE = 0.9  # of a block's energy
 
@@ -33,7 +35,9 @@ class LoopbackFilter:
             return block
         peaks = np.abs(block.samples).max(axis=0)
         for index in np.flatnonzero((peaks > 0) & (peaks < 2 * PROBE.gain)).tolist():
-            if index + 1 != self._spared_channel and _is_probe(block.samples[:, index], block.sample_rate_hz):
+            is_undecided = index + 1 not in (*self.channels, self._spared_channel)
+            if is_undecided and _is_probe(block.samples[:, index], block.sample_rate_hz):
+                _log.info("Channel %d is a loopback, so it is not listened to.", index + 1)
                 self.channels.add(index + 1)
         if not self.channels:
             return block

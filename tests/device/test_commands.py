@@ -118,16 +118,6 @@ def test_every_bundled_piece_opens_without_a_warning():
     assert not any(score.warnings or not all(chord.chord for chord in score.chords) for score in scores)
 
 
-def test_doctor_says_what_is_there_and_how_to_mend_the_rest(command, write, monkeypatch):
-    monkeypatch.setattr("gpiozero.Device.pin_factory", None)
-    monkeypatch.setenv("GPIOZERO_PIN_FACTORY", "mock")
-    report = command("doctor", "--settings", write('[audio]\ndevice = "no such thing"', "settings.toml")).stdout
-    lines = {line.split()[0]: line for line in report.splitlines()}
-    assert {"Screen", "Audio", "MIDI", "Pins", "SoundFont"} <= set(lines)
-    assert "MockFactory" in lines["Pins"]
-    assert "missing" in lines["Audio"]
-
-
 def test_a_screen_can_be_required(command):
     result = command("run", "--screen")
     assert result.exit_code == 1

@@ -9,7 +9,7 @@ import pytest
 from PIL import ImageGrab
 
 from tests.support.guitar import Guitarist
-from tests.support.jack_players import Interface, keyboard, play_keys
+from tests.support.jack_players import Interface, LoopingInterface, keyboard, play_keys
 from tests.support.running_stand import RunningStand
 from tests.support.servers import wait_until, x_server
 from tests.support.songs import chart_text, struck_keys
@@ -65,3 +65,15 @@ def test_it_runs_on_two_pedals_with_nothing_else_and_a_bad_library(stack, tmp_pa
     for pin, page in ((17, 2), (17, 3), (27, 2)):
         stand.stamp_on(pin)
         stand.wait_for(page=page)
+
+
+@pytest.mark.usefixtures("jack")
+def test_with_no_settings_it_finds_the_guitar_and_ignores_the_loopback(stack, tmp_path, write):
+    interface = stack.enter_context(closing(LoopingInterface("interface")))
+    stand = RunningStand(stack, tmp_path, [write(chart_text(*SECTIONS)), "--settings", write("", "s.toml")], {})
+    for text in ("Listening to system", "Audio input connected: interface"):
+        stand.wait_for_log(text)
+    interface.play(Guitarist(48000, tempo_bpm=160, now_s=0.3).play("G Em C D Am").samples)
+    stand.wait_for(page=2, chord="Am")
+    for text in ("Playing through interface", "Channel 3 is a loopback", "Channel 4 is a loopback"):
+        stand.wait_for_log(text)

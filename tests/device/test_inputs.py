@@ -1,12 +1,15 @@
 import os
 import pty
 import signal
+import sys
 import time
 from contextlib import closing
+from types import SimpleNamespace
 
 import mido
 import psutil
 import pytest
+import rtmidi
 from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 
@@ -16,7 +19,8 @@ from leggio_device.inputs import midi
 from leggio_device.inputs.audio import AudioInput
 from leggio_device.inputs.gpio import GpioInput
 from leggio_device.inputs.terminal import TerminalInput
-from leggio_device.inputs.terminal_keys import UnixTerminal
+from leggio_device.inputs.terminal_keys import UnixTerminal, WindowsConsole
+from leggio_device.inputs.threaded import ThreadedInput
 from tests.support.jack_players import keyboard
 from tests.support.servers import wait_until
 
@@ -122,3 +126,36 @@ def test_polls_and_replugs_leak_no_client(monkeypatch, tmp_path):
         assert len(alive) == 2
         assert alive[-1] is not subscribed
     assert not alive
+
+
+def test_a_port_that_vanishes_as_it_is_listed_costs_nothing(monkeypatch):
+    client, events = FakeClient(["Piano:Piano 20:0"], []), []
+    answers = iter([rtmidi.InvalidPortError("gone"), [None, "Piano:Piano 20:0"]])
+
+    def get_ports():
+        if isinstance(answer := next(answers, ["Piano:Piano 20:0"]), Exception):
+            raise answer
+        return answer
+
+    client.get_ports = get_ports
+    monkeypatch.setattr(midi, "open_client", lambda _: client)
+    midi.MidiInput().poll(events.append)
+    assert connections(events) == [True]
+
+
+def test_an_input_whose_driver_raises_an_error_starts_again():
+    class Unlucky(ThreadedInput):
+        def _run(self, post):
+            post("started")
+            raise RuntimeError
+
+    events = []
+    with closing(Unlucky()) as unlucky:
+        unlucky.start(events.append)
+        wait_until(lambda: len(events) == 2, "a second start")
+
+
+def test_a_windows_console_gives_the_same_names(monkeypatch):
+    typed = list("\xe0Q\x00H\rU")
+    monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(kbhit=lambda: bool(typed), getwch=lambda: typed.pop(0)))
+    assert WindowsConsole().next_keys(0.0) == ["pagedown", "up", "return", "u"]

@@ -12,7 +12,8 @@ from leggio_display.geometry import Geometry
 from leggio_display.painter import Painter
 from leggio_display.screen import Key, NoScreenError, Screen, Touch
 from leggio_display.theme import DARK, LIGHT
-from leggio_display.view import MenuView, View, lay_out
+from leggio_display.view import CheckRow, CheckView, MenuView, View, lay_out
+from leggio_display.windows import DirectWindow
 from tests.support.servers import wait_until, x_server
 from tests.support.songs import chart_text
 
@@ -111,3 +112,39 @@ def test_keys_have_the_names_that_bindings_use():
 def test_a_driver_that_shows_nothing_is_no_screen():
     with pytest.raises(NoScreenError, match="dummy"):
         Screen()
+
+
+@pytest.fixture
+def direct(display, monkeypatch):
+    """As through KMSDRM, but for the renderer."""
+    monkeypatch.setattr(pygame.display, "get_driver", lambda: "KMSDRM")
+    monkeypatch.setenv("SDL_FRAMEBUFFER_ACCELERATION", "0")
+    monkeypatch.setattr("leggio_display.screen.DirectWindow", lambda size_px: DirectWindow(size_px, "software"))
+    return display
+
+
+@pytest.mark.parametrize("rotation", [0, 270])
+def test_with_no_desktop_the_picture_and_its_changes_reach_the_screen(chart, direct, rotation):
+    with closing(Screen(rotation=rotation)) as screen:
+        view = view_of(chart(chart_text()), screen.geometry)
+        screen.show(view)
+        screen.show(louder := replace(view, levels=(1.0,)))
+        expected = painted(louder, Painter(screen.geometry)).rotate(-rotation, expand=True).tobytes()
+        wait_until(lambda: [*screen.poll(), ImageGrab.grab(xdisplay=direct).tobytes()][-1] == expected, "the picture")
+
+
+@pytest.mark.usefixtures("direct")
+def test_a_screen_that_stays_black_is_an_error(monkeypatch):
+    monkeypatch.setattr(DirectWindow, "put", lambda *_: None)
+    with pytest.raises(NoScreenError, match=r"does not show what is drawn.*libgles2"):
+        Screen()
+
+
+@pytest.mark.parametrize("size_px", [(800, 480), (480, 800), (1920, 1080)])
+def test_a_check_that_is_full_of_faults_fits_above_its_hint(size_px):
+    fault = "there is no GPIO driver. Install it with: sudo apt install python3-lgpio"
+    check = CheckView(tuple(CheckRow("SoundFont", False, fault) for _ in range(10)), "Last pressed: gpio:17", "")
+    geometry = Geometry(*size_px)
+    picture = painted(View(check=check), Painter(geometry))
+    assert LIGHT.chord in {colour for _, colour in picture.getcolors(1 << 16)}
+    assert len(picture.crop((0, size_px[1] - geometry.unit_px, *size_px)).getcolors(1 << 16)) == 1

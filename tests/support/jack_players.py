@@ -53,6 +53,7 @@ class Interface(_Client):
         super().__init__(name)
         self._ports = [self._client.outports.register(f"out_{number}") for number in (1, 2)]
         self._waiting = np.zeros(0, np.float32)
+        self._add_ports()
         self._client.set_process_callback(self._fill)
         self._client.activate()
 
@@ -63,12 +64,30 @@ class Interface(_Client):
     def play(self, samples):
         self._waiting = samples
 
+    def _add_ports(self):
+        pass
+
     def _fill(self, frame_count):
         for port in self._ports:
             port.get_array().fill(0)
         if len(block := self._waiting[:frame_count]):
             self._waiting = self._waiting[frame_count:]
             self._ports[1].get_array()[: len(block)] = block
+
+
+class LoopingInterface(Interface):
+    """Also returns on its third and fourth outputs what it is given to play."""
+
+    def _add_ports(self):
+        self._loops = [
+            (self._client.inports.register(f"in_{number}"), self._client.outports.register(f"out_{number + 2}"))
+            for number in (1, 2)
+        ]
+
+    def _fill(self, frame_count):
+        super()._fill(frame_count)
+        for given, returned in self._loops:
+            returned.get_array()[:] = given.get_array()
 
 
 def keyboard(name):

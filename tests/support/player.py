@@ -14,6 +14,7 @@ from leggio_device.sound.orders import Metronome
 from leggio_device.stand import Stand
 from leggio_device.takes.scribe import Scribe
 from leggio_display.geometry import Geometry
+from tests.support.servers import wait_until
 from tests.support.simulated_sound import SimulatedSound
 
 FORWARD, BACK, UNDO, PLAY, LOOP = "gpio:17", "gpio:27", "gpio:22", "gpio:23", "gpio:24"
@@ -109,6 +110,10 @@ class RecordedPlayer(Player):
 
     def wait_for_librarian(self):
         self.settle()
+
+    def read_shelf(self):
+        self.librarian.read_shelf()
+        wait_until(lambda: self.settle() or self.stand.shelf, "the list of pieces")
 
     def play_midi(self, song):
         """A `mido.MidiFile`."""
