@@ -2,13 +2,18 @@
 
 import hashlib
 import os
+import re
 import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
 from leggio.formats.names import folded, name_for, portable_name, takes_name, tells_apart
 from leggio.library.places import LAYERS_SUFFIX
+from leggio.library.takes import AUDIO_NAME, FACTS_NAME, KEYS_NAME, PATH_NAME
 from leggio_host.sync.inventory import Inventory
+
+# A take's number and its files suit every disk, and there may be fifty thousand of them.
+_OWN_NAME = re.compile("|".join(["[0-9]+", *map(re.escape, (AUDIO_NAME, FACTS_NAME, KEYS_NAME, PATH_NAME))]))
 
 
 class RoomNames:
@@ -18,7 +23,7 @@ class RoomNames:
         self._room = room
         self._folders: dict[str, _Folder] = {}
         self._names = {"": ""}
-        names = [*there["layers"], *there["editions"], *there["takes"]]
+        names = [*there["layers"], *there["editions"], *{take.rpartition("/")[0] for take in there["takes"]}]
         for name in sorted(names, key=lambda name: (portable_name(name) != name, name)):  # a fit name is kept
             self.name_here(name)
 
@@ -28,9 +33,12 @@ class RoomNames:
             return name
         if name not in self._names:
             folder, slash, last = name.rpartition("/")
-            if (folder := self.name_here(folder)) not in self._folders:
-                self._folders[folder] = _Folder(os.path.join(self._room, folder))
-            self._names[name] = folder + slash + self._folders[folder].name_of(last)
+            folder = self.name_here(folder)
+            if not _OWN_NAME.fullmatch(last):
+                if folder not in self._folders:
+                    self._folders[folder] = _Folder(os.path.join(self._room, folder))
+                last = self._folders[folder].name_of(last)
+            self._names[name] = folder + slash + last
         return self._names[name]
 
 

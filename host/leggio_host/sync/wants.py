@@ -38,13 +38,13 @@ class Wants:
     def of_take(self, folder: str, take: ListedTake) -> Bundle:
         """Where another take has its number, it goes beside that as `00041-2`."""
         first = self._name_here(_plain(folder))
+        if self._here["takes"].get(first) == take and not self._digests.get(f"{folder}/{FACTS_NAME}"):
+            return Bundle(folder, [])
         names = {self._name_here(f"{folder}/{_plain(name)}")[len(first) + 1 :]: name for name in take["sizes"]}
         take = {"facts": take["facts"], "sizes": {new: take["sizes"][name] for new, name in names.items()}}
         originals = {new: f"{folder}/{name}" for new, name in names.items()}
         for copy in chain([first], (f"{first}-{number}" for number in count(2))):
             here = self._here["takes"].get(copy) or self._unfinished(copy)
-            if here == take and not self._digests.get(f"{folder}/{FACTS_NAME}"):
-                break
             if here is not None and self._fits(originals, take, copy, here):
                 break
         self.copies[folder] = [f"{copy}/{name}" for name in names]
