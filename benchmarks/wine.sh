@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs tests/laptop with a Windows Python under Wine. Further arguments go to pytest. It is no part of CI.
 # It needs micromamba, `make setup`, and Debian's wine, wine64, xauth and binutils-mingw-w64-x86-64.
-# WINE_FOLDER keeps the 2 GB that it fetches.
+# WINE_FOLDER keeps the 1.4 GB that it fetches.
 set -euo pipefail
 project=$(cd "$(dirname "$0")/.." && pwd)
 folder=${WINE_FOLDER:-$project/build/wine}
