@@ -33,9 +33,9 @@ is_booted() { [[ -d /run/systemd/system ]]; }
 is_installed() { [[ $(dpkg-query --show --showformat='${db:Status-Status}' "$1" 2>/dev/null) == installed ]]; }
 
 install_packages() {
-    # The last four are what SDL needs to draw without a desktop.
+    # With FriBidi, Pillow sets text as it does on a laptop. The last four are what SDL needs without a desktop.
     local package missing=() packages=(
-        python3 python3-venv libportaudio2 libfluidsynth3 timgm6mb-soundfont udev kbd
+        python3 python3-venv libportaudio2 libfluidsynth3 timgm6mb-soundfont udev kbd libfribidi0
         libgbm1 libegl1 libgles2 libgl1-mesa-dri
     )
     # PyPI has no python-rtmidi for Trixie's Python, and its lgpio is broken there. So both are the system's.

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 _TICK_S = 0.1
 _SCREEN_POLL_S = 0.008
+_METERS_SHARE = 0.1  # of the time, at most, goes to redrawing what only shows a level
 _LONGEST_DRAWING_S = 5.0  # a screen that has hung starves the watchdog too
 
 
@@ -66,6 +68,8 @@ class Firmware:
         self._changed = threading.Event()
         self._failure: Exception | None = None
         self._screen: Screen | None = None
+        self._drawn_gist: object = None
+        self._meters_due_s = 0.0
 
     def run(self, inputs: Sequence[Input], screen: "Screen | None", keeper: ScreenKeeper | None = None) -> None:
         """Return when the queue is stopped or the window is closed."""
@@ -123,4 +127,9 @@ class Firmware:
                     self._queue.stop()
         self._changed.wait(_SCREEN_POLL_S)
         self._changed.clear()
-        screen.show(self._view)
+        view, start_s = self._view, time.monotonic()
+        gist = replace(view, levels=(), check=None), bool(view.check)
+        if gist != self._drawn_gist or start_s >= self._meters_due_s:
+            screen.show(view)
+            self._drawn_gist = gist
+            self._meters_due_s = start_s + (time.monotonic() - start_s) / _METERS_SHARE

@@ -90,7 +90,7 @@ class MemoryFile:
         if path.parent == bundled_scores().resolve():
             name = _BUNDLED + path.name
         else:
-            name = str(path.relative_to(self._library) if path.is_relative_to(self._library) else path)
+            name = (path.relative_to(self._library) if path.is_relative_to(self._library) else path).as_posix()
         return {"score": name, "part": request.part, "page": request.page, "step": request.step, "bar": request.bar}
 
     def _request(self, score: str, part: str | None, page: int, step: int | None, bar: int | None) -> Request:
