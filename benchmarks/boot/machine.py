@@ -12,7 +12,7 @@ from PIL import Image
 
 from tests.support.servers import wait_until
 
-LIMIT_S = 300.0  # emulation is slow, and this only ends a test that has failed
+LIMIT_S = 240.0  # emulation is slow, and this only ends a test that has failed
 _CHEAP_SYSTEM_CALLS = "mitigations=off tsc=reliable clocksource=tsc"  # or the emulator cannot keep up with audio
 
 

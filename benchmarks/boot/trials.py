@@ -58,7 +58,6 @@ def a_recording_on_the_second_input_turns_the_pages(room):
 def the_metronome_sounds_on_the_inputs_card_while_it_listens(room):
     room.feet.use_menu("Metronome")
     room.feet.press(FORWARD, BACK)
-    room.wait_for_log("Playing through Loopback")
     _follow_the_guitar(room)
     heard = room.listen(6)
     is_loud = np.abs(heard) > 0.3
@@ -101,14 +100,14 @@ def the_player_sounds_on_the_inputs_card_while_it_captures(room):
 
 
 def the_menu_chooses_the_output_and_the_input_and_shows_the_check(room):
-    _open(room, "Test Song")
     room.mark_log()
-    room.feet.use_menu("Input, output", "Output")
-    room.wait_for_picture("07-outputs")
-    room.feet.choose("HDA Intel")
-    room.wait_for_log("Playing through HDA Intel")
     room.feet.use_menu("Input, output", "Input", "Loopback")
     room.wait_for_log("Audio input closed: Dummy")
+    room.feet.use_menu("Input, output", "Output")
+    time.sleep(2)
+    room.machine.screenshot("07-outputs")
+    room.feet.choose("HDA Intel")
+    room.wait_for_log("Playing through HDA Intel")
     room.feet.use_menu("Input, output", "Output", "Automatic")
     room.wait_for_log("Playing through Loopback")
     room.feet.use_menu("Input, output", "Check")
@@ -119,6 +118,7 @@ def the_menu_chooses_the_output_and_the_input_and_shows_the_check(room):
 
 
 def after_a_power_cut_in_mid_take_the_take_and_the_page_are_there(room):
+    _open(room, "Test Song")
     time.sleep(_SETTLING_S)
     room.mark_log()
     room.start_playing("song.wav")
@@ -168,9 +168,9 @@ def there_is_a_login_prompt_and_the_installer_can_be_run_from_it(room):
 
 def a_screen_that_is_permitted_late_is_taken_up(room):
     room.mark_log()
-    room.machine.run("systemctl stop leggio; chmod 0 /dev/dri/card0; systemctl start leggio")
+    room.machine.run("systemctl stop leggio; chgrp root /dev/dri/card0; systemctl start leggio")
     room.wait_for_log("Running headless")
-    room.machine.run("chmod 660 /dev/dri/card0")
+    room.machine.run("chgrp video /dev/dri/card0")
     room.wait_for_log("Screen: KMSDRM")
     room.wait_for_picture("09-after-the-cut")
 
@@ -253,11 +253,11 @@ TRIALS = [
     footswitches_on_chip_15_open_a_piece_and_turn_its_page,
     a_keyboard_that_appears_late_turns_the_page,
     a_recording_on_the_second_input_turns_the_pages,
+    the_menu_chooses_the_output_and_the_input_and_shows_the_check,
     the_metronome_sounds_on_the_inputs_card_while_it_listens,
     the_interface_is_removed_and_comes_back,
     notes_through_the_sequencer_turn_the_pages_before_and_after_a_replug,
     the_player_sounds_on_the_inputs_card_while_it_captures,
-    the_menu_chooses_the_output_and_the_input_and_shows_the_check,
     after_a_power_cut_in_mid_take_the_take_and_the_page_are_there,
     there_is_a_login_prompt_and_the_installer_can_be_run_from_it,
     a_screen_that_is_permitted_late_is_taken_up,

@@ -36,7 +36,7 @@ pull() { echo "pull-$2" >"$(echo /sys/devices/platform/gpio-sim.*/gpiochip15)/si
 stamp() {
     local pin
     for pin in "$@"; do pull "$pin" down; done
-    sleep 0.15
+    sleep 0.25
     for pin in "$@"; do pull "$pin" up; done
     sleep 0.4
 }

@@ -23,6 +23,7 @@ _LATENCY_S = 0.02
 _LONGEST_LAG_S = 0.08
 _CLOCK_CREEP = 1.001  # a little faster than any sound card's clock
 _SILENCE_LIMIT_S = 1.0
+_QUIET_AFTER_S, _QUIET_PEAK = 2.0, 1e-4  # then the synthesiser rests, since its reverb would run all day
 _CUE_GAIN = 0.2
 _TONE_FADE_S = 0.02
 
@@ -35,6 +36,7 @@ class Speaker:
         self._messages: deque[tuple[float, bytes]] = deque()
         self._cue: deque[Samples] = deque()
         self._tone: deque[Samples] = deque()
+        self._is_synth_quiet, self._sent_s = True, 0.0
         self.name, self.sample_rate_hz = "", 0.0
         try:
             self._open_first(route)
@@ -108,6 +110,10 @@ class Speaker:
 
     def _fill(self, block: Any, frame_count: int, *_: object) -> None:  # noqa: ANN401 - sounddevice has no types
         """On PortAudio's thread."""
+        if self._is_synth_quiet and not (self._messages or self._ticks or self._clip or self._cue or self._tone):
+            self._filled_s = time.perf_counter()
+            block.fill(0)
+            return
         mixed = self._synthesise(frame_count)
         for voice in (self._ticks, self._clip):
             if voice:
@@ -125,13 +131,15 @@ class Speaker:
         self._block_end_s = end_s = end_s if 0 < now_s - end_s < _LONGEST_LAG_S else now_s
         self._filled_s = now_s
         samples, done = np.zeros((frame_count, 2), np.float32), 0
-        if synth := self._synth:
+        if (synth := self._synth) and (self._messages or not self._is_synth_quiet):
             while self._messages and self._messages[0][0] <= end_s:
                 sent_s, message = self._messages.popleft()
                 if (frame := frame_count - round((end_s - sent_s) * self.sample_rate_hz)) > done:
                     samples[done:frame], done = synth.render(frame - done), frame
                 synth.send(message)
+                self._sent_s = now_s
             samples[done:] = synth.render(frame_count - done)
+            self._is_synth_quiet = now_s - self._sent_s > _QUIET_AFTER_S and np.abs(samples).max() < _QUIET_PEAK
         return samples
 
 
