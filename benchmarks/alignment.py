@@ -16,8 +16,8 @@ from statistics import mean, median_low
 
 from benchmarks.targets import Targets, cases_of
 from leggio import load_score
-from leggio.performance.alignment import OtherPieceError, align
-from leggio.performance.lanes import struck_notes
+from leggio.align.notes.alignment import OtherPieceError, align
+from leggio.align.notes.state_space import struck_notes
 from leggio.performance.performance import Performance, read_performance
 from leggio.score.model import Part
 from leggio.score.order import bar_starts

@@ -17,13 +17,13 @@ from scipy import signal
 
 from benchmarks.targets import Targets, cases_of
 from leggio import load_score
-from leggio.errors import LeggioError
+from leggio.align.chords.changes import ChordTake
+from leggio.align.recordings import analyse
+from leggio.audio.recording import RATE_HZ
+from leggio.base.errors import LeggioError
 from leggio.library.shelf import bundled_scores
 from leggio.score.chords import parse_chord
 from leggio.score.unrolled import Unrolled
-from leggio_host.audio_takes import analyse
-from leggio_host.audio_takes.recording import RATE_HZ
-from leggio_host.chord_takes.changes import ChordTake
 
 WIND_SUITES = {"wind": 0.95, "wind-practice": 0.95}
 GUITAR_SUITES = {"guitar-songs": 0.95, "guitar-practice": 0.95, "guitar-real": 0.85, "guitar-resounded": 0.75}

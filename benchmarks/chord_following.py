@@ -11,15 +11,15 @@ import soundfile
 
 from benchmarks.targets import LEGGIO, Targets, cases_of, child_cpu_s
 from leggio import load_score
+from leggio.audio.frames import HOP_S
 from leggio.follow.follower import METHODS, Follower
-from leggio.follow.frames import HOP_S
-from leggio_device.firmware import run_loop
+from leggio_device.config.settings import Settings
 from leggio_device.inputs.recording import recorded_events
-from leggio_device.librarian import Opener
-from leggio_device.reading import Request
-from leggio_device.settings import Settings
-from leggio_device.stand import Stand
-from leggio_display.geometry import Geometry
+from leggio_device.pieces.open_piece import PieceRequest
+from leggio_device.runtime.firmware import run_loop
+from leggio_device.stand.stand import Stand
+from leggio_device.workers.piece_loader import Opener
+from leggio_display.layout.geometry import Geometry
 from tests.support.guitar import Guitarist
 from tests.support.songs import VERSE, WHOLE_SONG, chart_text
 
@@ -35,7 +35,7 @@ def loop_times_real_time(suite, method):
     """Of the stand's loop alone, as on a live input: from blocks of samples to snapshots."""
     heard_s = cpu_s = 0.0
     for score, recording in cases_of(suite):
-        events = [(0.0, Opener(Geometry(), method).open(Request(score))), *recorded_events(recording, [])]
+        events = [(0.0, Opener(Geometry(), method).open(PieceRequest(score))), *recorded_events(recording, [])]
         started_s = time.process_time()
         deque(run_loop(Stand(Settings()), events), maxlen=0)
         heard_s, cpu_s = heard_s + events[-1][0], cpu_s + time.process_time() - started_s

@@ -15,10 +15,10 @@ from random import Random
 import atheris
 
 with atheris.instrument_imports(include=["leggio", "leggio_device", "leggio_display"]):
-    import leggio.formats.chordpro
-    import leggio.formats.crestmuse.songs
-    import leggio.formats.midi_score
-    import leggio.formats.page_folder  # noqa: F401 - these load on first use, and would not be instrumented
+    import leggio.crestmuse.songs
+    import leggio.formats.chart.chordpro
+    import leggio.formats.midi.to_score
+    import leggio.formats.pages.folder  # noqa: F401 - these load on first use, and would not be instrumented
     from tests.support.readers import damaged, readers
 
 LONGEST_RUN_S, MOST_BYTES = 10, 4 * 10**9

@@ -15,11 +15,11 @@ import psutil
 
 from benchmarks.targets import Targets
 from leggio.library.shelf import bundled_scores, find_pieces
-from leggio_device.events import Connection
-from leggio_device.reading import Request
-from leggio_device.settings import Settings
-from leggio_display.geometry import Geometry
-from leggio_display.painter import Painter
+from leggio_device.config.settings import Settings
+from leggio_device.messages.events import Connection
+from leggio_device.pieces.open_piece import PieceRequest
+from leggio_display.layout.geometry import Geometry
+from leggio_display.screen.painter import Painter
 from tests.support.guitar import Guitarist
 from tests.support.player import BACK, FORWARD, PLAY, UNDO, RecordedPlayer
 from tests.support.songs import WHOLE_SONG, midi_file, struck_keys
@@ -35,7 +35,7 @@ def main():
     with tempfile.TemporaryDirectory() as name, closing(RecordedPlayer(None, Settings(), Path(name))) as player:
         painter = Painter(Geometry())
         for number in count():
-            player.stand.open(Request(pieces[number % len(pieces)].path))
+            player.stand.open(PieceRequest(pieces[number % len(pieces)].path))
             player.settle()
             player.play([guitar])
             player.play_midi(keys)

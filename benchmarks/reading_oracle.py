@@ -12,7 +12,7 @@ import music21
 from leggio import LeggioError, load_score
 from leggio.score.order import bar_starts
 from leggio.score.parts import part_choices
-from leggio_display.geometry import Geometry
+from leggio_display.layout.geometry import Geometry
 from leggio_display.view import lay_out
 
 

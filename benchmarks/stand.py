@@ -18,7 +18,7 @@ import psutil
 
 from benchmarks.targets import Targets
 from leggio.library.shelf import bundled_scores
-from leggio_display.theme import LIGHT
+from leggio_display.screen.theme import LIGHT
 from tests.support.guitar import Guitarist
 from tests.support.jack_players import Interface
 from tests.support.servers import jack_environment, jack_server, running, x_server

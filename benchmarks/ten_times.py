@@ -13,7 +13,7 @@ import soundfile
 
 from benchmarks.targets import LEGGIO, Targets, cost_of
 from leggio import load_score
-from tests.performance.playing import Take
+from tests.align.playing import Take
 from tests.support.guitar import Guitarist
 from tests.support.libraries import make_take
 from tests.support.notation import musicxml, part

@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from leggio.batch import BatchCommand
-    from leggio.errors import LeggioError
+    from leggio.align.norm.curves import Reading
+    from leggio.align.notes.aligned_notes import AlignedNote
+    from leggio.api.aligned_take import AlignedTake, align_take, load_performance, norm_of
+    from leggio.api.batch import BatchCommand
+    from leggio.base.errors import LeggioError
+    from leggio.crestmuse.layers import Layer, LayerDocument, load_layer, register_layer, save_layer
     from leggio.formats.load import load_score
-    from leggio.layers import Layer, LayerDocument, load_layer, register_layer, save_layer
-    from leggio.performance.aligned_notes import AlignedNote
-    from leggio.performance.aligned_take import AlignedTake, align_take, load_performance, norm_of
-    from leggio.performance.norm_curves import Reading
     from leggio.performance.performance import KeyPress, Performance
     from leggio.score.model import Bar, Note, Part, Score
     from leggio.score.views import NoteView
@@ -46,13 +46,13 @@ __all__ = [
 ]
 
 _NAMES_IN = {
-    "batch": ("BatchCommand",),
-    "errors": ("LeggioError",),
+    "api.batch": ("BatchCommand",),
+    "base.errors": ("LeggioError",),
     "formats.load": ("load_score",),
-    "layers": ("Layer", "LayerDocument", "load_layer", "register_layer", "save_layer"),
-    "performance.aligned_notes": ("AlignedNote",),
-    "performance.aligned_take": ("AlignedTake", "align_take", "load_performance", "norm_of"),
-    "performance.norm_curves": ("Reading",),
+    "crestmuse.layers": ("Layer", "LayerDocument", "load_layer", "register_layer", "save_layer"),
+    "align.notes.aligned_notes": ("AlignedNote",),
+    "api.aligned_take": ("AlignedTake", "align_take", "load_performance", "norm_of"),
+    "align.norm.curves": ("Reading",),
     "performance.performance": ("KeyPress", "Performance"),
     "score.model": ("Bar", "Note", "Part", "Score"),
     "score.views": ("NoteView",),

@@ -12,8 +12,8 @@ from pkgutil import iter_modules
 import click
 
 from leggio import __version__
-from leggio.console import prepare_streams
-from leggio.errors import LeggioError
+from leggio.base.console import prepare_streams
+from leggio.base.errors import LeggioError
 
 _PACKAGES = ("leggio_device.commands", "leggio_host.commands")
 

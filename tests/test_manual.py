@@ -11,7 +11,7 @@ import pytest
 from leggio import load_score
 from leggio.library.places import users_library
 from leggio.library.shelf import bundled_scores
-from tests.performance.playing import Take
+from tests.align.playing import Take
 from tests.support.heard import LARGO
 from tests.support.libraries import make_keyboard_take
 from tests.support.notation import musicxml, part

@@ -8,11 +8,11 @@ import numpy as np
 import pygame
 
 from benchmarks.boot.machine import LIMIT_S, Machine
-from leggio_device.audio_devices import AudioDevice
-from leggio_device.events import DevicesListed
-from leggio_device.settings import Settings
-from leggio_display.geometry import Geometry
-from leggio_display.painter import Painter
+from leggio_device.config.settings import Settings
+from leggio_device.messages.events import DevicesListed
+from leggio_device.system.audio_devices import AudioDevice
+from leggio_display.layout.geometry import Geometry
+from leggio_display.screen.painter import Painter
 from tests.support.player import RecordedPlayer
 from tests.support.servers import wait_until
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from leggio.follow.chord_network import QUALITIES
+from leggio.audio.chord_network import QUALITIES
 
 from .instruments import RATE_HZ
 

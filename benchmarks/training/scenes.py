@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import signal
 
-from leggio.follow.frames import HOP_S, Framer
-from leggio.follow.partials import PartialMeter
+from leggio.audio.frames import HOP_S, Framer
+from leggio.audio.partials import PartialMeter
 
 from . import instruments, noises, playing
 from .instruments import RATE_HZ

@@ -7,8 +7,8 @@ import torch
 from torch import nn
 from torch.nn import functional
 
-from leggio.follow.chord_network import QUALITIES, ROOT_VIEWS, VIEW_WIDTH
-from leggio.follow.partials import TRAIT_COUNT
+from leggio.audio.chord_network import QUALITIES, ROOT_VIEWS, VIEW_WIDTH
+from leggio.audio.partials import TRAIT_COUNT
 
 from .playing import QUALITY_SHARES
 
@@ -17,7 +17,7 @@ BATCH = 16
 
 
 class Network(nn.Module):
-    """The trainable twin of leggio.follow.chord_network.ChordNetwork."""
+    """The trainable twin of leggio.audio.chord_network.ChordNetwork."""
 
     def __init__(self):
         super().__init__()

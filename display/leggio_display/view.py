@@ -8,11 +8,11 @@ from leggio.score.model import Score
 from leggio.score.pages import Pages, paginate
 from leggio.score.parts import PartChoice, choose_part
 from leggio.score.sheet import Chart, Notation
-from leggio_display.engraving import Engraving, engrave
-from leggio_display.geometry import Geometry
+from leggio_display.engraving.cache import Engraving, engrave
+from leggio_display.layout.geometry import Geometry
 
 if TYPE_CHECKING:
-    from leggio_display.chart_layout import ChartLayout
+    from leggio_display.layout.chart_layout import ChartLayout
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -80,7 +80,7 @@ class View:
 def lay_out(score: Score, geometry: Geometry, part: PartChoice | None = None, *, with_pictures: bool = True) -> Piece:
     part = part or choose_part(score)
     if isinstance(score.sheet, Chart):
-        from leggio_display.chart_layout import ChartLayout  # noqa: PLC0415 - only charts need the fonts loaded
+        from leggio_display.layout.chart_layout import ChartLayout  # noqa: PLC0415 - only charts need the fonts loaded
 
         layout = ChartLayout(score, score.sheet, geometry)
         return Piece(score, part, paginate(score, layout.first_lines), layout)

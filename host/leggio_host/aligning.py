@@ -7,17 +7,17 @@ from typing import NamedTuple, TypeAlias
 
 import click
 
+from leggio.align.chords.changes import ChordTake
+from leggio.align.notes.alignment import METHODS, NoNotesError, OtherPieceError, align
+from leggio.align.notes.attempt import Alignment
+from leggio.align.recordings import analyse, is_recording
+from leggio.align.voice.findings import WindTake
+from leggio.base.errors import BadFileError
 from leggio.cli import report_warnings
-from leggio.errors import BadFileError
-from leggio.performance.alignment import METHODS, NoNotesError, OtherPieceError, align
-from leggio.performance.attempt import Alignment
-from leggio.performance.loading import is_xml, read_keys
+from leggio.library.performances import is_xml, read_keys
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.parts import choose_part
-from leggio_host.audio_takes import analyse, is_recording
-from leggio_host.audio_takes.voice import WindTake
-from leggio_host.chord_takes.changes import ChordTake
 from leggio_host.progress import Progress
 
 parts_option = click.option(

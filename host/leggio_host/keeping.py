@@ -6,10 +6,10 @@ from dataclasses import replace
 from functools import reduce
 from pathlib import Path
 
+from leggio.base.atomic import make_folder, write_atomically
 from leggio.cli import report_warnings
 from leggio.expression.history import History
 from leggio.expression.interpretation import Interpretation, Phrase
-from leggio.formats.atomic import make_folder, write_atomically
 from leggio.library.interpretations import InterpretationFile
 from leggio.library.places import layers_of
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from leggio.formats.atomic import descriptor_named, is_stream
+from leggio.base.atomic import descriptor_named, is_stream
 
 
 def names_of(path: Path) -> tuple[str, str]:

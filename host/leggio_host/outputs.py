@@ -9,13 +9,13 @@ from pathlib import Path
 import click
 import mido
 
-from leggio.errors import BadFileError
-from leggio.formats.atomic import refuse_to_overwrite, write_output
-from leggio.formats.crestmuse.deviation_writer import write_deviation
-from leggio.formats.crestmuse.document import refuse_to_replace_score, write_document
-from leggio.formats.crestmuse.midi_xml import midi_xml_of
-from leggio.formats.crestmuse.scc import scc_of
-from leggio.formats.timed_song import TimedSong, song_bytes
+from leggio.base.atomic import refuse_to_overwrite, write_output
+from leggio.base.errors import BadFileError
+from leggio.crestmuse.deviation_writer import write_deviation
+from leggio.crestmuse.document import refuse_to_replace_score, write_document
+from leggio.crestmuse.midi_xml import midi_xml_of
+from leggio.crestmuse.scc import scc_of
+from leggio.formats.midi.timed_song import TimedSong, song_bytes
 from leggio_host.aligning import KeysTake
 from leggio_host.output_paths import names_of, needs_no_ending
 

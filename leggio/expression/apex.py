@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from leggio.expression.polyline import Polyline
+from leggio.performance.polyline import Polyline
 from leggio.score.unrolled import PlayedNote
 
 _QUICK_S = 0.25

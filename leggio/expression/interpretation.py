@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
 from leggio.expression.markings import STRONGEST, Marking
 from leggio.expression.melody import Anchor
 

@@ -8,8 +8,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from leggio.errors import BadFileError, LeggioError
-from leggio.formats.files import parse_toml, read_text
+from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.files import parse_toml, read_text
 
 VERSION = 1
 STRONGEST = 3.0

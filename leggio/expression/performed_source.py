@@ -4,15 +4,15 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from statistics import median
 
-from leggio.errors import BadFileError, LeggioError
+from leggio.align.notes.alignment import Attempt, align
+from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.midi_numbers import PROGRAM
 from leggio.expression.melody import Melody
-from leggio.expression.polyline import Polyline
 from leggio.expression.score_source import sound_parts
-from leggio.expression.source import Channel, Source, Tone, one_at_a_time, split_curves
-from leggio.formats.midi import parse_midi
-from leggio.midi_numbers import PROGRAM
-from leggio.performance.alignment import Attempt, align
+from leggio.formats.midi.reader import parse_midi
+from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time, split_curves
 from leggio.performance.performance import Performance, read_performance
+from leggio.performance.polyline import Polyline
 from leggio.score.model import Score
 from leggio.score.unrolled import SAME_QUARTER, PlayedNote, Unrolled
 
@@ -20,7 +20,7 @@ _NO_PART = -1
 _LEAST_GAP_S = 0.002
 
 
-def source_from_performance(score: Score, lead: int, path: Path) -> tuple[Unrolled, Source]:
+def source_from_performance(score: Score, lead: int, path: Path) -> tuple[Unrolled, NoteSequence]:
     """Everything that was played is kept. Phrases fall on its longest run through the music, and the parts that
     it leaves out accompany that run."""
     performance = read_performance(path)
@@ -48,7 +48,7 @@ def source_from_performance(score: Score, lead: int, path: Path) -> tuple[Unroll
     controls = [(time_s, message) for time_s, message in controls if from_s <= time_s <= to_s]
     played, breath, expression = split_curves(performance.controls)
     controls = sorted([*controls, *played], key=lambda timed: timed[0])
-    source = Source(
+    source = NoteSequence(
         clock, one_at_a_time(tones), more_channels | channels, controls, breath, expression, _tempos(path), span=span
     )
     return unrolled, source

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from itertools import pairwise
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
 from leggio.expression.interpretation import Interpretation, Phrase
 from leggio.expression.markings import PLAIN, STRONGEST, find_marking
 from leggio.expression.melody import Anchor

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
 from leggio.expression.apex import Candidate, apex_candidates
 from leggio.expression.harmony import Harmony
 from leggio.expression.interpretation import Interpretation, Phrase

@@ -4,11 +4,11 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
 
+from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
 from leggio.expression.dynamics import Dynamics
 from leggio.expression.melody import Melody
-from leggio.expression.polyline import Polyline
-from leggio.expression.source import Channel, Source, Tone, one_at_a_time
-from leggio.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
+from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time
+from leggio.performance.polyline import Polyline
 from leggio.score.unrolled import PlayedNote, Unrolled
 
 _GRACE_S = 0.07
@@ -16,7 +16,7 @@ _PEDAL_CATCH_S = 0.06  # the foot comes down after the hands
 _STACCATO_SHARE = 0.5
 
 
-def source_from_score(unrolled: Unrolled, lead: int) -> Source:
+def source_from_score(unrolled: Unrolled, lead: int) -> NoteSequence:
     """The part `lead` always has a channel to itself."""
     tempos = unrolled.tempos()
     parts = sorted(range(len(unrolled.score.parts)), key=lambda part: part != lead)
@@ -24,7 +24,7 @@ def source_from_score(unrolled: Unrolled, lead: int) -> Source:
     tones, channels, controls = sound_parts(unrolled, parts, clock, taken=())
     times = [(bar.played_quarter, unrolled.score.bars[bar.bar].time or (4, 4)) for bar in unrolled.bars]
     metres = [next(alike) for _, alike in groupby(times, lambda each: each[1])]
-    return Source(clock, one_at_a_time(tones), channels, controls, tempos=tempos, metres=metres)
+    return NoteSequence(clock, one_at_a_time(tones), channels, controls, tempos=tempos, metres=metres)
 
 
 def clock_of(tempos: list[tuple[float, float]]) -> Polyline:

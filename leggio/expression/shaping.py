@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
+from leggio.base.midi_numbers import BREATH, DRUM_CHANNEL, EXPRESSION
 from leggio.expression.markings import Marking
-from leggio.expression.polyline import Polyline
-from leggio.expression.source import USUAL_BREATH, Source, Tone
-from leggio.midi_numbers import BREATH, DRUM_CHANNEL, EXPRESSION
+from leggio.performance.note_sequence import USUAL_BREATH, NoteSequence, Tone
+from leggio.performance.polyline import Polyline
 
 _VELOCITY_PER_STEP = 0.7
 _YIELD_STEPS, _YIELD_QUARTERS = 16, 3.0
@@ -82,7 +82,7 @@ class _Hills:
 class Shaping:
     """Every question is asked in source seconds, so that another shaping can take over at any moment."""
 
-    def __init__(self, source: Source, plan: Plan) -> None:
+    def __init__(self, source: NoteSequence, plan: Plan) -> None:
         self._source = source
         self.warp = _warp(source.clock, plan)  # from source seconds to those that are heard
         self._swells = {
@@ -132,7 +132,7 @@ class Shaping:
         return sorted(times_s - {math.inf})
 
 
-def _swell(source: Source, channel: int, arc: Arc) -> _Hill:
+def _swell(source: NoteSequence, channel: int, arc: Arc) -> _Hill:
     start_s, apex_s, end_s, until_s = map(source.clock.at, (arc.start, arc.apex, arc.end, arc.next_onset))
     breath = source.breath.get(channel)
     mean = breath.mean(start_s, end_s) if breath else USUAL_BREATH

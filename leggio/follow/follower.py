@@ -8,12 +8,12 @@ from enum import StrEnum
 from functools import cached_property, partial
 from typing import TypeAlias
 
-from leggio.arrays import Samples
-from leggio.follow.course import Stop, chord_course, note_course
+from leggio.base.arrays import Samples
 from leggio.follow.ears import Ears, ears_as_published, ears_for_chords, ears_for_notes
-from leggio.follow.evidence import AudioListener, Evidence, Locator
-from leggio.follow.passes import Passes
-from leggio.follow.turning import PageTurner
+from leggio.follow.paging.passes import Passes
+from leggio.follow.paging.turning import PageTurner
+from leggio.follow.sequence import ScoreEvent, chord_course, note_course
+from leggio.follow.tracking.observation import AudioListener, Locator, Observation
 from leggio.score.model import Score
 from leggio.score.order import Step
 from leggio.score.pages import Pages, paginate
@@ -25,7 +25,7 @@ METHODS = ("tracker", "dp")
 _KEYS_OUTRANK_AUDIO_S = 4.0
 _LARGEST_CLOCK_SLIP_S = 0.5
 _LOOPED_BARS = 600  # a loop is written out to this length, and then goes back like any restart
-_NOWHERE = Stop(line=0)
+_NOWHERE = ScoreEvent(line=0)
 
 Prepare: TypeAlias = Callable[[Callable[[], None]], None]
 """Runs the making of the listeners, which takes a moment for a long score. Until then nothing is heard."""
@@ -244,7 +244,7 @@ class Follower:
         ahead = following.chord, next_bar, page_ahead, line_ahead
         return Position(turner.page, state, *place, *ahead, turner.is_half_turned)
 
-    def _stop(self, step: int) -> Stop:
+    def _stop(self, step: int) -> ScoreEvent:
         return self._course[step] if step < len(self._course) else _NOWHERE
 
     def _moved(self, has_moved: bool) -> bool:
@@ -252,7 +252,7 @@ class Follower:
             self._locator = self._position = None
         return has_moved
 
-    def _consider(self, locator: Locator, heard: Iterable[Evidence]) -> None:
+    def _consider(self, locator: Locator, heard: Iterable[Observation]) -> None:
         if locator is not self._locator:
             self._locator, self._position = locator, None
             locator.move_to(self._turner.step)

@@ -7,8 +7,8 @@ from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from leggio.errors import BadFileError
-from leggio.formats.files import open_file
+from leggio.base.errors import BadFileError
+from leggio.base.files import open_file
 from leggio.score.model import Score
 from leggio.score.repeats import MOST_PLAYED_BARS, bar_order
 
@@ -18,11 +18,11 @@ MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".kar")
 MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
 IMAGE_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff", ".bmp")
 _READERS = {
-    **dict.fromkeys(CHART_SUFFIXES, "chordpro.read_chart"),
-    **dict.fromkeys(MIDI_SUFFIXES, "midi_score.read_midi_score"),
-    **dict.fromkeys(MUSICXML_SUFFIXES, "musicxml.read_musicxml"),
-    ".pdf": "page_folder.read_pdf",
-    ".json": "page_folder.read_described_pages",
+    **dict.fromkeys(CHART_SUFFIXES, "chart.chordpro.read_chart"),
+    **dict.fromkeys(MIDI_SUFFIXES, "midi.to_score.read_midi_score"),
+    **dict.fromkeys(MUSICXML_SUFFIXES, "musicxml.reader.read_musicxml"),
+    ".pdf": "pages.folder.read_pdf",
+    ".json": "pages.folder.read_described_pages",
 }
 SCORE_SUFFIXES = tuple(suffix for suffix in _READERS if suffix != ".json")
 _SUFFIXES_BY_OPENING = {b"MThd": ".mid", b"%PDF": ".pdf", b"<?xml": ".xml"}
@@ -35,8 +35,8 @@ def load_score(path: str | os.PathLike[str]) -> Score:
     """
     path = Path(path)
     # Path.is_dir raises where permission is denied.
-    reader = "page_folder.read_page_folder" if os.path.isdir(path) else _READERS[_suffix(path)]  # noqa: PTH112
-    module, function = reader.split(".")
+    reader = "pages.folder.read_page_folder" if os.path.isdir(path) else _READERS[_suffix(path)]  # noqa: PTH112
+    module, function = reader.rsplit(".", 1)
     score: Score = getattr(import_module(f"leggio.formats.{module}"), function)(path)
     _check_repeats(path, score)
     return replace(score, title=unicodedata.normalize("NFC", score.title))

@@ -11,8 +11,8 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from leggio.errors import BadFileError
-from leggio.formats.files import open_file
+from leggio.base.errors import BadFileError
+from leggio.base.files import open_file
 
 Element: TypeAlias = etree._Element
 

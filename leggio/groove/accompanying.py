@@ -13,20 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leggio.errors import LeggioError
-from leggio.expression.polyline import Polyline, Steps
-from leggio.expression.source import Channel, Source, Tone, one_at_a_time
+from leggio.align.notes.alignment import NoNotesError, OtherPieceError, align
+from leggio.audio.spectral_flux import SpectralFlux
+from leggio.base.errors import LeggioError
+from leggio.base.midi_numbers import BREATH, CONTROL, DRUM_CHANNEL, EXPRESSION, PROGRAM
 from leggio.groove.followed import Sighting, followed_runs
 from leggio.groove.grid import TooFewNotesError
 from leggio.groove.notated_part import part_from_score
-from leggio.groove.rises import Rises
 from leggio.groove.runs import Run, aligned_runs
 from leggio.groove.transfer import Choices, Transfer
 from leggio.library.take_path import read_path
 from leggio.library.takes import Take, read_take
-from leggio.midi_numbers import BREATH, CONTROL, DRUM_CHANNEL, EXPRESSION, PROGRAM
-from leggio.performance.alignment import NoNotesError, OtherPieceError, align
+from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time
 from leggio.performance.performance import Performance, read_performance
+from leggio.performance.polyline import Polyline, Steps
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice
 from leggio.score.unrolled import SAME_QUARTER, Unrolled
@@ -49,7 +49,7 @@ class Accompaniment:
         self.unrolled = Unrolled(score, [bar.bar for each in passages for bar in each.run.unrolled.bars])
         self._plain = _source_of_keys(score, part, keys, _clock(passages))
 
-    def source(self, strength: float) -> Source:
+    def source(self, strength: float) -> NoteSequence:
         """At 0 the other parts keep the take's tempo and are otherwise as written. At 1 they follow every note."""
         plain = self._plain
         tones, controls, channels = list(plain.tones), list(plain.controls), dict(plain.channels)
@@ -71,7 +71,7 @@ class Accompaniment:
             end_s = min(transfer.played_s(np.array([end])).item(), until_s)
             controls += [(end_s, pedal + b"\0") for pedal in sorted(pedals)]
         controls.sort(key=lambda timed: timed[0])
-        return Source(plain.clock, one_at_a_time(tones), channels, controls, plain.breath, plain.expression)
+        return NoteSequence(plain.clock, one_at_a_time(tones), channels, controls, plain.breath, plain.expression)
 
 
 def accompany(score: Score, part: int, folder: Path, *, by_chords: bool = False) -> Accompaniment:
@@ -108,8 +108,8 @@ def _runs(score: Score, part: PartChoice, take: Take, keys: Performance) -> list
     seen = (each for each in read_path(take) if each.state != "paused")
     path = [Sighting(s.time_s, s.bar - 1, s.quarter) for s in seen if s.bar is not None and s.quarter is not None]
     if keys.notes and part.by_chords:
-        return followed_runs(score, part, path, Rises.of_keys(keys.notes))
-    return followed_runs(score, part, path, Rises.of_audio(take.audio, take.facts.a4_hz)) if take.audio else []
+        return followed_runs(score, part, path, SpectralFlux.of_keys(keys.notes))
+    return followed_runs(score, part, path, SpectralFlux.of_audio(take.audio, take.facts.a4_hz)) if take.audio else []
 
 
 def _passages(runs: Sequence[Run], parts: list[int], taken_channels: set[int]) -> Iterator[_Passage]:
@@ -135,7 +135,7 @@ def _clock(passages: Sequence[_Passage]) -> Polyline:
     return Polyline(points, outer_slope=passages[0].transfer.feel.quarter_s)
 
 
-def _source_of_keys(score: Score, part: int, keys: Performance, clock: Polyline) -> Source:
+def _source_of_keys(score: Score, part: int, keys: Performance, clock: Polyline) -> NoteSequence:
     """The player's notes sound as their part does. A keyboard's own drums stay drums."""
     name, program = score.parts[part].name, score.parts[part].program
     channels = {key.channel: Channel(name, part, program * (key.channel != DRUM_CHANNEL)) for key in keys.notes}
@@ -149,4 +149,4 @@ def _source_of_keys(score: Score, part: int, keys: Performance, clock: Polyline)
         else:
             controls.append((at_s, data))
     breath, expression = ({n: Steps(points) for n, points in curve.items()} for curve in curves.values())
-    return Source(clock, tones, channels, controls, breath, expression)
+    return NoteSequence(clock, tones, channels, controls, breath, expression)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from leggio.arrays import Floats
+from leggio.base.arrays import Floats
 
 _SLOTS = 12  # to a beat
 _PATTERN_BEATS, _TEMPO_BEATS = 32, 4

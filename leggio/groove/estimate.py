@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from leggio.arrays import Floats
+from leggio.base.arrays import Floats
 from leggio.groove.bars import recount_silences
+from leggio.groove.beat_tracker import Latitude, Track, track
 from leggio.groove.grid import FEWEST_ONSETS, Flags, Grid, Metre, NoPulseError, TooFewNotesError
 from leggio.groove.onsets import Onsets, local_mean
 from leggio.groove.published import published_grid
 from leggio.groove.rhythms import Rhythms, usual_rhythms
 from leggio.groove.tempo import find_beat_s, typical_beat_s
-from leggio.groove.tracker import Latitude, Track, track
 from leggio.performance.performance import Performance
 
 METHODS = ("tracker", "capady", "capady-groups")

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from leggio.arrays import Floats
+from leggio.base.arrays import Floats
+from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
 from leggio.groove.grid import FEWEST_ONSETS, Metre, TooFewNotesError
 from leggio.groove.tempo import typical_beat_s
-from leggio.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
 from leggio.performance.performance import Control, KeyPress
 from leggio.performance.timeline import Timeline, longest_rise, medians
 

@@ -9,13 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leggio.arrays import Floats
+from leggio.audio.pitch import HOP_S
+from leggio.audio.sound_files import AudioFile
+from leggio.audio.spectral_flux import SpectralFlux
+from leggio.base.arrays import Floats
 from leggio.follow.follower import Follower
-from leggio.follow.pitch import HOP_S
-from leggio.formats.audio import AudioFile
 from leggio.groove.grid import FEWEST_ONSETS, Flags, Metre
 from leggio.groove.onsets import local_mean
-from leggio.groove.rises import Rises
 from leggio.groove.runs import Run
 from leggio.performance.performance import KeyPress
 from leggio.performance.timeline import Timeline
@@ -38,7 +38,7 @@ class Sighting(NamedTuple):
     quarter: float  # printed
 
 
-def followed_runs(score: Score, part: PartChoice, path: Iterable[Sighting], rises: Rises) -> list[Run]:
+def followed_runs(score: Score, part: PartChoice, path: Iterable[Sighting], rises: SpectralFlux) -> list[Run]:
     moves = [next(alike) for _, alike in groupby(path, lambda each: each[1:])]
     moves = [move for move in moves if 0 <= move.bar < len(score.bars)]
     # Once a short mistake of the follower's is left out, the stretches on either side of it may join.
@@ -66,7 +66,7 @@ def _bars_between(score: Score, left: int, reached: int) -> list[int]:
     return [bar for bar in range(left + 1, reached) if not score.bars[bar].endings]
 
 
-def _run(score: Score, part: PartChoice, stretch: list[Sighting], rises: Rises) -> Run | None:
+def _run(score: Score, part: PartChoice, stretch: list[Sighting], rises: SpectralFlux) -> Run | None:
     order, places = [stretch[0].bar], [0]
     for last, move in pairwise(stretch):
         if move.bar != last.bar or move.quarter < last.quarter:
@@ -110,7 +110,7 @@ def _written(unrolled: Unrolled, part: PartChoice) -> dict[float, list[int]]:
     return struck
 
 
-def _onsets(rises: Rises, quarters: Floats, pitches: list[list[int]], rough: Timeline) -> tuple[Floats, Flags]:
+def _onsets(rises: SpectralFlux, quarters: Floats, pitches: list[list[int]], rough: Timeline) -> tuple[Floats, Flags]:
     """The likeliest times together: each where its own partials rise, near the path, and in the path's tempo."""
     reach, rough_s = round(_REACH_S / rises.hop_s), rough.time_s(quarters)
     offsets = np.arange(-reach, reach + 1)

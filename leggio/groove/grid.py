@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from leggio.arrays import Floats
-from leggio.errors import LeggioError
+from leggio.base.arrays import Floats
+from leggio.base.errors import LeggioError
 
 Flags: TypeAlias = NDArray[np.bool_]
 

@@ -4,11 +4,11 @@ from itertools import groupby
 
 import numpy as np
 
-from leggio.arrays import Floats
+from leggio.base.arrays import Floats
+from leggio.base.midi_numbers import DRUM_CHANNEL, PROGRAM
 from leggio.groove.grid import Flags
 from leggio.groove.onsets import KICKS
 from leggio.groove.part import WrittenPart
-from leggio.midi_numbers import DRUM_CHANNEL, PROGRAM
 
 _FEET, _SNARES = (*KICKS, 44), (37, 38, 40)
 _BASS_PROGRAMS = (*range(32, 40), 43, 58)

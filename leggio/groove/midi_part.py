@@ -6,10 +6,10 @@ from pathlib import Path
 
 import mido
 
-from leggio.errors import BadFileError
-from leggio.formats.files import open_file
+from leggio.base.errors import BadFileError
+from leggio.base.files import open_file
 from leggio.formats.load import MIDI_SUFFIXES
-from leggio.formats.midi import parse_midi, tick_s
+from leggio.formats.midi.reader import parse_midi, tick_s
 from leggio.groove.midi_events import SYSEX, sized
 from leggio.groove.part import Event, WrittenBar, WrittenNote, WrittenPart, distinct
 from leggio.score.unrolled import SAME_QUARTER

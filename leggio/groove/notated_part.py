@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from lxml import etree
 
-from leggio.expression.polyline import Polyline
+from leggio.base.midi_numbers import PROGRAM
 from leggio.expression.score_source import sound_parts
 from leggio.groove.midi_events import MARKER, TRACK_NAME, text_event
 from leggio.groove.part import Event, WrittenBar, WrittenNote, WrittenPart, distinct
-from leggio.midi_numbers import PROGRAM
+from leggio.performance.polyline import Polyline
 from leggio.score.sheet import Notation
 from leggio.score.unrolled import Unrolled
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from leggio.arrays import Floats, Ints
-from leggio.midi_numbers import DRUM_CHANNEL
+from leggio.base.arrays import Floats, Ints
+from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.performance.performance import KeyPress
 
 _CHORD_GAP_S, _WIDEST_CHORD_S = 0.035, 0.07

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leggio.arrays import Floats, Ints
-from leggio.errors import LeggioError
+from leggio.base.arrays import Floats, Ints
+from leggio.base.errors import LeggioError
 from leggio.groove.bars import find_downbeat
 from leggio.groove.feel import Feel
 from leggio.groove.grid import Grid

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leggio.arrays import Floats, Ints
+from leggio.base.arrays import Floats, Ints
 
 MOST_BEATS = 2  # longer rests are all alike
 _NEVER = 1e6

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leggio.arrays import Floats
+from leggio.align.notes.attempt import Alignment
+from leggio.base.arrays import Floats
 from leggio.groove.feel import Feel
 from leggio.groove.grid import FEWEST_ONSETS, Metre
-from leggio.performance.attempt import Alignment
 from leggio.performance.performance import Control, KeyPress, Performance
 from leggio.score.unrolled import Unrolled
 

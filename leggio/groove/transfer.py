@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leggio.arrays import Floats, Ints
-from leggio.errors import LeggioError
+from leggio.base.arrays import Floats, Ints
+from leggio.base.errors import LeggioError
+from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.groove.feel import TEMPO_REACH_QUARTERS, Feel
 from leggio.groove.instruments import idiomatic_velocities, unevenness
 from leggio.groove.key_points import loosened
 from leggio.groove.part import WrittenPart
-from leggio.midi_numbers import DRUM_CHANNEL
 from leggio.performance.timeline import Timeline
 
 _STEADY_REACH_QUARTERS, _MOST_STEADYING_S = 1.0, 0.03

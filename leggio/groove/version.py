@@ -6,11 +6,11 @@ from operator import itemgetter
 
 import numpy as np
 
-from leggio.arrays import Floats, Ints
+from leggio.base.arrays import Floats, Ints
+from leggio.base.midi_numbers import DRUM_CHANNEL, NOTE_OFF, NOTE_ON
 from leggio.groove.midi_events import TEMPO, TIME_SIGNATURE, TRACK_NAME, file_of, sized, text_event
 from leggio.groove.part import WrittenBar, WrittenPart
 from leggio.groove.transfer import Grooved, restrikes
-from leggio.midi_numbers import DRUM_CHANNEL, NOTE_OFF, NOTE_ON
 from leggio.performance.performance import Performance
 from leggio.performance.timeline import Timeline
 

@@ -6,8 +6,8 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
-from leggio.errors import BadFileError, LeggioError
-from leggio.formats.atomic import make_folder, move_into_place, rename, unwritable, write_atomically
+from leggio.base.atomic import make_folder, move_into_place, rename, unwritable, write_atomically
+from leggio.base.errors import BadFileError, LeggioError
 from leggio.library.editions import Edition
 from leggio.library.places import LAYERS_SUFFIX, OWN_FOLDER, SPOOLS_NAME, layers_in_library
 from leggio.library.spool import Header, Spool

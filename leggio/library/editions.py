@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
-from leggio.formats.atomic import make_folder, move_into_place, replacing
-from leggio.formats.files import open_file
-from leggio.formats.names import name_for
+from leggio.base.atomic import make_folder, move_into_place, replacing
+from leggio.base.file_names import name_for
+from leggio.base.files import open_file
 from leggio.library.places import absolute
 
 SCORES_FOLDER = "scores"
@@ -20,7 +20,7 @@ def score_files(path: Path) -> tuple[Path, dict[str, Path]]:
     """The file or folder that a piece is known by, and its files, by the names that they need beside it."""
     if not os.path.isdir(path) and path.suffix.lower() not in (".pdf", ".json"):  # noqa: PTH112
         return absolute(path), {path.name: path}
-    from leggio.formats.page_folder import page_files  # noqa: PLC0415 - charts and notation open without it
+    from leggio.formats.pages.folder import page_files  # noqa: PLC0415 - charts and notation open without it
 
     home, files = page_files(absolute(path))
     if home.is_dir():

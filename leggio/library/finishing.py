@@ -9,13 +9,13 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from leggio.formats.atomic import sync_many, unwritable, write_atomically
-from leggio.formats.audio import open_sound_file
-from leggio.formats.midi_writer import midi_bytes
+from leggio.audio.sound_files import open_sound_file
+from leggio.base.atomic import sync_many, unwritable, write_atomically
+from leggio.base.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
+from leggio.formats.midi.writer import midi_bytes
 from leggio.library.spool import SAMPLE_BYTES, SAMPLES_NAME, Header
 from leggio.library.take_path import Waypoint, path_bytes
 from leggio.library.takes import AUDIO_NAME, FACTS_NAME, KEYS_NAME, PATH_NAME, STAR_NAME, Dropout, TakeFacts
-from leggio.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
 
 _MOST_FLAC_CHANNELS = 8
 _FRAMES_AT_ONCE = 1 << 16

@@ -3,11 +3,11 @@
 import os
 from pathlib import Path
 
-from leggio.errors import BadFileError
+from leggio.base.atomic import free_name, make_folder, write_atomically
+from leggio.base.errors import BadFileError
 from leggio.expression.history import History
+from leggio.expression.interpretation_json import history_bytes, read_history
 from leggio.expression.markings import PUBLISHED, Marking, read_markings
-from leggio.formats.atomic import free_name, make_folder, write_atomically
-from leggio.formats.interpretation_json import history_bytes, read_history
 from leggio.library.places import MARKINGS_NAME
 
 INTERPRETATION_NAME = "interpretation.json"

@@ -6,9 +6,9 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from leggio.errors import LeggioError
-from leggio.formats.files import parse_toml, read_text
-from leggio.formats.names import name_for
+from leggio.base.errors import LeggioError
+from leggio.base.file_names import name_for
+from leggio.base.files import parse_toml, read_text
 
 LAYERS_SUFFIX = ".leggio"
 MARKINGS_NAME = "markings.toml"

@@ -9,8 +9,8 @@ from functools import lru_cache
 from importlib.resources import files
 from pathlib import Path
 
-from leggio.errors import LeggioError
-from leggio.formats.files import read_text, visible_entries
+from leggio.base.errors import LeggioError
+from leggio.base.files import read_text, visible_entries
 from leggio.formats.load import CHART_SUFFIXES, IMAGE_SUFFIXES, SCORE_SUFFIXES, load_score
 from leggio.library.editions import Stamp, stamp_of
 from leggio.library.places import LAYERS_SUFFIX

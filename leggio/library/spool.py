@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from leggio.arrays import Samples
-from leggio.formats.atomic import BINARY, sync_file, sync_folder
-from leggio.library.locks import lock_folder
+from leggio.base.arrays import Samples
+from leggio.base.atomic import BINARY, sync_file, sync_folder
+from leggio.base.locks import lock_folder
 
 VERSION = 1
 JOURNAL_NAME, SAMPLES_NAME = "journal.jsonl", "samples.raw"

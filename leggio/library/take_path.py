@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from leggio.errors import BadFileError
+from leggio.base.errors import BadFileError
 from leggio.library.takes import PATH_NAME, Take
 
 

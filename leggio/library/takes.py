@@ -10,9 +10,9 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from leggio.errors import BadFileError
-from leggio.formats.atomic import sync_folder, unwritable, write_atomically
-from leggio.formats.names import name_found, portable_name
+from leggio.base.atomic import sync_folder, unwritable, write_atomically
+from leggio.base.errors import BadFileError
+from leggio.base.file_names import name_found, portable_name
 from leggio.library.places import LAYERS_SUFFIX
 
 VERSION = 1

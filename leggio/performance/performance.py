@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import mido
 
-from leggio.errors import BadFileError
-from leggio.formats.files import check_length
-from leggio.formats.midi import parse_midi, timed_messages
-from leggio.midi_numbers import (
+from leggio.base.errors import BadFileError
+from leggio.base.files import check_length
+from leggio.base.midi_numbers import (
     DRUM_CHANNEL,
     SILENCING_CONTROLS,
 )
+from leggio.formats.midi.reader import parse_midi, timed_messages
 
 _SHORTEST_UNRELEASED_S = 0.5
 _NOTE_TYPES = ("note_on", "note_off")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from leggio.arrays import Floats, Ints
+from leggio.base.arrays import Floats, Ints
 
 _DEFAULT_QUARTER_S = 0.5
 _END_POINTS = 6  # how many set the tempo beyond either end

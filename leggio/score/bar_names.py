@@ -2,7 +2,7 @@
 
 import re
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
 from leggio.score.model import Score
 
 

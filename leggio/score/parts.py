@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
 from leggio.score.model import Score
 from leggio.score.sheet import Notation
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import groupby
 
-from leggio.errors import LeggioError, require_instance
+from leggio.base.errors import LeggioError, require_instance
 from leggio.score.model import Note, Score
 from leggio.score.parts import part_index
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from leggio.errors import require_instance
+from leggio.base.errors import require_instance
 from leggio.score.model import Bar, Note, Part, Score
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import leggio
 from leggio.library.shelf import bundled_scores
+from tests.align.playing import Take
 from tests.crestmuse.toolkit import notes_in, rendered, worst_error_s
-from tests.performance.playing import Take
 
 MANUAL = (Path(__file__).parents[2] / "docs/api.md").read_text(encoding="utf-8")
 

@@ -2,7 +2,7 @@ import pytest
 import soundfile
 
 from leggio import LeggioError, NoteView, ScoreVisitor, align_take, load_performance, load_score, norm_of
-from tests.performance.playing import Take, random_bars
+from tests.align.playing import Take, random_bars
 from tests.support.notation import musicxml, part
 
 

@@ -7,9 +7,9 @@ import pytest
 from lxml import etree
 
 from leggio import load_score
-from leggio.formats.crestmuse import document
+from leggio.crestmuse import document
+from tests.align.playing import Take, piano_staves, random_bars, save_midi
 from tests.crestmuse.toolkit import notes_in, rendered, worst_error_s
-from tests.performance.playing import Take, piano_staves, random_bars, save_midi
 from tests.support.heard import Heard
 from tests.support.notation import musicxml, part
 

@@ -7,9 +7,9 @@ from leggio.follow.follower import Follower
 from leggio.library.shelf import bundled_scores, find_pieces
 from leggio.score.order import Step
 from leggio.score.sheet import LineKind
-from leggio_display.chart_painter import arrange
-from leggio_display.geometry import Geometry
-from leggio_display.typeface import text_mask, text_width
+from leggio_display.layout.geometry import Geometry
+from leggio_display.layout.typeface import text_mask, text_width
+from leggio_display.screen.chart_painter import arrange
 from leggio_display.view import lay_out
 
 SIZES = [(800, 480), (480, 800), (1024, 600), (1920, 1080), (1080, 1920)]

@@ -9,11 +9,11 @@ from PIL import Image, ImageChops
 from leggio.library.shelf import bundled_scores
 from leggio.score.order import Step
 from leggio.score.pages import Pages
-from leggio_device.librarian import Opener
-from leggio_device.reading import Request
-from leggio_display.board import Board
-from leggio_display.geometry import Geometry
-from leggio_display.theme import DARK, LIGHT
+from leggio_device.pieces.open_piece import PieceRequest
+from leggio_device.workers.piece_loader import Opener
+from leggio_display.layout.board import Board
+from leggio_display.layout.geometry import Geometry
+from leggio_display.screen.theme import DARK, LIGHT
 from leggio_display.view import View
 from tests.display.test_screen import painted
 from tests.support.notation import musicxml, part
@@ -22,7 +22,7 @@ MINUET = bundled_scores() / "Minuet, clarinet.musicxml"
 
 
 def opened(path, geometry=None, part_name=None):
-    reading = Opener(geometry or Geometry()).open(Request(path, part_name)).reading
+    reading = Opener(geometry or Geometry()).open(PieceRequest(path, part_name)).reading
     if reading.piece.engraving and reading.piece.engraving.engraver:
         reading.piece.engraving.engraver.wait(60)
     return reading

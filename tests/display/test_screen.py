@@ -8,12 +8,12 @@ from PIL import Image, ImageGrab
 
 from leggio import load_score
 from leggio.follow.follower import Follower, State
-from leggio_display.geometry import Geometry
-from leggio_display.painter import Painter
-from leggio_display.screen import Key, NoScreenError, Screen, Touch
-from leggio_display.theme import DARK, LIGHT
+from leggio_display.layout.geometry import Geometry
+from leggio_display.screen.painter import Painter
+from leggio_display.screen.screen import Key, NoScreenError, Screen, Touch
+from leggio_display.screen.theme import DARK, LIGHT
+from leggio_display.screen.windows import DirectWindow
 from leggio_display.view import CheckRow, CheckView, MenuView, View, lay_out
-from leggio_display.windows import DirectWindow
 from tests.support.servers import wait_until, x_server
 from tests.support.songs import chart_text
 
@@ -119,7 +119,7 @@ def direct(display, monkeypatch):
     """As through KMSDRM, but for the renderer."""
     monkeypatch.setattr(pygame.display, "get_driver", lambda: "KMSDRM")
     monkeypatch.setenv("SDL_FRAMEBUFFER_ACCELERATION", "0")
-    monkeypatch.setattr("leggio_display.screen.DirectWindow", lambda size_px: DirectWindow(size_px, "software"))
+    monkeypatch.setattr("leggio_display.screen.screen.DirectWindow", lambda size_px: DirectWindow(size_px, "software"))
     return display
 
 

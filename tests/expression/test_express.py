@@ -2,7 +2,7 @@ import mido
 import numpy as np
 import pytest
 
-from leggio.expression import export, synth
+from leggio.playback import export, synth
 from tests.support.heard import APEX_PITCH, largo
 from tests.support.notation import musicxml, part
 

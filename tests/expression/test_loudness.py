@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from leggio.expression.synth import SOUNDFONT_FOLDERS
+from leggio.playback.synth import SOUNDFONT_FOLDERS
 from tests.support.heard import Heard
 from tests.support.notation import musicxml, part
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from leggio import load_score
+from leggio.audio.pitch import PitchMeter
 from leggio.follow.follower import Follower
-from leggio.follow.pitch import PitchMeter
 from leggio.library.shelf import bundled_scores
 from leggio.score.pages import paginate
 from leggio.score.parts import choose_part

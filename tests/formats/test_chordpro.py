@@ -6,7 +6,7 @@ from leggio import LeggioError
 from leggio.follow.follower import Follower
 from leggio.score.pages import paginate
 from leggio.score.sheet import LineKind
-from leggio_display.geometry import Geometry
+from leggio_display.layout.geometry import Geometry
 from leggio_display.view import lay_out
 
 

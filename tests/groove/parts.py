@@ -6,8 +6,8 @@ from itertools import accumulate
 import mido
 import numpy as np
 
+from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.groove.part import WrittenBar, WrittenNote, WrittenPart
-from leggio.midi_numbers import DRUM_CHANNEL
 from leggio.performance.performance import read_performance
 
 KICK, SNARE, HAT = 36, 38, 42

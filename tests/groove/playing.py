@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from leggio.formats.midi_writer import midi_bytes
+from leggio.formats.midi.writer import midi_bytes
 from leggio.library.shelf import bundled_scores
 from leggio.performance.performance import KeyPress, Performance
 

@@ -6,12 +6,12 @@ import pytest
 import soundfile
 
 from leggio import LeggioError, load_score
+from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.groove.accompanying import accompany
 from leggio.groove.followed import follow_recording
 from leggio.library.shelf import bundled_scores
 from leggio.library.take_path import Waypoint, path_bytes
 from leggio.library.takes import TakeFacts
-from leggio.midi_numbers import DRUM_CHANNEL
 from leggio.performance.performance import Control
 from leggio.score.parts import choose_part
 from leggio.score.unrolled import Unrolled

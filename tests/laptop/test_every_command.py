@@ -17,8 +17,8 @@ from PIL import Image
 from leggio import load_performance, load_score
 from leggio.library.shelf import bundled_scores
 from leggio.library.takes import find_takes
+from tests.align.playing import Take
 from tests.laptop.conftest import LEGGIO
-from tests.performance.playing import Take
 from tests.support.libraries import begin_take, contents, make_keyboard_take, make_take
 from tests.support.servers import running, wait_until, x_server
 from tests.support.sshd import ssh_server

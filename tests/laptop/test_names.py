@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from leggio.formats.names import portable_name
+from leggio.base.file_names import portable_name
 from leggio.library.takes import find_takes
 from tests.support.libraries import contents, make_take
 

@@ -12,13 +12,13 @@ from types import SimpleNamespace
 
 import pytest
 
-from leggio.errors import LeggioError, how_to_install
-from leggio.expression import synth
-from leggio.formats import atomic
-from leggio.formats.audio import open_sound_file
-from leggio.library.locks import lock_folder
+from leggio.audio.sound_files import open_sound_file
+from leggio.base import atomic
+from leggio.base.errors import LeggioError, how_to_install
+from leggio.base.locks import lock_folder
 from leggio.library.takes import find_takes
-from leggio_display import typeface
+from leggio.playback import synth
+from leggio_display.layout import typeface
 from leggio_host.studio.app import make_app
 from leggio_host.studio.collection import Collection
 from leggio_host.sync import addresses
@@ -39,7 +39,7 @@ def try_lock(folder):
 
 @pytest.mark.usefixtures("laptop")
 def test_without_fcntl_a_lock_holds_until_its_process_is_killed(monkeypatch, tmp_path):
-    code = "from leggio.library.locks import *; held = lock_folder(Path()); print(flush=True); input()"
+    code = "from leggio.base.locks import *; held = lock_folder(Path()); print(flush=True); input()"
     with running([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
         assert holder.stdout.readline()
         monkeypatch.setitem(sys.modules, "fcntl", None)
@@ -139,7 +139,7 @@ def test_a_soundfont_is_found_where_the_remedy_says_to_put_it(monkeypatch, write
 def test_a_system_s_own_folder_of_soundfonts_is_searched(monkeypatch, tmp_path, variable, folder):
     for name in (variable, "USERPROFILE"):
         monkeypatch.setenv(name, str(tmp_path))
-    code = "import sys; from leggio.expression.synth import *; sys.exit(Path(sys.argv[1]) not in SOUNDFONT_FOLDERS)"
+    code = "import sys; from leggio.playback.synth import *; sys.exit(Path(sys.argv[1]) not in SOUNDFONT_FOLDERS)"
     assert subprocess.run([sys.executable, "-c", code, tmp_path / folder], input=b"").returncode == 0
 
 

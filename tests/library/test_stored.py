@@ -12,8 +12,8 @@ from leggio.library.archive import Archive
 from leggio.library.places import default_settings_path
 from leggio.library.take_path import read_path
 from leggio.library.takes import find_takes
-from leggio_device.memory import MemoryFile
-from leggio_device.settings import Settings, load_settings
+from leggio_device.config.memory import MemoryFile
+from leggio_device.config.settings import Settings, load_settings
 from leggio_host.sync.rooms import assign_rooms
 from leggio_host.sync.stands import Stands, Target
 

@@ -1,9 +1,9 @@
 import pytest
 from mido import Message, MetaMessage
 
-from leggio.errors import BadFileError
+from leggio.base.errors import BadFileError
 from leggio.performance.performance import read_performance
-from tests.performance.playing import save_midi
+from tests.align.playing import save_midi
 
 
 def on(time_s, velocity=80, note=60, channel=0):

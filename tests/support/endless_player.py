@@ -14,13 +14,13 @@ from pathlib import Path
 
 import numpy as np
 
-from leggio_device.events import AudioBlock, MidiMessage, Switch
-from leggio_device.firmware import EventQueue
+from leggio_device.config.memory import Memory, MemoryFile
+from leggio_device.config.settings import Settings
 from leggio_device.inputs.threaded import ThreadedInput
-from leggio_device.launch import Launch, run_stand
-from leggio_device.memory import Memory, MemoryFile
-from leggio_device.reading import Request
-from leggio_device.settings import Settings
+from leggio_device.messages.events import AudioBlock, MidiMessage, Switch
+from leggio_device.pieces.open_piece import PieceRequest
+from leggio_device.runtime.firmware import EventQueue
+from leggio_device.runtime.launch import Launch, run_stand
 from tests.support.guitar import Guitarist
 
 RATE_HZ, BLOCK_S, COUNTING_CONTROL = 16000, 0.05, 20
@@ -59,4 +59,4 @@ if __name__ == "__main__":
     memory_file = MemoryFile(settings)
     memory_file.memory = Memory(settings)  # the last kill may have come between switching recording off and on
     launch = Launch(settings, EventQueue(), inputs, None, lambda *_: None, memory_file=memory_file)
-    run_stand(launch, Request(settings.library / "song.cho"))
+    run_stand(launch, PieceRequest(settings.library / "song.cho"))

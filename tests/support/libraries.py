@@ -3,7 +3,7 @@
 import numpy as np
 
 from leggio import load_score
-from leggio.formats.midi import read_midi_messages
+from leggio.formats.midi.reader import read_midi_messages
 from leggio.library.archive import Archive
 from leggio.library.editions import Edition
 from leggio.library.spool import Header

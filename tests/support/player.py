@@ -6,14 +6,14 @@ from queue import SimpleQueue
 import numpy as np
 
 from leggio.library.takes import find_takes
-from leggio_device.events import AudioBlock, MidiMessage, Switch, Tick
 from leggio_device.inputs.midi_messages import MidiTranslator
-from leggio_device.librarian import BackgroundLibrarian, Opener
-from leggio_device.reading import Request
-from leggio_device.sound.orders import Metronome
-from leggio_device.stand import Stand
-from leggio_device.takes.scribe import Scribe
-from leggio_display.geometry import Geometry
+from leggio_device.messages.events import AudioBlock, MidiMessage, Switch, Tick
+from leggio_device.messages.orders import Metronome
+from leggio_device.pieces.open_piece import PieceRequest
+from leggio_device.stand.stand import Stand
+from leggio_device.workers.piece_loader import Opener, PieceLoader
+from leggio_device.workers.take_writer import TakeWriter
+from leggio_display.layout.geometry import Geometry
 from tests.support.servers import wait_until
 from tests.support.simulated_sound import SimulatedSound
 
@@ -26,11 +26,11 @@ class Player:
         self.answers, self.now_s = SimpleQueue(), 0.0
         self.orders, self.sound = [], SimulatedSound()
         opener = Opener(Geometry(), by_halves=settings.screen_turns == "half")
-        self.librarian = BackgroundLibrarian(library or path.parent, opener, self.answers.put)
-        self.scribe = Scribe(library, self.answers.put) if records else None
+        self.librarian = PieceLoader(library or path.parent, opener, self.answers.put)
+        self.scribe = TakeWriter(library, self.answers.put) if records else None
         self.stand = Stand(settings, self.librarian, self, self.scribe)
         if path:
-            self.send(opener.open(Request(path)))
+            self.send(opener.open(PieceRequest(path)))
 
     @property
     def view(self):

@@ -17,28 +17,28 @@ from PIL import Image
 
 from leggio import LeggioError, align_take, load_performance, load_score
 from leggio.cli import leggio
-from leggio.expression.export import write_midi
+from leggio.crestmuse.apex import read_apexes
+from leggio.crestmuse.document import reading
+from leggio.crestmuse.midi_xml import midi_xml_of
+from leggio.crestmuse.pointers import load_target
+from leggio.crestmuse.scc import scc_of
 from leggio.expression.interpretation import Interpretation
+from leggio.expression.interpretation_json import history_bytes, read_history
 from leggio.expression.markings import PUBLISHED, read_markings
 from leggio.expression.phrase_text import read_phrases
 from leggio.expression.phrasing import Phrasing
-from leggio.expression.rendering import render
 from leggio.expression.shaping import Loudness, Shaping
 from leggio.follow.follower import Follower
-from leggio.formats.crestmuse.apex import read_apexes
-from leggio.formats.crestmuse.document import reading
-from leggio.formats.crestmuse.midi_xml import midi_xml_of
-from leggio.formats.crestmuse.pointers import load_target
-from leggio.formats.crestmuse.scc import scc_of
-from leggio.formats.interpretation_json import history_bytes, read_history
 from leggio.formats.safe_xml import read_xml
 from leggio.library.shelf import bundled_scores
 from leggio.library.takes import read_take
+from leggio.playback.export import write_midi
+from leggio.playback.rendering import render
 from leggio.score.parts import choose_part
 from leggio.score.sheet import Notation
-from leggio_device.settings import load_settings
-from leggio_device.settings_repair import set_aside_if_damaged
-from leggio_display.geometry import Geometry
+from leggio_device.config.settings import load_settings
+from leggio_device.config.settings_repair import set_aside_if_damaged
+from leggio_display.layout.geometry import Geometry
 from leggio_display.view import lay_out
 from tests.support.heard import largo
 from tests.support.songs import midi_file, struck_keys

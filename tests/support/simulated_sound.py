@@ -5,7 +5,7 @@ import math
 import mido
 
 from leggio.expression.shaping import Loudness
-from leggio_device.sound.orders import Ended, Load, Play, Reached, Stop
+from leggio_device.messages.orders import Ended, Load, Play, Reached, Stop
 from leggio_device.sound.sequencer import Sequencer
 from tests.support.heard import Heard
 

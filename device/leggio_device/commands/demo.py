@@ -12,20 +12,20 @@ from pathlib import Path
 
 import click
 
+from leggio.base.atomic import writing_output
 from leggio.cli import ANY_PATH
-from leggio.formats.atomic import writing_output
 from leggio.library.shelf import bundled_scores
 from leggio_device.commands.options import settings_option, size_option
-from leggio_device.firmware import EventQueue, run_loop
+from leggio_device.config.settings import load_settings
 from leggio_device.inputs.recording import PacedInput, recorded_events
-from leggio_device.launch import Launch, headless_geometry, open_screen, run_stand
-from leggio_device.librarian import Opener
-from leggio_device.native_messages import hiding_native_messages
-from leggio_device.reading import Request
-from leggio_device.reports import Reporter
-from leggio_device.settings import load_settings
-from leggio_device.stand import Stand
-from leggio_display.geometry import Geometry
+from leggio_device.pieces.open_piece import PieceRequest
+from leggio_device.runtime.firmware import EventQueue, run_loop
+from leggio_device.runtime.launch import Launch, headless_geometry, open_screen, run_stand
+from leggio_device.runtime.reports import Reporter
+from leggio_device.stand.stand import Stand
+from leggio_device.system.native_messages import hiding_native_messages
+from leggio_device.workers.piece_loader import Opener
+from leggio_display.layout.geometry import Geometry
 from leggio_display.view import View
 
 _log = logging.getLogger(__name__)
@@ -63,9 +63,11 @@ def demo(headless: bool, screenshot: Path | None, size: tuple[int, int] | None, 
     if screen:
         queue = EventQueue()
         with _sounding(recording):
-            run_stand(Launch(settings, queue, [PacedInput(events, queue.stop)], screen, observe), Request(score))
+            run_stand(Launch(settings, queue, [PacedInput(events, queue.stop)], screen, observe), PieceRequest(score))
     else:
-        for time_s, view in run_loop(Stand(settings), chain([(0.0, Opener(geometry).open(Request(score)))], events)):
+        for time_s, view in run_loop(
+            Stand(settings), chain([(0.0, Opener(geometry).open(PieceRequest(score)))], events)
+        ):
             observe(time_s, view)
     if screenshot:
         _save_picture(pictured, geometry, screenshot)
@@ -84,7 +86,7 @@ def _sounding(recording: Path) -> Iterator[None]:
 def _save_picture(view: View, geometry: Geometry, path: Path) -> None:
     import pygame  # noqa: PLC0415 - a headless demo otherwise needs none of it
 
-    from leggio_display.painter import Painter  # noqa: PLC0415
+    from leggio_display.screen.painter import Painter  # noqa: PLC0415
 
     painter = Painter(geometry)
     painter.paint(view)

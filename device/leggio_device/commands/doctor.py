@@ -14,24 +14,24 @@ import click
 import numpy as np
 
 from leggio import __version__
-from leggio.errors import LeggioError
-from leggio.expression.synth import Synth, find_soundfont
+from leggio.base.errors import LeggioError
 from leggio.library.places import default_settings_path
 from leggio.library.shelf import bundled_scores, find_pieces
-from leggio_device.audio_devices import AudioDevice, inputs_to_open, offered, outputs_to_try
+from leggio.playback.synth import Synth, find_soundfont
 from leggio_device.commands.options import settings_option
-from leggio_device.events import Finding, Part
+from leggio_device.config.memory import MemoryFile
+from leggio_device.config.settings import Settings, load_settings
 from leggio_device.inputs.audio_stream import AudioStream
 from leggio_device.inputs.gpio import bound_pins, describe_driver, open_button
-from leggio_device.launch import make_screen
-from leggio_device.memory import MemoryFile
-from leggio_device.midi_ports import describe_inputs, list_ports, open_client
-from leggio_device.native_messages import hiding_native_messages
-from leggio_device.probes import find_bluetooth, find_name, finding_of
-from leggio_device.routing import TEST_TONE
-from leggio_device.settings import Settings, load_settings
+from leggio_device.inputs.probes import find_bluetooth, find_name, finding_of
+from leggio_device.messages.events import Finding, Hardware
+from leggio_device.messages.orders import Fault, OutputOpened, OutputRoute, Outputs, SoundReport
+from leggio_device.runtime.launch import make_screen
 from leggio_device.sound.client import SoundProcess
-from leggio_device.sound.orders import Fault, OutputOpened, Outputs, Report, Route
+from leggio_device.stand.routing import TEST_TONE
+from leggio_device.system.audio_devices import AudioDevice, inputs_to_open, offered, outputs_to_try
+from leggio_device.system.midi_ports import describe_inputs, list_ports, open_client
+from leggio_device.system.native_messages import hiding_native_messages
 from leggio_display.view import DialView, View
 
 _LISTENED_BLOCKS = 25
@@ -73,13 +73,13 @@ def _print(name: str, verdict: str, detail: str) -> None:
 
 def _findings(settings: Settings, *, plays_tone: bool) -> Iterator[Finding]:
     yield find_name()
-    yield finding_of(Part.SCREEN, partial(_screen, settings))
+    yield finding_of(Hardware.SCREEN, partial(_screen, settings))
     yield from _audio_findings(settings, plays_tone=plays_tone)
-    yield finding_of(Part.MIDI, partial(_midi, settings))
-    yield finding_of(Part.PINS, partial(_pins, settings))
+    yield finding_of(Hardware.MIDI, partial(_midi, settings))
+    yield finding_of(Hardware.PINS, partial(_pins, settings))
     if bluetooth := find_bluetooth():
         yield bluetooth
-    yield finding_of(Part.SOUNDFONT, partial(_soundfont, settings))
+    yield finding_of(Hardware.SOUNDFONT, partial(_soundfont, settings))
 
 
 def _library(settings: Settings) -> str:
@@ -112,15 +112,15 @@ def _audio_findings(settings: Settings, *, plays_tone: bool) -> Iterator[Finding
             devices = stream.list_devices()
         inputs = inputs_to_open(devices, input_choice, is_strict=memory.input_choice is None)
     except LeggioError as error:
-        yield Finding(Part.AUDIO, False, str(error))
+        yield Finding(Hardware.AUDIO, False, str(error))
     for device in inputs:
-        yield finding_of(Part.AUDIO, partial(_levels, device.name, settings.audio_channel))
-    route = Route(output_choice, is_strict=memory.output_choice is None)
+        yield finding_of(Hardware.AUDIO, partial(_levels, device.name, settings.audio_channel))
+    route = OutputRoute(output_choice, is_strict=memory.output_choice is None)
     if inputs:
-        route = Route(route.choice, route.is_strict, inputs[0].name, inputs[0].sample_rate_hz)
-    yield finding_of(Part.OUTPUT, partial(_outputs, devices, route, follows_music=len(inputs) > 1))
+        route = OutputRoute(route.choice, route.is_strict, inputs[0].name, inputs[0].sample_rate_hz)
+    yield finding_of(Hardware.OUTPUT, partial(_outputs, devices, route, follows_music=len(inputs) > 1))
     if plays_tone:
-        yield finding_of(Part.OUTPUT, partial(_play_tone, route))
+        yield finding_of(Hardware.OUTPUT, partial(_play_tone, route))
 
 
 def _levels(name: str, channel: int | None) -> str:
@@ -137,15 +137,15 @@ def _levels(name: str, channel: int | None) -> str:
     return f"{stream.name} at {stream.sample_rate_hz:.0f} Hz: {levels}"
 
 
-def _outputs(devices: list[AudioDevice], route: Route, *, follows_music: bool) -> str:
+def _outputs(devices: list[AudioDevice], route: OutputRoute, *, follows_music: bool) -> str:
     first = outputs_to_try(devices, route.choice, route.beside, is_strict=route.is_strict)[0]
     text = first.name + (", until music is heard on another card" if follows_music and not route.choice else "")
     others = [device.name for device in offered(devices, is_output=True) if device != first]
     return f"{text}. There are also: {', '.join(others)}" if others else text
 
 
-def _play_tone(route: Route) -> str:
-    reports: SimpleQueue[Report] = SimpleQueue()
+def _play_tone(route: OutputRoute) -> str:
+    reports: SimpleQueue[SoundReport] = SimpleQueue()
     with closing(SoundProcess(Outputs(route), reports.put)) as sound:
         sound.order(TEST_TONE)
         try:

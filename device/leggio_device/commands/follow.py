@@ -5,24 +5,24 @@ from pathlib import Path
 
 import click
 
+from leggio.audio import frames, pitch
+from leggio.base.errors import BadFileError
 from leggio.cli import ANY_PATH, report_warnings
-from leggio.errors import BadFileError
-from leggio.follow import frames, pitch
 from leggio.formats.load import load_score
 from leggio.score.model import Score
 from leggio.score.pages import paginate
 from leggio.score.parts import PartChoice, choose_part
 from leggio.score.sheet import Chart
 from leggio_device.commands.options import channel_option, jsonl_option, method_option, part_option, size_option
-from leggio_device.events import PieceOpened
-from leggio_device.firmware import run_loop
+from leggio_device.config.settings import Settings
 from leggio_device.inputs.recording import recorded_events
-from leggio_device.reading import Reading, Request
-from leggio_device.reports import Reporter
-from leggio_device.settings import Settings
-from leggio_device.stand import Stand
-from leggio_device.tuner import A4_RANGE_HZ
-from leggio_display.geometry import Geometry
+from leggio_device.messages.events import PieceOpened
+from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
+from leggio_device.runtime.firmware import run_loop
+from leggio_device.runtime.reports import Reporter
+from leggio_device.stand.modes.tuner import A4_RANGE_HZ
+from leggio_device.stand.stand import Stand
+from leggio_display.layout.geometry import Geometry
 from leggio_display.view import Piece, lay_out
 
 
@@ -62,7 +62,7 @@ def follow(
     # A block for each of the listener's frames, so that every line is dated when it was decided.
     events = recorded_events(recording, warnings, channel, frames.HOP_S if chosen.by_chords else pitch.HOP_S)
     piece = _piece(score, chosen, Geometry(*size) if size else Geometry())
-    reading = Reading(piece, Request(score_path), method)
+    reading = OpenPiece(piece, PieceRequest(score_path), method)
     if not reading.follower.can_listen:
         raise BadFileError(score_path, f"the part {chosen.name} has no pitches to follow", "Choose another with --part")
     report_warnings(score_path, score.warnings)

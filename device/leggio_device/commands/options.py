@@ -7,7 +7,7 @@ import click
 
 from leggio.cli import ANY_PATH
 from leggio.follow.follower import METHODS
-from leggio_device.settings import parse_size
+from leggio_device.config.settings import parse_size
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 

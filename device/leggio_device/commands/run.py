@@ -8,9 +8,8 @@ from pathlib import Path
 
 import click
 
+from leggio.base.errors import BadFileError
 from leggio.cli import ANY_PATH
-from leggio.errors import BadFileError
-from leggio_device.appliance import SHUT_DOWN_STATUS, is_kept_only_in_memory, log_to_journal
 from leggio_device.commands.options import (
     channel_option,
     jsonl_option,
@@ -19,25 +18,26 @@ from leggio_device.commands.options import (
     settings_option,
     size_option,
 )
-from leggio_device.console import Console
-from leggio_device.events import Event, Input, Notice, Switch
-from leggio_device.firmware import EventQueue
+from leggio_device.config.memory import MemoryFile
+from leggio_device.config.settings import Settings, load_settings
+from leggio_device.config.settings_repair import set_aside_if_damaged
 from leggio_device.inputs.audio import AudioInput
 from leggio_device.inputs.gpio import GpioInput, bound_pins
 from leggio_device.inputs.keyboards import KeyboardsInput
 from leggio_device.inputs.midi import MidiInput
+from leggio_device.inputs.probes import Probes
 from leggio_device.inputs.terminal import TerminalInput
 from leggio_device.inputs.terminal_keys import find_terminal
-from leggio_device.launch import Launch, make_screen, open_screen, run_stand
-from leggio_device.memory import MemoryFile
-from leggio_device.midi_ports import SOUND_DEVICES
-from leggio_device.native_messages import hiding_native_messages
-from leggio_device.probes import Probes
-from leggio_device.reading import Request
-from leggio_device.reports import Reporter
-from leggio_device.screen_keeper import ScreenKeeper
-from leggio_device.settings import Settings, load_settings
-from leggio_device.settings_repair import set_aside_if_damaged
+from leggio_device.messages.events import Event, Input, Notice, Switch
+from leggio_device.pieces.open_piece import PieceRequest
+from leggio_device.runtime.firmware import EventQueue
+from leggio_device.runtime.launch import Launch, make_screen, open_screen, run_stand
+from leggio_device.runtime.reports import Reporter
+from leggio_device.runtime.screen_keeper import ScreenKeeper
+from leggio_device.system.console import Console
+from leggio_device.system.midi_ports import SOUND_DEVICES
+from leggio_device.system.native_messages import hiding_native_messages
+from leggio_device.system.systemd import SHUT_DOWN_STATUS, is_kept_only_in_memory, log_to_journal
 
 _log = logging.getLogger(__name__)
 _APPLIANCE_PATIENCE_S = 10.0  # each search for an audio input starts a process
@@ -119,7 +119,7 @@ def run(
     if settings.audio_enabled:
         audio = _audio_input(settings, is_appliance=appliance)
         launch = replace(launch, inputs=[audio, *inputs], search_inputs=audio.choose)
-    if run_stand(launch, Request(score_path, part) if score_path else None):
+    if run_stand(launch, PieceRequest(score_path, part) if score_path else None):
         sys.exit(SHUT_DOWN_STATUS)
 
 

@@ -6,12 +6,12 @@ import threading
 import time
 from dataclasses import replace
 
-from leggio.errors import LeggioError
-from leggio_device.audio_devices import AudioDevice, inputs_to_open
-from leggio_device.events import Connection, DevicesListed, Finding, Part, Post
+from leggio.base.errors import LeggioError
 from leggio_device.inputs.audio_stream import AudioStream
 from leggio_device.inputs.threaded import ThreadedInput
-from leggio_device.midi_ports import SOUND_DEVICES, hardware_stamp
+from leggio_device.messages.events import Connection, DevicesListed, Finding, Hardware, Post
+from leggio_device.system.audio_devices import AudioDevice, inputs_to_open
+from leggio_device.system.midi_ports import SOUND_DEVICES, hardware_stamp
 
 _log = logging.getLogger(__name__)
 _RETRY_S, _LOOK_S = 0.8, 0.2
@@ -129,7 +129,7 @@ class AudioInput(ThreadedInput):
     def _complain(self, complaint: str, post: Post) -> None:
         if complaint != self._complaint:
             self._complaint = complaint
-            post(Finding(Part.AUDIO, not complaint, complaint))
+            post(Finding(Hardware.AUDIO, not complaint, complaint))
             if complaint:
                 _log.info("%s: %s.", "An audio input is left out" if self._streams else "No audio input", complaint)
 

@@ -9,11 +9,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from leggio.errors import LeggioError
-from leggio_device.audio_devices import AudioDevice
-from leggio_device.children import start_child
-from leggio_device.events import AudioBlock
+from leggio.base.errors import LeggioError
 from leggio_device.inputs import capture
+from leggio_device.messages.events import AudioBlock
+from leggio_device.system.audio_devices import AudioDevice
+from leggio_device.system.children import start_child
 
 _OPENING_LIMIT_S = 20.0
 

@@ -14,9 +14,9 @@ from dataclasses import asdict
 from queue import Empty, SimpleQueue
 from typing import BinaryIO
 
-from leggio.errors import LeggioError
-from leggio_device.audio_devices import list_devices, load_portaudio
-from leggio_device.children import take_standard_output
+from leggio.base.errors import LeggioError
+from leggio_device.system.audio_devices import list_devices, load_portaudio
+from leggio_device.system.children import take_standard_output
 
 BLOCK_HEADER = struct.Struct("<I?")  # the length in bytes, and whether input was lost before it
 SILENCE_LIMIT_S = 1.0

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
-from leggio.errors import LeggioError
-from leggio_device.events import Finding, Notice, Part, Post, Switch
+from leggio.base.errors import LeggioError
 from leggio_device.inputs.gpio_chips import find_header_chip, list_chips
 from leggio_device.inputs.threaded import ThreadedInput
+from leggio_device.messages.events import Finding, Hardware, Notice, Post, Switch
 
 _log = logging.getLogger(__name__)
 _DRIVER_BOUNCE_S = 0.01  # lgpio adds this to every press as delay, so `Pedals` does the rest
@@ -84,9 +84,9 @@ class GpioInput(ThreadedInput):
 
     def _finding(self, errors: list[LeggioError]) -> Finding:
         if errors:
-            return Finding(Part.PINS, False, ". ".join(dict.fromkeys(map(str, errors))))
+            return Finding(Hardware.PINS, False, ". ".join(dict.fromkeys(map(str, errors))))
         driver = describe_driver(self._buttons[self._pins[0]])
-        return Finding(Part.PINS, True, f"GPIO {', '.join(map(str, self._pins))}, through {driver}")
+        return Finding(Hardware.PINS, True, f"GPIO {', '.join(map(str, self._pins))}, through {driver}")
 
     def _open(self, pin: int, post: Post) -> LeggioError | None:
         try:

@@ -4,7 +4,7 @@ import os
 import struct
 from pathlib import Path
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
 
 DEVICES = Path("/dev")
 _HEADER_LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")  # a Pi 5, a Pi 4, and the earlier ones

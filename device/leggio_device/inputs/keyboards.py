@@ -6,9 +6,9 @@ import struct
 from contextlib import suppress
 from pathlib import Path
 
-from leggio_device.console import Console
-from leggio_device.events import Post, Switch
 from leggio_device.inputs.threaded import ThreadedInput
+from leggio_device.messages.events import Post, Switch
+from leggio_device.system.console import Console
 
 INPUT_DEVICES = Path("/dev/input")
 EVENT = struct.Struct("llHHi")  # a time, a type, a code and a value

@@ -7,12 +7,19 @@ from typing import Any
 
 import mido
 
-from leggio.errors import LeggioError
-from leggio_device.events import Connection, Finding, MidiMessage, Part, Post
+from leggio.base.errors import LeggioError
 from leggio_device.inputs.midi_messages import MidiTranslator
+from leggio_device.inputs.probes import finding_of
 from leggio_device.inputs.threaded import ThreadedInput
-from leggio_device.midi_ports import describe_inputs, hardware_stamp, list_ports, open_client, port_label, wanted_ports
-from leggio_device.probes import finding_of
+from leggio_device.messages.events import Connection, Finding, Hardware, MidiMessage, Post
+from leggio_device.system.midi_ports import (
+    describe_inputs,
+    hardware_stamp,
+    list_ports,
+    open_client,
+    port_label,
+    wanted_ports,
+)
 
 _log = logging.getLogger(__name__)
 _POLL_S = 0.25
@@ -74,7 +81,7 @@ class MidiInput(ThreadedInput):
         self._lister = self._lister or open_client(self._api)
         names = list_ports(self._lister)
         present = wanted_ports(names, self._fragment)
-        finding = finding_of(Part.MIDI, lambda: describe_inputs(names, self._fragment))
+        finding = finding_of(Hardware.MIDI, lambda: describe_inputs(names, self._fragment))
         earlier, self._hardware_stamp = self._hardware_stamp, hardware_stamp()
         for name in [name for name in self._ports if name not in present or self._hardware_stamp != earlier]:
             self._ports.pop(name).close()
@@ -86,7 +93,7 @@ class MidiInput(ThreadedInput):
                     self._ports[name] = _Port(self._api, name, post)
                 except Exception as error:  # noqa: BLE001 - RtMidi's errors share no base with a vanished port's
                     self._complain(f"{port_label(name)} does not open ({error})")
-                    finding = Finding(Part.MIDI, False, self._complaint)
+                    finding = Finding(Hardware.MIDI, False, self._complaint)
         self._report(finding, post)
 
     def _run(self, post: Post) -> None:
@@ -95,7 +102,7 @@ class MidiInput(ThreadedInput):
                 self.poll(post)
             except LeggioError as error:
                 self._complain(str(error))
-                self._report(Finding(Part.MIDI, False, str(error)), post)
+                self._report(Finding(Hardware.MIDI, False, str(error)), post)
             for _ in range(round(_POLL_S / _FETCH_S) if self._ports else 1):
                 for port in self._ports.values():
                     port.relay()

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import mido
 
-from leggio.midi_numbers import DRUM_CHANNEL
-from leggio_device.events import Event, KeyStruck, Switch
+from leggio.base.midi_numbers import DRUM_CHANNEL
+from leggio_device.messages.events import Event, KeyStruck, Switch
 
 _PRESSED = 64
 

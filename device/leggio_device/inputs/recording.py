@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 
-from leggio.errors import BadFileError
-from leggio.follow.frames import HOP_S
-from leggio.formats.files import open_file
+from leggio.audio.frames import HOP_S
+from leggio.base.errors import BadFileError
+from leggio.base.files import open_file
 from leggio.formats.load import MIDI_SUFFIXES
-from leggio_device.events import AudioBlock, Post, Timed
 from leggio_device.inputs.threaded import ThreadedInput
+from leggio_device.messages.events import AudioBlock, Post, Timed
 
 
 def recorded_events(
@@ -31,7 +31,7 @@ def recorded_events(
 
 
 def _midi_events(path: Path) -> Iterator[Timed]:
-    from leggio.formats.midi import read_midi_messages  # noqa: PLC0415 - each kind loads only its own library
+    from leggio.formats.midi.reader import read_midi_messages  # noqa: PLC0415 - each kind loads only its own library
     from leggio_device.inputs.midi_messages import MidiTranslator  # noqa: PLC0415
 
     translator = MidiTranslator()
@@ -41,7 +41,7 @@ def _midi_events(path: Path) -> Iterator[Timed]:
 
 
 def _audio_events(path: Path, warnings: list[str], channel: int | None, block_s: float) -> Iterator[Timed]:
-    from leggio.formats.audio import AudioFile  # noqa: PLC0415
+    from leggio.audio.sound_files import AudioFile  # noqa: PLC0415
 
     with AudioFile(path) as audio:
         if channel and channel > audio.channel_count:

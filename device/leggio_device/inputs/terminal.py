@@ -2,9 +2,9 @@
 
 from contextlib import suppress
 
-from leggio_device.events import Post, Switch
 from leggio_device.inputs.terminal_keys import Terminal
 from leggio_device.inputs.threaded import ThreadedInput
+from leggio_device.messages.events import Post, Switch
 
 # A terminal reports no release. A held key is silent for up to this long, and then repeats quickly.
 _LONGEST_REPEAT_DELAY_S = 0.7

@@ -4,7 +4,7 @@ import logging
 import threading
 from abc import ABC, abstractmethod
 
-from leggio_device.events import Post
+from leggio_device.messages.events import Post
 
 _log = logging.getLogger(__name__)
 _STOPPING_LIMIT_S = 5.0

@@ -9,21 +9,21 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from queue import Empty, SimpleQueue
 
-from leggio_device.children import start_child
-from leggio_device.sound.orders import (
+from leggio_device.messages.orders import (
     Cue,
     Ended,
     Fault,
     Load,
     Metronome,
     Order,
+    OutputRoute,
     Outputs,
     Play,
-    Report,
-    Route,
+    SineTone,
+    SoundReport,
     Stop,
-    Tone,
 )
+from leggio_device.system.children import start_child
 
 _RETRY_S = 1.0
 _LEAVING_LIMIT_S = 2.0
@@ -32,11 +32,11 @@ _LEAVING_LIMIT_S = 2.0
 @dataclass(frozen=True, slots=True)
 class _Answer:
     process: subprocess.Popen[bytes]
-    report: Report | None  # None when the process has left
+    report: SoundReport | None  # None when the process has left
 
 
 class SoundProcess:
-    def __init__(self, outputs: Outputs, post: Callable[[Report], None]) -> None:
+    def __init__(self, outputs: Outputs, post: Callable[[SoundReport], None]) -> None:
         self._outputs, self._post = outputs, post
         self._inbox: SimpleQueue[Order | _Answer | None] = SimpleQueue()
         self._process: subprocess.Popen[bytes] | None = None
@@ -74,10 +74,10 @@ class SoundProcess:
                 self._take_new_route()
 
     def _pass_on(self, order: Order) -> None:
-        if isinstance(order, Route):
+        if isinstance(order, OutputRoute):
             self._outputs, self._is_route_new = replace(self._outputs, route=order), True
             return
-        is_wanted = isinstance(order, Play | Tone) or (isinstance(order, Metronome) and order.bpm > 0)
+        is_wanted = isinstance(order, Play | SineTone) or (isinstance(order, Metronome) and order.bpm > 0)
         is_wanted |= isinstance(order, Cue) and time.monotonic() - self._left_s > _RETRY_S
         if is_wanted and not self._process:
             self._start()
@@ -89,7 +89,7 @@ class SoundProcess:
                 self._play = order if isinstance(order, Play) else None
             case Metronome():
                 self._metronome, self._fault = order, self._fault if order.bpm else ""
-            case Tone():
+            case SineTone():
                 self._fault = ""
 
     def _take_new_route(self) -> None:
@@ -120,7 +120,7 @@ class SoundProcess:
                 self._inbox.put(_Answer(process, pickle.load(process.stdout)))
         self._inbox.put(_Answer(process, None))
 
-    def _receive(self, report: Report | None) -> None:
+    def _receive(self, report: SoundReport | None) -> None:
         if report is None:
             self._dismiss()
             if not self._play:

@@ -8,10 +8,10 @@ import numpy as np
 import soundfile
 import soxr
 
-from leggio.arrays import Samples
-from leggio.errors import BadFileError
-from leggio.formats.audio import open_sound_file
-from leggio_device.sound.orders import Clip
+from leggio.audio.sound_files import open_sound_file
+from leggio.base.arrays import Samples
+from leggio.base.errors import BadFileError
+from leggio_device.messages.orders import Clip
 
 _READ_S = 0.25
 _READS_AHEAD = 8

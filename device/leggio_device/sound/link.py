@@ -7,7 +7,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import BinaryIO
 
-from leggio_device.sound.orders import Order, Report
+from leggio_device.messages.orders import Order, SoundReport
 
 _LOCK_RESOLUTION_S = time.get_clock_info("monotonic").resolution  # 16 ms on Windows, where only sleep is exact
 
@@ -30,7 +30,7 @@ class Link:
             raise EOFError
         return order
 
-    def send(self, report: Report) -> None:
+    def send(self, report: SoundReport) -> None:
         pickle.dump(report, self._output)
         self._output.flush()
 

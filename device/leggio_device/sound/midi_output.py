@@ -4,13 +4,13 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from leggio.errors import LeggioError
-from leggio.midi_numbers import (
+from leggio.base.errors import LeggioError
+from leggio.base.midi_numbers import (
     ALL_NOTES_OFF,
     CONTROL,
     SUSTAIN,
 )
-from leggio_device.midi_ports import hardware_stamp, list_ports, open_client, port_label, wanted_ports
+from leggio_device.system.midi_ports import hardware_stamp, list_ports, open_client, port_label, wanted_ports
 
 _DRAINING_S = 0.1
 

@@ -9,10 +9,10 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable
 
+from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, PROGRAM
 from leggio.expression.shaping import Loudness, Plan, Shaping
-from leggio.expression.source import Source, Tone
-from leggio.midi_numbers import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, PROGRAM
-from leggio_device.sound.orders import Play
+from leggio.performance.note_sequence import NoteSequence, Tone
+from leggio_device.messages.orders import Play
 
 CLICK_PITCH = 77  # a wood block
 _CURVE_PERIOD_S = 0.01
@@ -23,7 +23,7 @@ EARLY_S = 0.03  # a played chord begins a little before its moment
 
 
 class Sequencer:
-    def __init__(self, source: Source, loudness: Loudness, send: Callable[[bytes], None]) -> None:
+    def __init__(self, source: NoteSequence, loudness: Loudness, send: Callable[[bytes], None]) -> None:
         self._source, self._loudness, self._send = source, loudness, send
         self._starts_s, self._end_s = [tone.start_s for tone in source.tones], source.end_s
         self.order: Play | None = None

@@ -13,14 +13,14 @@ import sys
 import time
 from contextlib import suppress
 
-from leggio.errors import LeggioError
-from leggio.midi_numbers import NOTE_OFF, NOTE_ON
-from leggio_device.children import take_standard_input, take_standard_output
-from leggio_device.sound import orders
+from leggio.base.errors import LeggioError
+from leggio.base.midi_numbers import NOTE_OFF, NOTE_ON
+from leggio_device.messages import orders
 from leggio_device.sound.link import Link
 from leggio_device.sound.midi_output import MidiOutput
 from leggio_device.sound.sequencer import EARLY_S, Sequencer
 from leggio_device.sound.speaker import Speaker
+from leggio_device.system.children import take_standard_input, take_standard_output
 
 _CHECK_PERIOD_S = 0.25
 _REPORT_PERIOD_S = 0.05
@@ -87,7 +87,7 @@ class Server:
                     self._stop()
                 case orders.Cue():
                     self._cue(order)
-                case orders.Tone():
+                case orders.SineTone():
                     self._open_speaker().play_tone(order)
                 case orders.Metronome() if order.bpm or self._speaker:
                     self._open_speaker().beat(order)
@@ -96,7 +96,7 @@ class Server:
                 self._end(order.number, str(error))
             elif isinstance(order, orders.Metronome):
                 self._link.send(orders.Fault(f"The metronome is silent. {error}"))
-            elif isinstance(order, orders.Tone) and order.reports_faults:
+            elif isinstance(order, orders.SineTone) and order.reports_faults:
                 self._link.send(orders.Fault(str(error)))
 
     def _play(self, order: orders.Play) -> None:

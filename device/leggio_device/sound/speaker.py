@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from leggio.arrays import Floats, Samples
-from leggio.errors import LeggioError
-from leggio.expression.source import Source
-from leggio.expression.synth import Synth, find_soundfont
-from leggio.midi_numbers import PROGRAM
-from leggio_device.audio_devices import is_on_same_card, list_devices, load_portaudio, outputs_to_try
+from leggio.base.arrays import Floats, Samples
+from leggio.base.errors import LeggioError
+from leggio.base.midi_numbers import PROGRAM
+from leggio.performance.note_sequence import NoteSequence
+from leggio.playback.synth import Synth, find_soundfont
+from leggio_device.messages.orders import CUE_NOTE_S, Clip, Cue, Metronome, OutputRoute, SineTone
 from leggio_device.sound.clip import ClipPlayer
-from leggio_device.sound.orders import CUE_NOTE_S, Clip, Cue, Metronome, Route, Tone
 from leggio_device.sound.ticks import Ticks
+from leggio_device.system.audio_devices import is_on_same_card, list_devices, load_portaudio, outputs_to_try
 
 _BLOCK_FRAMES = 256
 _LATENCY_S = 0.02
@@ -29,7 +29,7 @@ _TONE_FADE_S = 0.02
 
 
 class Speaker:
-    def __init__(self, route: Route) -> None:
+    def __init__(self, route: OutputRoute) -> None:
         self._synth: Synth | None = None
         self._ticks: Ticks | None = None
         self._clip: ClipPlayer | None = None
@@ -44,7 +44,7 @@ class Speaker:
             text = str(error)
             raise LeggioError(f"{text[0].upper()}{text[1:]}.") from error
 
-    def _open_first(self, route: Route) -> None:
+    def _open_first(self, route: OutputRoute) -> None:
         sounddevice, faults = load_portaudio(), []
         for device in outputs_to_try(list_devices(), route.choice, route.beside, is_strict=route.is_strict):
             shared_rates_hz = [route.sample_rate_hz] if is_on_same_card(device.name, route.beside) else []
@@ -72,7 +72,7 @@ class Speaker:
         if time.perf_counter() - self._filled_s > _SILENCE_LIMIT_S:
             raise LeggioError("The audio output is lost. Plug it in again.")
 
-    def prepare(self, source: Source, soundfont: Path | None) -> None:
+    def prepare(self, source: NoteSequence, soundfont: Path | None) -> None:
         """Read the instruments now, so that the callback never waits for the disk."""
         synth = self._synth or Synth(find_soundfont(soundfont), self.sample_rate_hz)
         for number, channel in source.channels.items():
@@ -102,7 +102,7 @@ class Speaker:
         notes = [shape * np.sin(2 * np.pi * 440 * 2 ** ((pitch - 69) / 12) * time_s) for pitch in cue.pitches]
         self._cue = _in_blocks(np.concatenate(notes))
 
-    def play_tone(self, tone: Tone) -> None:
+    def play_tone(self, tone: SineTone) -> None:
         """After any tone that is still sounding."""
         time_s = np.arange(round(tone.length_s * self.sample_rate_hz)) / self.sample_rate_hz
         shape = tone.gain * np.minimum(np.minimum(time_s, time_s[::-1]) / _TONE_FADE_S, 1)

@@ -7,18 +7,18 @@ from pathlib import Path
 
 import click
 
+from leggio.align.voice.findings import WindTake
+from leggio.base.errors import BadFileError
 from leggio.cli import ANY_PATH, report_warnings
-from leggio.errors import BadFileError
 from leggio.formats.load import load_score
 from leggio.library.takes import Take, is_take, read_take
-from leggio.performance.summary import summary_lines
-from leggio.performance.table import write_csv
 from leggio.score.model import Score
 from leggio_host.aligning import Aligner, Findings, KeysTake, method_option, notes_of, parts_option
-from leggio_host.audio_takes.voice import WindTake
 from leggio_host.output_paths import is_standard_output
 from leggio_host.outputs import DEVIATION, Output
 from leggio_host.progress import showing_progress
+from leggio_host.text.alignment import summary_lines
+from leggio_host.text.alignment_csv import write_csv
 
 
 @click.command()
@@ -86,11 +86,11 @@ def _show(score: Score, found: Findings, as_csv: bool) -> None:
             return
         lines = summary_lines(score, found.alignment, found.performance)
     elif isinstance(found, WindTake):
-        from leggio_host.audio_takes import wind_text  # noqa: PLC0415 - MIDI is aligned sooner without these
+        from leggio_host.text import wind as wind_text  # noqa: PLC0415 - MIDI is aligned sooner without these
 
         lines = wind_text.csv_lines(found) if as_csv else wind_text.summary_lines(score, found)
     else:
-        from leggio_host.chord_takes import text as chord_text  # noqa: PLC0415
+        from leggio_host.text import chords as chord_text  # noqa: PLC0415
 
         lines = (chord_text.csv_lines if as_csv else chord_text.summary_lines)(score, found)
     click.echo("\n".join(lines))

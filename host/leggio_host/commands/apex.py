@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from leggio.base.errors import BadFileError, LeggioError
 from leggio.cli import ANY_PATH, report_warnings
-from leggio.errors import BadFileError, LeggioError
 from leggio.expression.phrase_text import phrase_over
 from leggio.expression.phrasing import Phrasing
 from leggio.formats.load import load_score

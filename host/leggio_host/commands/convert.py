@@ -9,34 +9,34 @@ from typing import NamedTuple
 import click
 import mido
 
+from leggio.align.recordings import is_recording
+from leggio.base.atomic import refuse_to_overwrite
+from leggio.base.errors import BadFileError, LeggioError
 from leggio.cli import ANY_PATH, report_warnings
-from leggio.errors import BadFileError, LeggioError
-from leggio.expression.export import write_midi
+from leggio.crestmuse.apex import read_apexes, write_apexes
+from leggio.crestmuse.document import reading, version_of
+from leggio.crestmuse.pointers import load_target, target_path
+from leggio.crestmuse.songs import SONG_TAGS, Song, read_song
 from leggio.expression.interpretation import Interpretation
 from leggio.expression.markings import find_marking
 from leggio.expression.phrasing import Phrasing
-from leggio.expression.rendering import render
 from leggio.expression.shaping import Loudness, Shaping
-from leggio.formats.atomic import refuse_to_overwrite
-from leggio.formats.crestmuse.apex import read_apexes, write_apexes
-from leggio.formats.crestmuse.document import reading, version_of
-from leggio.formats.crestmuse.pointers import load_target, target_path
-from leggio.formats.crestmuse.songs import SONG_TAGS, Song, read_song
 from leggio.formats.load import load_score
-from leggio.formats.midi import parse_midi
+from leggio.formats.midi.reader import parse_midi
 from leggio.formats.safe_xml import Element, read_xml
 from leggio.library.interpretations import library_markings
-from leggio.performance.loading import is_xml
+from leggio.library.performances import is_xml
 from leggio.performance.performance import performance_in
+from leggio.playback.export import write_midi
+from leggio.playback.rendering import render
 from leggio.score.model import Score
 from leggio.score.parts import choose_part
 from leggio_host.aligning import Aligner
-from leggio_host.audio_takes import is_recording
 from leggio_host.commands.options import library_option, part_option
 from leggio_host.keeping import SavedInterpretation
 from leggio_host.outputs import APEX, DEVIATION, FORMATS, MIDI_XML, Output
 from leggio_host.progress import showing_progress
-from leggio_host.wording import counted
+from leggio_host.text.wording import counted
 
 _APEX_TAG = "music-apex"
 _SCORE_TAGS = ("score-partwise", "score-timewise")

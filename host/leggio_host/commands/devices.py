@@ -5,10 +5,10 @@ from typing import Any
 
 import click
 
+from leggio_host.sync.jobs import StandJob, missing_library, printable, visit_all
 from leggio_host.sync.stands import Stands, Target
 from leggio_host.sync.store import Store
-from leggio_host.sync.visits import Visit, missing_library, printable, visit_all
-from leggio_host.wording import columns, size_in_words
+from leggio_host.text.wording import columns, size_in_words
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
@@ -57,7 +57,7 @@ def list_stands(as_json: bool) -> None:
     """
     states: dict[Target, dict[str, Any]] = {}
 
-    def ask(visit: Visit, store: Store) -> None:
+    def ask(visit: StandJob, store: Store) -> None:
         if not (library := store.describe())["exists"]:
             raise missing_library(library)
         pulled = Store(folder).inventory()["takes"] if (folder := visit.target.pulled_into) else {}

@@ -5,20 +5,20 @@ from pathlib import Path
 
 import click
 
+from leggio.base.atomic import refuse_to_overwrite, writing_output
+from leggio.base.errors import BadFileError, LeggioError
 from leggio.cli import ANY_PATH, report_warnings
-from leggio.errors import BadFileError, LeggioError
-from leggio.expression.export import write_midi, write_wav
 from leggio.expression.interpretation import Interpretation
 from leggio.expression.markings import STRONGEST, read_markings
 from leggio.expression.phrase_text import read_phrases
 from leggio.expression.phrasing import Phrasing
-from leggio.expression.rendering import render
 from leggio.expression.shaping import Loudness, Shaping
-from leggio.expression.synth import find_soundfont
-from leggio.formats.atomic import refuse_to_overwrite, writing_output
 from leggio.formats.load import load_score
 from leggio.library.interpretations import InterpretationFile, library_markings
 from leggio.library.places import layers_of
+from leggio.playback.export import write_midi, write_wav
+from leggio.playback.rendering import render
+from leggio.playback.synth import find_soundfont
 from leggio.score.parts import choose_part
 from leggio_host.commands.options import (
     count_repeats_option,

@@ -6,16 +6,16 @@ from pathlib import Path
 import click
 import numpy as np
 
+from leggio.base.atomic import refuse_to_overwrite, writing_output
+from leggio.base.errors import BadFileError
 from leggio.cli import ANY_PATH, report_warnings
-from leggio.errors import BadFileError
-from leggio.formats.atomic import refuse_to_overwrite, writing_output
 from leggio.groove.estimate import METHODS
+from leggio.groove.pairing import Request, pair
 from leggio.groove.placing import Place
 from leggio.groove.transfer import Choices, Transfer, check_weight
+from leggio.groove.writing import version_of, write_sound
 from leggio.library.takes import AUDIO_NAME, KEYS_NAME
 from leggio_host.commands.options import soundfont_option
-from leggio_host.grooving.pairing import Request, pair
-from leggio_host.grooving.writing import version_of, write_sound
 from leggio_host.output_paths import is_standard_output, suffix_of
 from leggio_host.progress import showing_progress
 

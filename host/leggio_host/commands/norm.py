@@ -6,12 +6,11 @@ from pathlib import Path
 
 import click
 
+from leggio.align.norm.average import KEPT_SHARE, compute_norm
+from leggio.align.norm.curves import STEPS, Step, write_csv
+from leggio.base.errors import BadFileError, LeggioError
 from leggio.cli import ANY_PATH, report_warnings
-from leggio.errors import BadFileError, LeggioError
-from leggio.formats.timed_song import TimedSong, song_bytes
-from leggio.performance.norm import KEPT_SHARE, compute_norm
-from leggio.performance.norm_curves import STEPS, Step, write_csv
-from leggio.performance.norm_summary import summary_lines
+from leggio.formats.midi.timed_song import TimedSong, song_bytes
 from leggio_host.aligning import Aligner, KeysTake, method_option, no_notes, notes_of, parts_option
 from leggio_host.commands.options import library_option
 from leggio_host.keeping import SavedInterpretation
@@ -19,6 +18,7 @@ from leggio_host.output_paths import is_standard_output
 from leggio_host.outputs import DEVIATION, MIDI, MIDI_XML, SCC, Output
 from leggio_host.progress import Progress, showing_progress
 from leggio_host.report.sources import Piece, Source, Unusable
+from leggio_host.text.norm import summary_lines
 
 
 @click.command()

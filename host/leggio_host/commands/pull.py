@@ -5,14 +5,14 @@ from pathlib import Path
 
 import click
 
+from leggio.base.errors import BadFileError
 from leggio.cli import ANY_PATH
-from leggio.errors import BadFileError
 from leggio_host.commands.options import dry_run_option
+from leggio_host.sync.jobs import StandJob, exit_if_any_failed, visit_all
 from leggio_host.sync.pulling import Pull
 from leggio_host.sync.rooms import assign_rooms
 from leggio_host.sync.stands import Stands
 from leggio_host.sync.store import Store
-from leggio_host.sync.visits import Visit, exit_if_any_failed, visit_all
 
 
 @click.command()
@@ -39,7 +39,7 @@ def pull(names: tuple[str, ...], into: Path, free: bool, dry_run: bool) -> None:
     stands = Stands()
     rooms, pulled = assign_rooms(stands.resolve(names), into), {}
 
-    def work(visit: Visit, store: Store) -> None:
+    def work(visit: StandJob, store: Store) -> None:
         pulling = Pull(visit, store, rooms[visit.target], frees=free)
         if dry_run:
             pulling.foretell()

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import click
 
+from leggio.base.errors import LeggioError
 from leggio.cli import ANY_PATH
-from leggio.errors import LeggioError
 from leggio_host.commands.options import dry_run_option, library_option
-from leggio_host.sync.parcels import pack
+from leggio_host.sync.jobs import exit_if_any_failed, printable, visit_all
+from leggio_host.sync.push_manifest import pack
 from leggio_host.sync.pushing import Push
 from leggio_host.sync.stands import Stands
-from leggio_host.sync.visits import exit_if_any_failed, printable, visit_all
 
 
 @click.command()

@@ -4,16 +4,16 @@ from pathlib import Path
 
 import click
 
+from leggio.base.atomic import refuse_to_overwrite, write_output
+from leggio.base.errors import BadFileError
+from leggio.base.extras import host_extra
 from leggio.cli import ANY_PATH, report_warnings
-from leggio.errors import BadFileError
-from leggio.formats.atomic import refuse_to_overwrite, write_output
 from leggio.score.parts import choose_part
 from leggio_host.commands.options import library_option
-from leggio_host.extras import host_extra
 from leggio_host.output_paths import is_standard_output, suffix_of
 from leggio_host.progress import showing_progress, warn_over_progress
 from leggio_host.report import DEFAULT_SOUND_MB
-from leggio_host.wording import counted
+from leggio_host.text.wording import counted
 
 _SUFFIXES = (".html", ".htm", ".csv")
 

@@ -9,10 +9,10 @@ from urllib.parse import urlencode
 
 import click
 
+from leggio.base.extras import host_extra
+from leggio.base.files import visible_entries
 from leggio.cli import ANY_PATH
-from leggio.formats.files import visible_entries
 from leggio_host.commands.options import library_option, soundfont_option
-from leggio_host.extras import host_extra
 
 
 @click.command()

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 
+from leggio.base.files import visible_entries
 from leggio.cli import ANY_PATH
-from leggio.formats.files import visible_entries
 from leggio.library.takes import Take, find_takes
 from leggio_host.commands.options import library_option
-from leggio_host.sync.visits import printable
-from leggio_host.wording import clock, columns, counted
+from leggio_host.sync.jobs import printable
+from leggio_host.text.wording import clock, columns, counted
 
 
 @click.command()

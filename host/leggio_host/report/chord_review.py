@@ -9,15 +9,15 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+from leggio.align.chords.changes import Change, ChordTake, Run
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.order import chord_order
 from leggio.score.sheet import Notation
 from leggio.score.unrolled import SAME_QUARTER, Unrolled
-from leggio_host.chord_takes.changes import Change, ChordTake, Run
 from leggio_host.report.places import Places
 from leggio_host.report.review import Edge, Mark, Review, Visit, break_marks, middle
-from leggio_host.wording import transposition_remark
+from leggio_host.text.wording import transposition_remark
 
 _PAUSE_S = 2.0  # a change that is later than this is a stop as well
 

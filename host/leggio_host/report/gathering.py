@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import soundfile
 
-from leggio.errors import BadFileError, LeggioError
-from leggio.formats.audio import open_sound_file
+from leggio.audio.sound_files import open_sound_file
+from leggio.base.errors import BadFileError, LeggioError
 from leggio.score.model import Score
 from leggio_host.progress import Progress
 from leggio_host.report.counterparts import counterparts, on_edition

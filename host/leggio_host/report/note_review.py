@@ -8,15 +8,15 @@ from statistics import fmean
 
 import numpy as np
 
-from leggio.performance.attempt import Alignment, Attempt
+from leggio.align.notes.attempt import Alignment, Attempt
+from leggio.align.voice.findings import Tone
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.repeats import bar_order
 from leggio.score.unrolled import SAME_QUARTER, PlayedNote
-from leggio_host.audio_takes.voice import Tone
 from leggio_host.report.places import Places
 from leggio_host.report.review import AtNote, Edge, Mark, Review, Sounded, Visit, break_marks
-from leggio_host.wording import PitchNames, counted
+from leggio_host.text.wording import PitchNames, counted
 
 _LEAST_QUARTERS = 1.0  # over which a tempo is measured
 _WHOLE_BAR_SHARE = 0.7

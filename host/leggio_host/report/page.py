@@ -11,7 +11,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from leggio.performance.performance import Performance
 from leggio.score.sheet import Notation
-from leggio_host.audio_takes.wind_text import OUT_OF_TUNE_CENTS
 from leggio_host.progress import Progress
 from leggio_host.report.chart_lines import chart_lines
 from leggio_host.report.gathering import Edition, Report
@@ -19,7 +18,8 @@ from leggio_host.report.reference import difference
 from leggio_host.report.review import STOPS, AtNote, Review
 from leggio_host.report.sound import key_numbers
 from leggio_host.report.staves import Staves
-from leggio_host.wording import clock, counted
+from leggio_host.text.wind import OUT_OF_TUNE_CENTS
+from leggio_host.text.wording import clock, counted
 
 _SCRIPTS = ("drawing.js", "players.js", "plots.js", "marks.js", "details.js", "report.js")
 _LONGEST_HEADING, _LONGEST_NAME = 12, 26

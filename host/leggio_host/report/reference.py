@@ -7,8 +7,8 @@ from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
-from leggio.errors import LeggioError
-from leggio.performance.norm import compute_norm
+from leggio.align.norm.average import compute_norm
+from leggio.base.errors import LeggioError
 from leggio.score.model import Score
 from leggio_host.report.note_review import visits_of
 from leggio_host.report.places import Places

@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 from typing import Literal, NamedTuple
 
-from leggio.performance.attempt import Alignment
+from leggio.align.notes.attempt import Alignment
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
 

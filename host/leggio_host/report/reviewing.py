@@ -5,22 +5,23 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from leggio.errors import BadFileError, LeggioError
-from leggio.performance.alignment import NoNotesError, OtherPieceError, align
-from leggio.performance.loading import is_xml, read_keys
+from leggio.align.chords.analysis import ChartAnalysis
+from leggio.align.chords.changes import ChordTake
+from leggio.align.chords.from_keys import hear_keys
+from leggio.align.notes.alignment import NoNotesError, OtherPieceError, align
+from leggio.align.recordings import analyse, is_recording
+from leggio.base.errors import BadFileError, LeggioError
+from leggio.library.performances import is_xml, read_keys
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice, choose_part, part_choices
-from leggio_host.audio_takes import analyse, is_recording, wind_text
-from leggio_host.chord_takes.analysis import ChartAnalysis
-from leggio_host.chord_takes.changes import ChordTake
-from leggio_host.chord_takes.keys import hear_keys
 from leggio_host.progress import Progress
 from leggio_host.report.chord_review import review_chords
 from leggio_host.report.note_review import review_notes
 from leggio_host.report.review import Review
 from leggio_host.report.sources import Source
-from leggio_host.wording import transposition_remark
+from leggio_host.text import wind as wind_text
+from leggio_host.text.wording import transposition_remark
 
 
 def review(source: Source, part_name: str | None, a4_hz: float | None, progress: Progress) -> Review:

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from leggio.midi_numbers import (
+from leggio.audio.recording import Recording
+from leggio.base.midi_numbers import (
     CONTROL,
     DRUM_CHANNEL,
     SUSTAIN,
 )
 from leggio.performance.performance import Performance
-from leggio_host.audio_takes.recording import Recording
 from leggio_host.progress import Progress
 from leggio_host.report.review import Review
 

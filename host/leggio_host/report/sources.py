@@ -9,16 +9,16 @@ from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from leggio.errors import BadFileError, LeggioError
-from leggio.formats.files import visible_entries
+from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.file_names import portable_name
+from leggio.base.files import visible_entries
 from leggio.formats.load import MIDI_SUFFIXES, load_score
-from leggio.formats.names import portable_name
 from leggio.library.editions import score_files
 from leggio.library.places import LAYERS_SUFFIX
 from leggio.library.takes import Take, find_takes, is_take, read_take
 from leggio.score.model import Score
 from leggio_host.report.counterparts import shared_share
-from leggio_host.wording import clock, take_name
+from leggio_host.text.wording import clock, take_name
 
 _TAKE_SUFFIXES = (*MIDI_SUFFIXES, ".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff")
 _SAME_PIECE_SHARE = 0.5

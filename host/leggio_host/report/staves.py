@@ -11,8 +11,8 @@ from lxml import etree
 from leggio.score.model import Score
 from leggio.score.order import bar_starts
 from leggio.score.sheet import Notation
-from leggio_display.part_extraction import BAR_ID, NOTE_ID
-from leggio_display.svg_engraving import engrave_svg
+from leggio_display.engraving.part_extraction import BAR_ID, NOTE_ID
+from leggio_display.engraving.svg import engrave_svg
 from leggio_host.report.review import AtNote
 
 _SVG = "{http://www.w3.org/2000/svg}"

@@ -3,10 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from leggio.performance.table import as_text
 from leggio_host.report.gathering import Report
 from leggio_host.report.review import STOPS, Review, by_place, middle
-from leggio_host.wording import csv_line
+from leggio_host.text.alignment_csv import as_text
+from leggio_host.text.wording import csv_line
 
 COLUMNS = (
     *("take", "place", "times_played", "first_onset_sec", "tempo", "reference_tempo", "loudness", "reference_loudness"),

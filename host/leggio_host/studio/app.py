@@ -14,19 +14,19 @@ from typing import Any
 from flask import Flask, Response, request, send_file
 from werkzeug.exceptions import HTTPException
 
-from leggio.errors import LeggioError
-from leggio.expression.export import write_midi, write_wav
+from leggio.base.errors import LeggioError
 from leggio.expression.history import History
 from leggio.expression.interpretation import CHOICES, Phrase
 from leggio.expression.markings import find_marking
-from leggio.expression.rendering import render
 from leggio.expression.shaping import Loudness, Plan, Shaping
-from leggio.expression.synth import find_soundfont
 from leggio.formats.safe_xml import LARGEST_BYTES
+from leggio.playback.export import write_midi, write_wav
+from leggio.playback.rendering import render
+from leggio.playback.synth import find_soundfont
 from leggio.score.sheet import Notation
-from leggio_display.svg_engraving import engrave_svg
+from leggio_display.engraving.svg import engrave_svg
 from leggio_host.studio.collection import Collection
-from leggio_host.studio.desk import Desk
+from leggio_host.studio.editor import InterpretationEditor
 from leggio_host.studio.groove_pages import groove_pages
 from leggio_host.studio.picture import candidates_of, picture_of
 from leggio_host.studio.serving import keep_to_own_origin
@@ -50,10 +50,10 @@ def make_app(collection: Collection, soundfont: Path | None = None, take_folders
     app.register_blueprint(groove_pages(collection, shelf, soundfont))
     lock = threading.Lock()
 
-    def open_desk() -> Desk:
-        return Desk(collection, request.args.get("piece", ""), request.args.get("part"))
+    def open_desk() -> InterpretationEditor:
+        return InterpretationEditor(collection, request.args.get("piece", ""), request.args.get("part"))
 
-    def editing(edit: Callable[[Desk], object]) -> Callable[[], dict[str, Any]]:
+    def editing(edit: Callable[[InterpretationEditor], object]) -> Callable[[], dict[str, Any]]:
         @wraps(edit)
         def edit_and_show() -> dict[str, Any]:
             with lock:
@@ -95,17 +95,17 @@ def _field(name: str, *kinds: type) -> Any:  # noqa: ANN401 - JSON
     return body.get(name)
 
 
-def _staves(desk: Desk) -> dict[str, list[str]]:
+def _staves(desk: InterpretationEditor) -> dict[str, list[str]]:
     part = desk.phrasing.part
     assert isinstance(desk.score.sheet, Notation)
     return {"systems": engrave_svg(desk.score.sheet.musicxml, part)}
 
 
-def _candidates(desk: Desk) -> dict[str, Any]:
+def _candidates(desk: InterpretationEditor) -> dict[str, Any]:
     return candidates_of(desk, *sorted(desk.anchor(request.args.get(end, type=int)) for end in ("first", "last")))
 
 
-def _mark(desk: Desk) -> None:
+def _mark(desk: InterpretationEditor) -> None:
     phrasing, apex = desk.phrasing, _field("apex", int, type(None))
     first, last = sorted(desk.anchor(_field(end, int)) for end in ("first", "last"))
     # A saved phrase brings its own marking with it, which this library need not know.
@@ -116,19 +116,19 @@ def _mark(desk: Desk) -> None:
     desk.mark(Phrase(phrasing.part_name, first, last, marking, apex, strength, pass_number))
 
 
-def _unmark(desk: Desk) -> None:
+def _unmark(desk: InterpretationEditor) -> None:
     desk.unmark(desk.anchor(_field("first", int)), desk.anchor(_field("last", int)), _field("pass", int, type(None)))
 
 
-def _choose(desk: Desk) -> None:
+def _choose(desk: InterpretationEditor) -> None:
     desk.change(replace(desk.interpretation, **{name: _field(name, bool) for name in CHOICES}))
 
 
-def _drop_performance(desk: Desk) -> None:
+def _drop_performance(desk: InterpretationEditor) -> None:
     desk.change(replace(desk.interpretation, performance=""))
 
 
-def _sound(desk: Desk, kind: str, soundfont: Path | None) -> Response:
+def _sound(desk: InterpretationEditor, kind: str, soundfont: Path | None) -> Response:
     phrasing, asked = desk.phrasing, request.args
     plan = Plan() if asked.get("version") == "before" else phrasing.plan(desk.interpretation)
     span_s = asked.get("from_s", 0.0, float), asked.get("to_s", math.inf, float)

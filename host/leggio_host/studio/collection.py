@@ -7,11 +7,11 @@ from collections.abc import Callable
 from itertools import count
 from pathlib import Path, PurePosixPath
 
-from leggio.errors import BadFileError, LeggioError
+from leggio.base.atomic import make_folder, write_atomically
+from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.file_names import is_one_name, name_for
 from leggio.expression.phrasing import Phrasing
-from leggio.formats.atomic import make_folder, write_atomically
 from leggio.formats.load import MIDI_SUFFIXES, MUSICXML_SUFFIXES, load_score
-from leggio.formats.names import is_one_name, name_for
 from leggio.library.places import LAYERS_SUFFIX, layers_of
 from leggio.library.shelf import bundled_scores, score_paths
 

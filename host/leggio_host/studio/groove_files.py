@@ -7,9 +7,9 @@ import tempfile
 from functools import cached_property
 from pathlib import Path
 
-from leggio.errors import BadFileError, LeggioError
+from leggio.base.errors import BadFileError, LeggioError
 from leggio.formats.load import MIDI_SUFFIXES, MUSICXML_SUFFIXES
-from leggio.performance.loading import is_xml
+from leggio.library.performances import is_xml
 from leggio_host.studio.collection import Collection, try_upload
 from leggio_host.studio.take_shelf import TakeShelf
 

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from flask import Blueprint, Response, render_template, request, send_file
 
-from leggio.arrays import Floats
-from leggio.errors import LeggioError
+from leggio.base.arrays import Floats
+from leggio.base.errors import LeggioError
+from leggio.groove.pairing import Pairing, Request, pair
 from leggio.groove.placing import Place
 from leggio.groove.transfer import Choices, Transfer
+from leggio.groove.writing import version_of, write_sound
 from leggio.library.editions import stamp_of
-from leggio_host.grooving.pairing import Pairing, Request, pair
-from leggio_host.grooving.writing import version_of, write_sound
 from leggio_host.studio.collection import Collection
 from leggio_host.studio.groove_files import TAKES_OWN, GrooveFiles
 from leggio_host.studio.take_shelf import TakeShelf

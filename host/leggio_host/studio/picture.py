@@ -9,14 +9,14 @@ from leggio.expression.markings import PLAIN
 from leggio.expression.melody import Anchor
 from leggio.expression.phrasing import Passage, Phrasing
 from leggio.expression.shaping import Shaping
-from leggio_display.part_extraction import NOTE_ID
-from leggio_host.studio.desk import Desk
+from leggio_display.engraving.part_extraction import NOTE_ID
+from leggio_host.studio.editor import InterpretationEditor
 
 _PITCH_NAMES = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
 _JUST_INSIDE_S = 1e-4
 
 
-def picture_of(desk: Desk) -> dict[str, Any]:
+def picture_of(desk: InterpretationEditor) -> dict[str, Any]:
     phrasing, interpretation = desk.phrasing, desk.interpretation
     passages = [passage for passage in phrasing.passages(interpretation) if passage.arc.part == phrasing.part]
     return {
@@ -36,7 +36,7 @@ def picture_of(desk: Desk) -> dict[str, Any]:
     }
 
 
-def candidates_of(desk: Desk, first: Anchor, last: Anchor) -> dict[str, Any]:
+def candidates_of(desk: InterpretationEditor, first: Anchor, last: Anchor) -> dict[str, Any]:
     phrasing = desk.phrasing
     runs = phrasing.melody.passes(first, last)
     found = phrasing.candidates(max(runs, key=len, default=range(0)), weighs_harmony=desk.interpretation.weighs_harmony)

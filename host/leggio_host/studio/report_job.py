@@ -4,7 +4,7 @@ import threading
 from collections.abc import Sequence
 from pathlib import Path
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
 from leggio.library.takes import Take
 from leggio_host.report import DEFAULT_SOUND_MB, page
 from leggio_host.report.gathering import Report, gather

@@ -5,7 +5,7 @@ import socket
 from flask import Flask, Response, abort, request
 from werkzeug.serving import BaseWSGIServer, make_server
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
 
 _HEADERS = {
     # Verovio's pictures carry their own styles and fonts.

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from flask import Blueprint, Response, render_template, request, send_file, url_for
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
+from leggio.base.extras import host_extra
 from leggio.library.editions import stamp_of
-from leggio_host.extras import host_extra
 from leggio_host.studio.take_shelf import TakeShelf
-from leggio_host.wording import clock, counted, take_name
+from leggio_host.text.wording import clock, counted, take_name
 
 if TYPE_CHECKING:
     from leggio_host.studio.report_job import ReportJob

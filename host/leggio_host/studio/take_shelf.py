@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from leggio.errors import BadFileError, LeggioError
+from leggio.base.errors import BadFileError, LeggioError
 from leggio.library.places import LAYERS_SUFFIX
 from leggio.library.takes import Take, find_takes
 from leggio_host.studio.collection import is_within

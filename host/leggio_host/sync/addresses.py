@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
 
 # Both end up in ssh's arguments, and perhaps in a ProxyCommand.
 _USER_AND_HOST = r"(?:(?P<user>\w[\w.@-]*)@)?(?:(?P<host>\w[\w.-]*)|\[(?P<bracketed>[\w:.%]+)\])"

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
-from leggio.errors import BadFileError, LeggioError
-from leggio_host.sync.confines import UNREADABLE
+from leggio.base.errors import BadFileError, LeggioError
+from leggio_host.sync.jobs import StandJob
+from leggio_host.sync.pull_plan import Bundle, Wanted
+from leggio_host.sync.safe_root import UNREADABLE
 from leggio_host.sync.store import Store
-from leggio_host.sync.visits import Visit
-from leggio_host.sync.wants import Bundle, Wanted
 
 _BUNDLES_AT_ONCE = 200  # asked for together, so that the line never waits for an answer
 _BATCH_BYTES = 8_000_000  # go to the disk together, while the next files arrive
@@ -24,7 +24,7 @@ class _Arrival(NamedTuple):
 
 
 class Fetcher:
-    def __init__(self, visit: Visit, stand: Store, room: Store) -> None:
+    def __init__(self, visit: StandJob, stand: Store, room: Store) -> None:
         self._visit, self._stand, self._room = visit, stand, room
         self.resumed_bytes = 0
 

@@ -6,22 +6,22 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TypeVar
 
-from leggio.errors import BadFileError, LeggioError
+from leggio.base.errors import BadFileError, LeggioError
 from leggio.library.places import LAYERS_SUFFIX, OWN_FOLDER, SPOOLS_NAME
 from leggio_host.sync.fetching import Fetcher
 from leggio_host.sync.inventory import Inventory
+from leggio_host.sync.jobs import StandJob, missing_library
+from leggio_host.sync.pull_plan import Bundle, Wants
 from leggio_host.sync.room_names import RoomNames
 from leggio_host.sync.rooms import Room
 from leggio_host.sync.store import Store
-from leggio_host.sync.visits import Visit, missing_library
-from leggio_host.sync.wants import Bundle, Wants
-from leggio_host.wording import counted, size_in_words
+from leggio_host.text.wording import counted, size_in_words
 
 _Listed = TypeVar("_Listed")
 
 
 class Pull:
-    def __init__(self, visit: Visit, stand: Store, room: Room, *, frees: bool) -> None:
+    def __init__(self, visit: StandJob, stand: Store, room: Room, *, frees: bool) -> None:
         self._visit, self._stand, self._room, self._frees = visit, stand, room, frees
         self._store = Store(str(room.folder))
         self._check_apart()

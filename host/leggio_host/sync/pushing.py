@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from leggio.errors import BadFileError, LeggioError
+from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.file_names import folded
 from leggio.formats.load import IMAGE_SUFFIXES
-from leggio.formats.names import folded
 from leggio.library.places import LAYERS_SUFFIX
-from leggio_host.sync.parcels import Item, Parcel
+from leggio_host.sync.jobs import StandJob, missing_library
+from leggio_host.sync.push_manifest import Item, Parcel
 from leggio_host.sync.store import BLOCK_BYTES, Store
-from leggio_host.sync.visits import Visit, missing_library
-from leggio_host.wording import counted, size_in_words
+from leggio_host.text.wording import counted, size_in_words
 
 
 class _Change(NamedTuple):
@@ -21,7 +21,7 @@ class _Change(NamedTuple):
 
 
 class Push:
-    def __init__(self, visit: Visit, store: Store, parcels: list[Parcel]) -> None:
+    def __init__(self, visit: StandJob, store: Store, parcels: list[Parcel]) -> None:
         self._visit, self._store = visit, store
         self._library = store.describe()
         if not (self._library["exists"] or self._library["may_be_made"]):

@@ -7,7 +7,7 @@ import unicodedata
 from contextlib import suppress
 from pathlib import Path
 
-from leggio.formats.names import folded, name_for, portable_name, takes_name, tells_apart
+from leggio.base.file_names import folded, name_for, portable_name, takes_name, tells_apart
 from leggio.library.places import LAYERS_SUFFIX
 from leggio.library.takes import AUDIO_NAME, FACTS_NAME, KEYS_NAME, PATH_NAME
 from leggio_host.sync.inventory import Inventory

@@ -8,8 +8,8 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
-from leggio.formats.atomic import make_folder, write_atomically
-from leggio.formats.names import name_for
+from leggio.base.atomic import make_folder, write_atomically
+from leggio.base.file_names import name_for
 from leggio.library.places import OWN_FOLDER
 from leggio_host.sync.addresses import short_name
 from leggio_host.sync.stands import Target

@@ -18,21 +18,21 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, cast
 
-from leggio.errors import LeggioError, how_to_install
+from leggio.base.errors import LeggioError, how_to_install
 from leggio_host.sync.addresses import SshAddress
 from leggio_host.sync.store import Store
 from leggio_host.sync.wire import GREETING, CutOffError, Wire
 
 _COMMAND = "python3 -I -S -X utf8 -c 'import sys; exec(eval(sys.stdin.buffer.readline()))'"
 _MODULES = (
-    "leggio.errors",
-    "leggio.formats.atomic",
-    "leggio.formats.files",
-    "leggio.formats.names",
+    "leggio.base.errors",
+    "leggio.base.atomic",
+    "leggio.base.files",
+    "leggio.base.file_names",
     "leggio.library.places",
     "leggio.library.takes",
     "leggio.library.editions",
-    "leggio_host.sync.confines",
+    "leggio_host.sync.safe_root",
     "leggio_host.sync.inventory",
     "leggio_host.sync.store",
     "leggio_host.sync.wire",

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from leggio.errors import BadFileError, LeggioError
-from leggio.formats.atomic import make_folder, write_atomically
-from leggio.formats.files import read_text
+from leggio.base.atomic import make_folder, write_atomically
+from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.files import read_text
 from leggio.library.places import default_settings_path
 from leggio_host.sync.addresses import FORMS, Address, parse_address
 

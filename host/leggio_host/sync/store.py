@@ -16,8 +16,7 @@ from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypedDict
 
-from leggio.errors import BadFileError
-from leggio.formats.atomic import (
+from leggio.base.atomic import (
     free_name,
     make_folder,
     rename,
@@ -27,11 +26,12 @@ from leggio.formats.atomic import (
     unwritable,
     write_atomically,
 )
-from leggio.formats.names import name_for
+from leggio.base.errors import BadFileError
+from leggio.base.file_names import name_for
 from leggio.library.places import LAYERS_SUFFIX, MEMORY_NAME, OWN_FOLDER, PUSHED_NAME
 from leggio.library.takes import FACTS_NAME, STAR_NAME
-from leggio_host.sync.confines import UNFOLLOWED, Confines
 from leggio_host.sync.inventory import Inventory, ListedTake, list_take, take_inventory
+from leggio_host.sync.safe_root import UNFOLLOWED, SafeRoot
 
 VERSION = 1
 BLOCK_BYTES = 1 << 18
@@ -51,7 +51,7 @@ class Store:
     """Files are named from the root. One arrives in steps: `receive` verifies it, then `secure` and `place`."""
 
     def __init__(self, root: str) -> None:
-        self._confines = Confines(root)
+        self._confines = SafeRoot(root)
         self._root = Path(self._confines.root)
 
     def describe(self) -> Description:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import IO, Any
 
-from leggio.errors import LeggioError
+from leggio.base.errors import LeggioError
 from leggio_host.sync.store import Store
 
 GREETING = b"leggio sync\n"  # whatever a login script prints comes before it

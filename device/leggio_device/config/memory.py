@@ -1,0 +1,132 @@
+"""What the stand returns to when it is switched on again: the piece, the place, and what was chosen by foot."""
+
+import json
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from leggio import __version__
+from leggio.base.atomic import make_folder, write_atomically
+from leggio.base.errors import LeggioError
+from leggio.library.places import MEMORY_NAME, OWN_FOLDER, absolute
+from leggio.library.shelf import bundled_scores
+from leggio.score.order import Step
+from leggio_device.config.settings import Settings
+from leggio_device.pieces.open_piece import PieceRequest
+
+if TYPE_CHECKING:
+    from leggio_device.stand.stand import Stand
+
+_log = logging.getLogger(__name__)
+VERSION = 1
+_BUNDLED = "bundled:"  # their folder moves with each upgrade
+_CHOOSABLE = {"screen_theme": str, "screen_text_scale": float, "audio_a4_hz": float}
+_DEVICES = ("audio_device", "audio_output")  # apart from the settings, in which a named device must be there
+
+
+@dataclass(frozen=True, slots=True)
+class Memory:
+    settings: Settings
+    is_recording_on: bool = True
+    request: PieceRequest | None = None
+    input_choice: str | None = None
+    output_choice: str | None = None
+
+
+class MemoryFile:
+    """A choice by foot holds until that line of the settings is changed."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._library = settings, settings.library.resolve()
+        self._path = self._library / OWN_FOLDER / MEMORY_NAME
+        self._has_complained = False
+        self.memory = self._load()  # as it was at the start
+
+    def _load(self) -> Memory:
+        try:
+            content = json.loads(self._path.read_bytes())
+            if content["version"] != VERSION:
+                raise ValueError("a newer Leggio wrote it")
+            holding = {
+                name: value
+                for name, (value, in_settings) in content["chosen"].items()
+                if in_settings == getattr(self._settings, name)
+            }
+            devices = [str(holding.pop(name)) if name in holding else None for name in _DEVICES]
+            chosen: dict[str, Any] = {name: _CHOOSABLE[name](value) for name, value in holding.items()}
+            place = content["place"] and self._request(**content["place"])
+            return Memory(replace(self._settings, **chosen), bool(content["is_recording_on"]), place or None, *devices)
+        except (FileNotFoundError, NotADirectoryError):
+            pass
+        except (OSError, ValueError, TypeError, LookupError, AttributeError) as error:
+            _log.warning("%s cannot be read (%s), so the stand begins afresh.", self._path, error)
+        return Memory(self._settings)
+
+    def save(self, memory: Memory) -> None:
+        pairs = {name: (getattr(memory.settings, name), getattr(self._settings, name)) for name in _CHOOSABLE}
+        for name, choice in zip(_DEVICES, (memory.input_choice, memory.output_choice), strict=True):
+            if choice is not None:
+                pairs[name] = choice, getattr(self._settings, name)
+        content = {
+            "version": VERSION,
+            "leggio": __version__,  # for the host to show
+            "place": memory.request and self._place(memory.request),
+            "is_recording_on": memory.is_recording_on,
+            "chosen": {name: pair for name, pair in pairs.items() if pair[0] != pair[1]},
+        }
+        try:
+            make_folder(self._path.parent)
+            write_atomically(self._path, json.dumps(content, indent=1).encode())
+        except LeggioError as error:
+            if not self._has_complained:
+                _log.warning("The place is not remembered. %s", error)
+            self._has_complained = True
+
+    def _place(self, request: PieceRequest) -> dict[str, object]:
+        path = absolute(request.path)
+        if path.parent == bundled_scores().resolve():
+            name = _BUNDLED + path.name
+        else:
+            name = (path.relative_to(self._library) if path.is_relative_to(self._library) else path).as_posix()
+        return {"score": name, "part": request.part, "page": request.page, "step": request.step, "bar": request.bar}
+
+    def _request(self, score: str, part: str | None, page: int, step: int | None, bar: int | None) -> PieceRequest:
+        path: Path = (
+            bundled_scores() / score.removeprefix(_BUNDLED) if score.startswith(_BUNDLED) else self._library / score
+        )
+        place = None if step is None else Step(abs(int(step)))
+        return PieceRequest(path, part and str(part), step=place, bar=bar and int(bar), page=int(page))
+
+
+class Rememberer:
+    """Call it after every event. It saves at a turn or a choice, not at each note, to spare the memory card."""
+
+    def __init__(self, stand: "Stand", file: MemoryFile, later: Callable[[Callable[[], None]], None]) -> None:
+        self._stand, self._file, self._memory, self._later = stand, file, file.memory, later
+        self._saved_for = self._gist()
+        later(partial(file.save, self._memory))  # the version may be new
+
+    def __call__(self) -> None:
+        if (gist := self._gist()) == self._saved_for:
+            return
+        self._saved_for, stand, memory = gist, self._stand, self._memory
+        theme, request = "dark" if stand.is_dark else "light", memory.request
+        if reading := stand.reading:
+            request = replace(reading.as_it_stands, page=reading.follower.position.page)
+            request = replace(request, step=None) if request.loop else request
+        self._memory = Memory(
+            replace(memory.settings, screen_theme=theme, screen_text_scale=stand.scale, audio_a4_hz=stand.a4_hz),
+            stand.review.recorder.is_on if stand.review and stand.review.may_record else memory.is_recording_on,
+            request,
+            *stand.routing.choices_by_foot,
+        )
+        self._later(partial(self._file.save, self._memory))
+
+    def _gist(self) -> object:
+        stand, reading = self._stand, self._stand.reading
+        place = reading and (reading, reading.follower.position.page, reading.follower.position.is_half_turned)
+        is_recording_on = stand.review and stand.review.recorder.is_on
+        return place, stand.is_dark, stand.a4_hz, is_recording_on, stand.routing.choices_by_foot

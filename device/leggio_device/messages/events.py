@@ -1,0 +1,174 @@
+"""Everything that can happen to the stand. Times are seconds on one monotonic clock."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Protocol, TypeAlias
+
+from leggio.base.arrays import Samples
+from leggio.library.shelf import ShelvedPiece
+from leggio.library.takes import Take
+from leggio_device.messages.orders import SoundReport
+from leggio_device.pieces.open_piece import OpenPiece
+from leggio_device.pieces.playback_plan import PlaybackPlan
+from leggio_device.pieces.replay import Replay
+from leggio_device.system.audio_devices import AudioDevice
+
+
+@dataclass(frozen=True, slots=True)
+class AudioBlock:
+    samples: Samples  # by frame and channel
+    sample_rate_hz: float
+    follows_gap: bool = False
+    device: str = ""  # its name; a recording has none
+
+
+@dataclass(frozen=True, slots=True)
+class MidiMessage:
+    """As it came, for the take. What it means comes as other events."""
+
+    data: bytes
+    age_s: float = 0.0  # when it was posted
+
+
+@dataclass(frozen=True, slots=True)
+class KeyStruck:
+    pitch: int
+    velocity: int
+    is_drum: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Switch:
+    """Anything that can be bound to a pedal, such as `gpio:17`, `key:pagedown` or `cc:80`."""
+
+    name: str
+    is_down: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Touched:
+    zone: str | int
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    kind: str  # audio or MIDI
+    name: str
+    is_up: bool
+    sample_rate_hz: float = 0.0
+    is_deliberate: bool = False  # it was closed because another was chosen
+
+
+@dataclass(frozen=True, slots=True)
+class DevicesListed:
+    devices: tuple[AudioDevice, ...]
+
+
+class Hardware(StrEnum):
+    """What a check of the stand covers, in the order in which it is shown."""
+
+    NAME = "Name"
+    SCREEN = "Screen"
+    AUDIO = "Audio"
+    OUTPUT = "Output"
+    MIDI = "MIDI"
+    PINS = "Pins"
+    BLUETOOTH = "Bluetooth"
+    SOUNDFONT = "SoundFont"
+    LOGIN = "Login"
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """What was found of a part, or what is wrong with it and how to mend that."""
+
+    part: Hardware
+    is_ok: bool
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class Notice:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class PieceOpened:
+    reading: OpenPiece
+
+
+@dataclass(frozen=True, slots=True)
+class PieceReplaced:
+    old: OpenPiece
+    new: OpenPiece
+    moved: list[int]
+
+
+@dataclass(frozen=True, slots=True)
+class InterpretationReplaced:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class ShelfRead:
+    pieces: list[ShelvedPiece]
+
+
+@dataclass(frozen=True, slots=True)
+class ProgrammeReady:
+    reading: OpenPiece
+    programme: PlaybackPlan | None
+    faults: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class TakeFiled:
+    take: Take | None
+    is_starred: bool
+
+
+@dataclass(frozen=True, slots=True)
+class LastTake:
+    take: Take | None
+    is_starred: bool
+    is_discarded: bool
+
+
+@dataclass(frozen=True, slots=True)
+class RecordingFailed:
+    text: str
+
+
+@dataclass(frozen=True, slots=True)
+class RoomChanged:
+    is_low: bool = False
+    is_full: bool = False
+    free_bytes: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class ReplayReady:
+    replay: Replay | None
+    fault: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    pass
+
+
+_Sensed: TypeAlias = AudioBlock | MidiMessage | KeyStruck | Switch | Touched | Connection | Tick
+_Read: TypeAlias = PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | ProgrammeReady
+TakeNews: TypeAlias = TakeFiled | LastTake | RecordingFailed | RoomChanged | ReplayReady
+Event: TypeAlias = _Sensed | _Read | TakeNews | DevicesListed | Finding | Notice | SoundReport
+Timed: TypeAlias = tuple[float, Event]
+Post: TypeAlias = Callable[[Event], None]
+"""Stamps an event and queues it. Any thread may call it, and it never blocks."""
+
+
+class Input(Protocol):
+    def start(self, post: Post) -> None:
+        """Begin on a thread of its own, whether or not the hardware is there."""
+
+    def close(self) -> None: ...

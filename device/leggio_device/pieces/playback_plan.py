@@ -1,0 +1,105 @@
+"""A piece made ready to be played on the stand. Making one reads the disk and takes a moment."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from leggio.base.errors import LeggioError
+from leggio.base.midi_numbers import DRUM_CHANNEL
+from leggio.expression.history import History
+from leggio.expression.interpretation import Interpretation
+from leggio.expression.markings import PUBLISHED
+from leggio.expression.phrasing import Phrasing
+from leggio.library.interpretations import InterpretationFile, library_markings
+from leggio.library.places import layers_of
+from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time
+from leggio.score.bar_names import felt_beat
+from leggio.score.model import Score
+from leggio.score.unrolled import SAME_QUARTER
+from leggio_device.messages.orders import Loop
+from leggio_device.sound.sequencer import CLICK_PITCH
+
+CLICKS = -2  # the part that keeps time for a muted player who has no accompaniment
+_CLICK_S = 0.02
+
+
+@dataclass(frozen=True, slots=True)
+class PlaybackPlan:
+    phrasing: Phrasing
+    source: NoteSequence
+    history: History
+    file: InterpretationFile
+
+    def loop(self, start: float, end: float) -> Loop:
+        """It comes round after a whole number of bars, so that the player can keep the beat."""
+        clock, (count, beat_quarters) = self.source.clock, self._beats_at(start)
+        bars = (end - start) / (count * beat_quarters)
+        spare_quarters = (math.ceil(bars - 1e-3) - bars) * count * beat_quarters
+        from_s, to_s = clock.at(start), clock.at(end)
+        return Loop(from_s, to_s, max(spare_quarters, 0.0) * (to_s - from_s) / (end - start))
+
+    def count_in_s(self, start: float) -> tuple[float, ...]:
+        """The beats of a bar before this position."""
+        clock, (count, beat_quarters) = self.source.clock, self._beats_at(start)
+        quarter_s = (clock.at(start + beat_quarters) - clock.at(start)) / beat_quarters
+        bar = self.phrasing.unrolled.bar_at(start)
+        bar_end = bar.played_quarter + self.phrasing.score.bars[bar.bar].quarters
+        nearest = -round(bar_end - start, 6) % beat_quarters or beat_quarters
+        return tuple((nearest + beat * beat_quarters) * quarter_s for beat in reversed(range(max(count, 2))))
+
+    def span_of(self, bars: range) -> tuple[float, float] | None:
+        """The played positions of the longest run through these printed bars."""
+        runs: list[tuple[float, float]] = []
+        for before, bar in pairwise([None, *self.phrasing.unrolled.bars]):
+            if bar and bar.bar in bars:
+                end = bar.played_quarter + self.phrasing.score.bars[bar.bar].quarters
+                goes_on = before and bars.start <= before.bar < bar.bar
+                runs.append((runs.pop()[0] if goes_on else bar.played_quarter, end))
+        return max(reversed(runs), key=lambda run: run[1] - run[0], default=None)
+
+    def _beats_at(self, played_quarter: float) -> tuple[int, float]:
+        return felt_beat(self.phrasing.score.bars[self.phrasing.unrolled.bar_at(played_quarter).bar].time)
+
+
+def make_programme(score: Score, part: int, path: Path, library: Path) -> tuple[PlaybackPlan, list[str]]:
+    """A fault in the markings, the interpretation or its performance costs only that, and is returned."""
+    layers, faults = layers_of(path, library), []
+    file, markings, history = InterpretationFile(layers), PUBLISHED, History(Interpretation(proposes=True))
+    try:
+        markings = library_markings(library)
+    except LeggioError as error:
+        faults.append(str(error))
+    try:
+        history = file.load() or history
+    except LeggioError as error:
+        faults.append(str(error))
+    performance = layers / history.present.performance if history.present.performance else None
+    try:
+        phrasing = Phrasing(score, part, markings, performance)
+    except LeggioError as error:
+        if not performance:
+            raise
+        faults.append(str(error))
+        phrasing = Phrasing(score, part, markings)
+    faults += [f"{warning[0].upper()}{warning[1:]}." for warning in phrasing.warnings(history.present)]
+    phrasing.passages(history.present, fills_gaps=True)  # worked out here, and remembered
+    source = phrasing.source
+    if all(tone.part == part for tone in source.tones):
+        tones, channels = one_at_a_time([*source.tones, *_clicks(phrasing)]), {DRUM_CHANNEL: Channel("", CLICKS, 0)}
+        source = replace(source, tones=tones, channels=channels | source.channels)
+    return PlaybackPlan(phrasing, source, history, file), faults
+
+
+def _clicks(phrasing: Phrasing) -> Iterator[Tone]:
+    source = phrasing.source
+    first_s, end_s = min((tone.start_s for tone in source.tones), default=0.0), source.end_s
+    for played in phrasing.unrolled.bars:
+        bar = phrasing.score.bars[played.bar]
+        count, beat_quarters = felt_beat(bar.time)
+        for beat in range(count):  # from the end, so that an upbeat is right
+            offset = bar.quarters - (beat + 1) * beat_quarters
+            at_s = source.clock.at(played.played_quarter + offset)
+            if offset > -SAME_QUARTER and first_s - SAME_QUARTER <= at_s < end_s:
+                yield Tone(at_s, at_s + _CLICK_S, DRUM_CHANNEL, CLICK_PITCH, 100 if beat == count - 1 else 64, CLICKS)

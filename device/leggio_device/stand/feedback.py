@@ -1,0 +1,51 @@
+"""How the stand answers its player: a notice on the screen, and where there is none a short sound."""
+
+import logging
+
+from leggio_device.messages.orders import CUE_NOTE_S, Cue, Order, SineTone, Sounder
+
+_log = logging.getLogger(__name__)
+_NOTICE_S = 3.0
+_NOTICE_CHARACTERS_PER_S = 15
+_ECHO_S = 0.3
+_OPENING_S = 1.0  # of an output that was just chosen
+
+
+class Feedback:
+    def __init__(self, sounder: Sounder | None, *, has_cues: bool) -> None:
+        self.now_s = 0.0
+        self._sounder, self._has_cues = sounder, has_cues
+        self._notice, self._notice_ends_s, self._cue_ends_s = "", 0.0, 0.0
+
+    @property
+    def notice(self) -> str:
+        return self._notice if self.now_s < self._notice_ends_s else ""
+
+    @property
+    def is_sounding(self) -> bool:
+        """Whether a microphone may be hearing a cue or a tone."""
+        return self.now_s < self._cue_ends_s
+
+    def say(self, text: str, cue: Cue | None = None) -> None:
+        self._notice = text
+        self._notice_ends_s = self.now_s + max(_NOTICE_S, len(text) / _NOTICE_CHARACTERS_PER_S)
+        if cue:
+            self.cue(cue)
+
+    def warn(self, text: str, cue: Cue | None = None) -> None:
+        """Say it, and log it."""
+        _log.warning("%s", text)
+        self.say(text, cue)
+
+    def cue(self, cue: Cue) -> None:
+        if self._has_cues and self._sounder:
+            self._cue_ends_s = self.now_s + len(cue.pitches) * CUE_NOTE_S + _ECHO_S
+            self.order(cue)
+
+    def play(self, tone: SineTone) -> None:
+        self._cue_ends_s = self.now_s + _OPENING_S + tone.length_s + _ECHO_S
+        self.order(tone)
+
+    def order(self, order: Order) -> None:
+        if self._sounder:
+            self._sounder.order(order)

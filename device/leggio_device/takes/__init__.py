@@ -1,1 +1,0 @@
-"""Recording what is played, and going over it by foot."""

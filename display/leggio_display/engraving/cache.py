@@ -1,0 +1,115 @@
+"""A part engraved to fit a screen: the screen is a stack of equal slots, and each holds one system."""
+
+import atexit
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+from leggio.base.errors import LeggioError
+from leggio.score.model import Score
+from leggio.score.sheet import Notation
+from leggio_display.layout.geometry import Geometry
+
+_CACHE_VERSION = 1  # raise it when the engraver, its fonts or Verovio change
+_MOST_CACHED = 60
+_SPACE_UNITS = 0.31  # the space between staff lines, in the screen's units
+_FIRST_STAFF_SPACES, _FURTHER_STAFF_SPACES, _TEXT_SPACES = 12.0, 11.0, 2.5
+_engravers: list[subprocess.Popen[bytes]] = []
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Engraving:
+    folder: Path
+    bar_systems: tuple[int, ...]
+    system_count: int
+    slot_count: int
+    slot_px: int
+    engraver: subprocess.Popen[bytes] | None  # while pictures may still be coming
+
+    @property
+    def is_finished(self) -> bool:
+        return self.engraver is None or self.engraver.poll() is not None
+
+
+def engrave(score: Score, sheet: Notation, part: int, geometry: Geometry, *, with_pictures: bool) -> Engraving:
+    """Return as soon as the layout is known. The pictures appear in the folder one by one."""
+    text_rows = (b"<lyric" in sheet.musicxml) + (bool(score.chords) and part == sheet.chord_part)
+    spaces = (
+        _FIRST_STAFF_SPACES + _FURTHER_STAFF_SPACES * (score.parts[part].staff_count - 1) + _TEXT_SPACES * text_rows
+    )
+    wanted_px = _SPACE_UNITS * geometry.unit_px * geometry.text_scale
+    slot_count = max(round(geometry.body_px[1] / (spaces * wanted_px) - 0.25), 2)
+    slot_px = geometry.body_px[1] // slot_count
+    job = {
+        "part": part,
+        "bar_count": len(score.bars),
+        "width_px": geometry.width_px - geometry.margin_px,
+        "space_px": round(min(wanted_px, slot_px / spaces), 2),
+        "slot_px": slot_px,
+        "slot_count": slot_count,
+    }
+    folder = _cache_folder(hashlib.sha256(repr((_CACHE_VERSION, job)).encode() + sheet.musicxml).hexdigest()[:24])
+    layout, engraver = _read_layout(folder), None
+    if not layout or (with_pictures and not all((folder / f"{n}.json").exists() for n in range(layout[1]))):
+        engraver = _start(folder, job | {"with_pictures": with_pictures}, sheet.musicxml)
+        layout = _read_layout(folder)
+    if not layout:
+        raise LeggioError(f"{score.title} could not be engraved. Export it again, or as a PDF.")
+    return Engraving(folder, *layout, slot_count, slot_px, engraver)
+
+
+def _read_layout(folder: Path) -> tuple[tuple[int, ...], int] | None:
+    try:
+        layout = json.loads((folder / "layout.json").read_bytes())
+        return tuple(layout["bar_systems"]), layout["system_count"]
+    except (OSError, ValueError, LookupError):
+        return None
+
+
+def _start(folder: Path, job: dict[str, float], musicxml: bytes) -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-P", "-m", "leggio_display.engraving.engraver", str(folder), json.dumps(job)]
+    engraver = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    _engravers[:] = [*(other for other in _engravers if other.poll() is None), engraver]
+    assert engraver.stdin
+    assert engraver.stdout
+    with engraver.stdout, suppress(OSError):  # it may have crashed already
+        with engraver.stdin:
+            engraver.stdin.write(musicxml)
+        engraver.stdout.readline()
+    return engraver
+
+
+@atexit.register
+def _stop_engravers() -> None:
+    for engraver in _engravers:
+        engraver.kill()
+        engraver.wait()
+
+
+def _cache_folder(name: str) -> Path:
+    folder = user_cache_path("leggio") / "engravings" / name
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        os.utime(folder)
+        for stale in sorted(folder.parent.iterdir(), key=os.path.getmtime)[:-_MOST_CACHED]:
+            if stale != folder:  # a Pi's clock can go backwards
+                shutil.rmtree(stale, ignore_errors=True)
+    except OSError:
+        folder = Path(_spare_cache().name, name)
+        folder.mkdir(exist_ok=True)
+    return folder
+
+
+@cache
+def _spare_cache() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="leggio-", ignore_cleanup_errors=True)

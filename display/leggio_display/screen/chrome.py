@@ -1,0 +1,176 @@
+"""Draws what surrounds the music: the header, notices and the menu."""
+
+import pygame
+
+from leggio.follow.follower import State
+from leggio.score.sheet import PageImages
+from leggio_display.layout.geometry import Geometry
+from leggio_display.layout.typeface import ROW_HEIGHT, shortened, text_width
+from leggio_display.screen.lettering import write
+from leggio_display.screen.theme import Colour, Theme
+from leggio_display.view import DialView, MenuView, View
+
+_CLIPPING_LEVEL = 0.99
+_IN_TUNE = 0.1  # of the scale: 5 cents
+_MENU_HINT = "back: up     forward: down     both: choose"
+
+
+def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view: View) -> None:
+    surface.fill(theme.panel)
+    unit, margin = geometry.unit_px, geometry.margin_px
+    size = 0.68 * unit
+    y = (geometry.header_px - ROW_HEIGHT * size) / 2
+    left = _paint_sign(surface, geometry, theme, view) + margin
+    right: float = geometry.width_px - margin
+    if view.piece and view.position:
+        pages = f"{view.position.page + 1}/{view.piece.pages.count}"
+        right -= text_width(pages, bold=True) * size
+        write(surface, pages, (right, y), size, theme.ink, bold=True)
+        right -= margin
+    if view.levels:
+        meter = pygame.Rect(right - 2.2 * unit, 0.4 * unit, 2.2 * unit, 0.7 * unit)
+        paint_levels(surface, meter, theme, view.levels)
+        right = meter.left - margin
+    if view.is_recording:
+        right = _paint_recording_sign(surface, geometry, theme, right) - margin
+    if not view.piece or not view.position:
+        write(surface, shortened(" · ".join(view.reminders), (right - left) / size), (left, y), size, theme.ink)
+        return
+    score, position = view.piece.score, view.position
+    if isinstance(score.sheet, PageImages) and position.chord is not None:
+        # Nothing says where a chord is in a picture, so it is named here.
+        names = [score.chords[index].symbol for index in (position.chord, position.next_chord) if index is not None]
+        text = shortened("  →  ".join(names), (right - left) / unit, bold=True)
+        write(surface, text, (left, 0.12 * unit), unit, theme.chord, bold=True)
+        return
+    facts = [*view.reminders, *[f"Capo {score.capo}"] * bool(score.capo), score.title]
+    facts += [view.piece.part.name] * (len(score.parts) > 1) + [f"in {score.key}"] * bool(score.key)
+    write(surface, shortened(" · ".join(facts), (right - left) / size), (left, y), size, theme.ink)
+
+
+def _paint_sign(surface: pygame.Surface, geometry: Geometry, theme: Theme, view: View) -> float:
+    """Return where it ends, which is the same for every state."""
+    unit, middle = geometry.unit_px, geometry.header_px / 2
+    x = geometry.margin_px + 0.4 * unit
+    state = view.position.state if view.position else None
+    is_deaf = state is not State.PAUSED and not (view.levels and view.can_listen)
+    word, colour = (state or "").capitalize(), theme.listening
+    size = 0.68 * unit
+    end = x + 0.65 * unit + text_width("Listening", bold=True) * size
+    if view.is_playing:
+        word, colour, half = "Playing", theme.chord, 0.36 * unit
+        pygame.draw.polygon(surface, colour, [(x - half, middle - half), (x + half, middle), (x - half, middle + half)])
+    elif is_deaf:
+        word, colour = "By foot" if view.levels else "No input", theme.faint
+        pygame.draw.aacircle(surface, colour, (x, middle), 0.36 * unit, round(unit / 10))
+    elif state is State.LISTENING:
+        pygame.draw.aacircle(surface, colour, (x, middle), 0.36 * unit)
+    else:
+        surface.fill(theme.unsure if state is State.UNSURE else theme.ink, (0, 0, end + 0.2 * unit, 2 * middle))
+        colour = theme.paper
+        if state is State.UNSURE:
+            write(surface, "?", (x - 0.27 * unit, middle - 0.65 * unit), 1.05 * unit, colour, bold=True)
+        else:
+            for offset in (-0.3, 0.08):
+                surface.fill(colour, (x + offset * unit, middle - 0.36 * unit, 0.22 * unit, 0.72 * unit))
+    write(surface, word, (x + 0.6 * unit, middle - ROW_HEIGHT * size / 2), size, colour, bold=True)
+    return end
+
+
+def _paint_recording_sign(surface: pygame.Surface, geometry: Geometry, theme: Theme, right: float) -> float:
+    """Return where it begins."""
+    unit, size = geometry.unit_px, 0.6 * geometry.unit_px
+    box = pygame.Rect(0, 0, text_width("REC", bold=True) * size + 1.1 * unit, unit)
+    box.midright = round(right), geometry.header_px // 2
+    pygame.draw.rect(surface, theme.clipping, box, border_radius=round(unit / 4))
+    pygame.draw.aacircle(surface, theme.paper, (box.left + 0.45 * unit, box.centery), 0.22 * unit)
+    write(surface, "REC", (box.left + 0.85 * unit, box.centery - ROW_HEIGHT * size / 2), size, theme.paper, bold=True)
+    return box.left
+
+
+def paint_levels(surface: pygame.Surface, box: pygame.Rect, theme: Theme, levels: tuple[float, ...]) -> None:
+    row_px = box.height / len(levels)
+    for channel, level in enumerate(levels):
+        row = pygame.Rect(box.left, box.top + channel * row_px, box.width, max(row_px - 2, 1))
+        surface.fill(theme.rule, row)
+        row.width = round(row.width * level)
+        surface.fill(theme.clipping if level >= _CLIPPING_LEVEL else theme.listening, row)
+
+
+def wrapped(text: str, width: float) -> list[str]:
+    """`width` is in sizes of the type."""
+    rows = [""]
+    for word in text.split():
+        if rows[-1] and text_width(f"{rows[-1]} {word}") > width:
+            rows.append("")
+        rows[-1] = f"{rows[-1]} {word}".strip()
+    return rows
+
+
+def paint_hint(surface: pygame.Surface, geometry: Geometry, theme: Theme, hint: str) -> None:
+    unit = geometry.unit_px
+    write(surface, hint, (geometry.margin_px, surface.get_height() - 0.95 * unit), 0.6 * unit, theme.faint)
+
+
+def paint_notice(surface: pygame.Surface, geometry: Geometry, theme: Theme, text: str, *, at_top: bool) -> None:
+    size, margin = 0.6 * geometry.unit_px, geometry.margin_px
+    width = geometry.line_px / size
+    rows = wrapped(text, width)[:4]
+    height_px = len(rows) * ROW_HEIGHT * size + margin / 2
+    top = 0 if at_top else surface.get_height() - height_px
+    surface.fill(theme.ink, (0, top, geometry.width_px, height_px + 1))
+    for number, row in enumerate(rows):
+        write(
+            surface, shortened(row, width), (margin, top + margin / 4 + number * ROW_HEIGHT * size), size, theme.paper
+        )
+
+
+def menu_rows(geometry: Geometry, menu: MenuView) -> dict[int, pygame.Rect]:
+    """The items in view, each with its box within the body of the screen."""
+    row_px, top_px = round(1.5 * geometry.unit_px), round(1.3 * geometry.unit_px)
+    count = max(int((geometry.body_px[1] - top_px - geometry.unit_px) // row_px), 1)
+    first = max(min(menu.selected - count // 2, len(menu.labels) - count), 0)
+    return {
+        index: pygame.Rect(0, top_px + (index - first) * row_px, geometry.width_px, row_px)
+        for index in range(first, min(first + count, len(menu.labels)))
+    }
+
+
+def paint_menu(surface: pygame.Surface, geometry: Geometry, theme: Theme, menu: MenuView) -> None:
+    unit, margin = geometry.unit_px, geometry.margin_px
+    width = geometry.line_px / unit
+    title = f"{menu.title}   {menu.selected + 1} of {len(menu.labels)}"
+    write(
+        surface, shortened(title, width / 0.68, bold=True), (margin, 0.25 * unit), 0.68 * unit, theme.faint, bold=True
+    )
+    for index, box in menu_rows(geometry, menu).items():
+        is_selected = index == menu.selected
+        if is_selected:
+            surface.fill(theme.marker, box)
+        label, colour = shortened(menu.labels[index], width), theme.on_marker if is_selected else theme.ink
+        write(surface, label, (margin, box.centery - ROW_HEIGHT * unit / 2), unit, colour)
+    paint_hint(surface, geometry, theme, _MENU_HINT)
+
+
+def paint_dial(surface: pygame.Surface, geometry: Geometry, theme: Theme, dial: DialView) -> None:
+    unit, middle = geometry.unit_px, surface.get_rect().center
+    is_true = dial.needle is not None and abs(dial.needle) <= _IN_TUNE
+    colour = theme.listening if is_true else theme.ink
+
+    def centred(text: str, y: float, size: float, ink: Colour) -> None:
+        text = shortened(text, geometry.line_px / size, bold=True)
+        write(surface, text, (middle[0] - text_width(text, bold=True) * size / 2, y), size, ink, bold=True)
+
+    centred(dial.title, 0.25 * unit, 0.8 * unit, theme.faint)
+    centred(dial.reading, middle[1] - 4.6 * unit, 4 * unit, colour)
+    centred(dial.detail, middle[1] + 2.6 * unit, unit, colour)
+    if dial.has_scale:
+        for mark in range(-5, 6):
+            x, height = middle[0] + mark * geometry.line_px / 10.4, unit * (0.7 if mark else 1.8)
+            surface.fill(theme.faint, (x - 1, middle[1] + 1.4 * unit - height / 2, 3, height))
+    if dial.needle is not None:
+        x = middle[0] + dial.needle * geometry.line_px / 2.08
+        surface.fill(
+            colour if is_true else theme.unsure, (x - unit / 5, middle[1] + 0.5 * unit, 0.4 * unit, 1.8 * unit)
+        )
+    paint_hint(surface, geometry, theme, dial.hint)

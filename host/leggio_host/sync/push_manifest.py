@@ -1,0 +1,108 @@
+"""The pieces to be pushed: their files, and the names that those get in a library."""
+
+import os
+import threading
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.files import open_file, visible_entries
+from leggio.formats.load import SCORE_SUFFIXES, load_score
+from leggio.library.editions import score_files
+from leggio.library.interpretations import INTERPRETATION_NAME, InterpretationFile, library_markings
+from leggio.library.places import LAYERS_SUFFIX, MARKINGS_NAME, layers_of
+from leggio.library.shelf import holds_pages, score_paths
+from leggio_host.sync.safe_root import digest_of
+
+_checking = threading.RLock()  # the PDF reader allows one thread
+
+
+class Item(NamedTuple):
+    name: str
+    path: Path
+    digest: str
+    byte_count: int
+    is_layer: bool  # which the stand may change too
+
+
+@dataclass(slots=True)
+class Parcel:
+    name: str
+    items: list[Item]  # in the order in which they are put in place
+    open_all: Callable[[], object]
+    is_folder: bool = False
+    _faults: list[LeggioError] | None = field(default=None, init=False)
+
+    def check(self) -> None:
+        """Raises `LeggioError` unless it opens. It is tried once, for however many stands."""
+        with _checking:
+            if self._faults is None:
+                self._faults = []
+                try:
+                    self.open_all()
+                except LeggioError as error:
+                    self._faults.append(error)
+        for fault in self._faults:
+            raise fault
+
+
+def pack(paths: Iterable[Path], library: Path, on_fault: Callable[[LeggioError], object]) -> list[Parcel]:
+    """The markings come first, and only with an interpretation that may need them."""
+    parcels: dict[str, Parcel] = {}
+    homes_of_markings = []
+    for given in paths:
+        homes_of_markings += [given] * os.path.isdir(given)
+        for path, prefix in _scores_in(given, on_fault):
+            try:
+                parcel = _parcel(path, prefix, library)
+                namesake = parcels.setdefault(parcel.name.casefold(), parcel)  # as a memory stick compares names
+                if [item.digest for item in namesake.items] != [item.digest for item in parcel.items]:
+                    raise BadFileError(path, f"{namesake.items[0].path} has the same name", "Rename one of them")
+            except LeggioError as error:
+                on_fault(error)
+    markings = []
+    home = next((home for home in (*homes_of_markings, library) if (home / MARKINGS_NAME).is_file()), None)
+    if home and any(item.is_layer for parcel in parcels.values() for item in parcel.items):
+        item = _item(MARKINGS_NAME, home / MARKINGS_NAME, is_layer=True)
+        markings.append(Parcel(MARKINGS_NAME, [item], lambda: library_markings(home)))
+    return [*markings, *parcels.values()]
+
+
+def _scores_in(given: Path, on_fault: Callable[[LeggioError], object]) -> Iterator[tuple[Path, str]]:
+    """With the folders that lead to each from the one given."""
+    try:
+        if not os.path.isdir(given) or holds_pages(visible_entries(given)):
+            yield given, ""
+        elif found := list(score_paths(given)):
+            yield from ((path, "".join(f"{part}/" for part in path.parts[len(given.parts) : -1])) for path in found)
+        else:
+            raise BadFileError(given, "there is no score in this folder", "Name a score, or a folder of them")
+    except LeggioError as error:
+        on_fault(error)
+
+
+def _parcel(path: Path, prefix: str, library: Path) -> Parcel:
+    home, files = score_files(path)
+    name, is_folder = unicodedata.normalize("NFC", prefix + home.name), home.is_dir()
+    items = [
+        _item(f"{name}/{file.name}" if is_folder else unicodedata.normalize("NFC", prefix + own), file, is_layer=False)
+        for own, file in files.items()
+    ]
+    if name.startswith(".") or not (is_folder or home.suffix.lower() in SCORE_SUFFIXES):
+        remedy = f"Give it a name that is not hidden and ends in one of {' '.join(SCORE_SUFFIXES)}"
+        raise BadFileError(path, "a stand would not list it as a piece", remedy)
+    layers = layers_of(home, library)
+    if layers.is_dir():
+        # A version that was set aside stays where it was. The interpretation follows the files that it names.
+        kept = [file for file in visible_entries(layers) if file.is_file() and ".other-" not in file.name]
+        kept.sort(key=lambda file: file.name == INTERPRETATION_NAME)
+        items += [_item(f"{name}{LAYERS_SUFFIX}/{file.name}", file, is_layer=True) for file in kept]
+    return Parcel(name, items, lambda: (load_score(path), InterpretationFile(layers).load()), is_folder)
+
+
+def _item(name: str, path: Path, *, is_layer: bool) -> Item:
+    with open_file(path) as file:
+        return Item(name, path, digest_of(file), file.tell(), is_layer)

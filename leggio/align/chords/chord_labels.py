@@ -1,0 +1,127 @@
+"""Turns the way through a chart into attempts: each chord's exact time, how it sounded, and whether it was late."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from leggio.align.chords.changes import Change, Run
+from leggio.align.chords.decoding import Frames, Played
+from leggio.align.chords.frames import FRAME_S, Hearing
+from leggio.align.chords.lateness import lateness_s
+from leggio.base.arrays import Floats, Ints
+from leggio.follow.sequence import EventSequence
+from leggio.score.chords import NoteNames, detect_note_names, transpose_symbol
+from leggio.score.model import Score
+
+_WRONG_A_FRAME, _WRONG_IN_ALL = 0.4, 2.0  # in nats, by which another triad must fit better
+_STOP_S = 4.0
+_LONGEST_SKIP = 2
+_FEWEST_CHORDS = 2
+_REACH_SLACKS, _OPENING_SLACKS = 3, 4
+_OPENING_RANGE = 10.0  # in dB or in velocity
+
+
+def judge(
+    score: Score, course: EventSequence, hearing: Hearing, frames: Frames, rows: Ints, played: list[Played], shift: int
+) -> list[Run]:
+    runs = []
+    for chords in _attempts(course, played):
+        steps = [chord.step for chord in chords]
+        starts_s = _starts_s(hearing, chords)
+        ends_s = [*starts_s[1:], max(chords[-1].stop * FRAME_S - hearing.lag_s, starts_s[-1] + FRAME_S)]
+        written_s = np.array([course.lengths_s[step] for step in steps])
+        is_whole = np.array(
+            [later == step + 1 or not _skipped(course, step, later) for step, later in pairwise(steps)], bool
+        )
+        stretches = np.diff(starts_s) / written_s[:-1] * is_whole
+        is_timed = [course.is_timed[step] for step in steps]
+        lates_s = lateness_s(np.array(starts_s), stretches, is_timed, hearing.strokes_s)
+        changes = [
+            Change(
+                course.order[chord.step],
+                chord.step,
+                starts_s[index],
+                ends_s[index],
+                _heard_instead(score, course.order[chord.step], frames, rows[chord.step], chord, shift),
+                lates_s[index],
+                index < len(stretches) and bool(is_whole[index]),
+                _loudness(hearing, starts_s[index], ends_s[index]),
+            )
+            for index, chord in enumerate(chords)
+        ]
+        missed = [
+            (course.order[step], later.start_s)
+            for earlier, later in pairwise(changes)
+            for step in _skipped(course, earlier.step, later.step)
+        ]
+        runs.append(Run(tuple(changes), tuple(missed), steps[-1] == len(course) - 1))
+    return runs
+
+
+def _attempts(course: EventSequence, played: list[Played]) -> Iterator[list[Played]]:
+    attempts: list[list[Played]] = []
+    for chord in played:
+        before = attempts[-1][-1] if attempts else None
+        is_soon = before and (chord.first - before.stop) * FRAME_S < _STOP_S
+        if before and is_soon and chord.step == before.step:  # fumbled and struck again, which is no going back
+            attempts[-1][-1] = before._replace(stop=chord.stop)
+        elif before and is_soon and _leads_to(course, before, chord):
+            attempts[-1].append(chord)
+        else:
+            attempts.append([chord])
+    return (chords for chords in attempts if len(chords) >= min(_FEWEST_CHORDS, len(course)))
+
+
+def _leads_to(course: EventSequence, before: Played, chord: Played) -> bool:
+    """Onward, or past a repeat that is left out or taken once more."""
+    is_other_pass = chord.step > 0 and course.order[chord.step - 1] == course.order[before.step]
+    return 0 < chord.step - before.step <= _LONGEST_SKIP + 1 or is_other_pass
+
+
+def _skipped(course: EventSequence, step: int, later: int) -> list[int]:
+    if course.order[later - 1] == course.order[step]:
+        return []
+    return [between for between in range(step + 1, later) if not course[between].is_optional]
+
+
+def _starts_s(hearing: Hearing, chords: Sequence[Played]) -> list[float]:
+    """Each at the stroke that is strongest and nearest."""
+    starts_s: list[float] = []
+    for chord in chords:
+        rough_s, reach_s = chord.first * FRAME_S - hearing.lag_s, _REACH_SLACKS * hearing.slack_s
+        earliest_s = starts_s[-1] + FRAME_S / 2 if starts_s else 0.0
+        near = slice(*np.searchsorted(hearing.strokes_s, (max(rough_s - reach_s, earliest_s), rough_s + reach_s)))
+        merits = hearing.stroke_strengths[near] * np.exp(
+            -0.5 * ((hearing.strokes_s[near] - rough_s) / hearing.slack_s) ** 2
+        )
+        starts_s.append(float(hearing.strokes_s[near][merits.argmax()]) if len(merits) else max(rough_s, earliest_s))
+    starts_s[0] = _opening_s(hearing, starts_s[0])
+    return starts_s
+
+
+def _opening_s(hearing: Hearing, start_s: float) -> float:
+    """After a silence, a picked chord is known only by its second or third string. It began with the first."""
+    near = slice(*np.searchsorted(hearing.strokes_s, (start_s - _OPENING_SLACKS * hearing.slack_s, start_s + 1e-6)))
+    loudness = hearing.stroke_loudness[near]
+    return float(hearing.strokes_s[near][loudness >= loudness[-1] - _OPENING_RANGE][0]) if len(loudness) else start_s
+
+
+def _heard_instead(score: Score, index: int, frames: Frames, row: int, chord: Played, shift: int) -> str:
+    triads: Floats = frames.triads[chord.first : chord.stop].sum(axis=0)
+    margin = frames.chords[chord.first : chord.stop, row].sum() - triads.min()
+    written = score.chords[index]
+    if not written.chord or margin < max(_WRONG_IN_ALL, _WRONG_A_FRAME * (chord.stop - chord.first)):
+        return ""
+    is_minor, root = divmod(int(triads.argmin()), 12)
+    symbols = score.written_chords
+    names = detect_note_names(symbols)
+    use_flats = sum("b" in symbol[1:2] for symbol in symbols) >= sum("#" in symbol for symbol in symbols)
+    on_c = ("Do" if names is NoteNames.SOLFEGE else "C") + "m" * is_minor
+    return transpose_symbol(on_c, root - shift - written.capo, names, use_flats=use_flats)
+
+
+def _loudness(hearing: Hearing, start_s: float, end_s: float) -> float | None:
+    inside = slice(*np.searchsorted(hearing.strokes_s, (start_s, end_s)))
+    strengths = hearing.stroke_strengths[inside]
+    return float(np.average(hearing.stroke_loudness[inside], weights=strengths)) if len(strengths) else None

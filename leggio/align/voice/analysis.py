@@ -1,0 +1,102 @@
+"""A recording of one voice, aligned to its part: each note's onset, length, loudness curve and cents."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from leggio.align.notes.alignment import Alignment, OtherPieceError, align
+from leggio.align.voice.findings import Tone, WindTake
+from leggio.align.voice.score_informed_correction import settle_doubts
+from leggio.align.voice.segmentation import Span, cut_where_tongued, find_spans, level_db, tuning_of
+from leggio.audio.contour import Contour, trace_contour
+from leggio.audio.recording import HOP_S, Recording
+from leggio.performance.performance import KeyPress, Performance
+from leggio.score.model import Score
+from leggio_host.progress import Progress
+
+_BEYOND_THE_PART = 13  # semitones: a player may read it on another instrument, or at the octave
+_READING_SHARE_OF_WORK = 0.85
+_SURE_AGREEMENT, _SURE_LEAD, _SURE_SHARE = 0.85, 14, 0.65
+_FEWEST_NOTES = 5
+_CURVE_FRAMES = 5
+_LOUDEST_VELOCITY = 100
+
+
+def analyse_wind(
+    score: Score, recording: Recording, parts: Sequence[int], a4_hz: float | None, progress: Progress
+) -> WindTake:
+    """`parts` are those that it may be of. Raises `OtherPieceError`."""
+    written = [note.pitch for part in parts for note in score.parts[part].notes if note.is_pitched]
+    blocks = recording.blocks(progress=lambda share: progress(share * _READING_SHARE_OF_WORK))
+    contour = trace_contour(blocks, min(written) - _BEYOND_THE_PART, max(written) + _BEYOND_THE_PART)
+    tuning = tuning_of(contour)
+    held = find_spans(contour, tuning)
+    try:
+        spans, pitches, found = _align_spans(score, parts, contour, cut_where_tongued(contour, held), tuning)
+    except OtherPieceError:  # a level that throbs looks like tonguing, so only the score may say where notes repeat
+        spans, pitches, found = _align_spans(score, parts, contour, held, tuning)
+    if found.match_count < min(_FEWEST_NOTES, len(written)):
+        raise OtherPieceError(score.title)
+
+    strays = [spans[key].pitch - played.note.pitch for each in found.attempts for played, key in each.matches]
+    centre = float(np.median(strays))
+    # A semitone is taken for a tuning, such as A = 415 Hz, and more for a transposition.
+    semitones = round(centre) * (abs(centre) > 1.5)
+    own_a4_hz = 440 * 2 ** ((centre - semitones) / 12)
+    reference = semitones + 12 * np.log2((a4_hz or own_a4_hz) / 440)
+    tones = [
+        Tone(100 * float(span.pitch - reference - pitch), level_db(contour, span), _curve_db(contour, span))
+        for span, pitch in zip(spans, pitches, strict=True)
+    ]
+    progress(1.0)
+    performance = _performance(contour, spans, pitches)
+    return WindTake(found, performance, tuple(tones), own_a4_hz, a4_hz or own_a4_hz, semitones)
+
+
+def _align_spans(
+    score: Score, parts: Sequence[int], contour: Contour, spans: list[Span], tuning: float
+) -> tuple[list[Span], list[int], Alignment]:
+    """The spans with their doubts settled, and the pitch of each in the score. Raises `OtherPieceError`."""
+    pitches = [round(span.pitch - tuning) for span in spans]
+    found, shift = _best_part(score, _performance(contour, spans, pitches), parts)
+    spans, pitches = settle_doubts(contour, spans, [pitch + shift for pitch in pitches], found, tuning - shift)
+    found = align(score, _performance(contour, spans, pitches), found.parts)
+    if not _is_more_than_chance(found, len(spans)):
+        raise OtherPieceError(score.title)
+    return spans, pitches, found
+
+
+def _performance(contour: Contour, spans: list[Span], pitches: list[int]) -> Performance:
+    """Velocity follows the level as in General MIDI, from the take's loudest note down."""
+    levels_db = np.array([level_db(contour, span) for span in spans])
+    velocities = _LOUDEST_VELOCITY * 10 ** ((levels_db - levels_db.max(initial=-200)) / 40)
+    notes = zip(pitches, np.ceil(velocities).astype(int).tolist(), spans, strict=True)
+    return Performance(tuple(KeyPress(p, v, span.first * HOP_S, span.stop * HOP_S) for p, v, span in notes))
+
+
+def _best_part(score: Score, performance: Performance, parts: Sequence[int]) -> tuple[Alignment, int]:
+    """The alignment that agrees best, and the semitones by which the take was moved for it."""
+    choices = []
+    for part in parts:
+        try:
+            choices.append((align(score, performance, [part]), 0))
+        except OtherPieceError as error:
+            with suppress(OtherPieceError):
+                if error.semitones:
+                    choices.append((align(score, performance.transposed(error.semitones), [part]), error.semitones))
+    if not choices:
+        raise OtherPieceError(score.title)
+    return max(choices, key=lambda choice: (round(choice[0].agreement, 2), not choice[1]))
+
+
+def _is_more_than_chance(found: Alignment, tone_count: int) -> bool:
+    """Tunes move by step, so scraps of one are found in any other. They are short, and have faults."""
+    lead = max(len(each.matches) - len(each.missed) - len(each.additions) for each in found.attempts)
+    longest = max(len(each.matches) for each in found.attempts)
+    return found.agreement >= _SURE_AGREEMENT or lead >= _SURE_LEAD or longest >= _SURE_SHARE * tone_count
+
+
+def _curve_db(contour: Contour, span: Span) -> tuple[float, ...]:
+    levels_db = contour.level_db[span.first : span.stop]
+    return tuple(float(levels_db[at : at + _CURVE_FRAMES].mean()) for at in range(0, len(levels_db), _CURVE_FRAMES))

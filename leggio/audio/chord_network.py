@@ -1,0 +1,85 @@
+"""A small recurrent network that names the chord in a frame's partials, and says if it is music.
+
+The same weights judge all twelve roots, each seeing the partials shifted to itself. They are trained
+on synthetic sound alone, by benchmarks/training.
+"""
+
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+import numpy as np
+
+from leggio.audio.partials import LOWEST_PITCH, SEMITONE_COUNT, TRAIT_COUNT
+from leggio.base.arrays import Floats
+
+# The order is that of the network's outputs.
+QUALITIES: dict[str, tuple[int, ...]] = {
+    "maj": (0, 4, 7),
+    "maj7": (0, 4, 7, 11),
+    "7": (0, 4, 7, 10),
+    "6": (0, 4, 7, 9),
+    "add9": (0, 2, 4, 7),
+    "m": (0, 3, 7),
+    "m7": (0, 3, 7, 10),
+    "m6": (0, 3, 7, 9),
+    "dim": (0, 3, 6),
+    "m7b5": (0, 3, 6, 10),
+    "dim7": (0, 3, 6, 9),
+    "aug": (0, 4, 8),
+    "sus4": (0, 5, 7),
+    "sus2": (0, 2, 7),
+    "7sus4": (0, 5, 7, 10),
+    "5": (0, 7),
+}
+VIEW_WIDTH = SEMITONE_COUNT + 11
+PADDED_WIDTH = VIEW_WIDTH + 11
+# Row r lists the columns of the padded traits that root r sees.
+ROOT_VIEWS = (np.arange(12)[:, None] - LOWEST_PITCH) % 12 + np.arange(VIEW_WIDTH)
+
+
+class ChordFrame(NamedTuple):
+    music: float  # the probability that an instrument sounds
+    change: float  # the probability that a chord began in this frame or the one before
+    chords: Floats  # likelihoods, by root and quality; the greatest is 1
+    basses: Floats  # the probability of each pitch class as the bass
+
+
+@cache
+def _load_weights() -> dict[str, Floats]:
+    with files("leggio.audio").joinpath("chord_network.npz").open("rb") as file:
+        return {name: array.astype(np.float32) for name, array in np.load(file).items()}
+
+
+class ChordNetwork:
+    def __init__(self) -> None:
+        self._weights = _load_weights()
+        self._memory: Floats = np.zeros((12, len(self._weights["recall"])), np.float32)
+        self._padded = np.zeros((PADDED_WIDTH, TRAIT_COUNT), np.float32)
+
+    def hear(self, traits: Floats) -> ChordFrame:
+        self._padded[11 : 11 + SEMITONE_COUNT] = traits
+        seen = np.maximum(self._layer("see", self._padded.take(ROOT_VIEWS, axis=0).reshape(12, -1)), 0)
+        mixed = np.maximum(self._layer("mix", seen) + self._layer("pool", seen.max(axis=0)), 0)
+        self._remember(mixed)
+        judged = self._layer("judge", self._memory)
+        chords = judged[:, :-1] - self._weights["log_quality_share"]
+        basses = np.exp(judged[:, -1] - judged[:, -1].max())
+        music, change = _sigmoid(self._layer("sum_up", self._memory.max(axis=0))).tolist()
+        return ChordFrame(music, change, np.exp(chords - chords.max()), basses / basses.sum())
+
+    def _layer(self, name: str, values: Floats) -> Floats:
+        return values @ self._weights[name] + self._weights[f"{name}_bias"]
+
+    def _remember(self, values: Floats) -> None:
+        """One step of a gated recurrent unit (Cho et al. 2014)."""
+        size = self._memory.shape[1]
+        fresh, recalled = self._layer("enter", values), self._layer("recall", self._memory)
+        gates = _sigmoid(fresh[:, : 2 * size] + recalled[:, : 2 * size])
+        candidate = np.tanh(fresh[:, 2 * size :] + gates[:, :size] * recalled[:, 2 * size :])
+        self._memory = candidate + gates[:, size:] * (self._memory - candidate)
+
+
+def _sigmoid(values: Floats) -> Floats:
+    squashed: Floats = 0.5 + 0.5 * np.tanh(0.5 * values)
+    return squashed

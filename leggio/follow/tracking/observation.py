@@ -1,0 +1,55 @@
+"""What passes between a listener and whatever finds the place in the score."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from leggio.base.arrays import Floats, Ints, Samples
+from leggio.score.order import Step
+
+Fit: TypeAlias = Callable[[Ints, Ints, Floats], Floats]
+"""Judges hypotheses, given the step, the variant and the onset of each.
+
+A variant is a way of playing the whole score, whose meaning is the listener's own: a transposition, or
+one hand alone.
+"""
+
+
+@dataclass(slots=True)
+class Observation:
+    """What was heard at one moment. A fit of 1 is as good as any sound could be."""
+
+    time_s: float
+    fit: Fit
+    other_fits: Floats = field(default_factory=lambda: np.ones(1))  # of each sound that a mistake might be
+    music: float = 1.0  # the probability that it is music at all
+    weight: float = 1.0  # its share of one independent observation: frames that overlap count for little
+    change: float | Fit = 1.0  # scales the odds that a step ends now
+    is_strike: bool = False  # a step begins at exactly such a moment, and never between them
+    variants: Mapping[int, float] = field(default_factory=dict)  # the plausible ones, and how plausible
+    candidates: Ints | None = None  # the steps, in order, that could have made this sound
+
+
+class AudioListener(Protocol):
+    def hear(self, samples: Samples) -> Iterator[Observation]:
+        """Take the next mono samples. Times count from the first sample heard."""
+
+
+class KeyListener(Protocol):
+    def hear(self, time_s: float, pitch: int) -> Iterator[Observation]:
+        """Take a key as it is struck."""
+
+
+class Locator(Protocol):
+    @property
+    def step(self) -> Step: ...
+
+    @property
+    def is_sure(self) -> bool: ...
+
+    def update(self, evidence: Observation) -> None: ...
+
+    def move_to(self, step: Step) -> None:
+        """The player says that they are at this step, or close to it."""

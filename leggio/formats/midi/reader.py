@@ -1,0 +1,105 @@
+"""Standard MIDI files."""
+
+import io
+import struct
+from itertools import accumulate, pairwise
+from operator import attrgetter, itemgetter
+from pathlib import Path
+
+import mido
+
+from leggio.base.errors import BadFileError
+from leggio.base.files import check_length, open_file
+from leggio.formats.midi.mending import mended
+from leggio.formats.midi.outline import TEMPO, TRACK, Meta, chunks, outline
+
+LARGEST_BYTES = 10_000_000
+MOST_NOTES = 500_000
+_QUICKLY_READ_BYTES = 100_000
+_MAC_BINARY_BYTES = 128
+_COPY_AGAIN = "Copy or export it again"
+_FAULTS = (OSError, ValueError, LookupError, mido.KeySignatureError)
+_DEFAULT_QUARTER_US = 500_000
+
+
+def read_midi_messages(path: Path) -> list[tuple[float, mido.Message]]:
+    """Every channel message with its time in seconds, in order."""
+    return timed_messages(parse_midi(path))
+
+
+def timed_messages(song: mido.MidiFile) -> list[tuple[float, mido.Message]]:
+    # The tracks of format 2 are pieces that follow one another.
+    pieces = [[track] for track in song.tracks] if song.type == 2 else [song.tracks]
+    messages, time_s = [], 0.0
+    for tracks in pieces:
+        quarter_us, reached = _DEFAULT_QUARTER_US, 0
+        # mido's merge_tracks copies every message twice, which takes longer than reading them.
+        timed = (pair for track in tracks for pair in zip(accumulate(m.time for m in track), track, strict=True))
+        for tick, message in sorted(timed, key=itemgetter(0)):
+            time_s += (tick - reached) * tick_s(song.ticks_per_beat, quarter_us)
+            reached = tick
+            if message.type == "set_tempo":
+                quarter_us = message.tempo
+            elif hasattr(message, "channel") and not message.is_meta:
+                messages.append((time_s, message))
+    return messages
+
+
+def tick_s(division: int, quarter_us: int) -> float:
+    if division > 0:
+        return quarter_us / 1e6 / division
+    frames_per_s = -(division >> 8)  # SMPTE time, in which 29 stands for 29.97
+    return 1 / ((29.97 if frames_per_s == 29 else frames_per_s) * (division & 0xFF))
+
+
+def parse_midi(path: Path) -> mido.MidiFile:
+    with open_file(path) as file:
+        data = file.read(LARGEST_BYTES + 1)
+    if data.startswith((b"OggS", b"fLaC", b"ID3")) or data[8:12] in (b"WAVE", b"AIFF"):
+        raise BadFileError(path, "it is a recording, not a MIDI file", "`leggio align -o` turns one voice into notes")
+    if len(data) > LARGEST_BYTES:
+        raise BadFileError(path, f"it is larger than {LARGEST_BYTES // 10**6} MB", "Split it into pieces")
+    if data.startswith(b"RIFF") or data.startswith(b"MThd", _MAC_BINARY_BYTES):
+        data = data[max(data.find(b"MThd"), 0) :]
+    if not data.startswith(b"MThd"):
+        raise BadFileError(path, "it is not a MIDI file", _COPY_AGAIN)
+    is_slow_to_read = len(data) > _QUICKLY_READ_BYTES
+    if is_slow_to_read:
+        _check_limits(path, data)
+    try:
+        song = _parse(data)
+    except EOFError as error:
+        raise BadFileError(path, "the MIDI file is cut off", _COPY_AGAIN) from error
+    except _FAULTS as error:
+        raise BadFileError(path, f"the MIDI file is damaged ({error})", _COPY_AGAIN) from error
+    if not is_slow_to_read:  # afterwards, because damage can look like length
+        _check_limits(path, data)
+    return song
+
+
+def _parse(data: bytes) -> mido.MidiFile:
+    try:
+        return mido.MidiFile(file=io.BytesIO(data), clip=True)
+    except _FAULTS:
+        return mido.MidiFile(file=io.BytesIO(mended(data)), clip=True)
+
+
+def _check_limits(path: Path, data: bytes) -> None:
+    kind, _, division = struct.unpack_from(">3h", data, 8)
+    if not division or (division < 0 and not division & 0xFF):
+        raise BadFileError(path, "the MIDI file gives no length for its ticks", _COPY_AGAIN)
+    tracks = [outline(chunk) for chunk in chunks(data) if chunk.startswith(TRACK)]
+    if sum(track.note_count for track in tracks) > MOST_NOTES:
+        raise BadFileError(path, f"it has over {MOST_NOTES} notes", "Split it into pieces")
+    start_s = 0.0
+    for piece in [[track] for track in tracks] if kind == 2 else [tracks]:
+        tempos = sorted((meta for track in piece for meta in track.metas if meta.kind == TEMPO), key=attrgetter("tick"))
+        if last_tick := max((track.last_played_tick for track in piece), default=0):
+            check_length(path, start_s + _time_s(last_tick, tempos, division))
+        start_s += _time_s(max((track.end_tick for track in piece), default=0), tempos, division)
+
+
+def _time_s(tick: int, tempos: list[Meta], division: int) -> float:
+    spans = pairwise([0, *(min(tempo.tick, tick) for tempo in tempos), tick])
+    quarters_us = [_DEFAULT_QUARTER_US, *(int.from_bytes(tempo.content[:3]) for tempo in tempos)]
+    return sum((end - start) * tick_s(division, us) for (start, end), us in zip(spans, quarters_us, strict=True))

@@ -1,0 +1,167 @@
+"""MusicXML, partwise or timewise, plain or compressed."""
+
+import re
+from dataclasses import replace
+from itertools import accumulate, pairwise
+from pathlib import Path
+
+from lxml import etree
+
+from leggio.base.errors import BadFileError
+from leggio.formats.musicxml.instrument import instrument_of
+from leggio.formats.musicxml.marks import BarMarks, endings_of, settle_loose_signs
+from leggio.formats.musicxml.part import PartReader
+from leggio.formats.safe_xml import Element, read_xml
+from leggio.score.chords import is_no_chord, parse_chord
+from leggio.score.model import Bar, Part, PrintedChord, Score, Section
+from leggio.score.repeats import order_faults
+from leggio.score.sheet import Notation
+
+MOST_BARS = 10_000
+_PLACEHOLDER_TITLE = re.compile(r"(?i)\[?title]?|untitled( score| project)?( \d+)?|flow \d+|music21 fragment")
+
+
+def read_musicxml(path: Path) -> Score:
+    return score_from_tree(path, read_xml(path))
+
+
+def score_from_tree(path: Path, root: Element) -> Score:
+    if root.tag.endswith(("}score-partwise", "}score-timewise")):
+        for element in root.iter(etree.Element):
+            element.tag = element.tag.rpartition("}")[2]
+    if root.tag == "score-timewise":
+        _make_partwise(root)
+    if root.tag != "score-partwise":
+        raise BadFileError(path, f"it is XML but not MusicXML (it holds <{root.tag}>)", "Export it as MusicXML")
+    names, warnings = _match_part_list(root)
+    if not names:
+        raise BadFileError(path, "it has no bars", "Export it again from your notation program")
+    if any(len(part) > MOST_BARS for part in root.iterfind("part")):
+        raise BadFileError(path, f"it has over {MOST_BARS} bars", "Export one movement at a time")
+
+    marks: list[BarMarks] = []
+    entries = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
+    readers = [PartReader(part, marks, instrument_of(entries[part.get("id")])) for part in root.iterfind("part")]
+    bars = _bars(marks, readers)
+    starts = list(accumulate((bar.quarters for bar in bars), initial=0.0))
+    parts = [reader.finish(index, names[index], starts) for index, reader in enumerate(readers)]
+    chord_part = max(range(len(readers)), key=lambda index: len(readers[index].chords))
+    chords = _chords(readers[chord_part], bars)
+    warnings += dict.fromkeys(fault for reader in readers for fault in reader.faults)
+    return Score(
+        title=_title(root) or path.stem,
+        sheet=Notation(etree.tostring(root, encoding="UTF-8"), chord_part),
+        chords=chords,
+        bars=bars,
+        sections=tuple(
+            Section(mark.rehearsal, sum(chord.bars_before < index for chord in chords), first_bar=index)
+            for index, mark in enumerate(marks)
+            if mark.rehearsal
+        ),
+        parts=tuple(_named_apart(parts)),
+        tempo_qpm=next((bar.tempo_qpm for bar in bars if bar.tempo_qpm), None),
+        bar_quarters=_nominal_quarters(bars[0].time),
+        warnings=(*warnings, *order_faults(bars)),
+    )
+
+
+def _make_partwise(root: Element) -> None:
+    parts: dict[str, Element] = {}
+    for measure in root.findall("measure"):
+        root.remove(measure)
+        for content in measure.findall("part"):
+            name = content.get("id", "")
+            if name not in parts:
+                parts[name] = etree.SubElement(root, "part", id=name)
+            content.tag = "measure"
+            content.attrib.clear()
+            content.attrib.update(measure.attrib)
+            parts[name].append(content)
+    root.tag = "score-partwise"
+
+
+def _match_part_list(root: Element) -> tuple[list[str], list[str]]:
+    """Return each part's name, and warnings. Afterwards every part has bars and an entry in the list."""
+    listing = root.find("part-list")
+    if listing is None:
+        root.insert(0, listing := etree.Element("part-list"))
+    entries = {entry.get("id"): entry for entry in listing.iterfind("score-part")}
+    unclaimed = [name for name in entries if all(part.get("id") != name for part in root.iterfind("part"))]
+    names, warnings = [], []
+    for number, part in enumerate(root.findall("part"), 1):
+        if part.find("measure") is None:
+            root.remove(part)
+            continue
+        if part.get("id") is None and unclaimed:
+            part.set("id", unclaimed.pop(0) or "")
+        if part.get("id") not in entries:
+            part.set("id", f"unlisted-{number}")
+            entries[part.get("id")] = etree.SubElement(listing, "score-part", id=f"unlisted-{number}")
+            warnings.append(f"part {number} is not in the list of parts, so it has no name")
+        entry = entries[part.get("id")]
+        name = entry.findtext("part-name") or entry.findtext("score-instrument/instrument-name") or ""
+        names.append(" ".join(name.split()) or f"Part {number}")
+    return names, warnings
+
+
+def _named_apart(parts: list[Part]) -> list[Part]:
+    names = [part.name for part in parts]
+    return [
+        replace(part, name=f"{part.name} {names[: index + 1].count(part.name)}") if names.count(part.name) > 1 else part
+        for index, part in enumerate(parts)
+    ]
+
+
+def _nominal_quarters(time: tuple[int, int] | None) -> float:
+    return 4 * time[0] / time[1] if time else 4.0
+
+
+def _title(root: Element) -> str:
+    places = ("work/work-title", "movement-title", "credit[credit-type='title']/credit-words")
+    titles = (" ".join((root.findtext(place) or "").split()) for place in places)
+    return next((title for title in titles if title and not _PLACEHOLDER_TITLE.fullmatch(title)), "")
+
+
+def _bars(marks: list[BarMarks], readers: list[PartReader]) -> tuple[Bar, ...]:
+    for mark, following in pairwise(marks):
+        following.starts_repeat |= mark.opens_next_repeat
+    settle_loose_signs(marks)
+    bars, time, tempo_qpm = [], None, None
+    for index, (mark, endings) in enumerate(zip(marks, endings_of(marks), strict=True)):
+        tempo_changes = tuple(sorted(mark.tempos_qpm.items()))
+        time, tempo_qpm = mark.time or time, tempo_changes[-1][1] if tempo_changes else tempo_qpm
+        quarters = max(reader.bar_lengths[index] for reader in readers if index < len(reader.bar_lengths))
+        bars.append(
+            Bar(
+                quarters=quarters or _nominal_quarters(time),
+                tempo_qpm=tempo_qpm,
+                starts_repeat=mark.starts_repeat,
+                plays=mark.plays,
+                endings=endings,
+                signs=mark.signs,
+                segno_name=mark.segno_name,
+                coda_name=mark.coda_name,
+                label=mark.label or str(index + 1),
+                time=time,
+                tempo_changes=tempo_changes,
+            )
+        )
+    return tuple(bars)
+
+
+def _chords(reader: PartReader, bars: tuple[Bar, ...]) -> tuple[PrintedChord, ...]:
+    if all(is_no_chord(symbol) for _, _, symbol, _ in reader.chords):  # as analyses in Roman numerals are stored
+        return ()
+    placed = sorted(dict.fromkeys(reader.chords), key=lambda chord: chord[:2])
+    return tuple(
+        PrintedChord(
+            symbol,
+            parse_chord(symbol),
+            written_index=index,
+            capo=transposition % 12,
+            bar=bar,
+            bars_before=bar,
+            offset_quarters=min(offset, bars[bar].quarters),
+        )
+        for index, (bar, offset, symbol, transposition) in enumerate(placed)
+    )

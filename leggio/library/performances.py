@@ -1,0 +1,36 @@
+"""Reads a performance from MIDI, from CrestMuseXML, or from the folder of a take."""
+
+import codecs
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from leggio.base.errors import BadFileError
+from leggio.base.files import open_file
+from leggio.library.takes import read_take
+from leggio.performance.performance import Performance, performance_in, read_performance
+
+_XML_OPENINGS = (b"<", b"\x1f\x8b", b"PK", codecs.BOM_UTF16_LE + b"<", codecs.BOM_UTF16_BE)
+
+
+def is_xml(path: Path) -> bool:
+    """By its content, which may be packed. Raises `BadFileError` if it cannot be opened."""
+    with open_file(path) as file:
+        return file.read(256).removeprefix(codecs.BOM_UTF8).lstrip().startswith(_XML_OPENINGS)
+
+
+def read_keys(path: Path, warn: Callable[[str], None], score_path: Path | None = None) -> Performance:
+    """`score_path` stands in for the score that a deviation file names."""
+    if os.path.isdir(path):  # noqa: PTH112 - Path's raises without permission
+        if not (keys := read_take(path).keys):
+            raise BadFileError(path, "the take has no MIDI", "Turn its audio into a deviation file with `leggio align`")
+        return read_performance(keys)
+    if not is_xml(path):
+        return read_performance(path)
+    from leggio.crestmuse.songs import read_song  # noqa: PLC0415 - MIDI is aligned sooner without it
+    from leggio.formats.safe_xml import read_xml  # noqa: PLC0415
+
+    song = read_song(path, read_xml(path), score_path)
+    for warning in song.warnings:
+        warn(warning)
+    return performance_in(path, song.midi)

@@ -1,0 +1,47 @@
+"""A shaped source as a MIDI or a WAV file."""
+
+import wave
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from leggio.base.errors import LeggioError
+from leggio.expression.score_source import clock_of
+from leggio.formats.midi.writer import midi_bytes
+from leggio.performance.note_sequence import NoteSequence
+from leggio.playback.rendering import Timed
+from leggio.playback.synth import Synth
+
+SAMPLE_RATE_HZ = 44100
+TAIL_S = 1.5
+_LONGEST_WAV_S = 3 * 3600
+
+
+def write_midi(file: BinaryIO, title: str, source: NoteSequence, messages: Sequence[Timed]) -> None:
+    """The tempo map stays the source's own, and the notes move against it."""
+    clock = clock_of(source.tempos)
+    names = {number: channel.name for number, channel in source.channels.items()}
+    in_quarters = ((clock.where(time_s), message) for time_s, message in messages)
+    file.write(midi_bytes(title, in_quarters, names, source.tempos, source.metres))
+
+
+def write_wav(
+    file: BinaryIO, messages: Sequence[Timed], soundfont: Path, progress: Callable[[float], None] = lambda _: None
+) -> None:
+    """`progress` is told the share that is written."""
+    end_s = (messages[-1][0] if messages else 0.0) + TAIL_S
+    if end_s > _LONGEST_WAV_S:
+        raise LeggioError(f"The piece lasts {end_s / 3600:.0f} hours, which is too long for a WAV. Export it as MIDI.")
+    with closing(Synth(soundfont, SAMPLE_RATE_HZ)) as synth, wave.open(file, "wb") as sound:
+        sound.setparams((2, 2, SAMPLE_RATE_HZ, 0, "NONE", ""))
+        written = 0
+        for time_s, message in (*messages, (end_s, None)):
+            while (frame_count := min(round(time_s * SAMPLE_RATE_HZ) - written, SAMPLE_RATE_HZ)) > 0:
+                sound.writeframesraw(np.rint(synth.render(frame_count) * 32767).astype(np.int16).tobytes())
+                written += frame_count
+                progress(written / SAMPLE_RATE_HZ / end_s)
+            if message:
+                synth.send(message)
