@@ -12,12 +12,15 @@ import soundfile
 from benchmarks.targets import LEGGIO, Targets, cases_of, child_cpu_s
 from leggio import load_score
 from leggio.audio.frames import HOP_S
-from leggio.follow.follower import METHODS, Follower
+from leggio.follow.follower import Follower
+from leggio.follow.score_follower import METHODS
 from leggio_device.config.settings import Settings
 from leggio_device.inputs.recording import recorded_events
+from leggio_device.messages.commands import ListenCommand
 from leggio_device.pieces.open_piece import PieceRequest
-from leggio_device.runtime.firmware import run_loop
+from leggio_device.runtime.loop import run_loop
 from leggio_device.stand.stand import Stand
+from leggio_device.workers.listener import Listener
 from leggio_device.workers.piece_loader import Opener
 from leggio_display.layout.geometry import Geometry
 from tests.support.guitar import Guitarist
@@ -35,9 +38,9 @@ def loop_times_real_time(suite, method):
     """Of the stand's loop alone, as on a live input: from blocks of samples to snapshots."""
     heard_s = cpu_s = 0.0
     for score, recording in cases_of(suite):
-        events = [(0.0, Opener(Geometry(), method).open(PieceRequest(score))), *recorded_events(recording, [])]
+        events = [(0.0, Opener(Geometry()).open(PieceRequest(score))), *recorded_events(recording, [])]
         started_s = time.process_time()
-        deque(run_loop(Stand(Settings()), events), maxlen=0)
+        deque(run_loop(Stand(Settings()), events, {ListenCommand: Listener(method=method).obey}), maxlen=0)
         heard_s, cpu_s = heard_s + events[-1][0], cpu_s + time.process_time() - started_s
     return heard_s / cpu_s
 

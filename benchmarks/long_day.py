@@ -35,7 +35,7 @@ def main():
     with tempfile.TemporaryDirectory() as name, closing(RecordedPlayer(None, Settings(), Path(name))) as player:
         painter = Painter(Geometry())
         for number in count():
-            player.stand.open(PieceRequest(pieces[number % len(pieces)].path))
+            player.state.open(PieceRequest(pieces[number % len(pieces)].path))
             player.settle()
             player.play([guitar])
             player.play_midi(keys)

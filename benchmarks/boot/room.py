@@ -31,9 +31,8 @@ class Feet(RecordedPlayer):
     """A second stand on this computer gets every press too, and so tells what the menus hold and the pages show."""
 
     def __init__(self, room, library):
-        super().__init__(None, Settings(library=library), library)
+        super().__init__(None, Settings(library=library), library, is_appliance=True)
         self._room = room
-        self.stand.shut_down = lambda: None
         self.send(DevicesListed(_CARDS))
         self.read_shelf()
 

@@ -216,7 +216,7 @@ def the_menu_shuts_the_machine_down(room):
 
 def _open(room, title):
     room.mark_log()
-    if room.feet.stand.reading:
+    if room.feet.state.piece:
         room.feet.use_menu("Choose a piece")
     room.feet.choose(title)
     room.wait_for_log(title)

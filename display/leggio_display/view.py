@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from leggio.follow.follower import Position
+from leggio.follow.paging.position import Position
 from leggio.score.model import Score
 from leggio.score.pages import Pages, paginate
 from leggio.score.parts import PartChoice, choose_part

@@ -32,9 +32,9 @@ def song(write):
 
 @pytest.fixture
 def make_player(stack, library, song):
-    def make(path=song, **settings):
+    def make(path=song, *, is_appliance=False, **settings):
         settings = Settings(**{"takes_silence_s": 2.0, "screen_turns": "whole", **settings})
-        return stack.enter_context(closing(RecordedPlayer(path, settings, library)))
+        return stack.enter_context(closing(RecordedPlayer(path, settings, library, is_appliance=is_appliance)))
 
     return make
 

@@ -4,6 +4,7 @@ import pytest
 
 from leggio import load_score
 from leggio.follow.follower import Follower
+from leggio.follow.sequence import Estimate
 from leggio.library.shelf import bundled_scores, find_pieces
 from leggio.score.order import Step
 from leggio.score.sheet import LineKind
@@ -19,8 +20,8 @@ CHARTS = [piece.path for piece in find_pieces(bundled_scores()) if piece.path.su
 def walk(piece):
     """The position at each step of the playing order."""
     follower = Follower(piece.score, piece.pages)
-    for step in range(follower.step_count):
-        follower.stand_at(Step(step), float(step))
+    for step in range(len(follower.sequence)):
+        follower.follow([Estimate(float(step), Step(step), True, True, 1.0, 1.0)])
         yield follower.position
 
 

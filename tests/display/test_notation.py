@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from PIL import Image, ImageChops
 
+from leggio.follow.sequence import Estimate
 from leggio.library.shelf import bundled_scores
 from leggio.score.order import Step
 from leggio.score.pages import Pages
@@ -22,27 +23,27 @@ MINUET = bundled_scores() / "Minuet, clarinet.musicxml"
 
 
 def opened(path, geometry=None, part_name=None):
-    reading = Opener(geometry or Geometry()).open(PieceRequest(path, part_name)).reading
-    if reading.piece.engraving and reading.piece.engraving.engraver:
-        reading.piece.engraving.engraver.wait(60)
+    reading = Opener(geometry or Geometry()).open(PieceRequest(path, part_name)).piece
+    if reading.laid_out.engraving and reading.laid_out.engraving.engraver:
+        reading.laid_out.engraving.engraver.wait(60)
     return reading
 
 
 def picture_of(reading, **more):
-    return painted(View(reading.piece, reading.follower.position, systems=reading.systems(), **more))
+    return painted(View(reading.laid_out, reading.navigator.position, systems=reading.systems(), **more))
 
 
 def ink(reading):
-    return sum(Image.open(reading.piece.engraving.folder / "0.png").getchannel("A").tobytes()) / 255
+    return sum(Image.open(reading.laid_out.engraving.folder / "0.png").getchannel("A").tobytes()) / 255
 
 
 @pytest.mark.parametrize("size", [(800, 480), (480, 800), (1920, 1080)], ids=str)
 @pytest.mark.parametrize("path", sorted(bundled_scores().glob("*.musicxml")), ids=lambda path: path.stem)
 def test_the_system_being_played_never_moves_and_the_next_is_in_view(path, size):
     reading = opened(path, Geometry(*size))
-    follower, engraving, earlier = reading.follower, reading.piece.engraving, ()
-    for step in range(follower.step_count):
-        follower.stand_at(Step(step), float(step))
+    follower, engraving, earlier = reading.navigator, reading.laid_out.engraving, ()
+    for step in range(len(follower.sequence)):
+        follower.follow([Estimate(float(step), Step(step), True, True, 1.0, 1.0)])
         position, systems = follower.position, reading.systems()
         assert not earlier or earlier.index(position.line) == systems.index(position.line)
         assert position.next_bar is None or engraving.bar_systems[position.next_bar] in systems
@@ -79,7 +80,7 @@ def test_the_note_of_a_tempo_mark_is_its_own_glyph_and_no_box(write):
 def test_the_mark_moves_with_the_bar(is_dark, theme):
     reading, lefts = opened(MINUET), []
     for bar in (0, 1, 2):
-        reading.follower.go_to_bar(bar, 0.0)
+        reading.navigator.go_to_bar(bar, 0.0)
         picture = picture_of(reading, is_dark=is_dark)
         marked = ImageChops.difference(picture, Image.new("RGB", picture.size, theme.present_bar)).convert("L")
         lefts.append(marked.point(lambda value: value == 0).getbbox()[0])
@@ -96,18 +97,18 @@ def test_a_multi_bar_rest_is_one_bar_on_the_page(write):
     text = musicxml(part("C5:4 | @X r:4 | r | r | r | D5")).replace("<rest/>", '<rest measure="yes"/>')
     rest = "<attributes><measure-style><multiple-rest>4</multiple-rest></measure-style></attributes>"
     reading = opened(write(text.replace('<measure number="2">', f'<measure number="2">{rest}'), "a.xml"))
-    assert list(json.loads((reading.piece.engraving.folder / "0.json").read_text())) == ["0", "1", "5"]
+    assert list(json.loads((reading.laid_out.engraving.folder / "0.json").read_text())) == ["0", "1", "5"]
     pictures = []
     for bar in (1, 3):
-        reading.follower.go_to_bar(bar, 0.0)
+        reading.navigator.go_to_bar(bar, 0.0)
         pictures.append(picture_of(reading).tobytes())
     assert pictures[0] == pictures[1]
 
 
 def test_the_cache_is_used_and_may_be_damaged_or_deleted():
     first = opened(MINUET)
-    folder, expected = first.piece.engraving.folder, picture_of(first).tobytes()
-    assert opened(MINUET).piece.engraving.engraver is None
+    folder, expected = first.laid_out.engraving.folder, picture_of(first).tobytes()
+    assert opened(MINUET).laid_out.engraving.engraver is None
     for spoil in (
         lambda: (folder / "layout.json").write_text("{"),
         (folder / "0.json").unlink,
@@ -123,7 +124,7 @@ def test_a_cache_that_cannot_be_written_does_no_harm(write, monkeypatch):
 
 
 def test_a_larger_size_has_more_systems():
-    counts = [opened(MINUET, replace(Geometry(), text_scale=s)).piece.engraving.system_count for s in (0.7, 1, 1.45)]
+    counts = [opened(MINUET, replace(Geometry(), text_scale=s)).laid_out.engraving.system_count for s in (0.7, 1, 1.45)]
     assert counts[0] < counts[1] < counts[2]
 
 
@@ -135,10 +136,10 @@ def test_a_pdf_turns_by_foot_and_is_followed_by_the_json_beside_it(tmp_path, wri
     if has_chords:
         write(json.dumps({"score": [[["C", "G"], [2, 2]]]}), "tune.json")
     reading = opened(tmp_path / "tune.pdf")
-    assert reading.follower.can_listen == has_chords
+    assert reading.can_listen == has_chords
     for colour in colours:
         assert picture_of(reading).getpixel((400, 300)) == colour
-        reading.follower.forward(0.0)
+        reading.navigator.forward(0.0)
 
 
 def test_a_second_staff_that_is_used_and_never_declared(write):

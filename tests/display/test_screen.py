@@ -7,7 +7,8 @@ import pytest
 from PIL import Image, ImageGrab
 
 from leggio import load_score
-from leggio.follow.follower import Follower, State
+from leggio.follow.follower import Follower
+from leggio.follow.paging.position import State
 from leggio_display.layout.geometry import Geometry
 from leggio_display.screen.painter import Painter
 from leggio_display.screen.screen import Key, NoScreenError, Screen, Touch

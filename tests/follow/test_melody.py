@@ -68,7 +68,7 @@ def test_a_start_in_the_middle_and_a_restart():
 
 def test_baroque_pitch():
     played, follower = perform(MINUET, FIRST_TIME[:8]), Follower(MINUET)
-    follower.tune_to(415)
+    follower.score_follower.a4_hz = 415
     assert lost_notes(played, blow(played, cents=-101), follower) == []
 
 

@@ -19,8 +19,8 @@ from leggio_device.config.settings import Settings
 from leggio_device.inputs.threaded import ThreadedInput
 from leggio_device.messages.events import AudioBlock, MidiMessage, Switch
 from leggio_device.pieces.open_piece import PieceRequest
-from leggio_device.runtime.firmware import EventQueue
 from leggio_device.runtime.launch import Launch, run_stand
+from leggio_device.runtime.loop import EventQueue
 from tests.support.guitar import Guitarist
 
 RATE_HZ, BLOCK_S, COUNTING_CONTROL = 16000, 0.05, 20

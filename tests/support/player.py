@@ -6,11 +6,15 @@ from queue import SimpleQueue
 import numpy as np
 
 from leggio.library.takes import find_takes
+from leggio_device.config.memory import Memory
 from leggio_device.inputs.midi_messages import MidiTranslator
+from leggio_device.messages.commands import ListenCommand, LoadCommand, Remember, SearchInputs, ShutDown, TakeCommand
 from leggio_device.messages.events import AudioBlock, MidiMessage, Switch, Tick
-from leggio_device.messages.orders import Metronome
+from leggio_device.messages.orders import Metronome, Order
 from leggio_device.pieces.open_piece import PieceRequest
+from leggio_device.runtime.loop import deliver
 from leggio_device.stand.stand import Stand
+from leggio_device.workers.listener import Listener
 from leggio_device.workers.piece_loader import Opener, PieceLoader
 from leggio_device.workers.take_writer import TakeWriter
 from leggio_display.layout.geometry import Geometry
@@ -22,13 +26,22 @@ _STEP_S = 0.05
 
 
 class Player:
-    def __init__(self, path, settings, library=None, *, records=False):
+    def __init__(self, path, settings, library=None, *, memory=None, is_appliance=False):
         self.answers, self.now_s = SimpleQueue(), 0.0
-        self.orders, self.sound = [], SimulatedSound()
+        self.orders, self.other_commands, self.sound = [], [], SimulatedSound()
         opener = Opener(Geometry(), by_halves=settings.screen_turns == "half")
-        self.librarian = PieceLoader(library or path.parent, opener, self.answers.put)
-        self.scribe = TakeWriter(library, self.answers.put) if records else None
-        self.stand = Stand(settings, self.librarian, self, self.scribe)
+        self.loader = PieceLoader(library or path.parent, opener, self.answers.put)
+        self.stand = Stand(settings, memory, is_appliance=is_appliance)
+        self.state = self.stand.state
+        self._executors = {
+            ListenCommand: Listener(settings.audio_channel).obey,
+            LoadCommand: self.loader.obey,
+            Order: self._order,
+            SearchInputs | Remember | ShutDown: self.other_commands.append,
+        }
+        if memory:
+            self.take_writer = TakeWriter(library, self.answers.put)
+            self._executors[TakeCommand] = self.take_writer.obey
         if path:
             self.send(opener.open(PieceRequest(path)))
 
@@ -40,7 +53,10 @@ class Player:
     def beats(self):
         return [order.bpm or None for order in self.orders if isinstance(order, Metronome)]
 
-    def order(self, order):
+    def last(self, kind):
+        return [command for command in self.other_commands if isinstance(command, kind)][-1]
+
+    def _order(self, order):
         self.orders.append(order)
         self.sound.obey(order, self.now_s)
 
@@ -51,7 +67,7 @@ class Player:
     def send(self, event, after_s=0.03):
         self.now_s += after_s
         self.sound.run(self.now_s)
-        self.stand.handle(self.now_s, event)
+        deliver(self.stand, self.now_s, event, self._executors)
 
     def press(self, *names):
         self.wait(0.5)
@@ -68,11 +84,11 @@ class Player:
 
     def use_menu(self, *labels):
         self.press(FORWARD, BACK)
-        self.wait_for_librarian()
+        self.wait_for_loader()
         for label in labels:
             self.choose(label)
 
-    def wait_for_librarian(self):
+    def wait_for_loader(self):
         self.send(self.answers.get(timeout=60))
 
     def play(self, channels):
@@ -83,8 +99,8 @@ class Player:
 class RecordedPlayer(Player):
     """At a stand that keeps takes."""
 
-    def __init__(self, path, settings, library):
-        super().__init__(path, settings, library, records=True)
+    def __init__(self, path, settings, library, *, is_appliance=False):
+        super().__init__(path, settings, library, memory=Memory(settings), is_appliance=is_appliance)
         self.library, self._translator = library, MidiTranslator()
         self.settle()
 
@@ -94,13 +110,14 @@ class RecordedPlayer(Player):
         return sorted(find_takes(self.library), key=lambda take: take.facts.number)
 
     def close(self):
-        self.scribe.close()
-        self.librarian.close()
+        self.take_writer.close()
+        self.loader.close()
 
     def settle(self):
         """Until the disk has done all that was asked, and the stand has heard of it."""
+        self.send(Tick(), after_s=0)
         while True:
-            for worker in (self.scribe, self.librarian):
+            for worker in (self.take_writer, self.loader):
                 worker.then((done := threading.Event()).set)
                 assert done.wait(60)
             if self.answers.empty():
@@ -108,12 +125,12 @@ class RecordedPlayer(Player):
             while not self.answers.empty():
                 self.send(self.answers.get(), after_s=0)
 
-    def wait_for_librarian(self):
+    def wait_for_loader(self):
         self.settle()
 
     def read_shelf(self):
-        self.librarian.read_shelf()
-        wait_until(lambda: self.settle() or self.stand.shelf, "the list of pieces")
+        self.loader.read_shelf()
+        wait_until(lambda: self.settle() or self.state.shelf, "the list of pieces")
 
     def play_midi(self, song):
         """A `mido.MidiFile`."""

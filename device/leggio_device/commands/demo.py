@@ -18,12 +18,14 @@ from leggio.library.shelf import bundled_scores
 from leggio_device.commands.options import settings_option, size_option
 from leggio_device.config.settings import load_settings
 from leggio_device.inputs.recording import PacedInput, recorded_events
+from leggio_device.messages.commands import ListenCommand
 from leggio_device.pieces.open_piece import PieceRequest
-from leggio_device.runtime.firmware import EventQueue, run_loop
 from leggio_device.runtime.launch import Launch, headless_geometry, open_screen, run_stand
+from leggio_device.runtime.loop import EventQueue, run_loop
 from leggio_device.runtime.reports import Reporter
 from leggio_device.stand.stand import Stand
 from leggio_device.system.native_messages import hiding_native_messages
+from leggio_device.workers.listener import Listener
 from leggio_device.workers.piece_loader import Opener
 from leggio_display.layout.geometry import Geometry
 from leggio_display.view import View
@@ -65,9 +67,8 @@ def demo(headless: bool, screenshot: Path | None, size: tuple[int, int] | None, 
         with _sounding(recording):
             run_stand(Launch(settings, queue, [PacedInput(events, queue.stop)], screen, observe), PieceRequest(score))
     else:
-        for time_s, view in run_loop(
-            Stand(settings), chain([(0.0, Opener(geometry).open(PieceRequest(score)))], events)
-        ):
+        events = chain([(0.0, Opener(geometry).open(PieceRequest(score)))], events)
+        for time_s, view in run_loop(Stand(settings), events, {ListenCommand: Listener().obey}):
             observe(time_s, view)
     if screenshot:
         _save_picture(pictured, geometry, screenshot)

@@ -147,7 +147,7 @@ def _outputs(devices: list[AudioDevice], route: OutputRoute, *, follows_music: b
 def _play_tone(route: OutputRoute) -> str:
     reports: SimpleQueue[SoundReport] = SimpleQueue()
     with closing(SoundProcess(Outputs(route), reports.put)) as sound:
-        sound.order(TEST_TONE)
+        sound.obey(TEST_TONE)
         try:
             report = reports.get(timeout=_OPENING_LIMIT_S)
         except Empty:

@@ -14,14 +14,15 @@ from leggio.score.pages import paginate
 from leggio.score.parts import PartChoice, choose_part
 from leggio.score.sheet import Chart
 from leggio_device.commands.options import channel_option, jsonl_option, method_option, part_option, size_option
-from leggio_device.config.settings import Settings
+from leggio_device.config.settings import A4_RANGE_HZ, Settings
 from leggio_device.inputs.recording import recorded_events
+from leggio_device.messages.commands import ListenCommand
 from leggio_device.messages.events import PieceOpened
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
-from leggio_device.runtime.firmware import run_loop
+from leggio_device.runtime.loop import run_loop
 from leggio_device.runtime.reports import Reporter
-from leggio_device.stand.modes.tuner import A4_RANGE_HZ
 from leggio_device.stand.stand import Stand
+from leggio_device.workers.listener import Listener
 from leggio_display.layout.geometry import Geometry
 from leggio_display.view import Piece, lay_out
 
@@ -61,20 +62,21 @@ def follow(
     warnings: list[str] = []
     # A block for each of the listener's frames, so that every line is dated when it was decided.
     events = recorded_events(recording, warnings, channel, frames.HOP_S if chosen.by_chords else pitch.HOP_S)
-    piece = _piece(score, chosen, Geometry(*size) if size else Geometry())
-    reading = OpenPiece(piece, PieceRequest(score_path), method)
-    if not reading.follower.can_listen:
+    piece = OpenPiece(_lay_out(score, chosen, Geometry(*size) if size else Geometry()), PieceRequest(score_path))
+    if not piece.can_listen:
         raise BadFileError(score_path, f"the part {chosen.name} has no pitches to follow", "Choose another with --part")
     report_warnings(score_path, score.warnings)
     # No pedal is bound: a pianist's pedals in a recording are not page turns.
-    stand = Stand(Settings(audio_channel=channel, audio_a4_hz=a4_hz, bindings={}))
+    stand = Stand(Settings(audio_a4_hz=a4_hz, bindings={}))
     report = Reporter(as_json=jsonl)
-    for time_s, view in run_loop(stand, chain([(0.0, PieceOpened(reading))], events)):
+    for time_s, view in run_loop(
+        stand, chain([(0.0, PieceOpened(piece))], events), {ListenCommand: Listener(channel, method).obey}
+    ):
         report(time_s, view)
     report_warnings(recording, warnings)
 
 
-def _piece(score: Score, part: PartChoice, geometry: Geometry) -> Piece:
+def _lay_out(score: Score, part: PartChoice, geometry: Geometry) -> Piece:
     if isinstance(score.sheet, Chart) and any(line.starts_page for line in score.sheet.lines):
         return Piece(score, part, paginate(score))
     return lay_out(score, geometry, part, with_pictures=False)

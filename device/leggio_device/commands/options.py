@@ -6,7 +6,7 @@ from typing import TypeVar
 import click
 
 from leggio.cli import ANY_PATH
-from leggio.follow.follower import METHODS
+from leggio.follow.score_follower import METHODS
 from leggio_device.config.settings import parse_size
 
 _Command = TypeVar("_Command", bound=Callable[..., None])

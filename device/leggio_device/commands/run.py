@@ -30,8 +30,8 @@ from leggio_device.inputs.terminal import TerminalInput
 from leggio_device.inputs.terminal_keys import find_terminal
 from leggio_device.messages.events import Event, Input, Notice, Switch
 from leggio_device.pieces.open_piece import PieceRequest
-from leggio_device.runtime.firmware import EventQueue
 from leggio_device.runtime.launch import Launch, make_screen, open_screen, run_stand
+from leggio_device.runtime.loop import EventQueue
 from leggio_device.runtime.reports import Reporter
 from leggio_device.runtime.screen_keeper import ScreenKeeper
 from leggio_device.system.console import Console

@@ -2,11 +2,9 @@
 
 import json
 import logging
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from leggio import __version__
 from leggio.base.atomic import make_folder, write_atomically
@@ -16,9 +14,6 @@ from leggio.library.shelf import bundled_scores
 from leggio.score.order import Step
 from leggio_device.config.settings import Settings
 from leggio_device.pieces.open_piece import PieceRequest
-
-if TYPE_CHECKING:
-    from leggio_device.stand.stand import Stand
 
 _log = logging.getLogger(__name__)
 VERSION = 1
@@ -99,34 +94,3 @@ class MemoryFile:
         )
         place = None if step is None else Step(abs(int(step)))
         return PieceRequest(path, part and str(part), step=place, bar=bar and int(bar), page=int(page))
-
-
-class Rememberer:
-    """Call it after every event. It saves at a turn or a choice, not at each note, to spare the memory card."""
-
-    def __init__(self, stand: "Stand", file: MemoryFile, later: Callable[[Callable[[], None]], None]) -> None:
-        self._stand, self._file, self._memory, self._later = stand, file, file.memory, later
-        self._saved_for = self._gist()
-        later(partial(file.save, self._memory))  # the version may be new
-
-    def __call__(self) -> None:
-        if (gist := self._gist()) == self._saved_for:
-            return
-        self._saved_for, stand, memory = gist, self._stand, self._memory
-        theme, request = "dark" if stand.is_dark else "light", memory.request
-        if reading := stand.reading:
-            request = replace(reading.as_it_stands, page=reading.follower.position.page)
-            request = replace(request, step=None) if request.loop else request
-        self._memory = Memory(
-            replace(memory.settings, screen_theme=theme, screen_text_scale=stand.scale, audio_a4_hz=stand.a4_hz),
-            stand.review.recorder.is_on if stand.review and stand.review.may_record else memory.is_recording_on,
-            request,
-            *stand.routing.choices_by_foot,
-        )
-        self._later(partial(self._file.save, self._memory))
-
-    def _gist(self) -> object:
-        stand, reading = self._stand, self._stand.reading
-        place = reading and (reading, reading.follower.position.page, reading.follower.position.is_half_turned)
-        is_recording_on = stand.review and stand.review.recorder.is_on
-        return place, stand.is_dark, stand.a4_hz, is_recording_on, stand.routing.choices_by_foot

@@ -11,11 +11,11 @@ from leggio.base.errors import BadFileError
 from leggio.base.files import parse_toml, read_text
 from leggio.expression.shaping import Loudness
 from leggio.library.places import default_library, default_settings_path, named_in
-from leggio_device.stand.modes.tuner import A4_RANGE_HZ
-from leggio_device.stand.pedals import DEFAULT_BINDINGS, Action
+from leggio_device.config.bindings import DEFAULT_BINDINGS, Action
 from leggio_display.layout.geometry import ROTATIONS
 
 VERSION = 1
+A4_RANGE_HZ = range(415, 446)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol, TypeAlias
 
+from leggio.audio.pitch import PitchFrame
 from leggio.base.arrays import Samples
+from leggio.follow.sequence import Estimate, EventSequence
 from leggio.library.shelf import ShelvedPiece
 from leggio.library.takes import Take
 from leggio_device.messages.orders import SoundReport
@@ -21,6 +23,27 @@ class AudioBlock:
     sample_rate_hz: float
     follows_gap: bool = False
     device: str = ""  # its name; a recording has none
+
+
+@dataclass(frozen=True, slots=True)
+class AudioHeard:
+    """What the listener found in a block. It comes when there is music, or something has changed."""
+
+    device: str
+    end_s: float
+    levels: tuple[float, ...]
+    advice: str
+    activity_epoch: int | None
+    has_begun: bool  # someone is playing
+    goes_on: bool  # less is asked of music that has begun
+    pitch_frames: tuple[PitchFrame, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class PlaceHeard:
+    sequence: EventSequence
+    move_count: int  # as it was when the sound came
+    estimates: list[Estimate]
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,6 +82,10 @@ class Connection:
     sample_rate_hz: float = 0.0
     is_deliberate: bool = False  # it was closed because another was chosen
 
+    @property
+    def is_audio(self) -> bool:
+        return self.kind == "Audio"
+
 
 @dataclass(frozen=True, slots=True)
 class DevicesListed:
@@ -95,7 +122,7 @@ class Notice:
 
 @dataclass(frozen=True, slots=True)
 class PieceOpened:
-    reading: OpenPiece
+    piece: OpenPiece
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,9 +143,9 @@ class ShelfRead:
 
 
 @dataclass(frozen=True, slots=True)
-class ProgrammeReady:
-    reading: OpenPiece
-    programme: PlaybackPlan | None
+class PlaybackPlanReady:
+    piece: OpenPiece
+    plan: PlaybackPlan | None
     faults: tuple[str, ...]
 
 
@@ -154,14 +181,21 @@ class ReplayReady:
 
 
 @dataclass(frozen=True, slots=True)
+class Stopping:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
 class Tick:
     pass
 
 
-_Sensed: TypeAlias = AudioBlock | MidiMessage | KeyStruck | Switch | Touched | Connection | Tick
-_Read: TypeAlias = PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | ProgrammeReady
+Sound: TypeAlias = AudioBlock | AudioHeard | PlaceHeard | MidiMessage | KeyStruck | Connection
+PieceNews: TypeAlias = PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | PlaybackPlanReady
 TakeNews: TypeAlias = TakeFiled | LastTake | RecordingFailed | RoomChanged | ReplayReady
-Event: TypeAlias = _Sensed | _Read | TakeNews | DevicesListed | Finding | Notice | SoundReport
+Event: TypeAlias = (
+    Sound | Switch | Touched | Tick | Stopping | PieceNews | TakeNews | DevicesListed | Finding | Notice | SoundReport
+)
 Timed: TypeAlias = tuple[float, Event]
 Post: TypeAlias = Callable[[Event], None]
 """Stamps an event and queues it. Any thread may call it, and it never blocks."""

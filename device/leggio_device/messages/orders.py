@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple, Protocol, TypeAlias
+from typing import TypeAlias
 
 from leggio.expression.shaping import Loudness, Plan
 from leggio.performance.note_sequence import NoteSequence
+from leggio_device.pieces.sounds import Clip, Loop
 
 CUE_NOTE_S = 0.07
 play_numbers = count(1)
@@ -29,19 +30,6 @@ class Outputs:
     midi_port: str = ""  # if named, it plays in place of the synthesiser
     midi_api: str = "auto"
     loudness: Loudness = Loudness.AUTO
-
-
-class Loop(NamedTuple):
-    from_s: float
-    to_s: float
-    pause_s: float  # before it comes round
-
-
-class Clip(NamedTuple):
-    """A recording that sounds beside a source, from the same second."""
-
-    path: Path
-    gain: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,8 +104,3 @@ class OutputOpened:
 
 Order: TypeAlias = Load | Play | Stop | Cue | SineTone | Metronome | OutputRoute
 SoundReport: TypeAlias = Reached | Ended | Fault | OutputOpened
-
-
-class Sounder(Protocol):
-    def order(self, order: Order) -> None:
-        """It never blocks. Reports come back as events."""

@@ -18,8 +18,7 @@ from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at
 from leggio.score.bar_names import felt_beat
 from leggio.score.model import Score
 from leggio.score.unrolled import SAME_QUARTER
-from leggio_device.messages.orders import Loop
-from leggio_device.sound.sequencer import CLICK_PITCH
+from leggio_device.pieces.sounds import CLICK_PITCH, Loop
 
 CLICKS = -2  # the part that keeps time for a muted player who has no accompaniment
 _CLICK_S = 0.02
@@ -63,7 +62,7 @@ class PlaybackPlan:
         return felt_beat(self.phrasing.score.bars[self.phrasing.unrolled.bar_at(played_quarter).bar].time)
 
 
-def make_programme(score: Score, part: int, path: Path, library: Path) -> tuple[PlaybackPlan, list[str]]:
+def make_playback_plan(score: Score, part: int, path: Path, library: Path) -> tuple[PlaybackPlan, list[str]]:
     """A fault in the markings, the interpretation or its performance costs only that, and is returned."""
     layers, faults = layers_of(path, library), []
     file, markings, history = InterpretationFile(layers), PUBLISHED, History(Interpretation(proposes=True))

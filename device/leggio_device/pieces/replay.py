@@ -12,8 +12,8 @@ from leggio.library.takes import AUDIO_NAME, Take
 from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time, split_curves
 from leggio.performance.polyline import Polyline
 from leggio.score.parts import choose_part
-from leggio_device.messages.orders import Clip
 from leggio_device.pieces.open_piece import OpenPiece
+from leggio_device.pieces.sounds import Clip
 
 _OPENING_S = 6.0
 STRENGTHS = (0.0, 0.25, 0.5, 0.75, 1.0)
@@ -38,21 +38,21 @@ class Replay:
         return self.path[max(passed - 1, 0)] if self.path else None
 
 
-def make_replay(take: Take, reading: OpenPiece | None, *, is_grooved: bool) -> Replay:
-    is_on_stand = bool(reading and reading.edition and take.score and reading.edition.is_kept_as(take.score))
+def make_replay(take: Take, piece: OpenPiece | None, *, is_grooved: bool) -> Replay:
+    is_on_stand = bool(piece and piece.edition and take.score and piece.edition.is_kept_as(take.score))
     gain = min(_PEAK / max(take.facts.audio_peak, 1e-6), _MOST_GAIN)
     clip = Clip(take.audio, gain) if take.audio else None
-    sources = _with_band(take, reading if is_on_stand else None) if is_grooved else (_as_played(take.keys),)
+    sources = _with_band(take, piece if is_on_stand else None) if is_grooved else (_as_played(take.keys),)
     firsts_s = [tone.start_s for tone in sources[-1].tones[:1]] + ([_first_sound_s(take)] if clip else [])
     return Replay(take, sources, clip, max(min(firsts_s) - _LEAD_IN_S, 0.0), read_path(take) if is_on_stand else [])
 
 
-def _with_band(take: Take, reading: OpenPiece | None) -> tuple[NoteSequence, ...]:
+def _with_band(take: Take, piece: OpenPiece | None) -> tuple[NoteSequence, ...]:
     from leggio.groove.accompanying import accompany  # noqa: PLC0415 - it would delay the first page
 
     if not take.score:
         raise LeggioError("The last take was played with no piece open, so it has no accompaniment.")
-    score = reading.piece.score if reading else load_score(take.score)
+    score = piece.score if piece else load_score(take.score)
     part = choose_part(score, take.facts.part or None)
     accompaniment = accompany(score, part.index, take.folder, by_chords=part.by_chords)
     return tuple(map(accompaniment.source, STRENGTHS))

@@ -1,14 +1,14 @@
-"""The loop that owns the stand, and the threads around it."""
+"""The threads around the loop: the inputs, the screen and the watchdog."""
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
-from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING
 
-from leggio_device.messages.events import Event, Input, Post, Switch, Tick, Timed, Touched
+from leggio_device.messages.events import Input, Switch, Touched
+from leggio_device.runtime.loop import TICK_S, EventQueue, Executors, run_loop
 from leggio_device.runtime.screen_keeper import ScreenKeeper
 from leggio_device.stand.stand import Stand
 from leggio_device.system.systemd import Watchdog
@@ -17,52 +17,27 @@ from leggio_display.view import View
 if TYPE_CHECKING:
     from leggio_display.screen.screen import Screen
 
-_TICK_S = 0.1
 _SCREEN_POLL_S = 0.008
 _METERS_SHARE = 0.1  # of the time, at most, goes to redrawing what only shows a level
 _LONGEST_DRAWING_S = 5.0  # a screen that has hung starves the watchdog too
-
-
-def run_loop(stand: Stand, events: Iterable[Timed]) -> Iterator[tuple[float, View]]:
-    """The main loop, whether the events come from hardware or from a file."""
-    for time_s, event in events:
-        stand.handle(time_s, event)
-        yield time_s, stand.view
-
-
-class EventQueue:
-    def __init__(self, clock: Callable[[], float] = time.perf_counter, watch: Post | None = None) -> None:
-        self._clock, self._start_s, self._watch = clock, clock(), watch
-        self._queue: SimpleQueue[Timed | None] = SimpleQueue()
-
-    def post(self, event: Event) -> None:
-        self._queue.put((self._clock() - self._start_s, event))
-
-    def stop(self) -> None:
-        """Safe to call from a signal handler."""
-        self._queue.put(None)
-
-    def __iter__(self) -> Iterator[Timed]:
-        while True:
-            try:
-                timed = self._queue.get(timeout=_TICK_S)
-            except Empty:
-                timed = self._clock() - self._start_s, Tick()
-            if timed is None:
-                return
-            if self._watch:
-                self._watch(timed[1])
-            yield timed
 
 
 class Firmware:
     """Runs the loop on a thread of its own. The screen stays on the main thread, where SDL needs it."""
 
     def __init__(
-        self, stand: Stand, queue: EventQueue, observers: Sequence[Callable[[float, View], None]], *, heeds_keys: bool
+        self,
+        stand: Stand,
+        queue: EventQueue,
+        executors: Executors,
+        observe: Callable[[float, View], None],
+        *,
+        heeds_keys: bool,
+        is_stuck: Callable[[], bool] = lambda: False,
     ) -> None:
         """`heeds_keys` is False where the keyboards are read directly, so that the screen's keys would count twice."""
-        self._stand, self._queue, self._observers, self._heeds_keys = stand, queue, observers, heeds_keys
+        self._stand, self._queue, self._executors, self._observe = stand, queue, executors, observe
+        self._heeds_keys, self._is_stuck = heeds_keys, is_stuck
         self._watchdog, self._served_s = Watchdog(), time.monotonic()
         self._view = stand.view
         self._changed = threading.Event()
@@ -92,7 +67,7 @@ class Firmware:
                 if self._screen:
                     self._serve(self._screen)
                 else:
-                    loop.join(_TICK_S)
+                    loop.join(TICK_S)
         if self._failure:
             raise self._failure
 
@@ -102,13 +77,12 @@ class Firmware:
 
     def _loop(self) -> None:
         try:
-            for time_s, view in run_loop(self._stand, self._queue):
+            for time_s, view in run_loop(self._stand, self._queue, self._executors):
                 if view != self._view:
                     self._view = view
                     self._changed.set()
-                for observe in self._observers:
-                    observe(time_s, view)
-                if time.monotonic() - self._served_s < _LONGEST_DRAWING_S:
+                self._observe(time_s, view)
+                if time.monotonic() - self._served_s < _LONGEST_DRAWING_S and not self._is_stuck():
                     self._watchdog.feed(time_s)
         except Exception as error:  # noqa: BLE001 - raised again on the main thread
             self._failure = error

@@ -10,15 +10,18 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from leggio.base.errors import LeggioError
-from leggio_device.config.memory import MemoryFile, Rememberer
+from leggio_device.config.memory import MemoryFile
 from leggio_device.config.settings import Settings
-from leggio_device.messages.events import Finding, Hardware, Input, Notice
-from leggio_device.messages.orders import OutputRoute, Outputs
+from leggio_device.messages.commands import ListenCommand, LoadCommand, Remember, SearchInputs, ShutDown, TakeCommand
+from leggio_device.messages.events import Finding, Hardware, Input, Stopping, Tick
+from leggio_device.messages.orders import Order, OutputRoute, Outputs
 from leggio_device.pieces.open_piece import PieceRequest
-from leggio_device.runtime.firmware import EventQueue, Firmware
+from leggio_device.runtime.firmware import Firmware
+from leggio_device.runtime.loop import EventQueue, Executors, deliver
 from leggio_device.runtime.screen_keeper import ScreenKeeper
 from leggio_device.sound.client import SoundProcess
 from leggio_device.stand.stand import Stand
+from leggio_device.workers.listener import Listener, ListeningThread
 from leggio_device.workers.piece_loader import Opener, PieceLoader
 from leggio_device.workers.take_writer import TakeWriter
 from leggio_display.layout.geometry import Geometry, turned_size
@@ -28,7 +31,7 @@ if TYPE_CHECKING:
     from leggio_display.screen.screen import Screen
 
 _log = logging.getLogger(__name__)
-_DRAWING_S = 0.15
+_DRAWING_S = 0.15  # that a new page is given to show, before other work begins
 _FAREWELL_S = 1.0
 
 
@@ -72,7 +75,7 @@ class Launch:
     memory_file: MemoryFile | None = None  # without one, it keeps neither its place nor any take
     is_appliance: bool = False
     screen_keeper: ScreenKeeper | None = None
-    search_inputs: Callable[[str], None] | None = None
+    search_inputs: Callable[[str], None] = lambda _: None
 
 
 def run_stand(launch: Launch, request: PieceRequest | None) -> bool:
@@ -80,36 +83,39 @@ def run_stand(launch: Launch, request: PieceRequest | None) -> bool:
     settings, queue, screen = launch.settings, launch.queue, launch.screen
     memory = launch.memory_file.memory if launch.memory_file else None
     geometry = screen.geometry if screen else headless_geometry(settings)
-    opener = Opener(geometry, launch.method, by_halves=settings.screen_turns == "half", prepare=_after_drawing)
+    opener = Opener(geometry, by_halves=settings.screen_turns == "half")
     opened = opener.open(request) if request else None
     has_cues = not screen if settings.player_cues is None else settings.player_cues
-    asked_to_shut_down, observers = threading.Event(), [launch.observe]
+    stand = Stand(replace(settings, player_cues=has_cues), memory, is_appliance=launch.is_appliance)
+    asked_to_shut_down = threading.Event()
     with ExitStack() as stack:
-        librarian = stack.enter_context(closing(PieceLoader(settings.library, opener, queue.post)))
+        loader = stack.enter_context(closing(PieceLoader(settings.library, opener, queue.post)))
         sound = stack.enter_context(closing(SoundProcess(_outputs(settings), queue.post)))
-        scribe = stack.enter_context(closing(TakeWriter(settings.library, queue.post))) if memory else None
-        stand = Stand(replace(settings, player_cues=has_cues), librarian, sound, scribe)
-        stand.routing.search_inputs = launch.search_inputs
+        listener = Listener(settings.audio_channel, launch.method)
+        listening = stack.enter_context(closing(ListeningThread(listener, queue.post, _DRAWING_S)))
+        executors: Executors = {
+            ListenCommand: listening.obey,
+            LoadCommand: loader.obey,
+            Order: sound.obey,
+            SearchInputs: lambda command: launch.search_inputs(command.choice),
+            ShutDown: lambda _: _shut_down(asked_to_shut_down, queue),
+        }
+        if memory_file := launch.memory_file:
+            executors[TakeCommand] = stack.enter_context(closing(TakeWriter(settings.library, queue.post))).obey
+            executors[Remember] = lambda command: loader.then(partial(memory_file.save, command.memory))
+            stack.callback(deliver, stand, 0.0, Stopping(), executors)
         if screen:
-            stand.checkup.note(Finding(Hardware.SCREEN, True, screen.description))
-        if launch.memory_file and memory and stand.review:
-            stand.routing.recall(memory.input_choice, memory.output_choice)
-            stand.review.recorder.is_on &= memory.is_recording_on
-            stack.callback(stand.review.recorder.close)
-            remember = Rememberer(stand, launch.memory_file, librarian.then)
-            observers.append(lambda *_: remember())
-        if launch.is_appliance:
-            stand.shut_down = partial(_shut_down, asked_to_shut_down, queue)
-        if opened:
-            stand.handle(0.0, opened)
-            launch.observe(0.0, stand.view)
-        elif memory and memory.request:
-            librarian.return_to(memory.request)
-        is_opening = opened or (memory and memory.request)
-        librarian.then(partial(_after_drawing, librarian.read_shelf) if is_opening else librarian.read_shelf)
+            queue.post(Finding(Hardware.SCREEN, True, screen.description))
+        deliver(stand, 0.0, opened or Tick(), executors)
+        launch.observe(0.0, stand.view)
+        returning_to = memory.request if memory and not opened else None
+        if returning_to:
+            loader.return_to(returning_to)
+        loader.then(partial(_after, _DRAWING_S if opened or returning_to else 0.0, loader.read_shelf))
         for stopping in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stopping, lambda *_: queue.stop())
-        firmware = Firmware(stand, queue, observers, heeds_keys=not launch.is_appliance)
+        heeds_keys = not launch.is_appliance
+        firmware = Firmware(stand, queue, executors, launch.observe, heeds_keys=heeds_keys, is_stuck=listening.is_stuck)
         firmware.run(launch.inputs, screen, launch.screen_keeper)
     return asked_to_shut_down.is_set()
 
@@ -126,13 +132,7 @@ def _outputs(settings: Settings) -> Outputs:
 
 def _shut_down(asked: threading.Event, queue: EventQueue) -> None:
     asked.set()
-    queue.post(Notice("Shutting down. Switch off when the green light has stopped."))
     _after(_FAREWELL_S, queue.stop)
-
-
-def _after_drawing(job: Callable[[], None]) -> None:
-    """Run a job on its own thread, once the page that was just asked for has had time to show."""
-    _after(_DRAWING_S, job)
 
 
 def _after(delay_s: float, job: Callable[[], None]) -> None:

@@ -48,11 +48,11 @@ class SoundProcess:
         self._thread = threading.Thread(target=self._work, name="sound", daemon=True)
         self._thread.start()
 
-    def order(self, order: Order | None) -> None:
+    def obey(self, order: Order | None) -> None:
         self._inbox.put(order)
 
     def close(self) -> None:
-        self.order(None)
+        self.obey(None)
         self._thread.join(2 * _LEAVING_LIMIT_S)
 
     def _work(self) -> None:

@@ -11,7 +11,7 @@ import soxr
 from leggio.audio.sound_files import open_sound_file
 from leggio.base.arrays import Samples
 from leggio.base.errors import BadFileError
-from leggio_device.messages.orders import Clip
+from leggio_device.pieces.sounds import Clip
 
 _READ_S = 0.25
 _READS_AHEAD = 8

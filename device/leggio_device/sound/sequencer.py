@@ -13,8 +13,8 @@ from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, P
 from leggio.expression.shaping import Loudness, Plan, Shaping
 from leggio.performance.note_sequence import NoteSequence, Tone
 from leggio_device.messages.orders import Play
+from leggio_device.pieces.sounds import CLICK_PITCH
 
-CLICK_PITCH = 77  # a wood block
 _CURVE_PERIOD_S = 0.01
 _GLIDE_STEPS = 8  # in each period, so that a new marking arrives within a tenth of a second and does not click
 _LONGEST_STALL_S = 0.25

@@ -11,7 +11,7 @@ import pickle
 import signal
 import sys
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 from leggio.base.errors import LeggioError
 from leggio.base.midi_numbers import NOTE_OFF, NOTE_ON
@@ -109,7 +109,8 @@ class Server:
             self._sequencer = Sequencer(source, self._outputs.loudness, output.send)
             gc.freeze()  # so that no collection walks the piece while it plays
         if clip and not self._playing:
-            with suppress(*[LeggioError] * isinstance(output, MidiOutput)):  # a piano can do without the loudspeaker
+            # A piano can do without the loudspeaker.
+            with suppress(LeggioError) if isinstance(output, MidiOutput) else nullcontext():
                 self._open_speaker().play_clip(clip, max(order.from_s - EARLY_S, 0.0))
         self._sequencer.play(order, time.perf_counter())
 

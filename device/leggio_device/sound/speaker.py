@@ -13,7 +13,8 @@ from leggio.base.errors import LeggioError
 from leggio.base.midi_numbers import PROGRAM
 from leggio.performance.note_sequence import NoteSequence
 from leggio.playback.synth import Synth, find_soundfont
-from leggio_device.messages.orders import CUE_NOTE_S, Clip, Cue, Metronome, OutputRoute, SineTone
+from leggio_device.messages.orders import CUE_NOTE_S, Cue, Metronome, OutputRoute, SineTone
+from leggio_device.pieces.sounds import Clip
 from leggio_device.sound.clip import ClipPlayer
 from leggio_device.sound.ticks import Ticks
 from leggio_device.system.audio_devices import is_on_same_card, list_devices, load_portaudio, outputs_to_try

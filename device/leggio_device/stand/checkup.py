@@ -1,21 +1,19 @@
-"""The check that the stand shows on its own screen, for a builder who has no keyboard."""
+"""What is known of each part of the hardware, as the rows of the check."""
 
 from leggio.base.errors import LeggioError
+from leggio_device.config.bindings import Action
 from leggio_device.messages.events import Finding, Hardware
-from leggio_device.stand.pedals import Action
+from leggio_device.stand.input_monitor import InputMonitor
 from leggio_device.stand.routing import Routing
 from leggio_device.system.audio_devices import label_of
-from leggio_display.view import CheckRow, CheckView
-
-_HINT = "forward: play a tone     both: done"
-_UNASKED_HINT = "Press any pedal for the list of pieces."
+from leggio_display.view import CheckRow
 
 
 class Checkup:
-    def __init__(self, routing: Routing) -> None:
-        self._routing = routing
+    def __init__(self, routing: Routing, monitor: InputMonitor) -> None:
+        self._routing, self._monitor = routing, monitor
         self._findings: dict[Hardware, Finding] = {}
-        self._last_press = "Nothing has been pressed yet."
+        self.last_press = "Nothing has been pressed yet."
 
     @property
     def name_and_address(self) -> str:
@@ -25,28 +23,27 @@ class Checkup:
         self._findings[finding.part] = finding
 
     def note_press(self, switch_name: str, action: Action | None) -> None:
-        self._last_press = f"Last pressed: {switch_name}, which is {action or 'not bound'}."
+        self.last_press = f"Last pressed: {switch_name}, which is {action or 'not bound'}."
 
-    def view(self, levels: tuple[float, ...], *, is_unasked: bool) -> CheckView:
-        """`levels` are those of the input that is listened to."""
+    def rows(self) -> tuple[CheckRow, ...]:
         rows = []
         for part in Hardware:
             if part is Hardware.AUDIO:
-                rows += self._input_rows(levels)
+                rows += self._input_rows()
             elif part is Hardware.OUTPUT:
                 rows.append(self._output_row())
             elif finding := self._findings.get(part):
                 rows.append(CheckRow(part, finding.is_ok, finding.text))
-        return CheckView(tuple(rows), self._last_press, _UNASKED_HINT if is_unasked else _HINT)
+        return tuple(rows)
 
-    def _input_rows(self, levels: tuple[float, ...]) -> list[CheckRow]:
+    def _input_rows(self) -> list[CheckRow]:
         selector, rows = self._routing.selector, []
-        for name in selector.names:
+        for name in selector.backlogs:
             is_current = name == selector.current
             text = f"{label_of(name)}, {'listening' if is_current else 'waiting for music'}"
             if loopbacks := sorted(self._routing.loopback_channels(name)):
                 text += f", without the loopback on {', '.join(map(str, loopbacks))}"
-            rows.append(CheckRow(Hardware.AUDIO, True, text, levels if is_current else selector.levels_of(name)))
+            rows.append(CheckRow(Hardware.AUDIO, True, text, self._monitor.levels_by_device.get(name, ())))
         finding = self._findings.get(Hardware.AUDIO)
         if finding and not finding.is_ok:
             rows.append(CheckRow(Hardware.AUDIO, False, finding.text))

@@ -2,7 +2,8 @@
 
 import logging
 
-from leggio_device.messages.orders import CUE_NOTE_S, Cue, Order, SineTone, Sounder
+from leggio_device.messages.orders import CUE_NOTE_S, Cue, SineTone
+from leggio_device.stand.outbox import Outbox
 
 _log = logging.getLogger(__name__)
 _NOTICE_S = 3.0
@@ -12,23 +13,26 @@ _OPENING_S = 1.0  # of an output that was just chosen
 
 
 class Feedback:
-    def __init__(self, sounder: Sounder | None, *, has_cues: bool) -> None:
-        self.now_s = 0.0
-        self._sounder, self._has_cues = sounder, has_cues
+    def __init__(self, outbox: Outbox, *, has_cues: bool) -> None:
+        self._outbox, self._has_cues = outbox, has_cues
         self._notice, self._notice_ends_s, self._cue_ends_s = "", 0.0, 0.0
+        self._topic: object = None
 
     @property
     def notice(self) -> str:
-        return self._notice if self.now_s < self._notice_ends_s else ""
+        return self._notice if self._outbox.now_s < self._notice_ends_s else ""
 
     @property
     def is_sounding(self) -> bool:
         """Whether a microphone may be hearing a cue or a tone."""
-        return self.now_s < self._cue_ends_s
+        return self._outbox.now_s < self._cue_ends_s
 
-    def say(self, text: str, cue: Cue | None = None) -> None:
-        self._notice = text
-        self._notice_ends_s = self.now_s + max(_NOTICE_S, len(text) / _NOTICE_CHARACTERS_PER_S)
+    def is_showing(self, topic: object) -> bool:
+        return bool(self.notice) and topic == self._topic
+
+    def say(self, text: str, cue: Cue | None = None, topic: object = None) -> None:
+        self._notice, self._topic = text, topic
+        self._notice_ends_s = self._outbox.now_s + max(_NOTICE_S, len(text) / _NOTICE_CHARACTERS_PER_S)
         if cue:
             self.cue(cue)
 
@@ -38,14 +42,10 @@ class Feedback:
         self.say(text, cue)
 
     def cue(self, cue: Cue) -> None:
-        if self._has_cues and self._sounder:
-            self._cue_ends_s = self.now_s + len(cue.pitches) * CUE_NOTE_S + _ECHO_S
-            self.order(cue)
+        if self._has_cues:
+            self._cue_ends_s = self._outbox.now_s + len(cue.pitches) * CUE_NOTE_S + _ECHO_S
+            self._outbox.send(cue)
 
     def play(self, tone: SineTone) -> None:
-        self._cue_ends_s = self.now_s + _OPENING_S + tone.length_s + _ECHO_S
-        self.order(tone)
-
-    def order(self, order: Order) -> None:
-        if self._sounder:
-            self._sounder.order(order)
+        self._cue_ends_s = self._outbox.now_s + _OPENING_S + tone.length_s + _ECHO_S
+        self._outbox.send(tone)

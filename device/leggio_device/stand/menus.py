@@ -1,132 +1,157 @@
-"""What the menu offers."""
+"""What the menus offer."""
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
-from typing import TYPE_CHECKING
 
-from leggio.follow.follower import State
 from leggio.score.parts import part_choices
 from leggio.score.sheet import Notation, PageImages
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
-from leggio_device.stand.audio_menu import audio_choices
-from leggio_device.stand.modes.menu import Choice, Menu, make_menu
+from leggio_device.stand.controls import Controls
+from leggio_device.stand.hardware_menu import hardware_menu
+from leggio_device.stand.mode import Transport
+from leggio_device.stand.modes.menu import Choice, Menu, choice, make_menu, show
+from leggio_device.stand.modes.metronome import open_metronome, stop_metronome
 from leggio_device.stand.modes.player import PiecePlayer
-from leggio_device.stand.pedals import Action
-from leggio_device.stand.takes_menu import takes_menu
+from leggio_device.stand.modes.take_playback import TakePlayback
+from leggio_device.stand.modes.tuner import open_tuner
+from leggio_device.stand.take_controls import TakeControls
 
-if TYPE_CHECKING:
-    from leggio_device.stand.stand import Stand
-
-PIECES_TITLE = "Choose a piece"
 _SCALES = (0.7, 0.85, 1.0, 1.2, 1.45, 1.75)
+_REPEATABLE = (PiecePlayer.compare, PiecePlayer.slow_down, PiecePlayer.speed_up)  # the menu stays open after these
 
 
-def main_menu(stand: "Stand") -> Menu:
-    reading, takes = stand.reading, [Choice("Takes", partial(takes_menu, stand, stand.review))] if stand.review else []
-    choices = [] if reading else takes
-    if reading:
-        is_paused = reading.follower.position.state is State.PAUSED
-        choices += [
-            Choice("Undo the last turn", partial(_undo_turn, stand)),
-            *[Choice("Play", partial(stand.with_player, PiecePlayer.toggle))] * _can_play(stand, reading),
-            *takes,
-            Choice("Listen again" if is_paused else "Pause listening", reading.follower.toggle_pause),
-            *_place_choices(stand, reading),
-        ]
-    choices.append(Choice("Tuner", stand.open_tuner))
-    choices.append(
-        Choice("Stop the metronome", partial(stand.set_beat, None))
-        if stand.beat
-        else Choice("Metronome", stand.open_metronome)
-    )
-    choices.append(Choice("Choose a piece", partial(pieces_menu, stand)))
-    if reading and len(part_choices(reading.piece.score)) > 1:
-        choices.append(Choice("Choose a part", partial(_parts_menu, stand, reading)))
-    if reading and not isinstance(reading.piece.score.sheet, PageImages):
-        choices.append(Choice("Size", partial(_sizes_menu, stand, reading)))
-    choices.append(Choice("Light screen" if stand.is_dark else "Dark screen", stand.toggle_theme))
-    choices.append(Choice("Input, output and check", partial(_hardware_menu, stand)))
-    if stand.shut_down:
+def main_menu(state: Controls) -> Menu:
+    piece, choices = state.piece, []
+    if piece:
+        choices.append(choice("Undo the last turn", Controls.undo_turn))
+        if isinstance(piece.score.sheet, Notation) and not state.transport.is_playing:
+            choices.append(choice("Play", Controls.with_player, PiecePlayer.toggle))
+    if state.takes:
+        choices.append(choice("Takes", _takes_menu))
+    if piece:
         choices.append(
-            Choice("Shut down", partial(make_menu, "Shut down?", [Choice("Shut down now", stand.shut_down)]))
+            choice("Listen again" if piece.navigator.is_paused else "Pause listening", Controls.toggle_pause)
+        )
+        choices += _place_choices(piece)
+    choices.append(choice("Tuner", open_tuner))
+    is_ticking = bool(state.metronome.bpm)
+    choices.append(choice("Stop the metronome", stop_metronome) if is_ticking else choice("Metronome", open_metronome))
+    choices.append(choice("Choose a piece", pieces_menu))
+    if piece and len(part_choices(piece.score)) > 1:
+        choices.append(choice("Choose a part", _parts_menu, piece))
+    if piece and not isinstance(piece.score.sheet, PageImages):
+        choices.append(choice("Size", _sizes_menu, piece))
+    choices.append(choice("Light screen" if state.is_dark else "Dark screen", Controls.toggle_theme))
+    choices.append(choice("Input, output and check", hardware_menu))
+    if state.is_appliance:
+        choices.append(
+            choice("Shut down", show, make_menu("Shut down?", [choice("Shut down now", Controls.shut_down)]))
         )
     return make_menu("Menu", choices, is_whole=True)
 
 
-def pieces_menu(stand: "Stand") -> Menu:
-    choices = [
-        Choice(piece.title, partial(stand.open, PieceRequest(piece.path, scale=stand.scale))) for piece in stand.shelf
-    ]
-    path = stand.reading.request.path if stand.reading else None
-    present = next((index for index, piece in enumerate(stand.shelf) if piece.path == path), 0)
-    menu = make_menu(PIECES_TITLE, choices, present)
-    if stand.reading:
+def pieces_menu(state: Controls) -> Menu:
+    choices = [choice(each.title, Controls.open, PieceRequest(each.path, scale=state.scale)) for each in state.shelf]
+    path = state.piece.request.path if state.piece else None
+    present = next((index for index, each in enumerate(state.shelf) if each.path == path), 0)
+    menu = make_menu("Choose a piece", choices, present, lists_pieces=True)
+    if state.piece:
         return menu
-    return replace(menu, choices=(*menu.choices[:-1], Choice("Menu", partial(main_menu, stand))))  # nothing to close to
+    return replace(menu, choices=(*menu.choices[:-1], choice("Menu", main_menu)))  # there is nothing to close to
 
 
-def _hardware_menu(stand: "Stand") -> Menu:
-    check = Choice("Check the stand", stand.steering.open_check)
-    return make_menu("Input, output and check", [*audio_choices(stand.routing), check])
+def _takes_menu(state: Controls) -> Menu:
+    """Its items keep their places, so that it can be walked by ear."""
+    takes = state.takes
+    assert takes
+    acts = [
+        ("Stop", TakeControls.stop) if takes.playback else ("Hear the last take", TakeControls.hear),
+        ("Take its star away" if takes.is_starred else "Star it", TakeControls.toggle_star),
+        ("Discard it", TakeControls.discard),
+        ("Undo the discard", TakeControls.undo_discard),
+        ("Hear it with the band", TakeControls.hear_grooved),
+        ("Switch recording off" if takes.recorder.is_on else "Switch recording on", TakeControls.toggle_recording),
+    ]
+    return make_menu("Takes", [choice(label, Controls.with_takes, act) for label, act in acts])
 
 
-def _undo_turn(stand: "Stand") -> None:
-    stand.turn(Action.UNDO)
+def _player_menu(state: Controls) -> Menu:
+    player = state.player
+    assert player
+    acts = [
+        ("Stop" if state.transport is player else "Play", PiecePlayer.toggle),
+        ("Stop looping" if state.piece and state.piece.request.loop else "Loop this phrase", PiecePlayer.toggle_loop),
+        ("With expression" if player.is_plain else "Compare with plain", PiecePlayer.compare),
+        ("Undo the last choice", PiecePlayer.undo),
+        ("Play my part" if player.is_muted else "Mute my part", PiecePlayer.toggle_mute),
+        ("Slower", PiecePlayer.slow_down),
+        ("Faster", PiecePlayer.speed_up),
+        ("Next phrase", PiecePlayer.go_to_next_phrase),
+        ("Previous phrase", PiecePlayer.go_to_previous_phrase),
+        ("Mark every pass" if player.marks_one_pass else "Mark one pass alone", PiecePlayer.toggle_one_pass),
+    ]
+    choices = [choice(label, _act_on_player, act, index) for index, (label, act) in enumerate(acts)]
+    return make_menu("Player", [*choices, choice("More", main_menu)])
 
 
-def _can_play(stand: "Stand", reading: OpenPiece) -> bool:
-    return isinstance(reading.piece.score.sheet, Notation) and not stand.is_playing
+def _act_on_player(state: Controls, act: Callable[[PiecePlayer], None], index: int) -> Menu | None:
+    state.with_player(act)
+    return replace(_player_menu(state), selected=index) if act in _REPEATABLE else None
 
 
-def _place_choices(stand: "Stand", reading: OpenPiece) -> list[Choice]:
-    score = reading.piece.score
-    is_notation = isinstance(score.sheet, Notation)
-    choices = []
-    if score.sections:
+TRANSPORT_MENUS: dict[type[Transport], Callable[[Controls], Menu]] = {
+    PiecePlayer: _player_menu,
+    TakePlayback: _takes_menu,
+}
+
+
+def _place_choices(piece: OpenPiece) -> list[Choice]:
+    is_notation, choices = isinstance(piece.score.sheet, Notation), []
+    if piece.score.sections:
         label = "Go to a rehearsal mark" if is_notation else "Go to a section"
-        choices.append(Choice(label, partial(_sections_menu, stand, reading, label)))
-    if not is_notation:
-        return choices
-
-    def ask_last(first: int) -> Menu:
-        bars = range(first, len(score.bars))
-        return _bars_menu(reading, "Loop to bar", bars, lambda last: stand.loop(range(first, last + 1)))
-
-    every_bar = range(len(score.bars))
-    choices.append(Choice("Go to a bar", partial(_bars_menu, reading, "Go to a bar", every_bar, stand.go_to_bar)))
-    if reading.request.loop:
-        return [*choices, Choice("Stop looping", partial(stand.loop, None))]
-    return [*choices, Choice("Loop bars", partial(_bars_menu, reading, "Loop from bar", every_bar, ask_last))]
+        choices.append(choice(label, _sections_menu, piece, label))
+    if is_notation:
+        choices.append(choice("Go to a bar", _bars_menu, "Go to a bar", 0, Controls.go_to_bar))
+        if piece.request.loop:
+            choices.append(choice("Stop looping", Controls.loop, None))
+        else:
+            choices.append(choice("Loop bars", _bars_menu, "Loop from bar", 0, _loop_from))
+    return choices
 
 
-def _bars_menu(reading: OpenPiece, title: str, bars: range, choose: Callable[[int], Menu | None]) -> Menu:
-    choices = [Choice(reading.piece.score.bars[bar].label, partial(choose, bar)) for bar in bars]
-    return make_menu(title, choices, max((reading.follower.position.bar or 0) - bars.start, 0))
+def _bars_menu(state: Controls, title: str, first: int, act: Callable[[Controls, int], Menu | None]) -> Menu:
+    piece = state.piece
+    assert piece
+    choices = [choice(bar.label, act, index) for index, bar in enumerate(piece.score.bars) if index >= first]
+    return make_menu(title, choices, max((piece.navigator.position.bar or 0) - first, 0))
 
 
-def _sections_menu(stand: "Stand", reading: OpenPiece, title: str) -> Menu:
-    pages, position = reading.piece.pages, reading.follower.position
-    sections = reading.piece.score.sections
+def _loop_from(state: Controls, first: int) -> Menu:
+    return _bars_menu(state, "Loop to bar", first, lambda later, last: later.loop(range(first, last + 1)))
+
+
+def _sections_menu(_state: Controls, piece: OpenPiece, title: str) -> Menu:
+    pages, position, sections = piece.laid_out.pages, piece.navigator.position, piece.score.sections
     choices = [
-        Choice(f"{section.name}  (page {pages.page_of(line) + 1})", partial(stand.go_to_section, index))
+        choice(f"{section.name}  (page {pages.page_of(line) + 1})", Controls.go_to_section, index)
         for index, (section, line) in enumerate(zip(sections, pages.section_lines, strict=True))
     ]
     reached = [
-        section.first_chord <= (position.chord or 0) if position.bar is None else section.first_bar <= position.bar
+        section
         for section in sections
+        if (section.first_chord <= (position.chord or 0) if position.bar is None else section.first_bar <= position.bar)
     ]
-    return make_menu(title, choices, max(sum(reached) - 1, 0))
+    return make_menu(title, choices, max(len(reached) - 1, 0))
 
 
-def _parts_menu(stand: "Stand", reading: OpenPiece) -> Menu:
-    parts, request = part_choices(reading.piece.score), replace(reading.as_it_stands, step=None)
-    choices = [Choice(part.name, partial(stand.open, replace(request, part=str(n)))) for n, part in enumerate(parts, 1)]
-    return make_menu("Choose a part", choices, parts.index(reading.piece.part))
+def _parts_menu(_state: Controls, piece: OpenPiece) -> Menu:
+    parts, request = part_choices(piece.score), replace(piece.as_it_stands, step=None)
+    choices = [choice(part.name, Controls.open, replace(request, part=str(n))) for n, part in enumerate(parts, 1)]
+    return make_menu("Choose a part", choices, parts.index(piece.part))
 
 
-def _sizes_menu(stand: "Stand", reading: OpenPiece) -> Menu:
-    request = reading.as_it_stands
-    choices = [Choice(f"{scale:.0%}", partial(stand.open, replace(request, scale=scale))) for scale in _SCALES]
+def _sizes_menu(_state: Controls, piece: OpenPiece) -> Menu:
+    request = piece.as_it_stands
+    choices = [choice(f"{scale:.0%}", Controls.open, replace(request, scale=scale)) for scale in _SCALES]
     present = min(_SCALES, key=lambda scale: abs(scale - (request.scale or 1.0)))
     return make_menu("Size", choices, _SCALES.index(present))

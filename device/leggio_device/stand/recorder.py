@@ -1,37 +1,32 @@
-"""Decides when a take begins and ends, and what belongs in it. The scribe does the writing."""
+"""Decides when a take begins and ends, and what belongs in it. The take writer does the writing."""
 
 import math
-from typing import TYPE_CHECKING
 
-from leggio.audio.activity import Activity
-from leggio.base.arrays import Samples
 from leggio.base.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, SILENCING_CONTROLS
-from leggio.follow.follower import Position
+from leggio.follow.paging.position import Position
 from leggio.library.spool import Header
-from leggio_device.messages.events import AudioBlock, Connection
+from leggio_device.messages.commands import AddToTake, BeginTake, EndTake
+from leggio_device.messages.events import AudioBlock, AudioHeard, Connection
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand.preroll import Entry, Preroll
-
-if TYPE_CHECKING:
-    from leggio_device.workers.take_writer import TakeWriter
+from leggio_device.stand.state import StandState
 
 LONGEST_TAKE_S = 3600.0
 _LONGEST_HOLD_S = 60.0  # a key that is down for longer has lost its release
 
 
 class Recorder:
-    def __init__(self, scribe: "TakeWriter", silence_s: float, a4_hz: float, *, is_on: bool) -> None:
-        self.is_on, self.has_room, self.a4_hz = is_on, True, a4_hz
+    def __init__(self, state: StandState, silence_s: float, *, is_on: bool) -> None:
+        self.is_on, self.has_room = is_on, True
+        self.activity_epoch = 0  # a new one has the listener forget whether someone was playing
         self.is_starred = False
         self.unfiled_count = 0
         self.sounded_s = -math.inf
-        self._scribe, self._silence_s = scribe, silence_s
+        self._state, self._outbox, self._silence_s = state, state.outbox, silence_s
         self._preroll = Preroll()
         self._start_s: float | None = None
-        self._now_s = 0.0
-        self._reading: OpenPiece | None = None
+        self._piece: OpenPiece | None = None
         self._position: Position | None = None
-        self._activity: Activity | None = None
         self._format = self._take_format = (0, 0)  # the sample rate and the channels
         self._device = ""
         self._has_heard = self._has_failed = False
@@ -41,15 +36,14 @@ class Recorder:
     def is_recording(self) -> bool:
         return self._start_s is not None
 
-    def set_reading(self, reading: OpenPiece) -> None:
-        if not self._reading or not reading.is_same_music(self._reading):
+    def set_piece(self, piece: OpenPiece) -> None:
+        if not self._piece or not piece.is_same_music(self._piece):
             self.close()
             self._preroll.forget_places()
             self._position = None
-        self._reading = reading
+        self._piece = piece
 
-    def hear_audio(self, block: AudioBlock, mixed: Samples, end_s: float, *, is_ignored: bool) -> None:
-        """What is ignored, such as the stand's own sound, is kept in a take, but neither begins nor prolongs one."""
+    def hear_audio(self, block: AudioBlock, end_s: float) -> None:
         found = round(block.sample_rate_hz), block.samples.shape[1]
         if (found, block.device) != (self._format, self._device):
             self._device = block.device
@@ -59,18 +53,17 @@ class Recorder:
         if not self.is_recording:
             self._preroll.add_audio(end_s, block)
         elif self._take_format == self._format:
-            self._scribe.add_samples(block.samples)
-        if is_ignored:
-            return
-        self._activity = self._activity or Activity(block.sample_rate_hz)
-        self._activity.hear(mixed)
-        if self._activity.goes_on if self._has_heard else self._activity.has_begun:
+            self._outbox.send(AddToTake(block.samples))
+
+    def hear_activity(self, heard: AudioHeard) -> None:
+        """It is not asked of the stand's own sound, which is kept in a take but neither begins nor prolongs one."""
+        if heard.activity_epoch == self.activity_epoch and (heard.goes_on if self._has_heard else heard.has_begun):
             if self._take_format != self._format:
                 self.close()
-            self._sound(end_s)
+            self._sound(heard.end_s)
             if self.is_recording and not self._has_heard:
                 self._has_heard = True
-                self._note(end_s, "heard")
+                self._note(heard.end_s, "heard")
 
     def hear_midi(self, message: bytes, time_s: float) -> None:
         kind, key = message[0] & 0xF0, (message[0] & 15, message[1])
@@ -91,20 +84,20 @@ class Recorder:
 
     def lose(self, connection: Connection) -> None:
         if self.is_recording:
-            self._note(self._now_s, "dropout", f"{connection.kind} input lost")
-        if connection.kind == "Audio":
+            self._note(self._outbox.now_s, "dropout", f"{connection.kind} input lost")
+        if connection.is_audio:
             self._set_format((0, 0))
         else:
             self._held.clear()
 
-    def advance(self, now_s: float, *, by_foot: bool) -> None:
+    def advance(self, *, by_foot: bool) -> None:
         """Call it after every event."""
-        self._now_s = now_s
-        if self._reading and (position := self._reading.follower.position) is not self._position:
+        now_s = self._outbox.now_s
+        if self._piece and (position := self._piece.navigator.position) is not self._position:
             has_turned = self._position and self._position.page != position.page
             if position != self._position:
                 turn = ("foot" if by_foot else "stand") if has_turned else ""
-                self._note(now_s, "place", *self._reading.waypoint(turn)[1:])
+                self._note(now_s, "place", *self._piece.waypoint(turn)[1:])
             self._position = position
         if now_s - self.sounded_s > (_LONGEST_HOLD_S if self._held else self._silence_s):
             self._held.clear()
@@ -116,7 +109,7 @@ class Recorder:
 
     def toggle_star(self) -> None:
         self.is_starred = not self.is_starred
-        self._note(self._now_s, "star", self.is_starred)
+        self._note(self._outbox.now_s, "star", self.is_starred)
 
     def fail(self) -> None:
         """Nothing more is tried until the player has paused."""
@@ -126,42 +119,41 @@ class Recorder:
     def interrupt(self) -> None:
         """Close the take at the player's wish. A chord that still rings begins no other."""
         self.close()
-        self._activity = None
+        self.activity_epoch += 1
 
     def close(self) -> None:
         if self._start_s is not None:
-            self._note(min(self.sounded_s, self._now_s), "end")
+            self._note(min(self.sounded_s, self._outbox.now_s), "end")
             self._start_s, self._has_heard, self.is_starred = None, False, False
-            self._preroll.begin_after(self._now_s)
+            self._preroll.begin_after(self._outbox.now_s)
             self.unfiled_count += 1
-            self._scribe.end()
+            self._outbox.send(EndTake())
 
     def switch(self, *, is_on: bool) -> None:
         """What was played while it was off is in no take."""
         self.interrupt()
         self.is_on = is_on
-        self._preroll.begin_after(self._now_s)
+        self._preroll.begin_after(self._outbox.now_s)
 
     def _set_format(self, found: tuple[int, int]) -> None:
         if self._take_format != (0, 0):
             self.close()
-        self._format, self._activity = found, None
+        self._format, self.activity_epoch = found, self.activity_epoch + 1
         self._preroll.forget_audio()
 
     def _sound(self, time_s: float) -> None:
         self.sounded_s = time_s
         if self.is_recording or self._has_failed or not (self.is_on and self.has_room):
             return
-        reading, self._take_format = self._reading, self._format
-        title, part = (reading.piece.score.title, reading.piece.part.name) if reading else ("", "")
-        self._scribe.begin(
-            reading.edition if reading else None, Header(0, "", title, part, "", self.a4_hz, *self._format)
-        )
+        piece, self._take_format = self._piece, self._format
+        title, part = (piece.score.title, piece.part.name) if piece else ("", "")
+        header = Header(0, "", title, part, "", self._state.a4_hz, *self._format)
+        self._outbox.send(BeginTake(piece.edition if piece else None, header))
         self._start_s, entries, blocks = self._preroll.take(time_s)
         for entry in entries:
             self._write(entry)
         for samples in blocks:
-            self._scribe.add_samples(samples)
+            self._outbox.send(AddToTake(samples))
 
     def _note(self, time_s: float, kind: str, *values: object) -> None:
         self._preroll.add(entry := Entry(time_s, kind, values))
@@ -169,4 +161,4 @@ class Recorder:
 
     def _write(self, entry: Entry) -> None:
         if self._start_s is not None:
-            self._scribe.add([round(max(entry.time_s - self._start_s, 0.0), 4), entry.kind, *entry.values])
+            self._outbox.send(AddToTake([round(max(entry.time_s - self._start_s, 0.0), 4), entry.kind, *entry.values]))

@@ -1,14 +1,15 @@
 """Which audio input the stand listens to, and which output it plays through."""
 
 import logging
-from collections.abc import Callable
 
 from leggio_device.config.settings import Settings
 from leggio_device.messages import events
+from leggio_device.messages.commands import SearchInputs
 from leggio_device.messages.orders import OutputRoute, SineTone
 from leggio_device.stand.feedback import Feedback
 from leggio_device.stand.input_selector import InputSelector
 from leggio_device.stand.loopback import PROBE, LoopbackFilter, may_have_loopbacks
+from leggio_device.stand.outbox import Outbox
 from leggio_device.system.audio_devices import AudioDevice, label_of, offered, outputs_to_try
 
 _log = logging.getLogger(__name__)
@@ -16,13 +17,12 @@ TEST_TONE = SineTone(frequency_hz=440.0, length_s=1.0, gain=0.2, reports_faults=
 
 
 class Routing:
-    def __init__(self, settings: Settings, voice: Feedback) -> None:
+    def __init__(self, settings: Settings, outbox: Outbox, feedback: Feedback) -> None:
         self.input_choice, self.output_choice = settings.audio_device, settings.audio_output  # "" is automatic
-        self.search_inputs: Callable[[str], None] | None = None  # is given the choice
         self.selector = InputSelector()
         self.devices: tuple[AudioDevice, ...] = ()
         self.opened_output = self.output_fault = ""
-        self._settings, self._voice = settings, voice
+        self._settings, self._outbox, self._feedback = settings, outbox, feedback
         self._filters: dict[str, LoopbackFilter] = {}
         self._route = OutputRoute(settings.audio_output, is_strict=True)
         self._is_probe_due = False
@@ -54,11 +54,7 @@ class Routing:
 
     def choose_input(self, choice: str) -> None:
         self.input_choice = choice
-        self.look_again()
-
-    def look_again(self) -> None:
-        if self.search_inputs:
-            self.search_inputs(self.input_choice)
+        self._outbox.send(SearchInputs(choice))
 
     def choose_output(self, choice: str) -> None:
         self.output_choice = choice
@@ -75,34 +71,42 @@ class Routing:
         self.opened_output, self.output_fault = name, ""
 
     def play_test_tone(self) -> None:
-        self._voice.play(TEST_TONE)
+        self._feedback.play(TEST_TONE)
 
-    def connect(self, change: events.Connection) -> None:
+    def connect(self, change: events.Connection) -> bool:
+        """Return whether that input is the one in use, or was."""
+        earlier = self.selector.current
         self._filters.pop(change.name, None)
         if change.is_up:
-            self.selector.add(change.name, self._voice.now_s)
+            self.selector.add(change.name, self._outbox.now_s)
         else:
             self.selector.remove(change.name)
+        return not earlier or change.name in (earlier, self.selector.current)
 
-    def admit(self, block: events.AudioBlock, end_s: float, *, may_switch: bool) -> events.AudioBlock | None:
-        """What is to be listened to, if anything."""
+    def receive(self, block: events.AudioBlock) -> events.AudioBlock:
+        """Return it without its loopbacks."""
         if not block.device:  # a recording
             return block
+        if block.device not in self.selector.backlogs:
+            self.selector.add(block.device, self._outbox.now_s)
         if block.device not in self._filters:
             self._filters[block.device] = LoopbackFilter(self._settings.audio_channel)
             self._is_probe_due = True
-        earlier, block = self.selector.current, self._filters[block.device].silence(block)
-        if not (admitted := self.selector.admit(block, end_s, is_ignored=not may_switch)):
-            return None
-        if earlier not in (None, block.device):
-            self._voice.say(f"Listening to {label_of(block.device)}")
+        return self._filters[block.device].silence(block)
+
+    def consider(self, heard: events.AudioHeard) -> events.AudioBlock | None:
+        """The last seconds of an input, if it is now the one with the music."""
+        if backlog := self.selector.consider(heard):
+            self._feedback.say(f"Listening to {label_of(heard.device)}")
+        return backlog
+
+    def listen_to(self, block: events.AudioBlock, *, may_probe: bool) -> None:
         if block.device != self._route.beside:
             _log.info("Listening to %s", block.device)
             self._set_route(block.device, block.sample_rate_hz)
-        if self._is_probe_due and may_switch and may_have_loopbacks(block):
+        if self._is_probe_due and may_probe and may_have_loopbacks(block):
             self._is_probe_due = False
-            self._voice.order(PROBE)
-        return admitted
+            self._outbox.send(PROBE)
 
     def _set_route(self, beside: str, sample_rate_hz: float) -> None:
         route = OutputRoute(
@@ -114,7 +118,7 @@ class Routing:
 
     def _reopen_output(self) -> None:
         self.opened_output, self.output_fault, self._is_probe_due = "", "", True
-        self._voice.order(self._route)
+        self._outbox.send(self._route)
 
 
 def _output_names(devices: tuple[AudioDevice, ...]) -> set[str]:

@@ -3,25 +3,23 @@
 from collections.abc import Callable
 from functools import partial
 
-from leggio.base.errors import LeggioError
 from leggio.library.takes import Take
+from leggio_device.config.settings import Settings
 from leggio_device.messages import events
-from leggio_device.pieces.open_piece import OpenPiece
-from leggio_device.pieces.replay import make_replay
+from leggio_device.messages.commands import DiscardTake, PrepareReplay, StarTake
 from leggio_device.stand import cues
-from leggio_device.stand.feedback import Feedback
 from leggio_device.stand.modes.take_playback import TakePlayback
 from leggio_device.stand.recorder import Recorder
-from leggio_device.workers.take_writer import TakeWriter
+from leggio_device.stand.state import StandState
 
 
 class TakeControls:
-    def __init__(self, scribe: TakeWriter, recorder: Recorder, voice: Feedback, *, may_record: bool) -> None:
-        self.recorder, self.may_record = recorder, may_record
-        self.listening: TakePlayback | None = None
+    def __init__(self, state: StandState, settings: Settings) -> None:
+        self.may_record = settings.takes_enabled
+        self.recorder = Recorder(state, settings.takes_silence_s, is_on=self.may_record)
         self.discarded: Take | None = None
         self.is_discard_fresh = False  # then the undo pedal takes it back
-        self._scribe, self._voice = scribe, voice
+        self._state, self._feedback = state, state.feedback
         self._last: Take | None = None
         self._is_starred = self._is_known = self._is_preparing = False
         self._awaiting: Callable[[Take], None] | None = None
@@ -32,16 +30,20 @@ class TakeControls:
         return self.recorder.is_starred if self._stars_open_take else self._is_starred
 
     @property
-    def reminders(self) -> list[str]:
-        if self.listening:
-            return [self.listening.title + " ★" * self._is_starred]
-        if not self.recorder.is_on:
-            return ["Recording off"] * self.may_record
-        if not self.recorder.has_room:
-            return ["Disk full"]
-        return ["Not recording"] if self._fault else ["Disk low"] * self._is_low
+    def playback(self) -> TakePlayback | None:
+        return self._state.transport if isinstance(self._state.transport, TakePlayback) else None
 
-    def handle(self, news: events.TakeNews, reading: OpenPiece | None) -> None:
+    @property
+    def reminder(self) -> str:
+        if self.playback:
+            return f"{self.playback.title} ★" if self._is_starred else self.playback.title
+        if not self.recorder.is_on:
+            return "Recording off" if self.may_record else ""
+        if not self.recorder.has_room:
+            return "Disk full"
+        return "Not recording" if self._fault else "Disk low" if self._is_low else ""
+
+    def handle(self, news: events.TakeNews) -> None:
         match news:
             case events.TakeFiled(take, is_starred):
                 self.recorder.unfiled_count -= 1
@@ -53,31 +55,35 @@ class TakeControls:
             case events.RecordingFailed(text):
                 self.recorder.fail()
                 if text != self._fault:
-                    self._voice.warn(text, cues.REFUSED)
+                    self._feedback.warn(text, cues.REFUSED)
                 self._fault = text
             case events.RoomChanged():
                 self._mind_room(news)
             case events.ReplayReady(replay, fault) if self._is_preparing:
                 self._is_preparing = False
                 if replay:
-                    self.listening = TakePlayback(replay, reading, self._voice)
+                    self._state.transport.stop()
+                    self._state.transport = TakePlayback(self._state, replay)
                 else:
-                    self._voice.say(fault, cues.REFUSED)
+                    self._feedback.say(fault, cues.REFUSED)
         self._go_on()
 
-    def hear(self, reading: OpenPiece | None, *, is_grooved: bool = False) -> None:
+    def hear(self, *, is_grooved: bool = False) -> None:
         """Or stop hearing it."""
-        listening = self.listening
-        self.stop()
-        if listening and listening.replay.is_grooved == is_grooved:
-            self._voice.say("Stopped", cues.OFF)
+        playback, self._is_preparing = self.playback, False
+        self._state.transport.stop()
+        if playback and playback.replay.is_grooved == is_grooved:
+            self._feedback.say("Stopped", cues.OFF)
         else:
-            self._with_last(partial(self._prepare, reading, is_grooved))
+            self._with_last(partial(self._prepare, is_grooved))
+
+    def hear_grooved(self) -> None:
+        self.hear(is_grooved=True)
 
     def stop(self) -> None:
-        if self.listening:
-            self.listening.stop()
-        self.listening, self._is_preparing = None, False
+        if self.playback:
+            self.playback.stop()
+        self._is_preparing = False
 
     def toggle_star(self) -> None:
         if self._stars_open_take:
@@ -91,27 +97,27 @@ class TakeControls:
 
     def undo_discard(self) -> None:
         if not (take := self.discarded):
-            self._voice.say("No take was discarded.", cues.REFUSED)
+            self._feedback.say("No take was discarded.", cues.REFUSED)
             return
-        self._scribe.restore(take)
+        self._state.outbox.send(DiscardTake(take, is_discarded=False))
         self._last, self.discarded, self.is_discard_fresh = self._last or take, None, False
-        self._voice.say(f"Take {take.facts.number} is back.", cues.UNDONE)
+        self._feedback.say(f"Take {take.facts.number} is back.", cues.UNDONE)
 
     def toggle_recording(self) -> None:
         if not self.may_record:
-            self._voice.say("Recording is switched off in the settings.", cues.REFUSED)
+            self._feedback.say("Recording is switched off in the settings.", cues.REFUSED)
             return
         self.recorder.switch(is_on=not self.recorder.is_on)
-        self._voice.say(*(("Recording is on.", cues.ON) if self.recorder.is_on else ("Recording is off.", cues.OFF)))
+        self._feedback.say(*(("Recording is on.", cues.ON) if self.recorder.is_on else ("Recording is off.", cues.OFF)))
 
     @property
     def _stars_open_take(self) -> bool:
-        return self.recorder.is_recording and not self.listening
+        return self.recorder.is_recording and not self.playback
 
     def _with_last(self, act: Callable[[Take], None]) -> None:
         """That is the one being heard, or else the one being recorded."""
-        if self.listening:
-            act(self.listening.replay.take)
+        if self.playback:
+            act(self.playback.replay.take)
             return
         self.recorder.interrupt()
         self._awaiting = act
@@ -123,36 +129,30 @@ class TakeControls:
             if self._last:
                 act(self._last)
             else:
-                self._voice.say(
+                self._feedback.say(
                     "The last take is discarded." if self.discarded else "There is no take yet.", cues.REFUSED
                 )
 
-    def _prepare(self, reading: OpenPiece | None, is_grooved: bool, take: Take) -> None:
-        def prepare() -> events.ReplayReady:
-            try:
-                return events.ReplayReady(make_replay(take, reading, is_grooved=is_grooved))
-            except LeggioError as error:
-                return events.ReplayReady(None, str(error))
-
+    def _prepare(self, is_grooved: bool, take: Take) -> None:
         self._is_preparing = True
-        self._voice.cue(cues.ON)
-        self._scribe.then(prepare)
+        self._feedback.cue(cues.ON)
+        self._state.outbox.send(PrepareReplay(take, self._state.piece, is_grooved))
 
     def _toggle_star(self, take: Take) -> None:
         self._is_starred = not self._is_starred
-        self._scribe.set_star(take, self._is_starred)
+        self._state.outbox.send(StarTake(take, self._is_starred))
         self._say_star(f"Take {take.facts.number}")
 
     def _say_star(self, name: str) -> None:
-        self._voice.say(
+        self._feedback.say(
             *((f"{name} is starred.", cues.STAR) if self.is_starred else (f"{name} has no star.", cues.OFF))
         )
 
     def _discard(self, take: Take) -> None:
         self.stop()
-        self._scribe.discard(take)
+        self._state.outbox.send(DiscardTake(take, is_discarded=True))
         self._last, self.discarded, self.is_discard_fresh = None if take is self._last else self._last, take, True
-        self._voice.say(f"Take {take.facts.number} is discarded. Undo brings it back.", cues.DISCARDED)
+        self._feedback.say(f"Take {take.facts.number} is discarded. Undo brings it back.", cues.DISCARDED)
 
     def _mind_room(self, room: events.RoomChanged) -> None:
         was_full, self.recorder.has_room, self._is_low = not self.recorder.has_room, not room.is_full, room.is_low
@@ -162,6 +162,6 @@ class TakeControls:
             return
         remedy = "Pull the takes with --free to make room."
         if room.is_full:
-            self._voice.warn(f"The disk is full, so recording has stopped. {remedy}", cues.REFUSED)
+            self._feedback.warn(f"The disk is full, so recording has stopped. {remedy}", cues.REFUSED)
         elif room.is_low and not was_full:
-            self._voice.warn(f"The disk has only {room.free_bytes / 1e6:.0f} MB left. {remedy}")
+            self._feedback.warn(f"The disk has only {room.free_bytes / 1e6:.0f} MB left. {remedy}")

@@ -5,26 +5,24 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from leggio.base.errors import LeggioError
-from leggio.expression.history import History
-from leggio.follow.follower import Prepare, at_once
 from leggio.formats.load import load_score
 from leggio.library.editions import Edition
-from leggio.library.interpretations import InterpretationFile
 from leggio.library.shelf import bundled_scores, find_pieces
 from leggio.score.changes import moved_places
 from leggio.score.parts import choose_part
+from leggio_device.messages.commands import LoadCommand, LoadPiece, PreparePlayback, ReadShelf, SaveHistory, WatchPiece
 from leggio_device.messages.events import (
     Event,
     InterpretationReplaced,
     Notice,
     PieceOpened,
     PieceReplaced,
+    PlaybackPlanReady,
     Post,
-    ProgrammeReady,
     ShelfRead,
 )
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
-from leggio_device.pieces.playback_plan import make_programme
+from leggio_device.pieces.playback_plan import make_playback_plan
 from leggio_device.workers.watch import Watch
 from leggio_device.workers.worker import Job, Worker
 from leggio_display.layout.geometry import Geometry
@@ -40,9 +38,7 @@ class Opener:
     """Opens pieces for one stand."""
 
     geometry: Geometry
-    method: str = "tracker"
     by_halves: bool = True
-    prepare: Prepare = at_once
 
     def open(self, request: PieceRequest) -> PieceOpened:
         edition = Edition.read(request.path)  # first, so that a change while it opens is noticed
@@ -51,10 +47,11 @@ class Opener:
         for warning in score.warnings:
             _log.warning("Warning: %s: %s", request.path, warning)
         scale = request.scale or self.geometry.text_scale
-        request, piece = replace(request, scale=scale), lay_out(score, replace(self.geometry, text_scale=scale), part)
-        return PieceOpened(
-            OpenPiece(piece, request, self.method, by_halves=self.by_halves, prepare=self.prepare, edition=edition)
+        request, laid_out = (
+            replace(request, scale=scale),
+            lay_out(score, replace(self.geometry, text_scale=scale), part),
         )
+        return PieceOpened(OpenPiece(laid_out, request, by_halves=self.by_halves, edition=edition))
 
     def reopen(self, request: PieceRequest) -> PieceOpened:
         """The score may have changed since, and lost that part."""
@@ -71,10 +68,20 @@ class PieceLoader:
         self._library, self._opener = library, opener
         self._watch = Watch(library)
         self._listings = Worker("shelf", post, library)
-        self._openings = Worker("librarian", post, library, every=(_WATCH_PERIOD_S, self._look_for_changes))
+        self._openings = Worker("pieces", post, library, every=(_WATCH_PERIOD_S, self._look_for_changes))
 
-    def open(self, request: PieceRequest) -> None:
-        self._openings.do(lambda: self._opener.open(request))
+    def obey(self, command: LoadCommand) -> None:
+        match command:
+            case LoadPiece(request):
+                self._openings.do(lambda: self._opener.open(request))
+            case WatchPiece(piece):
+                self._openings.do(lambda: self._watch.mind_score(piece))
+            case ReadShelf():
+                self.read_shelf()
+            case PreparePlayback(piece):
+                self._openings.do(lambda: self._plan_playback(piece))
+            case SaveHistory():
+                self._openings.do(lambda: _save(command))  # in turn with the openings, which must find what was saved
 
     def return_to(self, request: PieceRequest) -> None:
         self._openings.do(lambda: self._opener.reopen(request))
@@ -83,42 +90,33 @@ class PieceLoader:
         """Do it after the openings and savings that were asked for."""
         self._openings.do(job)
 
-    def watch(self, reading: OpenPiece) -> None:
-        self._openings.do(lambda: self._watch.mind_score(reading))
-
     def read_shelf(self) -> None:
         if not self._listings.has_jobs_waiting:
             self._listings.do(lambda: ShelfRead(find_pieces(self._library) + find_pieces(bundled_scores())))
-
-    def prepare_programme(self, reading: OpenPiece) -> None:
-        self._openings.do(lambda: self._programme(reading))
-
-    def save_history(self, file: InterpretationFile, history: History) -> None:
-        def save() -> Event | None:
-            kept = file.save(history)
-            return Notice(f"Another interpretation was in the way, and is kept as {kept.name}.") if kept else None
-
-        self._openings.do(save)  # in turn with the openings, which must find what was saved
 
     def close(self) -> None:
         """Finish saving."""
         self._listings.close(0)
         self._openings.close(_CLOSING_LIMIT_S)
 
-    def _programme(self, reading: OpenPiece) -> ProgrammeReady:
-        piece = reading.piece
+    def _plan_playback(self, piece: OpenPiece) -> PlaybackPlanReady:
         try:
-            programme, faults = make_programme(piece.score, piece.part.index, reading.request.path, self._library)
+            plan, faults = make_playback_plan(piece.score, piece.part.index, piece.request.path, self._library)
         except LeggioError as error:
-            return ProgrammeReady(reading, None, (str(error),))
-        self._watch.mind_interpretation(programme.file)
-        return ProgrammeReady(reading, programme, tuple(fault.removeprefix(f"{self._library}/") for fault in faults))
+            return PlaybackPlanReady(piece, None, (str(error),))
+        self._watch.mind_interpretation(plan.file)
+        return PlaybackPlanReady(piece, plan, tuple(fault.removeprefix(f"{self._library}/") for fault in faults))
 
     def _look_for_changes(self) -> Event | None:
         if self._watch.has_shelf_changed():
             self.read_shelf()
-        if old := self._watch.replaced_reading():
-            part = old.piece.part.name if old.request.part else None
-            new = self._opener.reopen(PieceRequest(old.request.path, part, old.request.scale)).reading
-            return PieceReplaced(old, new, moved_places(old.piece.score, new.piece.score))
+        if old := self._watch.replaced_piece():
+            part = old.part.name if old.request.part else None
+            new = self._opener.reopen(PieceRequest(old.request.path, part, old.request.scale)).piece
+            return PieceReplaced(old, new, moved_places(old.score, new.score))
         return InterpretationReplaced() if self._watch.has_interpretation_changed() else None
+
+
+def _save(command: SaveHistory) -> Event | None:
+    kept = command.file.save(command.history)
+    return Notice(f"Another interpretation was in the way, and is kept as {kept.name}.") if kept else None

@@ -15,8 +15,26 @@ from leggio.base.errors import LeggioError
 from leggio.library.archive import Archive
 from leggio.library.editions import Edition
 from leggio.library.spool import SAMPLE_BYTES, Header, Spool
-from leggio.library.takes import Take
-from leggio_device.messages.events import Event, LastTake, Notice, Post, RecordingFailed, RoomChanged, TakeFiled
+from leggio_device.messages.commands import (
+    AddToTake,
+    BeginTake,
+    DiscardTake,
+    EndTake,
+    PrepareReplay,
+    StarTake,
+    TakeCommand,
+)
+from leggio_device.messages.events import (
+    Event,
+    LastTake,
+    Notice,
+    Post,
+    RecordingFailed,
+    ReplayReady,
+    RoomChanged,
+    TakeFiled,
+)
+from leggio_device.pieces.replay import make_replay
 from leggio_device.workers.worker import Worker
 
 _log = logging.getLogger(__name__)
@@ -28,7 +46,7 @@ _CLOSING_LIMIT_S = 20.0  # a take that is not filed by then is filed at the next
 
 
 class TakeWriter:
-    """Its public methods only queue. Each `end` is answered by one `TakeFiled`."""
+    """Its public methods only queue."""
 
     def __init__(self, library: Path, post: Post) -> None:
         self._archive, self._post = Archive(library), post
@@ -37,33 +55,26 @@ class TakeWriter:
         self._room = RoomChanged()
         self._waiting_bytes, self._lock = 0, threading.Lock()
         self._is_skipping = False
-        self._writer = Worker("scribe", post, library, every=(SYNC_PERIOD_S, self._tend))
+        self._writer = Worker("takes", post, library, every=(SYNC_PERIOD_S, self._tend))
         self._filer = Worker("filer", post, library)
         self._writer.do(self._recover)
 
-    def begin(self, edition: Edition | None, header: Header) -> None:
-        self._write(partial(self._begin, edition, header))
-
-    def add(self, entry: list[object]) -> None:
-        self._write(lambda: self._spool.add(entry) if self._spool else None)
-
-    def add_samples(self, samples: Samples) -> None:
-        with self._lock:
-            has_room = self._waiting_bytes < MOST_WAITING_BYTES
-            self._waiting_bytes += samples.nbytes * has_room
-        self._write(partial(self._add_samples, samples) if has_room else partial(self._skip, *samples.shape))
-
-    def end(self) -> None:
-        self._writer.do(self._end)
-
-    def set_star(self, take: Take, is_starred: bool) -> None:
-        self._change(partial(take.set_star, is_starred))
-
-    def discard(self, take: Take) -> None:
-        self._change(partial(self._archive.discard, take))
-
-    def restore(self, take: Take) -> None:
-        self._change(partial(self._archive.restore, take))
+    def obey(self, command: TakeCommand) -> None:
+        match command:
+            case BeginTake(edition, header):
+                self._write(partial(self._begin, edition, header))
+            case AddToTake(list(entry)):
+                self._write(lambda: self._spool.add(entry) if self._spool else None)
+            case AddToTake(np.ndarray() as samples):
+                self._queue_samples(samples)
+            case EndTake():
+                self._writer.do(self._end)
+            case StarTake(take, is_starred):
+                self._change(partial(take.set_star, is_starred))
+            case DiscardTake(take, is_discarded):
+                self._change(partial(self._archive.discard if is_discarded else self._archive.restore, take))
+            case PrepareReplay():
+                self.then(partial(_prepare_replay, command))
 
     def then(self, job: Callable[[], Event | None]) -> None:
         """Do it when what was asked before is on the disk."""
@@ -72,6 +83,12 @@ class TakeWriter:
     def close(self) -> None:
         self._writer.close(_CLOSING_LIMIT_S)
         self._filer.close(_CLOSING_LIMIT_S)
+
+    def _queue_samples(self, samples: Samples) -> None:
+        with self._lock:
+            if has_room := self._waiting_bytes < MOST_WAITING_BYTES:
+                self._waiting_bytes += samples.nbytes
+        self._write(partial(self._add_samples, samples) if has_room else partial(self._skip, *samples.shape))
 
     def _change(self, change: Callable[[], None]) -> None:
         def try_it() -> None:
@@ -138,7 +155,9 @@ class TakeWriter:
             return None
         reserved = min(_RESERVED_BYTES, _RESERVED_SHARE * total)
         # Finishing a take needs as much room again, and gives it back; so it takes more than that to go on.
-        spare = free - reserved * (1 + self._room.is_full) - (self._spool.sample_bytes if self._spool else 0)
+        spare = (
+            free - (2 * reserved if self._room.is_full else reserved) - (self._spool.sample_bytes if self._spool else 0)
+        )
         is_low = spare < min(_LOW_BYTES, _LOW_SHARE * total) * (1.2 if self._room.is_low else 1)
         return RoomChanged(is_low, spare < 0, free)
 
@@ -164,3 +183,10 @@ class TakeWriter:
     def _last_take(self) -> LastTake:
         take, is_discarded = self._archive.latest()
         return LastTake(take, bool(take and take.is_starred), is_discarded)
+
+
+def _prepare_replay(command: PrepareReplay) -> ReplayReady:
+    try:
+        return ReplayReady(make_replay(command.take, command.piece, is_grooved=command.is_grooved))
+    except LeggioError as error:
+        return ReplayReady(None, str(error))

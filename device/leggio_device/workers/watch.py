@@ -15,14 +15,14 @@ class Watch:
     def __init__(self, library: Path) -> None:
         self._library = library
         self._shelf_stamp = self._stamp_shelf()
-        self._reading: OpenPiece | None = None
+        self._piece: OpenPiece | None = None
         self._stamp: Stamp = ()
         self._settling: Stamp = ()
         self._file: InterpretationFile | None = None
         self._layer_stamp: Stamp = ()
 
-    def mind_score(self, reading: OpenPiece) -> None:
-        self._reading, self._stamp, self._file = reading, reading.edition.stamp if reading.edition else (), None
+    def mind_score(self, piece: OpenPiece) -> None:
+        self._piece, self._stamp, self._file = piece, piece.edition.stamp if piece.edition else (), None
 
     def mind_interpretation(self, file: InterpretationFile) -> None:
         self._file, self._layer_stamp = file, stamp_of(file.path, self._library / MARKINGS_NAME)
@@ -31,19 +31,19 @@ class Watch:
         earlier, self._shelf_stamp = self._shelf_stamp, self._stamp_shelf()
         return earlier != self._shelf_stamp
 
-    def replaced_reading(self) -> OpenPiece | None:
+    def replaced_piece(self) -> OpenPiece | None:
         """A score counts when it has stayed the same between two looks, since it may be several files."""
-        if not self._reading or not self._stamp:
+        if not self._piece or not self._stamp:
             return None
         try:
-            stamp = stamp_of(*score_files(self._reading.request.path)[1].values())
+            stamp = stamp_of(*score_files(self._piece.request.path)[1].values())
         except LeggioError:
             return None
         earlier, self._settling = self._settling, stamp
         if stamp == self._stamp or stamp != earlier or not any(stamp):
             return None
         self._stamp = stamp
-        return self._reading
+        return self._piece
 
     def has_interpretation_changed(self) -> bool:
         if not self._file:

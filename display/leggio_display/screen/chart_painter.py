@@ -2,7 +2,7 @@
 
 import pygame
 
-from leggio.follow.follower import Position, State
+from leggio.follow.paging.position import Position, State
 from leggio_display.layout.chart_layout import ChartLayout, SizedLine
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.line_layout import Item, Role

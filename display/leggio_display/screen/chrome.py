@@ -2,7 +2,7 @@
 
 import pygame
 
-from leggio.follow.follower import State
+from leggio.follow.paging.position import State
 from leggio.score.sheet import PageImages
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.typeface import ROW_HEIGHT, shortened, text_width

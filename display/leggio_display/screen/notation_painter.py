@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import pygame
 
-from leggio.follow.follower import Position, State
+from leggio.follow.paging.position import Position, State
 from leggio_display.engraving.cache import Engraving
 from leggio_display.layout.geometry import Geometry
 from leggio_display.screen.lettering import write

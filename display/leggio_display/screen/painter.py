@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pygame
 
-from leggio.follow.follower import Position
+from leggio.follow.paging.position import Position
 from leggio.score.sheet import PageImages
 from leggio_display.layout.geometry import Geometry
 from leggio_display.screen.chart_painter import ChartPainter, arrange

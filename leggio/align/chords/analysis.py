@@ -14,11 +14,11 @@ from leggio.align.chords.frames import FRAME_S, Hearing
 from leggio.align.notes.alignment import OtherPieceError
 from leggio.base.arrays import Floats
 from leggio.follow.listeners.chord_table import ChordTable
-from leggio.follow.sequence import chord_course
+from leggio.follow.sequence import make_sequence
 from leggio.follow.tracking.transitions import TransitionModel
 from leggio.score.chords import Chord
 from leggio.score.model import Score
-from leggio.score.pages import paginate
+from leggio.score.parts import CHORDS, PartChoice
 
 _FRAME_WEIGHT = 0.5  # frames overlap, so each is only part of an observation
 _UNKNOWN_FIT = 0.5
@@ -36,16 +36,15 @@ class ChartAnalysis:
     """`table` and `distinct_steps` say what to listen for; `follow` then takes what was heard."""
 
     def __init__(self, score: Score) -> None:
-        pages = paginate(score)
-        self._score, self._course = score, chord_course(score, pages)
-        self.table = ChordTable(score, self._course)
-        self._printed = printed = [score.chords[index] for index in self._course.order]
+        self._score, self._sequence = score, make_sequence(score, part=PartChoice(CHORDS, 0, by_chords=True))
+        self.table = ChordTable(self._sequence)
+        self._printed = printed = [score.chords[index] for index in self._sequence.order]
         firsts = {(item.chord, item.capo): step for step, item in reversed(list(enumerate(printed)))}
         self.distinct_steps = np.array(sorted(step for (chord, _), step in firsts.items() if chord), int)
         columns = {step: column for column, step in enumerate(self.distinct_steps.tolist())}
         self._rows = np.array([columns.get(firsts[item.chord, item.capo], len(columns)) for item in printed])
-        self._decoder = Decoder(TransitionModel(self._course, pages), self._rows)
-        self._written_frames = np.array(self._course.lengths_s) / FRAME_S
+        self._decoder = Decoder(TransitionModel(self._sequence), self._rows)
+        self._written_frames = np.array(self._sequence.lengths_s) / FRAME_S
 
     @property
     def sounding_chords(self) -> list[Chord]:
@@ -64,7 +63,7 @@ class ChartAnalysis:
         _, played = self._decoder.decode(frames, self._loose_lengths(frames), lambda share: progress(share / 2))
         lengths = self._lengths_after(played, len(frames.pause))
         _, played = self._decoder.decode(frames, lengths, lambda share: progress(0.5 + share / 2))
-        runs = judge(self._score, self._course, hearing, frames, self._rows, played, shift)
+        runs = judge(self._score, self._sequence, hearing, frames, self._rows, played, shift)
         if not self._is_convincing(runs, hearing, _LEAST_LIKENESS_IN_OTHER_KEY if shift else _LEAST_LIKENESS):
             raise OtherPieceError(self._score.title)
         return ChordTake(tuple(runs), (shift + 5) % 12 - 5)
@@ -94,7 +93,7 @@ class ChartAnalysis:
             smooth = ndimage.median_filter(stretches, _TEMPO_CHORDS, mode="reflect")
             log_stretch = np.interp(np.arange(frame_count), [chord.stop for chord in whole], smooth)
             spread = max(float(np.std(stretches - smooth)), _UNTIMED_SPREAD)
-        return Lengths(self._written_frames, np.where(self._course.is_timed, _TIMED_SPREAD, spread), log_stretch)
+        return Lengths(self._written_frames, np.where(self._sequence.is_timed, _TIMED_SPREAD, spread), log_stretch)
 
     def _is_convincing(self, runs: list[Run], hearing: Hearing, least_likeness: float) -> bool:
         """Most of the playing follows the chart, or else one long stretch of it surely does."""

@@ -23,27 +23,33 @@ _OPENING_RANGE = 10.0  # in dB or in velocity
 
 
 def judge(
-    score: Score, course: EventSequence, hearing: Hearing, frames: Frames, rows: Ints, played: list[Played], shift: int
+    score: Score,
+    sequence: EventSequence,
+    hearing: Hearing,
+    frames: Frames,
+    rows: Ints,
+    played: list[Played],
+    shift: int,
 ) -> list[Run]:
     runs = []
-    for chords in _attempts(course, played):
+    for chords in _attempts(sequence, played):
         steps = [chord.step for chord in chords]
         starts_s = _starts_s(hearing, chords)
         ends_s = [*starts_s[1:], max(chords[-1].stop * FRAME_S - hearing.lag_s, starts_s[-1] + FRAME_S)]
-        written_s = np.array([course.lengths_s[step] for step in steps])
+        written_s = np.array([sequence.lengths_s[step] for step in steps])
         is_whole = np.array(
-            [later == step + 1 or not _skipped(course, step, later) for step, later in pairwise(steps)], bool
+            [later == step + 1 or not _skipped(sequence, step, later) for step, later in pairwise(steps)], bool
         )
         stretches = np.diff(starts_s) / written_s[:-1] * is_whole
-        is_timed = [course.is_timed[step] for step in steps]
+        is_timed = [sequence.is_timed[step] for step in steps]
         lates_s = lateness_s(np.array(starts_s), stretches, is_timed, hearing.strokes_s)
         changes = [
             Change(
-                course.order[chord.step],
+                sequence.order[chord.step],
                 chord.step,
                 starts_s[index],
                 ends_s[index],
-                _heard_instead(score, course.order[chord.step], frames, rows[chord.step], chord, shift),
+                _heard_instead(score, sequence.order[chord.step], frames, rows[chord.step], chord, shift),
                 lates_s[index],
                 index < len(stretches) and bool(is_whole[index]),
                 _loudness(hearing, starts_s[index], ends_s[index]),
@@ -51,38 +57,38 @@ def judge(
             for index, chord in enumerate(chords)
         ]
         missed = [
-            (course.order[step], later.start_s)
+            (sequence.order[step], later.start_s)
             for earlier, later in pairwise(changes)
-            for step in _skipped(course, earlier.step, later.step)
+            for step in _skipped(sequence, earlier.step, later.step)
         ]
-        runs.append(Run(tuple(changes), tuple(missed), steps[-1] == len(course) - 1))
+        runs.append(Run(tuple(changes), tuple(missed), steps[-1] == len(sequence) - 1))
     return runs
 
 
-def _attempts(course: EventSequence, played: list[Played]) -> Iterator[list[Played]]:
+def _attempts(sequence: EventSequence, played: list[Played]) -> Iterator[list[Played]]:
     attempts: list[list[Played]] = []
     for chord in played:
         before = attempts[-1][-1] if attempts else None
         is_soon = before and (chord.first - before.stop) * FRAME_S < _STOP_S
         if before and is_soon and chord.step == before.step:  # fumbled and struck again, which is no going back
             attempts[-1][-1] = before._replace(stop=chord.stop)
-        elif before and is_soon and _leads_to(course, before, chord):
+        elif before and is_soon and _leads_to(sequence, before, chord):
             attempts[-1].append(chord)
         else:
             attempts.append([chord])
-    return (chords for chords in attempts if len(chords) >= min(_FEWEST_CHORDS, len(course)))
+    return (chords for chords in attempts if len(chords) >= min(_FEWEST_CHORDS, len(sequence)))
 
 
-def _leads_to(course: EventSequence, before: Played, chord: Played) -> bool:
+def _leads_to(sequence: EventSequence, before: Played, chord: Played) -> bool:
     """Onward, or past a repeat that is left out or taken once more."""
-    is_other_pass = chord.step > 0 and course.order[chord.step - 1] == course.order[before.step]
+    is_other_pass = chord.step > 0 and sequence.order[chord.step - 1] == sequence.order[before.step]
     return 0 < chord.step - before.step <= _LONGEST_SKIP + 1 or is_other_pass
 
 
-def _skipped(course: EventSequence, step: int, later: int) -> list[int]:
-    if course.order[later - 1] == course.order[step]:
+def _skipped(sequence: EventSequence, step: int, later: int) -> list[int]:
+    if sequence.order[later - 1] == sequence.order[step]:
         return []
-    return [between for between in range(step + 1, later) if not course[between].is_optional]
+    return [between for between in range(step + 1, later) if not sequence[between].is_optional]
 
 
 def _starts_s(hearing: Hearing, chords: Sequence[Played]) -> list[float]:

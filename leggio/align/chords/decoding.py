@@ -52,13 +52,13 @@ class Played(NamedTuple):
 class _Edges:
     """The route's continuations, grouped by where they lead."""
 
-    def __init__(self, route: TransitionModel, move: Move) -> None:
-        ways = [(target, target, _NEVER) for target in range(len(route))]
-        for step in range(len(route)):
-            targets, shares = route.continuations(step, move)
+    def __init__(self, transitions: TransitionModel, move: Move) -> None:
+        ways = [(target, target, _NEVER) for target in range(len(transitions))]
+        for step in range(len(transitions)):
+            targets, shares = transitions.continuations(step, move)
             ways += zip(targets.tolist(), [step] * len(targets), (-np.log(shares)).tolist(), strict=True)
         targets, self._sources, self._costs = map(np.array, zip(*sorted(ways), strict=True))
-        self._bounds = np.searchsorted(targets, np.arange(len(route) + 1))
+        self._bounds = np.searchsorted(targets, np.arange(len(transitions) + 1))
 
     def cheapest(self, costs: Floats) -> Floats:
         return np.minimum.reduceat(costs[self._sources] + self._costs, self._bounds[:-1])
@@ -72,11 +72,11 @@ class _Edges:
 class Decoder:
     """`rows` gives each step's column in `Frames.chords`."""
 
-    def __init__(self, route: TransitionModel, rows: Ints) -> None:
+    def __init__(self, transitions: TransitionModel, rows: Ints) -> None:
         self._rows = rows
-        self._onward, self._resumed = _Edges(route, Move.PLAYING_ON), _Edges(route, Move.AFTER_SILENCE)
+        self._onward, self._resumed = _Edges(transitions, Move.PLAYING_ON), _Edges(transitions, Move.AFTER_SILENCE)
         self._opening = np.full(len(rows), _OPENING_ELSEWHERE)
-        self._opening[route.sections] /= 2
+        self._opening[transitions.sections] /= 2
         self._opening += np.linspace(0, 0.5, len(rows))  # of passages that are alike, the first
         self._opening[0] = 0
 

@@ -8,12 +8,17 @@ import numpy as np
 from leggio.audio.frames import HOP_S, Framer
 from leggio.base.arrays import Floats, Samples
 from leggio.follow.listeners.chord_table import SHIFTED, ChordTable
+from leggio.follow.listeners.kinds import AudioKind, KeysKind
+from leggio.follow.sequence import EventSequence
+from leggio.follow.tracking.dp_matcher import DpMatcher
 from leggio.follow.tracking.observation import Observation
+from leggio.score.order import DEFAULT_TEMPO_QPM
+from leggio.score.sheet import PageImages
 
 _LOWEST_HZ = 65.0
-_SILENT_MAGNITUDE = 3e-4
+_SILENT_MAGNITUDE = 3e-4  # of full scale
 _TEMPO_MEMORY_FRAMES = 100
-_TEMPO_RATIOS = np.linspace(0.75, 1.33, 59)
+_TEMPO_RATIOS = np.linspace(0.75, 1.33, 59)  # the beats that are tried, over the written one
 
 
 def chroma_weights(bin_hz: float, bin_count: int) -> Floats:
@@ -31,11 +36,19 @@ def _compare(table: ChordTable, time_s: float, chroma: Floats) -> Observation:
     return Observation(time_s, table.lookup(similarity, unknown_fit=0.0))
 
 
+def _stretch(sequence: EventSequence) -> tuple[float, float]:
+    """The beats that make one estimate, and the written length of a beat."""
+    score = sequence.score
+    beats = score.sheet.beats_per_estimate if isinstance(score.sheet, PageImages) else 1.0
+    return beats, 60 / (score.tempo_qpm or DEFAULT_TEMPO_QPM)
+
+
 class BeatChromaListener:
-    def __init__(self, table: ChordTable, sample_rate_hz: float, beat_s: float, beats: float) -> None:
-        self._table, self._written_beat_s, self._beats = table, beat_s, beats
+    def __init__(self, sequence: EventSequence, sample_rate_hz: float) -> None:
+        self._table = ChordTable(sequence)
+        self._beats, self._written_beat_s = _stretch(sequence)
         self._framer = Framer(sample_rate_hz)
-        self._beat_s = beat_s
+        self._beat_s = self._written_beat_s
         self._weights: Floats | None = None
         self._chroma: Floats = np.zeros(12)
         self._stretch_start_s = 0.0
@@ -72,8 +85,9 @@ class BeatChromaListener:
 class BeatKeyListener:
     """The paper has no keyboard. Here the chroma is that of the keys struck within the latest stretch."""
 
-    def __init__(self, table: ChordTable, stretch_s: float) -> None:
-        self._table, self._stretch_s = table, stretch_s
+    def __init__(self, sequence: EventSequence) -> None:
+        beats, beat_s = _stretch(sequence)
+        self._table, self._stretch_s = ChordTable(sequence), beats * beat_s
         self._struck_s = np.full(12, -np.inf)
 
     def hear(self, time_s: float, pitch: int) -> Iterator[Observation]:
@@ -81,3 +95,11 @@ class BeatKeyListener:
         chroma = (self._struck_s > time_s - 0.9 * self._stretch_s).astype(float)
         if chroma.sum() >= 3:
             yield _compare(self._table, time_s, chroma)
+
+
+def _suits(sequence: EventSequence, method: str) -> int:
+    return 2 if sequence.part.by_chords and method == "dp" else 0
+
+
+AUDIO = AudioKind(_suits, lambda sequence, rate_hz, _a4_hz: BeatChromaListener(sequence, rate_hz), DpMatcher)
+KEYS = KeysKind(_suits, BeatKeyListener, DpMatcher)

@@ -1,4 +1,4 @@
-"""The distinct chords along a course, so that a listener judges each once."""
+"""The distinct chords along a sequence, so that a listener judges each once."""
 
 import numpy as np
 
@@ -6,15 +6,15 @@ from leggio.base.arrays import Floats
 from leggio.follow.sequence import EventSequence
 from leggio.follow.tracking.observation import Fit
 from leggio.score.chords import Chord
-from leggio.score.model import Score
 
 TRIADS = (Chord(0, frozenset((0, 4, 7)), 0), Chord(0, frozenset((0, 3, 7)), 0))
 _UNKNOWN_FIT = 0.5  # enough to match anything, and little enough to give way to a chord that fits
 
 
 class ChordTable:
-    def __init__(self, score: Score, course: EventSequence) -> None:
-        printed = [score.chords[index] for index in course.order]
+    def __init__(self, sequence: EventSequence) -> None:
+        score = sequence.score
+        printed = [score.chords[index] for index in sequence.order]
         self.chords = list(dict.fromkeys(item.chord for item in printed if item.chord))
         rows = {chord: row for row, chord in enumerate(self.chords)}
         self._rows = np.array([rows[item.chord] if item.chord else -1 for item in printed], np.intp)
@@ -27,7 +27,7 @@ class ChordTable:
         return np.array([[pitch in c.pitch_classes for pitch in range(12)] for c in self.chords], float).reshape(-1, 12)
 
     def lookup(self, fits: Floats, unknown_fit: float = _UNKNOWN_FIT) -> Fit:
-        """Make an `Evidence.fit` from fits by chord and by semitones above the written chord."""
+        """Make an `Observation.fit` from fits by chord and by semitones above the written chord."""
         padded = np.concatenate([fits, np.full((1, 12), unknown_fit)])
         return lambda steps, shifts, _: padded[self._rows[steps], (shifts + self._capos[steps]) % 12]
 

@@ -10,13 +10,17 @@ from itertools import pairwise
 import numpy as np
 
 from leggio.follow.listeners.chord_table import SHIFTED, ChordTable
+from leggio.follow.listeners.kinds import KeysKind, suits_chords
+from leggio.follow.tracking.constants import CHORDS
 from leggio.follow.tracking.observation import Observation
+from leggio.follow.tracking.tracker import Tracker
+from leggio.follow.tracking.transitions import TransitionModel
 
-_NOTE_WEIGHT = 0.7
-_ANY_NOTE = np.array([0.25])
+_NOTE_WEIGHT = 0.7  # observations for each key
+_ANY_NOTE = np.array([0.25])  # the fit of a key, knowing nothing
 _STOP_S = 3.0  # or longer, for a player who has lately left longer gaps
-_BASS_MEMORY_S = 1.0
-_HIGHEST_BASS = 55
+_BASS_MEMORY_S = 1.0  # within which a bass note is the lowest
+_HIGHEST_BASS = 55  # a MIDI number
 _COLOURS = (2, 9, 10, 11)  # semitones above the root that a player adds unasked
 
 
@@ -43,3 +47,10 @@ class KeyChordListener:
             yield Observation(times_s[-1] + stop_s, fit, music=0.0, weight=0.0, change=0.0)
         self._recent.append((time_s, pitch))
         yield Observation(time_s, fit, _ANY_NOTE, weight=_NOTE_WEIGHT, variants=self._table.variants)
+
+
+KEYS = KeysKind(
+    suits_chords,
+    lambda sequence: KeyChordListener(ChordTable(sequence)),
+    lambda sequence: Tracker(TransitionModel(sequence), CHORDS),
+)

@@ -11,26 +11,31 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from leggio.base.arrays import Floats, Ints
+from leggio.follow.listeners.kinds import KeysKind, suits_notes
 from leggio.follow.sequence import EventSequence
+from leggio.follow.tracking.constants import KEYBOARD
 from leggio.follow.tracking.observation import Observation
-from leggio.score.model import Note, Part
+from leggio.follow.tracking.tracker import Tracker
+from leggio.follow.tracking.transitions import TransitionModel
+from leggio.score.model import Note
 
 BOTH_HANDS, UPPER_STAFF, LOWER_STAFF = range(3)
 
-_STOP_S = 1.0
+_STOP_S = 1.0  # a gap after which the player may have stopped
 _ANY_KEY = np.array([0.035])  # the chance of one pitch, knowing nothing
-_ONE_HAND = {UPPER_STAFF: 0.03, LOWER_STAFF: 0.03}
+_ONE_HAND = {UPPER_STAFF: 0.03, LOWER_STAFF: 0.03}  # how plausible each is, beside 1 for both
 _MISSING_ODDS = 0.12  # of leaving a step with notes unplayed, and again for each of up to three
+# These rates are in keys a second.
 _ORNAMENT_RATE = 3.0
 _LATE_RATE = 1.0
 _EARLY_RATE = 0.15
 _RESTRUCK_RATE = 0.03
 _SLIP_RATE, _STRAY_RATE = 0.02, 0.002  # next to a written key, and anywhere
-_SLIP_OPENING, _STRAY_OPENING = 0.004, 0.0004
+_SLIP_OPENING, _STRAY_OPENING = 0.004, 0.0004  # the chance that such a key opens a step
 _EXTRA_GAP_S = 0.2  # ornaments and stragglers follow closely on other keys
 _NEARBY_S = 0.8  # how far the hands may be out of step
 
-# What a pitch is to a stop. Each overrules those before it.
+# What a pitch is to an event. Each overrules those before it.
 _STRAY, _SLIP, _EARLY, _LATE, _ORNAMENT, _GRACE, _OWN = range(7)
 _EXTRA_RATES = np.array(
     [_STRAY_RATE, _SLIP_RATE, _EARLY_RATE, _LATE_RATE, _ORNAMENT_RATE, _ORNAMENT_RATE, _RESTRUCK_RATE]
@@ -38,13 +43,14 @@ _EXTRA_RATES = np.array(
 _OPENING_CHANCES = np.array([_STRAY_OPENING, _SLIP_OPENING, _SLIP_OPENING, _SLIP_OPENING, 0.1, 0.5, 0.0])
 
 
-def hands_heard(course: EventSequence, part: Part) -> list[list[bool]]:
-    """For each variant, the stops at which it strikes a key."""
-    return [[bool(_in_hand(stop.notes, hand)) for stop in course.stops] for hand in range(_hand_count(part))]
+def _make_tracker(sequence: EventSequence) -> Tracker:
+    hands = range(_hand_count(sequence))
+    struck = [[bool(_in_hand(event.notes, hand)) for event in sequence.events] for hand in hands]
+    return Tracker(TransitionModel(sequence, heard=struck), KEYBOARD)
 
 
-def _hand_count(part: Part) -> int:
-    return 3 if part.staff_count > 1 else 1
+def _hand_count(sequence: EventSequence) -> int:
+    return 3 if sequence.score.parts[sequence.part.index].staff_count > 1 else 1
 
 
 def _in_hand(notes: tuple[Note, ...], hand: int) -> Sequence[Note]:
@@ -52,12 +58,12 @@ def _in_hand(notes: tuple[Note, ...], hand: int) -> Sequence[Note]:
 
 
 class KeysListener:
-    def __init__(self, course: EventSequence, part: Part) -> None:
-        hand_count, self._stop_count = _hand_count(part), len(course.stops)
-        self._order = np.array(course.order, np.intp)
+    def __init__(self, sequence: EventSequence) -> None:
+        hand_count, self._event_count = _hand_count(sequence), len(sequence.events)
+        self._order = np.array(sequence.order, np.intp)
         self._variants = _ONE_HAND if hand_count > 1 else {}
-        # The rows of these tables are the stops of one variant after another.
-        self._roles = np.ascontiguousarray(np.concatenate([_roles(course, h) for h in range(hand_count)]).T)
+        # The rows of these tables are the events of one variant after another.
+        self._roles = np.ascontiguousarray(np.concatenate([_roles(sequence, h) for h in range(hand_count)]).T)
         own = self._roles.T == _OWN
         sizes = own.sum(axis=1)
         self._members = np.where(np.arange(128) < sizes[:, None], np.argsort(~own, axis=1, kind="stable"), 128)
@@ -87,18 +93,17 @@ class KeysListener:
             return count
 
         def change(steps: Ints, hands: Ints, onsets_s: Floats) -> Floats:
-            rows = self._order.take(steps) + hands * self._stop_count
+            rows = self._order.take(steps) + hands * self._event_count
             odds: Floats = _MISSING_ODDS ** np.minimum(np.sqrt(unplayed(rows, onsets_s)), 2) / any_rate
             return odds
 
         def fit(steps: Ints, hands: Ints, onsets_s: Floats) -> Floats:
-            rows = self._order.take(steps) + hands * self._stop_count
+            rows = self._order.take(steps) + hands * self._event_count
             role = roles.take(rows)
             is_own, share = role == _OWN, self._opening_own.take(rows)
-            going_on = extra_fits.take(role) + (is_own & (earlier_s < onsets_s)) * np.sqrt(share) * (
-                spread_rate / any_rate
-            )
-            fits: Floats = np.where(onsets_s >= time_s, _OPENING_CHANCES.take(role) + is_own * share, going_on)
+            in_chord = np.where(is_own & (earlier_s < onsets_s), np.sqrt(share) * (spread_rate / any_rate), 0)
+            opening = _OPENING_CHANCES.take(role) + np.where(is_own, share, 0)
+            fits: Floats = np.where(onsets_s >= time_s, opening, extra_fits.take(role) + in_chord)
             return fits
 
         yield Observation(
@@ -113,13 +118,13 @@ class KeysListener:
         self._struck_s[pitch] = self._last_s = time_s
 
 
-def _roles(course: EventSequence, hand: int) -> Ints:
-    """By stop and pitch."""
-    stops = course.stops
-    quarters = np.array([stop.quarter for stop in stops])
-    own, grace, ornament = np.zeros((3, len(stops), 128 + 4), bool)
-    for index, stop in enumerate(stops):
-        for note in _in_hand(stop.notes, hand):
+def _roles(sequence: EventSequence, hand: int) -> Ints:
+    """By event and pitch."""
+    events = sequence.events
+    quarters = np.array([event.quarter for event in events])
+    own, grace, ornament = np.zeros((3, len(events), 128 + 4), bool)
+    for index, event in enumerate(events):
+        for note in _in_hand(event.notes, hand):
             (grace if note.is_grace else own)[index, note.pitch + 2] = True
             if note.is_ornamented:
                 end = int(quarters.searchsorted(note.quarter + note.quarters - 1e-6))
@@ -133,3 +138,6 @@ def _roles(course: EventSequence, hand: int) -> Ints:
     roles[ornament], roles[grace], roles[own & ~ornament] = _ORNAMENT, _GRACE, _OWN
     roles[own & ornament] = _GRACE  # struck any number of times
     return roles[:, 2:-2]
+
+
+KEYS = KeysKind(suits_notes, KeysListener, _make_tracker)

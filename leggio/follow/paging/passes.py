@@ -1,27 +1,26 @@
-"""Finds a course's steps by their bar and their pass."""
+"""Finds a sequence's steps by their bar and their pass."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Sequence
 
 from leggio.follow.sequence import EventSequence
 from leggio.score.order import Step
 
 
 class Passes:
-    def __init__(self, course: EventSequence, bars: Sequence[int]) -> None:
-        self._course = course
+    def __init__(self, sequence: EventSequence) -> None:
+        self._sequence = sequence
         self._runs: dict[int | None, list[range]] = defaultdict(list)
-        for step in range(len(course)):
-            here, before = course[step], course[step - 1]
+        for step in range(len(sequence)):
+            here, before = sequence[step], sequence[step - 1]
             goes_on = step and before.bar == here.bar and (before.quarter or 0) < (here.quarter or 0)
             runs = self._runs[here.bar]
             runs.append(range(runs.pop().start if goes_on else step, step + 1))
-        # A course begins at its first note, so it may lack the first passes through a bar of rests.
-        self._lacking = {bar: count - len(self._runs[bar]) for bar, count in Counter(bars).items()}
+        # A sequence begins at its first note, so it may lack the first passes through a bar of rests.
+        self._lacking = {bar: count - len(self._runs[bar]) for bar, count in Counter(sequence.bars).items()}
 
     def number_at(self, step: Step) -> int:
-        bar = self._course[step].bar
+        bar = self._sequence[step].bar
         return self._lacking.get(bar or 0, 0) + bisect_right(self._runs[bar], int(step), key=lambda run: run.start)
 
     def step_at(self, bar: int, pass_number: int, quarter: float) -> Step | None:
@@ -30,5 +29,5 @@ class Passes:
         if not runs or index < 0:
             return None
         run = runs[min(index, len(runs) - 1)]
-        reached = bisect_right(run, quarter + 1e-4, key=lambda step: self._course[step].quarter or 0)
+        reached = bisect_right(run, quarter + 1e-4, key=lambda step: self._sequence[step].quarter or 0)
         return Step(max(run.start + reached - 1, 0))

@@ -1,4 +1,4 @@
-"""The page-turn policy, and the one position that the screen, the follower and the pedals share."""
+"""The page-turn policy."""
 
 import math
 from bisect import bisect_right
@@ -10,11 +10,11 @@ from leggio.score.order import Step
 from leggio.score.pages import Pages
 
 _LEAD_IN_STEPS = 4  # how early a player may turn by foot, and play on
-_VETO_S = 5.0
-_REACTION_S = 0.7
+_VETO_S = 5.0  # for which a turn by foot overrules what is heard
+_REACTION_S = 0.7  # within which a press was meant for the turn that the stand has just made
 
 
-class _Visit(NamedTuple):
+class _PageVisit(NamedTuple):
     """A page as it comes in playing order. One with nothing to play has no steps."""
 
     page: int
@@ -23,7 +23,7 @@ class _Visit(NamedTuple):
     turning_step: int  # from here on, the next page shows
 
 
-class _Place(NamedTuple):
+class _Shown(NamedTuple):
     visit: int
     step: Step
     is_half_turned: bool = False
@@ -32,16 +32,14 @@ class _Place(NamedTuple):
 class PageTurner:
     """Turns as a page's last step begins (or with `by_lines`, its last line), and lets the feet overrule it."""
 
-    def __init__(
-        self, course: EventSequence, pages: Pages, *, by_lines: bool = False, is_excerpt: bool = False
-    ) -> None:
-        visits = _visits(course, pages, by_lines=by_lines)
+    def __init__(self, sequence: EventSequence, *, by_lines: bool = False, is_excerpt: bool = False) -> None:
+        visits = _visits(sequence, sequence.pages, by_lines=by_lines)
         self._visits = [v for v in visits if v.first_step < v.end_step or not is_excerpt] or visits
-        self._course, self._by_lines = course, by_lines
+        self._sequence, self._by_lines = sequence, by_lines
         self._visit_starts = [visit.first_step for visit in self._visits]
-        self._step_count = len(course)
-        self._place = _Place(0, Step(0))
-        self._history: deque[_Place] = deque(maxlen=50)
+        self._step_count = len(sequence)
+        self._place = _Shown(0, Step(0))
+        self._history: deque[_Shown] = deque(maxlen=50)
         self._turned_early = False
         self._turned_itself_s = -math.inf
         self._veto_ends_s = -math.inf
@@ -58,7 +56,7 @@ class PageTurner:
     @property
     def ahead(self) -> tuple[int | None, Step | None]:
         """The page after the one being played, and the step at which it is entered."""
-        index = self._place.visit + (not self.is_half_turned)
+        index = self._place.visit if self.is_half_turned else self._place.visit + 1
         if index == len(self._visits):
             return None, None
         visit = self._visits[index]
@@ -73,18 +71,18 @@ class PageTurner:
         """The follower has moved to this step."""
         present, home = self._place.visit, self._visit_of(step)
         ends_page = step >= self._visits[home].turning_step and home + 1 < len(self._visits)
-        wanted = home + ends_page
+        wanted = home + 1 if ends_page else home
         self._turned_early = self._turned_early and self._leads_in(step)
         if self._turned_early:
             return
         if wanted != present and now_s < self._veto_ends_s and wanted not in self._allowed:
             if home == present:
-                self._place = _Place(present, step)
+                self._place = _Shown(present, step)
             return
         if wanted != present:
             self._history.append(self._place)
             self._turned_itself_s = now_s if wanted == present + 1 else -math.inf
-        self._place = _Place(wanted, step, is_half_turned=wanted != home)
+        self._place = _Shown(wanted, step, is_half_turned=wanted != home)
 
     def lead(self, step: Step, now_s: float) -> None:
         self._veto_ends_s, self._turned_early = -math.inf, False
@@ -93,7 +91,7 @@ class PageTurner:
     def forward(self, now_s: float) -> bool:
         """False on the last page. A press that races the stand's own turn completes it and turns no more."""
         completes = self.is_half_turned or now_s - self._turned_itself_s < _REACTION_S
-        visit = self._place.visit + (not completes)
+        visit = self._place.visit if completes else self._place.visit + 1
         if visit == len(self._visits):
             return False
         turning_step = self._visits[self._place.visit].turning_step
@@ -103,7 +101,7 @@ class PageTurner:
 
     def back(self, now_s: float) -> bool:
         """False at the very start. Further down the first page, it goes to the top."""
-        if self._place == _Place(0, Step(0)):
+        if self._place == _Shown(0, Step(0)):
             return False
         self._go(max(self._place.visit - 1, 0), None, now_s)
         return True
@@ -129,7 +127,7 @@ class PageTurner:
         if step is None:
             step = Step(max(min(self._visits[visit].first_step, self._step_count - 1), 0))
         is_onward = visit >= self._place.visit
-        self._place = _Place(visit, step, is_half_turned=self._by_lines and step < self._visits[visit].first_step)
+        self._place = _Shown(visit, step, is_half_turned=self._by_lines and step < self._visits[visit].first_step)
         self._overrule(now_s, allowed=(visit + 1,) if is_onward else ())
         self._turned_early = True
 
@@ -141,26 +139,26 @@ class PageTurner:
         """Whether a step is shortly before the place that the foot turned to."""
         if step >= self.step:
             return False
-        lines = {self._course[earlier].line for earlier in range(step, self.step)}
+        lines = {self._sequence[earlier].line for earlier in range(step, self.step)}
         return self.step - step <= _LEAD_IN_STEPS or (self._by_lines and len(lines) == 1)
 
     def _visit_of(self, step: int) -> int:
         return bisect_right(self._visit_starts, step) - 1
 
 
-def _visits(course: EventSequence, pages: Pages, *, by_lines: bool) -> list[_Visit]:
-    visits: list[_Visit] = []
-    stop_pages = [pages.page_of(stop.line) for stop in course.stops]
-    starts, occupied = course.steps_where_changes(stop_pages), {stop_pages[stop] for stop in course.order}
-    lines = course.steps_where_changes([stop.line for stop in course.stops])
+def _visits(sequence: EventSequence, pages: Pages, *, by_lines: bool) -> list[_PageVisit]:
+    visits: list[_PageVisit] = []
+    event_pages = [pages.page_of(event.line) for event in sequence.events]
+    starts, occupied = sequence.steps_where_changes(event_pages), {event_pages[event] for event in sequence.order}
+    lines = sequence.steps_where_changes([event.line for event in sequence.events])
 
     def pass_pages_before(page: int, step: int) -> None:
         passed = range(visits[-1].page + 1 if visits else 0, page)
-        visits.extend(_Visit(other, step, step, step) for other in passed if other not in occupied)
+        visits.extend(_PageVisit(other, step, step, step) for other in passed if other not in occupied)
 
-    for start, end in zip(starts, [*starts[1:], len(course)], strict=False):
-        page, last_line = stop_pages[course.order[start]], lines[bisect_right(lines, end - 1) - 1]
+    for start, end in zip(starts, [*starts[1:], len(sequence)], strict=False):
+        page, last_line = event_pages[sequence.order[start]], lines[bisect_right(lines, end - 1) - 1]
         pass_pages_before(page, start)
-        visits.append(_Visit(page, start, end, last_line if by_lines and last_line > start else end - 1))
-    pass_pages_before(pages.count, len(course))
-    return visits or [_Visit(0, 0, 0, 0)]
+        visits.append(_PageVisit(page, start, end, last_line if by_lines and last_line > start else end - 1))
+    pass_pages_before(pages.count, len(sequence))
+    return visits or [_PageVisit(0, 0, 0, 0)]

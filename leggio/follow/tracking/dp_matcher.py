@@ -6,22 +6,25 @@ import numpy as np
 
 from leggio.follow.sequence import EventSequence
 from leggio.follow.tracking.observation import Observation
-from leggio.score.model import Score
 from leggio.score.order import Step
 
-_LEAST_SIMILARITY = 0.6
+_LEAST_SIMILARITY = 0.6  # a cosine, below which a sound is no chord of the section
 _LOOK_AHEAD = 3  # chords of the next section
 _HALF_WINDOW = 2  # twice two mistakes in a row, and one
-_LONGEST_MOVE = 2
-_SKIP_PENALTY = 0.4
+_LONGEST_MOVE = 2  # chords that the window moves at once
+_SKIP_PENALTY = 0.4  # for a chord left out, where a match earns 1
 
 
 class DpMatcher:
-    is_sure = True  # the method has no measure of doubt
+    is_sure, confidence, tempo_ratio = True, 1.0, 1.0  # the method has no measure of doubt, nor of tempo
 
-    def __init__(self, score: Score, course: EventSequence) -> None:
-        self._sections = [0, *(step for step in range(1, len(course)) if course[step].starts_section), len(course)]
-        self._chords = [score.chords[index].chord for index in course.order]
+    def __init__(self, sequence: EventSequence) -> None:
+        self._sections = [
+            0,
+            *(step for step in range(1, len(sequence)) if sequence[step].starts_section),
+            len(sequence),
+        ]
+        self._chords = [sequence.score.chords[index].chord for index in sequence.order]
         self.move_to(Step(0))
 
     def move_to(self, step: Step) -> None:
@@ -29,10 +32,10 @@ class DpMatcher:
         self._begin_section(matched=step - 1)
         self._last_estimate: object = None
 
-    def update(self, evidence: Observation) -> None:
+    def update(self, observation: Observation) -> None:
         is_near_end = self.step >= self._end - _LOOK_AHEAD
         candidates = np.arange(self._start, self._reach if is_near_end else self._end)
-        similarities = evidence.fit(candidates, np.zeros_like(candidates), np.zeros(len(candidates)))
+        similarities = observation.fit(candidates, np.zeros_like(candidates), np.zeros(len(candidates)))
         if similarities.max() <= _LEAST_SIMILARITY:
             return
         estimate = self._name(int(candidates[np.argmax(similarities)]))

@@ -5,42 +5,15 @@ quarter too slow are alike. Each hypothesis has a Kalman filter of its own for t
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from leggio.base.arrays import Floats, Ints
+from leggio.follow.tracking.constants import Pace
 
-OPENING_TEMPO_VARIANCE = 0.4**2
-RESUMING_TEMPO_VARIANCE = 0.15**2
-
-# A step lasts about as long as expected, half as long, twice as long, or any time at all.
-_CENTRES = np.array([0.0, -math.log(2), math.log(2), 0.15])[:, None]
+_CENTRES = np.array([0.0, -math.log(2), math.log(2), 0.15])[:, None]  # of the four outcomes of a `Pace`
 _LOGISTIC_SLOPE = 1.7  # makes a logistic curve stand in for the normal distribution
 _ONES = np.ones(4)
-
-
-class Pace(NamedTuple):
-    """How strictly players keep to the lengths of one kind of step."""
-
-    shares: Floats  # of the four outcomes, without and with a written length
-    variances: Floats
-    drift_variance: float  # of the tempo, for each step
-    jitter_s: float
-
-
-CHORD_PACE = Pace(
-    np.array([[0.6, 0.1, 0.06, 0.24], [0.98, 0.005, 0.005, 0.01]]).T,
-    np.array([[0.05], [0.1], [0.1], [0.8]]) ** 2,
-    drift_variance=0.05**2,
-    jitter_s=0.12,
-)
-NOTE_PACE = Pace(
-    np.array([[0.82, 0.02, 0.04, 0.12]] * 2).T,
-    np.array([[0.15], [0.25], [0.25], [1.0]]) ** 2,
-    drift_variance=0.06**2,
-    jitter_s=0.025,
-)
 
 
 class StepLengths:

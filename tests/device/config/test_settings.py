@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from leggio import LeggioError
+from leggio_device.config.bindings import Action
 from leggio_device.config.settings import Settings, load_settings
-from leggio_device.stand.pedals import Action
 
 
 @pytest.fixture

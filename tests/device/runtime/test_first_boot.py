@@ -153,8 +153,7 @@ def test_the_stand_knows_its_name_and_address(monkeypatch, addresses, text):
 
 
 def test_a_new_stand_that_nobody_can_press_shows_its_check(make_player):
-    player = make_player(None)
-    player.stand.shut_down = lambda: None
+    player = make_player(None, is_appliance=True)
     player.read_shelf()
     player.send(Finding(Hardware.NAME, True, "room1 at 192.0.2.7"))
     player.send(Finding(Hardware.PINS, False, "there is no GPIO driver"))

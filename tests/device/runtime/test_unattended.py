@@ -10,12 +10,14 @@ from queue import SimpleQueue
 
 import pytest
 
-from leggio_device.config.memory import MemoryFile, Rememberer
+from leggio_device.config.memory import MemoryFile
 from leggio_device.config.settings import Settings, load_settings
 from leggio_device.config.settings_repair import set_aside_if_damaged
 from leggio_device.inputs.keyboards import EVENT, KeyboardsInput
+from leggio_device.messages.commands import Remember, ShutDown
 from leggio_device.messages.events import Switch, Tick
-from leggio_device.runtime.firmware import EventQueue, Firmware
+from leggio_device.runtime.firmware import Firmware
+from leggio_device.runtime.loop import EventQueue
 from leggio_device.stand.stand import Stand
 from leggio_device.system.console import Console
 from leggio_device.system.systemd import is_kept_only_in_memory
@@ -62,7 +64,7 @@ def test_a_loop_that_hangs_starves_the_watchdog(notices):
             hang.wait(30)
 
     firmware = threading.Thread(
-        target=Firmware(Stand(Settings()), queue, [observe], heeds_keys=True).run, args=([], None)
+        target=Firmware(Stand(Settings()), queue, {}, observe, heeds_keys=True).run, args=([], None)
     )
     firmware.start()
     assert notices.recv(99) == b"READY=1"
@@ -78,22 +80,22 @@ def test_a_loop_that_hangs_starves_the_watchdog(notices):
     firmware.join()
 
 
-def test_two_pedals_shut_down_but_only_after_a_second_question(player):
-    asked = []
-    player.stand.shut_down = lambda: asked.append(True)
+def test_two_pedals_shut_down_but_only_after_a_second_question(make_player):
+    player = make_player(is_appliance=True)
     player.use_menu("Shut down")
-    assert not asked
+    assert ShutDown() not in player.other_commands
     player.choose("Shut down now")
-    assert asked
+    assert ShutDown() in player.other_commands
 
 
 def test_a_choice_by_foot_holds_until_that_setting_is_changed(player, library, song):
     settings = Settings(library=library)
-    remember = Rememberer(player.stand, MemoryFile(settings), lambda job: job())
     player.press(FORWARD)
     player.press("key:r")
-    player.stand.tune_to(442.0)
-    remember()
+    player.use_menu("Tuner")
+    player.press(FORWARD)
+    player.press(FORWARD)
+    MemoryFile(settings).save(player.last(Remember).memory)
     memory = MemoryFile(settings).memory
     assert (memory.request.path, memory.request.page, memory.is_recording_on) == (song, 1, False)
     assert memory.settings.audio_a4_hz == 442

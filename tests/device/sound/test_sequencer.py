@@ -14,7 +14,8 @@ from leggio.expression.interpretation import Interpretation
 from leggio.expression.markings import PUBLISHED, find_marking
 from leggio.expression.phrasing import Phrasing
 from leggio.expression.shaping import Plan, Shaping
-from leggio_device.messages.orders import Load, Loop, Play, Stop
+from leggio_device.messages.orders import Load, Play, Stop
+from leggio_device.pieces.sounds import Loop
 from tests.support.heard import largo
 from tests.support.notation import musicxml, part
 from tests.support.simulated_sound import SimulatedSound

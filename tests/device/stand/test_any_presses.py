@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from leggio_device.config.bindings import DEFAULT_BINDINGS
 from leggio_device.config.settings import Settings
-from leggio_device.stand.pedals import DEFAULT_BINDINGS
 from leggio_display.layout.geometry import Geometry
 from leggio_display.screen.painter import Painter
 from tests.support.notation import musicxml, part
@@ -53,18 +53,18 @@ def test_any_presses(name, presses, turn):
             if player.view.piece.engraving:
                 player.press(PLAY)
                 player.settle()
-                chosen = player.stand.player.history.present
+                chosen = player.state.player.history.present
                 player.press(turn)
                 player.press(UNDO)
-                assert player.stand.player.history.present == chosen
+                assert player.state.player.history.present == chosen
 
 
 def come_to_rest(player):
     while player.view.menu or player.view.dial:
         player.press(UNDO)
-    if player.stand.player:
-        player.stand.player.stop()
-    player.stand.review.stop()
+    if player.state.player:
+        player.state.player.stop()
+    player.state.takes.stop()
     player.wait(1)
 
 

@@ -16,7 +16,7 @@ def wait_for_notice(player, text):
 
 def test_a_pushed_piece_is_listed(player, command, write):
     command("push", write("{title: Zither}\n[G]la", "new.cho"), "--to", player.library)
-    wait_until(lambda: player.settle() or "Zither" in [piece.title for piece in player.stand.shelf], "the new piece")
+    wait_until(lambda: player.settle() or "Zither" in [piece.title for piece in player.state.shelf], "the new piece")
 
 
 def test_a_new_edition_waits_for_a_pause_and_keeps_the_chord(player, song):
@@ -33,7 +33,7 @@ def test_a_new_edition_waits_for_a_pause_and_keeps_the_chord(player, song):
 def test_bars_put_in_before_the_place_do_not_move_it_in_the_music(make_player, write):
     bars = [f"{name}{octave}:4" for octave in (4, 5) for name in "CDEFGAB"]
     player = make_player(write(musicxml(part(" | ".join(bars))), "library/tune.musicxml"))
-    player.stand.go_to_bar(9)
+    player.state.go_to_bar(9)
     write(musicxml(part(" | ".join(["r:4", "r:4", *bars]))), "library/tune.musicxml")
     wait_for_notice(player, "new edition")
     assert player.view.position.bar == 11
@@ -51,7 +51,7 @@ def test_a_new_interpretation_is_taken_up_when_playback_has_stopped(make_player,
     player.press("key:s")
     player.settle()
     player.press(PLAY)
-    assert player.stand.player.history.present.proposes
+    assert player.state.player.history.present.proposes
     InterpretationFile(player.library / "largo.musicxml.leggio").save(History(Interpretation(proposes=False)))
     wait_until(lambda: not player.answers.empty(), "the change to be seen")
     player.settle()
@@ -60,5 +60,5 @@ def test_a_new_interpretation_is_taken_up_when_playback_has_stopped(make_player,
     wait_for_notice(player, "new interpretation")
     player.press(PLAY)
     player.settle()
-    assert not player.stand.player.history.present.proposes
+    assert not player.state.player.history.present.proposes
     assert "95%" in player.view.reminders

@@ -1,9 +1,10 @@
 import mido
 import pytest
 
+from leggio_device.config.bindings import DEFAULT_BINDINGS, Action
 from leggio_device.inputs.midi_messages import MidiTranslator
 from leggio_device.messages.events import Switch
-from leggio_device.stand.pedals import DEFAULT_BINDINGS, Action, Pedals, Press
+from leggio_device.stand.pedals import Pedals, Press
 
 
 def presses(changes):

@@ -21,14 +21,14 @@ def start(write, tmp_path):
         path = path or write(text or largo(120, accompanied=True), "library/tune.musicxml")
         player = Player(path, Settings(**settings), tmp_path / "library")
         player.press(pedal)
-        player.wait_for_librarian()
+        player.wait_for_loader()
         return player
 
     return play
 
 
 def saved(player, tmp_path):
-    player.librarian.close()
+    player.loader.close()
     return InterpretationFile(tmp_path / "library/tune.musicxml.leggio").load()
 
 
@@ -62,7 +62,7 @@ def test_both_pedals_open_the_menu_and_change_no_marking(start):
     player = start(pedal=LOOP)
     player.press(FORWARD, BACK)
     assert (player.view.menu.title, player.view.reminders[0]) == ("Player", "cantabile")
-    assert not player.stand.player.history.past
+    assert not player.state.player.history.past
     player.choose("Stop")
     assert not player.view.is_playing
     assert player.sound.heard.notes
@@ -112,7 +112,7 @@ def test_each_pass_of_a_repeat_can_have_its_own_marking(start, tmp_path):
     player = start(musicxml(part(REPEATED)))
     player.press("program:1")
     player.wait(4)
-    player.stand.player.toggle_one_pass()
+    player.state.player.toggle_one_pass()
     player.press("program:2")
     phrases = saved(player, tmp_path).present.phrases
     assert [(phrase.marking.name, phrase.pass_number) for phrase in phrases] == [("dolce", None), ("maestoso", 2)]
@@ -121,7 +121,7 @@ def test_each_pass_of_a_repeat_can_have_its_own_marking(start, tmp_path):
 def test_a_pianos_own_program_change_marks_nothing(write):
     player = Player(write(largo(), "tune.musicxml"), Settings())
     player.press("program:2")
-    player.librarian.close()
+    player.loader.close()
     assert player.answers.empty()
 
 
@@ -134,7 +134,7 @@ def test_playing_along_does_not_move_the_place(start):
 
 def test_it_starts_from_the_phrase_that_the_player_has_reached(start):
     player = start(musicxml(part(REPEATED)), "key:c")
-    player.stand.go_to_bar(3)
+    player.state.go_to_bar(3)
     player.press(PLAY)
     player.wait(6)
     assert player.sound.heard.pitches() == [76, 77, 81, 77, 76]

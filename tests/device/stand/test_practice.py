@@ -73,14 +73,14 @@ def test_a_change_of_size_keeps_the_place(player):
     player.use_menu("Go to a rehearsal mark", "B")
     page_count = player.view.piece.pages.count
     player.use_menu("Size", "145%")
-    player.wait_for_librarian()
+    player.wait_for_loader()
     assert player.view.piece.pages.count > page_count
     assert player.view.position.bar == 17
 
 
 def test_a_loop_opens_on_its_own_page_and_keeps_the_pause(player):
     player.use_menu("Pause")
-    player.stand.loop(range(29, 32))
+    player.state.loop(range(29, 32))
     player.send(Tick())
     assert (player.view.position.bar, player.view.position.state) == (29, "paused")
     assert player.view.position.line in player.view.systems
@@ -94,14 +94,14 @@ def test_a_change_of_size_keeps_a_chart_s_place():
     player.press(FORWARD)
     chord = player.view.position.chord
     player.use_menu("Size", "120%")
-    player.wait_for_librarian()
+    player.wait_for_loader()
     assert player.view.position.chord == chord > 0
 
 
 def test_a_foot_chooses_a_part():
     player = Player(bundled_scores() / "Ode to Joy, flute and piano.musicxml", Settings())
     player.use_menu("Choose a part", "Piano")
-    player.wait_for_librarian()
+    player.wait_for_loader()
     assert player.view.piece.part.name == "Piano"
 
 
@@ -146,7 +146,7 @@ def test_ticks_keep_exact_time_in_any_blocks_and_accent_the_first_beat():
 def test_the_metronome_sounds_through_a_real_output():
     notices = []
     with closing(SoundProcess(Outputs(OutputRoute("system")), notices.append)) as ticker:
-        ticker.order(Metronome(200, 4))
+        ticker.obey(Metronome(200, 4))
 
         def is_heard():
             with AudioStream() as stream:
@@ -163,5 +163,5 @@ def test_the_metronome_sounds_through_a_real_output():
 def test_a_metronome_without_an_output_says_so():
     notices = []
     with closing(SoundProcess(Outputs(OutputRoute("no such output")), notices.append)) as ticker:
-        ticker.order(Metronome(100, 4))
+        ticker.obey(Metronome(100, 4))
         assert "silent" in wait_until(lambda: notices, "the notice")[0].text

@@ -12,7 +12,7 @@ from leggio.library.spool import Spool
 from leggio.library.take_path import read_path
 from leggio_device.messages.events import AudioBlock, Connection
 from leggio_device.stand import recorder
-from leggio_device.workers import take_writer as scribe
+from leggio_device.workers import take_writer
 from tests.support.guitar import Guitarist
 from tests.support.libraries import begin_take
 from tests.support.player import BACK, FORWARD
@@ -95,8 +95,7 @@ def test_a_pause_parts_takes_and_another_piece_has_its_own(player, write):
     for pause_s in (1, 3, 0):
         player.play_midi(KEYS)
         player.wait(pause_s)
-    player.stand.read_shelf()
-    wait_until(lambda: player.settle() or player.stand.shelf, "the shelf")
+    player.read_shelf()
     player.use_menu("Choose a piece", "Zither")
     player.settle()
     player.play_midi(KEYS)
@@ -127,10 +126,10 @@ def test_an_overflow_is_stored_and_a_pulled_cable_closes_the_take(player):
     assert "Audio input lost" in player.view.notice
 
 
-@pytest.mark.parametrize("waiting_bytes", [scribe.MOST_WAITING_BYTES, 500_000])
+@pytest.mark.parametrize("waiting_bytes", [take_writer.MOST_WAITING_BYTES, 500_000])
 def test_a_stalled_disk_delays_no_pedal_and_loses_nothing_unsaid(player, monkeypatch, waiting_bytes):
     stall, add_samples = threading.Event(), Spool.add_samples
-    monkeypatch.setattr(scribe, "MOST_WAITING_BYTES", waiting_bytes)
+    monkeypatch.setattr(take_writer, "MOST_WAITING_BYTES", waiting_bytes)
     monkeypatch.setattr(Spool, "add_samples", lambda *given: stall.wait(60) and add_samples(*given))
     player.play([GUITAR])
     player.press(BACK)

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from leggio_device.config.memory import MemoryFile, Rememberer
+from leggio_device.config.memory import MemoryFile
 from leggio_device.config.settings import Settings
+from leggio_device.messages.commands import Remember, SearchInputs
 from leggio_device.messages.events import AudioBlock, Connection, DevicesListed, KeyStruck
 from leggio_device.messages.orders import OutputRoute
 from leggio_device.stand.loopback import PROBE
@@ -70,7 +71,7 @@ def test_neither_a_midi_piano_s_sound_nor_the_stand_s_own_changes_the_input(play
     connect(player, INTERFACE, PIANO)
     sound(player, {INTERFACE: HISS, PIANO: GUITAR}, between=lambda: player.send(KeyStruck(60, 80), after_s=0))
     player.wait(4)
-    sound(player, {INTERFACE: HISS, PIANO: GUITAR}, between=player.stand.routing.play_test_tone)
+    sound(player, {INTERFACE: HISS, PIANO: GUITAR}, between=player.state.routing.play_test_tone)
     assert [route.beside for route in routes(player)] == [INTERFACE]
 
 
@@ -81,7 +82,7 @@ def test_an_input_that_returns_is_taken_again_and_the_loss_of_another_is_not_ann
     assert player.view.notice.startswith("Audio input lost: Interface.")
     moved = INTERFACE.replace("2,0", "3,0")
     player.send(Connection("Audio", moved, is_up=True))
-    assert player.stand.routing.selector.current == moved
+    assert player.state.routing.selector.current == moved
     player.wait(5)
     player.send(Connection("Audio", PIANO, is_up=False))
     assert not player.view.notice
@@ -97,18 +98,18 @@ def test_loopback_channels_are_not_listened_to_unless_one_is_named(make_player, 
     assert player.orders.count(PROBE) == 1
     sound(player, {INTERFACE: [HISS, HISS, GUITAR, GUITAR]})
     assert player.view.position.page == page
-    assert player.stand.routing.loopback_channels(INTERFACE) == {3, 4} - {channel}
+    assert player.state.routing.loopback_channels(INTERFACE) == {3, 4} - {channel}
 
 
 def test_two_pedals_choose_the_input_and_the_output_and_that_is_remembered(player, library):
-    searches = []
-    player.stand.routing.search_inputs = searches.append
-    remember = Rememberer(player.stand, MemoryFile(Settings(library=library)), lambda job: job())
     connect(player, PIANO, INTERFACE)
     player.use_menu("Input, output", "Input", "Interface")
     player.use_menu("Input, output", "Output", "Piano")
-    assert (searches[-1], player.orders[-2:]) == ("Interface", [OutputRoute("Piano", is_strict=False), TEST_TONE])
-    remember()
+    assert (player.last(SearchInputs).choice, player.orders[-2:]) == (
+        "Interface",
+        [OutputRoute("Piano", is_strict=False), TEST_TONE],
+    )
+    MemoryFile(Settings(library=library)).save(player.last(Remember).memory)
     memory = MemoryFile(Settings(library=library)).memory
     assert (memory.input_choice, memory.output_choice) == ("Interface", "Piano")
     assert MemoryFile(Settings(library=library, audio_device="Zoom")).memory.input_choice is None
@@ -116,7 +117,7 @@ def test_two_pedals_choose_the_input_and_the_output_and_that_is_remembered(playe
     player.use_menu("Input, output", "Input")
     assert player.view.menu.labels[player.view.menu.selected] == "Interface"
     player.choose("Automatic")
-    assert searches[-1] == ""
+    assert player.last(SearchInputs).choice == ""
 
 
 def test_stored_choices_of_devices_open(library):

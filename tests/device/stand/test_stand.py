@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from leggio.follow.follower import State
+from leggio.follow.paging.position import State
+from leggio_device.config.bindings import Action
 from leggio_device.config.settings import Settings
 from leggio_device.messages.events import Connection, KeyStruck, Tick, Touched
 from leggio_device.stand.modes.menu import Choice, make_menu
-from leggio_device.stand.pedals import Action
 from tests.support.guitar import Guitarist
 from tests.support.player import BACK, FORWARD, UNDO, Player
 from tests.support.songs import chart_text
@@ -63,7 +63,7 @@ def test_a_bad_piece_is_reported_and_a_good_one_opens(player, write, monkeypatch
     write("{title: Another}\n[C]la", "library/folder/another.CHO")
     for title, shown, notice in (("broken", "Test Song", "broken.cho: it is a binary"), ("Another", "Another", "")):
         player.use_menu("Choose a piece", title)
-        player.wait_for_librarian()
+        player.wait_for_loader()
         assert player.view.piece.score.title == shown
         assert player.view.notice.startswith(notice)
 
@@ -79,9 +79,11 @@ def test_any_of_500_pieces_is_three_short_lists_away():
     def reach(menu, depth):
         assert len(menu.choices) <= 13
         for choice in menu.choices[:-1]:
-            yield from reach(inner, depth + 1) if (inner := choice.act()) else [(choice.label, depth)]
+            yield from (
+                reach(inner, depth + 1) if (inner := choice.act(None, *choice.arguments)) else [(choice.label, depth)]
+            )
 
-    found = dict(reach(make_menu("Pieces", [Choice(str(n), lambda: None) for n in range(500)]), 1))
+    found = dict(reach(make_menu("Pieces", [Choice(str(n), lambda _: None) for n in range(500)]), 1))
     assert (len(found), max(found.values())) == (500, 3)
 
 

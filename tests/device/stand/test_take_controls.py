@@ -5,7 +5,8 @@ import soundfile
 from leggio import load_score
 from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.library.shelf import bundled_scores
-from leggio_device.messages.orders import Clip, Load, Play
+from leggio_device.messages.orders import Load, Play
+from leggio_device.pieces.sounds import Clip
 from leggio_device.sound.clip import ClipPlayer
 from tests.support.guitar import Guitarist
 from tests.support.player import BACK, FORWARD, UNDO

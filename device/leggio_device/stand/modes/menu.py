@@ -1,19 +1,26 @@
-"""A list that two pedals can walk."""
+"""The overlay of a list that two pedals can walk."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from typing import Any, NamedTuple, TypeVarTuple
 
-from leggio_display.view import MenuView
+from leggio_device.config.bindings import Action
+from leggio_device.stand import cues
+from leggio_device.stand.mode import DIRECTIONS, STEERING_ACTIONS, Overlay
+from leggio_device.stand.state import StandState
+from leggio_display.view import MenuView, View
 
 _LONGEST_LIST = 12
+_Arguments = TypeVarTuple("_Arguments")
 
 
-@dataclass(frozen=True, slots=True)
-class Choice:
+class Choice(NamedTuple):
+    """It holds nothing of the stand: `act` is given the stand's state and the arguments, and may return a menu."""
+
     label: str
-    act: Callable[[], "Menu | None"]  # returns the menu that follows it, if any
+    act: "Callable[..., Menu | None]"
+    arguments: tuple[object, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,26 +28,63 @@ class Menu:
     title: str
     choices: tuple[Choice, ...]
     selected: int = 0
-
-    def moved(self, distance: int) -> "Menu":
-        return replace(self, selected=(self.selected + distance) % len(self.choices))
-
-    @property
-    def view(self) -> MenuView:
-        return MenuView(self.title, tuple(choice.label for choice in self.choices), self.selected)
+    lists_pieces: bool = False
 
 
-def make_menu(title: str, choices: Sequence[Choice], selected: int = 0, *, is_whole: bool = False) -> Menu:
+def choice(label: str, act: Callable[[Any, *_Arguments], Menu | None], *arguments: *_Arguments) -> Choice:
+    return Choice(label, act, arguments)
+
+
+def show(_state: StandState, menu: Menu | None) -> Menu | None:
+    return menu
+
+
+def make_menu(
+    title: str, choices: Sequence[Choice], selected: int = 0, *, is_whole: bool = False, lists_pieces: bool = False
+) -> Menu:
     """A long list is split into ranges, so that no item is more than a few presses away."""
     if len(choices) > _LONGEST_LIST and not is_whole:
         size = max(math.ceil(len(choices) / _LONGEST_LIST), min(_LONGEST_LIST, math.isqrt(len(choices)) + 1))
         groups = [choices[start : start + size] for start in range(0, len(choices), size)]
         choices = [
-            Choice(
+            choice(
                 f"{group[0].label[:16]} … {group[-1].label[:16]}",
-                partial(make_menu, title, group, selected % size if index == selected // size else 0),
+                show,
+                make_menu(title, group, selected % size if index == selected // size else 0, lists_pieces=lists_pieces),
             )
             for index, group in enumerate(groups)
         ]
         selected //= size
-    return Menu(title, (*choices, Choice("Close", lambda: None)), selected)
+    return Menu(title, (*choices, choice("Close", show, None)), selected, lists_pieces)
+
+
+class MenuOverlay(Overlay):
+    idle_limit_s = 20.0
+
+    def __init__(self, state: StandState, menu: Menu) -> None:
+        self._state, self.menu = state, menu
+
+    def select(self, index: int) -> bool:
+        if is_listed := index < len(self.menu.choices):
+            self.menu = replace(self.menu, selected=index)
+        return is_listed
+
+    def press(self, action: Action) -> bool:
+        state, menu = self._state, self.menu
+        if action in DIRECTIONS:
+            self.select((menu.selected + DIRECTIONS[action]) % len(menu.choices))
+            state.take_back = lambda: self.select(menu.selected)
+            state.feedback.cue(cues.nth(self.menu.selected))
+        elif action is Action.UNDO:
+            state.overlay = None
+            state.feedback.cue(cues.OFF)
+        elif action is Action.MENU:
+            state.overlay, chosen = None, menu.choices[menu.selected]
+            state.feedback.cue(cues.ON)  # unless the choice has a sound of its own
+            if following := chosen.act(state, *chosen.arguments):
+                state.overlay = MenuOverlay(state, following)
+        return action in STEERING_ACTIONS
+
+    def shown_on(self, view: View) -> View:
+        labels = tuple(each.label for each in self.menu.choices)
+        return replace(view, menu=MenuView(self.menu.title, labels, self.menu.selected))

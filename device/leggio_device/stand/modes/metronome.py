@@ -1,37 +1,56 @@
-"""The metronome's setting."""
+"""The overlay in which the metronome is set. It goes on ticking under the music."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 from leggio.score.bar_names import felt_beat
 from leggio.score.model import Score
-from leggio_display.view import DialView
+from leggio_device.config.bindings import Action
+from leggio_device.messages.orders import Metronome
+from leggio_device.stand.mode import DIRECTIONS, STEERING_ACTIONS, Overlay
+from leggio_device.stand.state import StandState
+from leggio_display.view import DialView, View
 
-_SLOWEST_BPM, _FASTEST_BPM = 30, 300
-
-
-@dataclass(slots=True)
-class Beat:
-    bpm: int
-    beats_in_bar: int
-
-    def adjust(self, steps: int) -> None:
-        """In the steps of a wind-up metronome, which widen with the tempo."""
-        size = 2 if self.bpm + steps < 72 else 4 if self.bpm + steps < 144 else 8
-        self.bpm = min(max(self.bpm + steps * size, _SLOWEST_BPM), _FASTEST_BPM)
-
-    @property
-    def view(self) -> DialView:
-        hint = "back: slower     forward: faster     both: play"
-        return DialView("Metronome", str(self.bpm), f"{self.beats_in_bar} in a bar", hint)
+_SLOWEST_BPM, _FASTEST_BPM, _USUAL_BPM = 30, 300, 100
 
 
-def beat_of(score: Score | None, bar: int | None) -> Beat:
-    """The written tempo at a bar. In 6/8 the beat is a dotted quarter."""
-    if not score:
-        return Beat(100, 4)
+def open_metronome(state: StandState) -> None:
+    piece, state.overlay = state.piece, MetronomeDial(state)
+    state.set_metronome(_as_written(piece.score, piece.navigator.position.bar) if piece else Metronome(_USUAL_BPM))
+
+
+def stop_metronome(state: StandState) -> None:
+    state.set_metronome(Metronome())
+
+
+class MetronomeDial(Overlay):
+    def __init__(self, state: StandState) -> None:
+        self._state = state
+
+    def press(self, action: Action) -> bool:
+        state, before = self._state, self._state.metronome
+        if action in DIRECTIONS:
+            state.set_metronome(replace(before, bpm=_stepped(before.bpm, DIRECTIONS[action])))
+            state.take_back = lambda: state.set_metronome(before)
+        elif action in STEERING_ACTIONS:
+            state.overlay = None
+            if action is Action.UNDO:
+                stop_metronome(state)
+        return action in STEERING_ACTIONS
+
+    def shown_on(self, view: View) -> View:
+        metronome, hint = self._state.metronome, "back: slower     forward: faster     both: play"
+        return replace(view, dial=DialView("Metronome", str(metronome.bpm), f"{metronome.beats_in_bar} in a bar", hint))
+
+
+def _stepped(bpm: int, steps: int) -> int:
+    """In the steps of a wind-up metronome, which widen with the tempo."""
+    size = 2 if bpm + steps < 72 else 4 if bpm + steps < 144 else 8
+    return min(max(bpm + steps * size, _SLOWEST_BPM), _FASTEST_BPM)
+
+
+def _as_written(score: Score, bar: int | None) -> Metronome:
+    """In 6/8 the beat is a dotted quarter."""
     here = score.bars[bar] if bar is not None else None
     count, beat_quarters = felt_beat((here and here.time) or (max(round(score.bar_quarters), 1), 4))
     tempo_qpm = (here and here.tempo_qpm) or score.tempo_qpm
-    beat = Beat(round(tempo_qpm / beat_quarters) if tempo_qpm else 100, count)
-    beat.adjust(0)
-    return beat
+    return Metronome(_stepped(round(tempo_qpm / beat_quarters) if tempo_qpm else _USUAL_BPM, 0), count)

@@ -1,6 +1,5 @@
-"""The expression player's state: what sounds, which phrase it is, and the choices made by foot."""
+"""The transport that plays the piece, with the markings that are chosen by foot."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from leggio.expression.history import History
@@ -8,34 +7,37 @@ from leggio.expression.markings import PLAIN, Marking
 from leggio.expression.phrasing import Passage
 from leggio.expression.shaping import Plan
 from leggio.score.unrolled import SAME_QUARTER
+from leggio_device.config.bindings import Action
+from leggio_device.messages.commands import SaveHistory
 from leggio_device.messages.orders import Cue, Ended, Load, Play, Reached, Stop, play_numbers
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.pieces.playback_plan import CLICKS, PlaybackPlan
 from leggio_device.stand import cues
-from leggio_device.stand.feedback import Feedback
+from leggio_device.stand.mode import DIRECTIONS, Following, Transport
+from leggio_device.stand.state import StandState
 
 _SPEEDS_PERCENT = range(30, 201, 5)
 
 
-class PiecePlayer:
-    """While it plays, it moves the follower. While it is stopped, it starts from wherever the follower is."""
+class PiecePlayer(Transport):
+    """While it is the transport, it moves the position. Between times it keeps its speed and its choices."""
 
-    def __init__(
-        self, reading: OpenPiece, programme: PlaybackPlan, voice: Feedback, save: Callable[[History], None]
-    ) -> None:
-        self._reading, self.programme, self._voice, self._save = reading, programme, voice, save
-        self._phrasing = programme.phrasing
+    follows_player, is_playing = False, True
+
+    def __init__(self, state: StandState, piece: OpenPiece, playback: PlaybackPlan) -> None:
+        self._state, self._feedback, self._piece, self._playback = state, state.feedback, piece, playback
+        self._phrasing = playback.phrasing
         self.speed_percent, self.is_muted, self.is_plain, self.marks_one_pass = 100, False, False, False
         self._order: Play | None = None
         self._quarter = 0.0
-        self._led_to: object = None  # where the follower stood when `_quarter` was last true
+        self._led_to: object = None  # where the navigator stood when `_quarter` was last true
         self._loop: tuple[float, float] | None = None
-        self._adopt(programme.history)
+        self._adopt(playback.history)
         self.follow_loop()
 
     @property
-    def is_playing(self) -> bool:
-        return self._order is not None
+    def masks_player(self) -> bool:
+        return not self.is_muted
 
     @property
     def markings(self) -> tuple[Marking, ...]:
@@ -49,49 +51,62 @@ class PiecePlayer:
 
     @property
     def reminders(self) -> list[str]:
-        passage = self.passage if self.is_playing else None
+        passage = self.passage if self._order else None
         names = ["Plain" if self.is_plain else passage.phrase.marking.name] if passage else []
-        return names + [f"{self.speed_percent}%"] * (self.speed_percent != 100) + ["Muted"] * self.is_muted
+        if self.speed_percent != 100:
+            names.append(f"{self.speed_percent}%")
+        return [*names, "Muted"] if self.is_muted else names
 
-    def hear(self, report: Reached | Ended) -> None:
+    def press(self, action: Action) -> bool:
+        """The pages turn by themselves, so the pedals are free for the markings."""
+        if action in DIRECTIONS:
+            history, was_plain = self.history, self.is_plain
+            self.step_marking(DIRECTIONS[action])
+            self._state.take_back = lambda: self.restore(history, is_plain=was_plain)
+        elif action is Action.UNDO:
+            self.undo()
+        return action in (*DIRECTIONS, Action.UNDO)
+
+    def hear_playback(self, report: Reached | Ended) -> None:
         if not self._order or report.number != self._order.number:
             return
         if isinstance(report, Reached):
-            self._lead_to(self.programme.source.clock.where(report.source_s + 1e-6))
+            self._lead_to(self._playback.source.clock.where(report.source_s + 1e-6))
             return
-        self._order = None
+        self._order, self._state.transport = None, Following()
         if report.fault:
-            self._voice.warn(report.fault, cues.REFUSED)
+            self._feedback.warn(report.fault, cues.REFUSED)
         else:
             self._quarter = 0.0  # the last page stays, and the next start is from the top
 
     def toggle(self) -> None:
-        if self.is_playing:
+        if self._order:
             self.stop()
-            self._voice.say("Stopped", cues.OFF)
+            self._feedback.say("Stopped", cues.OFF)
         else:
-            self._voice.cue(cues.ON)
+            self._feedback.cue(cues.ON)
             self.play()
 
     def play(self, *, from_phrase: bool = True) -> None:
         """From the start of the loop or of the present phrase, or else from exactly here."""
-        source, passage, start = self.programme.source, self.passage, self._place()
+        source, passage, start = self._playback.source, self.passage, self._place()
         if from_phrase:
             start = self._loop[0] if self._loop else min(passage.arc.start, start) if passage else start
         from_s = source.clock.at(start) if start or self._loop else 0.0
         if not self._loop:  # no silence is waited out
             from_s = next((tone.start_s for tone in source.tones if tone.start_s >= from_s - 1e-6), from_s)
         if not self._order:
-            self._voice.order(Load(source))
+            self._state.transport = self
+            self._state.outbox.send(Load(source))
         self._lead_to(source.clock.where(from_s + 1e-6))
-        count_in_s = self.programme.count_in_s(source.clock.where(from_s)) if self.is_muted else ()
+        count_in_s = self._playback.count_in_s(source.clock.where(from_s)) if self.is_muted else ()
         self._order = Play(next(play_numbers), from_s, count_in_s=count_in_s)
         self._update()
 
     def stop(self) -> None:
         if self._order:
-            self._order = None
-            self._voice.order(Stop())
+            self._order, self._state.transport = None, Following()
+            self._state.outbox.send(Stop())
 
     def toggle_loop(self) -> None:
         if self._loop:
@@ -100,26 +115,32 @@ class PiecePlayer:
         elif passage := self.passage:
             self._loop_over(passage)
             self._update(f"Looping bars {self._phrasing.name_bars(passage.phrase)}", cues.LOOP_ON)
-            if not self.is_playing or self._quarter < passage.arc.start:
+            if not self._order or self._quarter < passage.arc.start:
                 self.play()
 
     def follow_loop(self) -> None:
-        """Go round the bars that the reading does."""
-        bars = self._reading.request.loop
-        self._loop = self.programme.span_of(bars) if bars else None
+        """Go round the bars that the piece does."""
+        bars = self._piece.request.loop
+        self._loop = self._playback.span_of(bars) if bars else None
         self._update()
 
-    def move_to_phrase(self, distance: int) -> None:
+    def go_to_next_phrase(self) -> None:
+        self._move_to_phrase(1)
+
+    def go_to_previous_phrase(self) -> None:
+        self._move_to_phrase(-1)
+
+    def _move_to_phrase(self, distance: int) -> None:
         passage = self.passage
         index = self._passages.index(passage) + distance if passage else -1
         if not 0 <= index < len(self._passages):
-            self._voice.say("There is no further phrase.", cues.REFUSED)
+            self._feedback.say("There is no further phrase.", cues.REFUSED)
             return
         passage = self._passages[index]
         if self._loop:
             self._loop_over(passage)
         self._lead_to(passage.arc.start)
-        self._voice.say(self._describe(passage), cues.FORWARD if distance > 0 else cues.BACK)
+        self._feedback.say(self._describe(passage), cues.FORWARD if distance > 0 else cues.BACK)
         self.play()
 
     def step_marking(self, distance: int) -> None:
@@ -129,10 +150,10 @@ class PiecePlayer:
 
     def choose_marking(self, index: int) -> None:
         if not (passage := self.passage):
-            self._voice.say(f"{self._phrasing.part_name} has no melody to mark.", cues.REFUSED)
+            self._feedback.say(f"{self._phrasing.part_name} has no melody to mark.", cues.REFUSED)
             return
         if index >= len(self.markings):
-            self._voice.say(f"Programs 1 to {len(self.markings)} choose a marking.", cues.REFUSED)
+            self._feedback.say(f"Programs 1 to {len(self.markings)} choose a marking.", cues.REFUSED)
             return
         phrase = replace(passage.phrase, marking=self.markings[index])
         if passage.is_proposed:
@@ -141,27 +162,33 @@ class PiecePlayer:
         if passage.pass_count > 1 and (self.marks_one_pass or (passage.is_proposed and has_own_passes)):
             phrase = replace(phrase, pass_number=passage.pass_number)
         self.restore(self.history.changed(self.history.present.with_phrase(phrase)))
-        self._voice.say(self._describe(self.passage or passage), cues.nth(index))
+        self._feedback.say(self._describe(self.passage or passage), cues.nth(index))
 
     def undo(self) -> None:
         if not self.history.past:
-            self._voice.say("No choice is left to undo.", cues.REFUSED)
+            self._feedback.say("No choice is left to undo.", cues.REFUSED)
             return
         self.restore(self.history.undone())
-        self._voice.say(f"Undone. {self._describe(self.passage) if self.passage else ''}", cues.UNDONE)
+        self._feedback.say(f"Undone. {self._describe(self.passage) if self.passage else ''}", cues.UNDONE)
 
     def restore(self, history: History, *, is_plain: bool = False) -> None:
         self.is_plain = is_plain
         if history != self.history:
             self._adopt(history)
-            self._save(history)
+            self._state.outbox.send(SaveHistory(self._playback.file, history))
         self._update()
 
     def compare(self) -> None:
         self.is_plain = not self.is_plain
         self._update(*(("Plain", cues.PLAIN) if self.is_plain else ("With expression", cues.SHAPED)))
 
-    def change_speed(self, steps: int) -> None:
+    def slow_down(self) -> None:
+        self._change_speed(-1)
+
+    def speed_up(self) -> None:
+        self._change_speed(1)
+
+    def _change_speed(self, steps: int) -> None:
         wanted = self.speed_percent + steps * _SPEEDS_PERCENT.step
         cue = (cues.FASTER if steps > 0 else cues.SLOWER) if wanted in _SPEEDS_PERCENT else cues.REFUSED
         self.speed_percent = wanted if wanted in _SPEEDS_PERCENT else self.speed_percent
@@ -174,7 +201,7 @@ class PiecePlayer:
 
     def toggle_one_pass(self) -> None:
         self.marks_one_pass = not self.marks_one_pass
-        self._voice.say(f"A marking now applies to {'one pass' if self.marks_one_pass else 'every pass'}.")
+        self._feedback.say(f"A marking now applies to {'one pass' if self.marks_one_pass else 'every pass'}.")
 
     def _adopt(self, history: History) -> None:
         self.history, self._plan = history, self._phrasing.plan(history.present)
@@ -188,47 +215,47 @@ class PiecePlayer:
                 plan=Plan() if self.is_plain else self._plan,
                 speed=self.speed_percent / 100,
                 silent_parts=frozenset({self._phrasing.part if self.is_muted else CLICKS}),
-                loop=self.programme.loop(*self._loop) if self._loop else None,
+                loop=self._playback.loop(*self._loop) if self._loop else None,
             )
-            self._voice.order(self._order)
+            self._state.outbox.send(self._order)
         if notice:
-            self._voice.say(notice, cue)
+            self._feedback.say(notice, cue)
 
     def _loop_over(self, passage: Passage | None) -> None:
         quarter, notes = self._place(), self._phrasing.melody.notes
         self._loop = (passage.arc.start, passage.arc.end) if passage else None
         bars = range(notes[passage.notes.start].note.bar, notes[passage.notes[-1]].last.bar + 1) if passage else None
-        self._reading.set_loop(bars)
+        self._piece.set_loop(bars)
         self._lead_to(quarter)
 
     def _place(self) -> float:
-        """The played position, which is the follower's if that has moved on its own."""
-        follower = self._reading.follower
-        if self._led_to != (follower, follower.step):
-            self._led_to, self._quarter = (follower, follower.step), self._followers_quarter()
+        """The played position, which is the navigator's if that has moved on its own."""
+        navigator = self._piece.navigator
+        if self._led_to != (navigator, navigator.step):
+            self._led_to, self._quarter = (navigator, navigator.step), self._navigators_quarter()
         if self._loop and not self._loop[0] <= self._quarter < self._loop[1]:
             return self._loop[0]
         return self._quarter
 
-    def _followers_quarter(self) -> float:
-        follower = self._reading.follower
-        position = follower.position
-        passes = [bar for bar in self._phrasing.unrolled.bars if bar.bar == position.bar and follower.step]
+    def _navigators_quarter(self) -> float:
+        navigator = self._piece.navigator
+        position = navigator.position
+        passes = [bar for bar in self._phrasing.unrolled.bars if bar.bar == position.bar and navigator.step]
         if self._loop:
             passes = [bar for bar in passes if bar.played_quarter < self._loop[1]][-1:]
         if not passes:
             return 0.0
-        bar = passes[min(follower.pass_number, len(passes)) - 1]
+        bar = passes[min(navigator.pass_number, len(passes)) - 1]
         return bar.played_quarter + (position.quarter or 0.0) - bar.printed_quarter
 
     def _lead_to(self, quarter: float) -> None:
-        follower, unrolled = self._reading.follower, self._phrasing.unrolled
+        navigator, unrolled = self._piece.navigator, self._phrasing.unrolled
         bar = unrolled.bar_at(quarter)
-        follower.lead_to(bar.bar, bar.pass_number, unrolled.printed(quarter), self._voice.now_s)
-        self._led_to, self._quarter = (follower, follower.step), quarter
+        navigator.lead_to(bar.bar, bar.pass_number, unrolled.printed(quarter), self._state.outbox.now_s)
+        self._led_to, self._quarter = (navigator, navigator.step), quarter
 
     def _describe(self, passage: Passage) -> str:
         phrase, apex = passage.phrase, self._phrasing.melody.anchors[passage.apex]
-        which = f", pass {passage.pass_number}" * bool(phrase.pass_number)
-        peak = f", apex at {self._phrasing.name_note(apex)}" * (phrase.marking != PLAIN)
+        which = f", pass {passage.pass_number}" if phrase.pass_number else ""
+        peak = f", apex at {self._phrasing.name_note(apex)}" if phrase.marking != PLAIN else ""
         return f"{phrase.marking.name}: bars {self._phrasing.name_bars(phrase)}{which}{peak}"

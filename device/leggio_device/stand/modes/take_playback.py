@@ -1,76 +1,86 @@
-"""A take while it is being played back."""
+"""The transport that plays a take back, and moves the position as the take did."""
 
 from leggio.library.take_path import Waypoint
+from leggio_device.config.bindings import Action
 from leggio_device.messages.orders import Ended, Load, Play, Reached, Stop, play_numbers
-from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.pieces.replay import STRENGTHS, Replay
 from leggio_device.stand import cues
-from leggio_device.stand.feedback import Feedback
+from leggio_device.stand.mode import DIRECTIONS, Following, Transport
+from leggio_device.stand.state import StandState
 
 SKIP_S = 10.0
 _USUAL_STRENGTH = STRENGTHS.index(0.75)
 
 
-class TakePlayback:
-    def __init__(self, replay: Replay, reading: OpenPiece | None, voice: Feedback) -> None:
-        self.replay, self._reading, self._voice = replay, reading, voice
+class TakePlayback(Transport):
+    follows_player, is_playing = False, True
+
+    def __init__(self, state: StandState, replay: Replay) -> None:
+        self._state, self._feedback, self.replay = state, state.feedback, replay
         self._strengths = [_USUAL_STRENGTH if replay.is_grooved else 0]  # each one chosen, for undo
         self._shown: Waypoint | None = None
-        self._start_s = self.reached_s = replay.start_s
+        self._reached_s = replay.start_s
         self._play()
 
     @property
     def title(self) -> str:
-        strength = f", groove {STRENGTHS[self._strengths[-1]]:.0%}" * self.replay.is_grooved
+        strength = f", groove {STRENGTHS[self._strengths[-1]]:.0%}" if self.replay.is_grooved else ""
         return f"Take {self.replay.take.facts.number}{strength}"
 
-    def goes_on_after(self, report: Reached | Ended) -> bool:
-        if report.number != self._number:
-            return True
-        if isinstance(report, Ended):
-            if report.fault:
-                self._voice.warn(report.fault, cues.REFUSED)
-            return False
-        self.reached_s = report.source_s
-        if self._reading and (waypoint := self.replay.waypoint_at(self.reached_s)) and waypoint is not self._shown:
-            self._shown = waypoint
-            self._reading.show(waypoint, self._voice.now_s)
-        return True
+    def press(self, action: Action) -> bool:
+        reached_s = self._reached_s
+        if action in DIRECTIONS and self._step(DIRECTIONS[action]):
+            self._state.take_back = lambda: self._take_back(reached_s)
+        elif action is Action.UNDO and not self._undo():
+            self.stop()
+            self._feedback.say("Stopped", cues.OFF)
+        return action in (*DIRECTIONS, Action.UNDO)
 
-    def step(self, distance: int) -> bool:
+    def hear_playback(self, report: Reached | Ended) -> None:
+        if report.number != self._number:
+            return
+        if isinstance(report, Ended):
+            self._state.transport = Following()
+            if report.fault:
+                self._feedback.warn(report.fault, cues.REFUSED)
+            return
+        self._reached_s, waypoint = report.source_s, self.replay.waypoint_at(report.source_s)
+        if self._state.piece and waypoint and waypoint is not self._shown:
+            self._shown = waypoint
+            self._state.piece.show(waypoint, self._state.outbox.now_s)
+
+    def stop(self) -> None:
+        self._state.transport = Following()
+        self._state.outbox.send(Stop())
+
+    def _step(self, distance: int) -> bool:
         """Through the strengths of a groove, or else through time. False if there is no further step."""
         if not self.replay.is_grooved:
-            self.reached_s = max(self.reached_s + distance * SKIP_S, self._start_s)
-            self.reached_s = min(self.reached_s, max(self.replay.take.facts.length_s - SKIP_S / 2, self._start_s))
+            latest_s = self.replay.take.facts.length_s - SKIP_S / 2
+            self._reached_s = max(min(self._reached_s + distance * SKIP_S, latest_s), self.replay.start_s)
         elif 0 <= (strength := self._strengths[-1] + distance) < len(STRENGTHS):
             self._strengths.append(strength)
-            self._voice.say(self.title, cues.nth(strength))
+            self._feedback.say(self.title, cues.nth(strength))
         else:
-            self._voice.say(self.title, cues.REFUSED)
+            self._feedback.say(self.title, cues.REFUSED)
             return False
         self._play()
         return True
 
-    def take_back(self, reached_s: float) -> None:
-        """A step that was only half of both pedals."""
-        self.reached_s = reached_s
-        if not self.undo():
+    def _take_back(self, reached_s: float) -> None:
+        self._reached_s = reached_s
+        if not self._undo():
             self._play()
 
-    def undo(self) -> bool:
+    def _undo(self) -> bool:
         if len(self._strengths) == 1:
             return False
         self._strengths.pop()
-        self._voice.say(f"Undone. {self.title}", cues.UNDONE)
+        self._feedback.say(f"Undone. {self.title}", cues.UNDONE)
         self._play()
         return True
 
-    def stop(self) -> None:
-        self._voice.order(Stop())
-
     def _play(self) -> None:
-        replay, self._number = self.replay, next(play_numbers)
-        self._voice.order(Load(replay.sources[self._strengths[-1]], replay.clip))
-        self._voice.order(
-            Play(self._number, self.reached_s, until_s=replay.take.facts.length_s if replay.clip else 0.0)
-        )
+        replay, send, self._number = self.replay, self._state.outbox.send, next(play_numbers)
+        send(Load(replay.sources[self._strengths[-1]], replay.clip))
+        send(Play(self._number, self._reached_s, until_s=replay.take.facts.length_s if replay.clip else 0.0))

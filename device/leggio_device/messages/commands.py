@@ -1,0 +1,124 @@
+"""Everything that the stand can ask for. It only returns these, and the runtime carries them out."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from leggio.base.arrays import Samples
+from leggio.expression.history import History
+from leggio.follow.sequence import EventSequence
+from leggio.library.editions import Edition
+from leggio.library.interpretations import InterpretationFile
+from leggio.library.spool import Header
+from leggio.library.takes import Take
+from leggio.score.order import Step
+from leggio_device.config.memory import Memory
+from leggio_device.messages.events import AudioBlock
+from leggio_device.messages.orders import Order
+from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
+
+
+class FollowFrom(NamedTuple):
+    """All that the score follower needs, so that any command to listen may be dropped."""
+
+    sequence: EventSequence
+    step: Step
+    move_count: int
+    a4_hz: float
+
+
+@dataclass(frozen=True, slots=True)
+class HearAudio:
+    block: AudioBlock
+    end_s: float
+    activity_epoch: int | None  # a new one forgets whether someone was playing, and None does not ask
+    follow_from: FollowFrom | None = None
+    wants_pitch: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class HearKey:
+    pitch: int
+    time_s: float
+    follow_from: FollowFrom
+
+
+@dataclass(frozen=True, slots=True)
+class LoadPiece:
+    request: PieceRequest
+
+
+@dataclass(frozen=True, slots=True)
+class WatchPiece:
+    piece: OpenPiece
+
+
+@dataclass(frozen=True, slots=True)
+class ReadShelf:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class PreparePlayback:
+    piece: OpenPiece
+
+
+@dataclass(frozen=True, slots=True)
+class SaveHistory:
+    file: InterpretationFile
+    history: History
+
+
+@dataclass(frozen=True, slots=True)
+class BeginTake:
+    edition: Edition | None
+    header: Header
+
+
+@dataclass(frozen=True, slots=True)
+class AddToTake:
+    content: list[object] | Samples  # an entry of its log, or audio
+
+
+@dataclass(frozen=True, slots=True)
+class EndTake:
+    """Each is answered by one `TakeFiled`."""
+
+
+@dataclass(frozen=True, slots=True)
+class StarTake:
+    take: Take
+    is_starred: bool
+
+
+@dataclass(frozen=True, slots=True)
+class DiscardTake:
+    take: Take
+    is_discarded: bool  # False brings it back
+
+
+@dataclass(frozen=True, slots=True)
+class PrepareReplay:
+    take: Take
+    piece: OpenPiece | None
+    is_grooved: bool
+
+
+@dataclass(frozen=True, slots=True)
+class SearchInputs:
+    choice: str
+
+
+@dataclass(frozen=True, slots=True)
+class Remember:
+    memory: Memory
+
+
+@dataclass(frozen=True, slots=True)
+class ShutDown:
+    pass
+
+
+ListenCommand: TypeAlias = HearAudio | HearKey
+LoadCommand: TypeAlias = LoadPiece | WatchPiece | ReadShelf | PreparePlayback | SaveHistory
+TakeCommand: TypeAlias = BeginTake | AddToTake | EndTake | StarTake | DiscardTake | PrepareReplay
+Command: TypeAlias = ListenCommand | LoadCommand | TakeCommand | Order | SearchInputs | Remember | ShutDown

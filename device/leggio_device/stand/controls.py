@@ -1,0 +1,149 @@
+"""What a pedal or a menu can do: turn, undo, go to a place, loop, and reach the player and the takes."""
+
+from collections.abc import Callable
+
+from leggio.expression.history import History
+from leggio.library.shelf import ShelvedPiece
+from leggio_device.config.bindings import Action
+from leggio_device.config.settings import Settings
+from leggio_device.messages import events
+from leggio_device.messages.commands import LoadPiece, PreparePlayback, ShutDown, WatchPiece
+from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
+from leggio_device.stand import cues
+from leggio_device.stand.modes.player import PiecePlayer
+from leggio_device.stand.state import StandState
+from leggio_device.stand.take_controls import TakeControls
+
+_NOWHERE_TO_TURN = {
+    Action.FORWARD: "Last page. Press both pedals for the menu.",
+    Action.BACK: "First page. Press both pedals for the menu.",
+    Action.UNDO: "Nothing to undo.",
+}
+_TURN_CUES = {Action.FORWARD: cues.FORWARD, Action.BACK: cues.BACK, Action.UNDO: cues.UNDONE}
+
+
+class Controls(StandState):
+    def __init__(self, settings: Settings, *, keeps_takes: bool, is_appliance: bool) -> None:
+        super().__init__(settings)
+        self.is_appliance = is_appliance
+        self.is_dark, self.scale = settings.screen_theme == "dark", settings.screen_text_scale
+        self.shelf: list[ShelvedPiece] = []
+        self.takes = TakeControls(self, settings) if keeps_takes else None
+        self.player: PiecePlayer | None = None  # made when it is first wanted
+        self.awaiting_player: list[Callable[[PiecePlayer], None]] = []
+        self._outdated_player: PiecePlayer | None = None
+        self._history_at_turn: History | None = None
+
+    def open(self, request: PieceRequest) -> None:
+        self.outbox.send(LoadPiece(request))
+
+    def begin(self, piece: OpenPiece) -> None:
+        self.transport.stop()
+        self.piece, self.player, self._outdated_player, self.awaiting_player = piece, None, None, []
+        self.scale, self.take_back = piece.request.scale or self.scale, None
+        self.close_passing_overlay()
+        if self.takes:
+            self.takes.stop()
+            self.takes.recorder.set_piece(piece)
+        self.outbox.send(WatchPiece(piece))
+
+    def turn(self, action: Action) -> bool:
+        if not self.piece:
+            return False
+        navigator = self.piece.navigator
+        turns = {Action.FORWARD: navigator.forward, Action.BACK: navigator.back, Action.UNDO: navigator.undo}
+        if has_turned := turns[action](self.outbox.now_s):
+            self.feedback.cue(_TURN_CUES[action])
+            self.note_turn()
+        else:
+            self.feedback.say(_NOWHERE_TO_TURN[action], cues.REFUSED)
+        return has_turned
+
+    def note_turn(self) -> None:
+        self._history_at_turn = self.player.history if self.player else None
+        if self.takes:
+            self.takes.is_discard_fresh = False
+
+    def undo_turn(self) -> None:
+        self.turn(Action.UNDO)
+
+    def undo(self) -> None:
+        """The last discard or the last marking chosen, until the pages are turned again."""
+        if self.takes and self.takes.is_discard_fresh:
+            self.takes.undo_discard()
+        elif self.player and self.player.history.past and self.player.history != self._history_at_turn:
+            self.player.undo()
+        else:
+            self.undo_turn()
+
+    def toggle_pause(self) -> None:
+        if self.piece:
+            self.piece.navigator.toggle_pause()
+
+    def go_to_section(self, index: int) -> None:
+        if self.piece:
+            self._leave_loop_for(self.piece.score.sections[index].first_bar)
+            self.piece.navigator.go_to_section(index, self.outbox.now_s)
+            self._play_from_here()
+
+    def go_to_bar(self, bar: int) -> None:
+        if self.piece:
+            self._leave_loop_for(bar)
+            self.piece.navigator.go_to_bar(bar, self.outbox.now_s)
+            self._play_from_here()
+
+    def loop(self, bars: range | None) -> None:
+        if self.piece:
+            self.piece.set_loop(bars)
+        if self.player:
+            self.player.follow_loop()
+        if bars:
+            self._play_from_here()
+
+    def toggle_theme(self) -> None:
+        self.is_dark = not self.is_dark
+
+    def shut_down(self) -> None:
+        self.feedback.warn("Shutting down. Switch off when the green light has stopped.")
+        self.outbox.send(ShutDown())
+
+    def with_takes(self, act: Callable[[TakeControls], None]) -> None:
+        if self.takes:
+            act(self.takes)
+
+    def with_player(self, act: Callable[[PiecePlayer], None]) -> None:
+        """At once, or as soon as the piece is ready to be played."""
+        self.with_takes(TakeControls.stop)
+        if self.player:
+            act(self.player)
+        elif self.piece:
+            if not self.awaiting_player:
+                self.outbox.send(PreparePlayback(self.piece))
+            self.awaiting_player.append(act)
+        else:
+            self.feedback.say("Choose a piece first.", cues.REFUSED)
+
+    def take_playback_plan(self, ready: events.PlaybackPlanReady) -> None:
+        awaiting, self.awaiting_player = self.awaiting_player, []
+        if ready.plan:
+            self.player = PiecePlayer(self, ready.piece, ready.plan)
+            if outdated := self._outdated_player:
+                self.player.speed_percent, self.player.is_muted = outdated.speed_percent, outdated.is_muted
+            self._history_at_turn = ready.plan.history
+            for act in awaiting:
+                act(self.player)
+        for fault in ready.faults:
+            self.feedback.warn(fault, None if ready.plan else cues.REFUSED)
+
+    def forget_player(self) -> None:
+        """The next one keeps its speed and its muting."""
+        self._outdated_player, self.player, self.take_back = self.player or self._outdated_player, None, None
+        self.close_passing_overlay()
+
+    def _play_from_here(self) -> None:
+        if self.player and self.transport is self.player:
+            self.player.play(from_phrase=False)
+
+    def _leave_loop_for(self, bar: int) -> None:
+        if self.piece and self.piece.request.loop and bar not in self.piece.request.loop:
+            self.loop(None)

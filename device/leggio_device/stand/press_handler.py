@@ -1,0 +1,112 @@
+"""Hands each press and touch to the mode that it is for, and opens what shows when nothing else does."""
+
+from collections.abc import Callable
+
+from leggio_device.config.bindings import Action
+from leggio_device.messages.commands import ReadShelf
+from leggio_device.messages.events import Switch
+from leggio_device.stand import cues
+from leggio_device.stand.controls import Controls
+from leggio_device.stand.menus import TRANSPORT_MENUS, main_menu, pieces_menu
+from leggio_device.stand.modes.check import Check
+from leggio_device.stand.modes.menu import MenuOverlay
+from leggio_device.stand.modes.player import PiecePlayer
+from leggio_device.stand.pedals import Pedals, Press
+from leggio_device.stand.take_controls import TakeControls
+
+_UNATTENDED_S = 30.0  # a new stand on which nothing is pressed for so long may have dead pedals
+_TOUCH_ACTIONS = {"left": Action.BACK, "right": Action.FORWARD}
+_PLAYER_ACTIONS: dict[Action, Callable[[PiecePlayer], None]] = {
+    Action.PLAY: PiecePlayer.toggle,
+    Action.LOOP: PiecePlayer.toggle_loop,
+    Action.NEXT_MARKING: lambda player: player.step_marking(1),
+    Action.PREVIOUS_MARKING: lambda player: player.step_marking(-1),
+    Action.COMPARE: PiecePlayer.compare,
+    Action.SLOWER: PiecePlayer.slow_down,
+    Action.FASTER: PiecePlayer.speed_up,
+    Action.MUTE: PiecePlayer.toggle_mute,
+}
+_TAKE_ACTIONS: dict[Action, Callable[[TakeControls], None]] = {
+    Action.HEAR_TAKE: TakeControls.hear,
+    Action.GROOVE: TakeControls.hear_grooved,
+    Action.STAR_TAKE: TakeControls.toggle_star,
+    Action.DISCARD_TAKE: TakeControls.discard,
+    Action.RECORDING: TakeControls.toggle_recording,
+}
+
+
+class PressHandler:
+    def __init__(self, state: Controls, pedals: Pedals) -> None:
+        self._state, self._pedals = state, pedals
+        self._pressed_s: float | None = None
+
+    def switch(self, switch: Switch, time_s: float) -> None:
+        state, (kind, _, number) = self._state, switch.name.partition(":")
+        if switch.is_down:
+            state.checkup.note_press(switch.name, self._pedals.action_of(switch.name))
+        if self._pedals.is_bound(switch.name):
+            if press := self._pedals.change(switch.name, switch.is_down, time_s):
+                self._press(press)
+        # A piano also sends one when its voice is changed, so it counts only once the player is in use.
+        elif kind == "program" and switch.is_down and (state.player or state.awaiting_player):
+            state.with_player(lambda player: player.choose_marking(int(number)))
+
+    def touch(self, zone: str | int) -> None:
+        overlay = self._state.overlay
+        if isinstance(overlay, Check) and overlay.is_unasked:
+            self._attend()
+        elif not isinstance(overlay, MenuOverlay):
+            self._press(Press(_TOUCH_ACTIONS.get(str(zone), Action.MENU)))
+        elif isinstance(zone, int) and overlay.select(zone):
+            self._press(Press(Action.MENU))
+        else:
+            self._state.overlay = None
+
+    def settle(self) -> None:
+        """Call it after every event. A forgotten menu gives way to the music, and with no music there is the list."""
+        state, idle_s = self._state, self._state.outbox.now_s - (self._pressed_s or 0.0)
+        if state.piece:
+            if state.overlay and idle_s > state.overlay.idle_limit_s:
+                state.overlay = None
+        elif state.is_appliance and self._pressed_s is None and idle_s > _UNATTENDED_S:
+            state.overlay = Check(state, is_unasked=True)
+        elif state.shelf and not state.overlay:
+            state.overlay = MenuOverlay(state, pieces_menu(state))
+
+    def _attend(self) -> None:
+        state = self._state
+        self._pressed_s = state.outbox.now_s
+        if isinstance(state.overlay, Check) and state.overlay.is_unasked:
+            state.overlay = None
+            self.settle()
+
+    def _press(self, press: Press) -> None:
+        state, action = self._state, press.action
+        if press.replaces_last and state.take_back:
+            state.take_back()
+        state.take_back = None
+        state.feedback.say("")
+        self._attend()
+        if action is Action.UNDO and not state.piece and state.takes and state.takes.is_discard_fresh:
+            state.undo()  # the list of pieces, which is always open then, would take it
+        elif not (state.overlay and state.overlay.press(action)) and not state.transport.press(action):
+            self._do_as_usual(action)
+
+    def _do_as_usual(self, action: Action) -> None:
+        state = self._state
+        if action is Action.PAUSE:
+            state.toggle_pause()
+        elif action in _PLAYER_ACTIONS:
+            if state.piece:
+                state.close_passing_overlay()
+            state.with_player(_PLAYER_ACTIONS[action])
+        elif action in _TAKE_ACTIONS:
+            state.with_takes(_TAKE_ACTIONS[action])
+        elif action is Action.MENU or not state.piece:
+            state.overlay = MenuOverlay(state, TRANSPORT_MENUS.get(type(state.transport), main_menu)(state))
+            state.feedback.cue(cues.MENU)
+            state.outbox.send(ReadShelf())
+        elif action is Action.UNDO:
+            state.undo()
+        elif state.turn(action):
+            state.take_back = state.undo_turn

@@ -1,0 +1,102 @@
+"""Decides what each sound is listened to for, and takes up what the listener found in it."""
+
+from leggio.base.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
+from leggio_device.messages import events
+from leggio_device.messages.commands import FollowFrom, HearAudio, HearKey
+from leggio_device.stand.controls import Controls
+from leggio_device.stand.pedals import Pedals
+
+_RINGING_S = 0.6  # after playback, which the microphone may hear
+_SOUNDING_CONTROLS = (2, 64, 66, 67)  # they belong in a take even when they are bound
+_SWITCH_KINDS = {NOTE_ON: "note", NOTE_OFF: "note", CONTROL: "cc", PROGRAM: "program"}
+
+
+class SoundHandler:
+    def __init__(self, state: Controls, pedals: Pedals) -> None:
+        self._state, self._pedals = state, pedals
+        self._unfollowed_until_s = self._masked_until_s = 0.0
+        self._waiting_epoch = -1  # of the inputs that wait for music; the recorder counts upwards for its own
+
+    def note_transport(self) -> None:
+        """Call it before every event."""
+        transport, until_s = self._state.transport, self._state.outbox.now_s + _RINGING_S
+        if not transport.follows_player:
+            self._unfollowed_until_s = until_s
+        if transport.masks_player:
+            self._masked_until_s = until_s
+
+    def handle(self, time_s: float, event: events.Sound) -> None:
+        state = self._state
+        match event:
+            case events.AudioBlock():
+                self._take_audio(state.routing.receive(event), time_s)
+            case events.AudioHeard():
+                self._take_findings(event)
+            case events.PlaceHeard(sequence, move_count, estimates) if state.piece:
+                navigator, page = state.piece.navigator, state.piece.navigator.position.page
+                if sequence is navigator.sequence and move_count == navigator.move_count:
+                    navigator.follow(estimates)
+                if navigator.position.page != page:
+                    state.note_turn()
+            case events.KeyStruck(pitch):
+                state.monitor.hear_key(event)
+                is_music = not (event.is_drum or self._pedals.is_bound(f"note:{pitch}") or self._wants_pitch)
+                if is_music and state.transport.follows_player and (follow_from := self._follow_from()):
+                    state.outbox.send(HearKey(pitch, time_s, follow_from))
+            case events.MidiMessage(data, age_s) if state.takes and not self._is_only_a_pedal(data):
+                state.takes.recorder.hear_midi(data, time_s - age_s)
+            case events.Connection():
+                is_in_use = not event.is_audio or state.routing.connect(event)
+                state.monitor.connect(event, is_in_use=is_in_use)
+                if state.takes and is_in_use and not event.is_up:
+                    state.takes.recorder.lose(event)
+
+    @property
+    def _wants_pitch(self) -> bool:
+        return bool(self._state.overlay and self._state.overlay.wants_pitch)
+
+    def _take_audio(self, block: events.AudioBlock, end_s: float) -> None:
+        state, selector = self._state, self._state.routing.selector
+        if not block.device or block.device == selector.current:
+            self._listen_to(block, end_s)
+        elif end_s < self._unfollowed_until_s or state.feedback.is_sounding or state.monitor.has_keys_playing:
+            # What another input hears now is the stand's own sound, or that of the piano whose keys it has.
+            self._waiting_epoch -= 1
+            selector.backlogs[block.device].clear()
+            state.outbox.send(HearAudio(block, end_s, None))
+        else:
+            selector.keep(block, end_s)
+            state.outbox.send(HearAudio(block, end_s, self._waiting_epoch))
+
+    def _listen_to(self, block: events.AudioBlock, end_s: float) -> None:
+        state, epoch = self._state, None
+        state.monitor.device = block.device
+        is_cue, is_unfollowed = state.feedback.is_sounding, end_s < self._unfollowed_until_s
+        state.routing.listen_to(block, may_probe=not (is_cue or is_unfollowed))
+        if state.takes:
+            state.takes.recorder.hear_audio(block, end_s)
+            if not (is_cue or end_s < self._masked_until_s or self._wants_pitch):
+                epoch = state.takes.recorder.activity_epoch
+        follow_from = None if is_cue or is_unfollowed or self._wants_pitch else self._follow_from()
+        state.outbox.send(HearAudio(block, end_s, epoch, follow_from, self._wants_pitch))
+
+    def _take_findings(self, heard: events.AudioHeard) -> None:
+        state = self._state
+        state.monitor.hear_audio(heard)
+        if heard.device == state.monitor.device:
+            if state.takes:
+                state.takes.recorder.hear_activity(heard)
+            if state.overlay:
+                state.overlay.hear(heard)
+        if backlog := state.routing.consider(heard):
+            self._listen_to(backlog, state.outbox.now_s)
+
+    def _follow_from(self) -> FollowFrom | None:
+        piece = self._state.piece
+        if not piece or not piece.can_listen or piece.navigator.is_paused:
+            return None
+        return FollowFrom(piece.navigator.sequence, piece.navigator.step, piece.navigator.move_count, self._state.a4_hz)
+
+    def _is_only_a_pedal(self, message: bytes) -> bool:
+        kind = _SWITCH_KINDS.get(message[0] & 0xF0)
+        return self._pedals.is_bound(f"{kind}:{message[1]}") and not (kind == "cc" and message[1] in _SOUNDING_CONTROLS)

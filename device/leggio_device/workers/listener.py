@@ -1,0 +1,123 @@
+"""All the analysis of what is heard: levels, whether someone plays, the tuner's pitch, and the place in the score."""
+
+import logging
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+
+from leggio.audio.activity import Activity
+from leggio.audio.pitch import PitchMeter
+from leggio.follow.score_follower import ScoreFollower
+from leggio_device.messages.commands import FollowFrom, HearAudio, ListenCommand
+from leggio_device.messages.events import AudioHeard, Event, PlaceHeard, Post
+from leggio_device.workers.channels import ChannelMixer
+
+_log = logging.getLogger(__name__)
+MOST_WAITING = 250  # commands: ten seconds of one input
+_LOWEST_TUNED_PITCH = 27  # below a bass guitar's E
+_STUCK_S = 60.0
+
+
+class _Input:
+    def __init__(self, channel: int | None, sample_rate_hz: float) -> None:
+        self.mixer, self.sample_rate_hz = ChannelMixer(channel), sample_rate_hz
+        self.activity, self.activity_epoch = Activity(sample_rate_hz), 0
+        self.pitch_meter: PitchMeter | None = None
+        self.reported: object = None
+
+
+class Listener:
+    def __init__(self, channel: int | None = None, method: str = "tracker") -> None:
+        self._channel, self._method = channel, method
+        self._inputs: dict[str, _Input] = {}
+        self._follower: ScoreFollower | None = None
+
+    def obey(self, command: ListenCommand) -> list[Event]:
+        """Return what is new."""
+        if isinstance(command, HearAudio):
+            return list(self._hear_audio(command))
+        estimates = self._follower_at(command.follow_from).hear_key(command.pitch, command.time_s)
+        return (
+            [PlaceHeard(command.follow_from.sequence, command.follow_from.move_count, estimates)] if estimates else []
+        )
+
+    def _hear_audio(self, command: HearAudio) -> Iterator[Event]:
+        block, rate_hz, epoch = command.block, command.block.sample_rate_hz, command.activity_epoch
+        source = self._inputs.get(block.device)
+        if not source or source.sample_rate_hz != rate_hz:
+            source = self._inputs[block.device] = _Input(self._channel, rate_hz)
+        samples = source.mixer.mix(block.samples, rate_hz)
+        if epoch is not None:
+            if epoch != source.activity_epoch:
+                source.activity, source.activity_epoch = Activity(rate_hz), epoch
+            source.activity.hear(samples)
+        source.pitch_meter = (
+            (source.pitch_meter or PitchMeter(rate_hz, _LOWEST_TUNED_PITCH)) if command.wants_pitch else None
+        )
+        frames = tuple(source.pitch_meter.feed(samples)) if source.pitch_meter else ()
+        goes_on, readings = epoch is not None and source.activity.goes_on, (source.mixer.levels, source.mixer.advice)
+        if goes_on or frames or readings != source.reported:
+            source.reported, has_begun = readings, goes_on and source.activity.has_begun
+            yield AudioHeard(block.device, command.end_s, *readings, epoch, has_begun, goes_on, frames)
+        if (start := command.follow_from) and (
+            estimates := self._follower_at(start).hear_audio(samples, rate_hz, command.end_s)
+        ):
+            yield PlaceHeard(start.sequence, start.move_count, estimates)
+
+    def _follower_at(self, start: FollowFrom) -> ScoreFollower:
+        if not self._follower or self._follower.sequence is not start.sequence:
+            self._follower = ScoreFollower(start.sequence, self._method)
+        self._follower.a4_hz = start.a4_hz
+        self._follower.note_place(start.step, start.move_count)
+        return self._follower
+
+
+class ListeningThread:
+    """No pedal waits for the analysis. If that falls behind, the oldest sound goes unanalysed, but not unrecorded."""
+
+    def __init__(self, listener: Listener, post: Post, pause_s: float = 0.0) -> None:
+        """It pauses before it prepares for a new piece, whose first page is then being drawn."""
+        self._listener, self._post, self._pause_s = listener, post, pause_s
+        self._waiting: deque[ListenCommand | None] = deque(maxlen=MOST_WAITING)
+        self._has_work = threading.Condition()
+        self._busy_since_s: float | None = None
+        self._has_dropped = False
+        threading.Thread(target=self._work, name="listener", daemon=True).start()
+
+    def is_stuck(self) -> bool:
+        since_s = self._busy_since_s
+        return since_s is not None and time.monotonic() - since_s > _STUCK_S
+
+    def obey(self, command: ListenCommand | None) -> None:
+        with self._has_work:
+            if len(self._waiting) == MOST_WAITING and not self._has_dropped:
+                self._has_dropped = True
+                _log.warning("The listening has fallen behind, and skips some sound.")
+            self._waiting.append(command)
+            self._has_work.notify()
+
+    def close(self) -> None:
+        self._waiting.clear()
+        self.obey(None)
+
+    def _work(self) -> None:
+        sequence, failure = None, ""
+        while command := self._next():
+            if command.follow_from and command.follow_from.sequence is not sequence:
+                sequence = command.follow_from.sequence
+                time.sleep(self._pause_s)
+            self._busy_since_s = time.monotonic()
+            try:
+                for event in self._listener.obey(command):
+                    self._post(event)
+            except Exception as error:  # noqa: BLE001 - the pedals still work
+                if repr(error) != failure:
+                    failure = repr(error)
+                    _log.exception("The listening failed")
+            self._busy_since_s = None
+
+    def _next(self) -> ListenCommand | None:
+        with self._has_work:
+            self._has_work.wait_for(lambda: self._waiting)
+            return self._waiting.popleft()

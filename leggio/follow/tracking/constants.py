@@ -1,0 +1,131 @@
+"""Every tuned constant of the tracker. Those of a listener stand at the top of its own file.
+
+A step is one chord, or one moment of a part. An observation is one frame of audio or one key, counted by its weight.
+A fit says how well a sound suits an explanation, with 1 as the best. A weight matters only beside the others.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from leggio.base.arrays import Floats
+
+# The beam.
+REACH = 6  # steps to either side of a place that count as near it
+MOST_HYPOTHESES = 160
+MOST_ENDINGS = 40  # hypotheses whose continuations are opened in one update
+MOST_SOURCES = 8  # different places among those
+TOGETHER_S = 0.02  # keys struck this close together open no new step
+
+# Mistakes.
+WRONG_SHARE = 0.03  # the odds of one particular mistake in place of a step
+WRONG_FIT = 0.85  # scales the fit of a mistake
+INTERRUPTIONS_PER_S = 0.04  # mistakes that begin in mid-step
+MOST_INTERRUPTED = 4  # hypotheses in which one may
+
+# A player who is lost. Roaming, from 0 to 1, is how far off they may be.
+LOST_FIT = 0.5  # scales the fit of playing anything at all
+LOSSES_PER_S = 0.0005
+LEAST_LOSS = 1e-5  # the probability, in each update
+ROAMING_IN_FLOW = 0.003
+LOST_AFTER_MISTAKE = 0.1  # the probability
+ROAMING_AFTER_MISTAKE = 0.1
+FINDING_SHARE = 0.05  # of being lost, which each update turns into new hypotheses
+SEEDED_MARGIN = 3000  # times the negligible probability: less, shared among new hypotheses, would be dropped at once
+
+# A player who reads on without a fault is where the stand shows, so passages that read alike fade away.
+FAR_STEPS = 12  # from the place shown, beyond which they fade
+FADING_PER_STEP = 0.6  # in nats
+FADING_EVERY_S = 0.3
+
+# Silence.
+MUSIC_WHILE_STOPPED = 0.02  # the fit of music, if the player has stopped
+MUSIC_IN_A_REST = 0.2  # and in a written rest
+GAP_WHILE_PLAYING = 0.45  # the fit of silence, if they have not
+SHORTEST_STOP_S = 0.4
+STOPS_PER_S = 0.3  # while nothing sounds
+RESUMING_SHARE = 0.3  # of having stopped, which each frame of music turns into new hypotheses
+
+# The search for a player who starts again or is lost.
+ELSEWHERE_ON_RESUMING = 0.15  # the share of restarts that are at no landmark
+SEARCHED_STEPS = 48  # near the last sure place in each update, and as many again from the rest
+NEAR_S = 30.0  # of written time, at which a place is a quarter as likely
+RESTART_AHEAD_SCALE, START_AHEAD_SCALE = 3, 0.3  # of distances forward: a restart goes back, a start goes anywhere
+JUST_AHEAD_STEPS = 10  # within which a player in full flow is sought
+USUAL_VARIANT_SHARE = 0.3  # the weight of playing as written, beside 1 for the variant last heard
+LEAST_SEARCHED_VARIANT = 0.01  # a less plausible one is tried only where the player said they would start
+
+# Where a player goes, as weights. A decay scales one for each step, bar or section further off.
+CHORD_SKIP, NOTE_SKIP, OPTIONAL_SKIP = 0.02, 0.04, 0.7  # of leaving out the next step, beside 1 for playing it
+OTHER_PASS, MOST_PASSES = 0.3, 8  # of a repeat left out or taken once more, and the passes considered
+LINE_AGAIN_AT_END, LINE_AGAIN_WITHIN = 0.004, 0.0002
+SECTION_AT_END, SECTION_WITHIN, SECTION_AFTER_SILENCE = 0.02, 0.0005, 0.3  # of going to any section
+SECTION_BACK, SECTION_BACK_DECAY, SECTION_AHEAD, SECTION_AHEAD_DECAY = 0.55, 0.45, 0.1, 0.5  # and then to which
+NEARBY_SECTIONS, NEARBY_STEPS, NEARBY_BARS = 8, 8, 16
+RESUME_HERE, RESUME_NEXT, RESUME_NEXT_BUT_ONE, RESUME_TOP = 0.2, 0.2, 0.01, 0.04  # after a silence
+RESUME_STEP_BACK, RESUME_STEP_DECAY, RESUME_BAR, RESUME_BAR_DECAY = 0.04, 0.7, 0.08, 0.8
+RESUME_LINE, RESUME_LINE_BEFORE, RESUME_PAGE = 0.08, 0.02, 0.04
+PEDAL_HERE, PEDAL_NEAR, PEDAL_AHEAD_DECAY, PEDAL_BACK_DECAY = 0.7, 0.03, 0.8, 0.6  # after a turn by foot
+SHORTEST_STEP_S = 0.005
+
+# When the place that is shown moves.
+SURELY_MUSIC = 0.7  # the probability above which an observation counts as heard
+GAP_S = 0.3  # of silence, after which the count begins again
+STEPS_BACK = 2  # that the place may slip without a jump
+CONFIRMING_STEPS = 3  # played as written in a row, after which the place is sure
+JUMP_PROBABILITY = 0.85  # that a jump needs at first
+LEAST_JUMP_PROBABILITY, PATIENCE_S = 0.3, 4.0  # and after so long, since passages that read alike share it
+CLEAR_BELOW_MISTAKEN = 0.3  # the probability of a mistake, above which nothing jumps
+LONG_JUMP_STEPS = 16  # a jump this long needs twice as much heard
+MOST_CAUTION = 4.0  # and no jump needs more than so many times more
+FORESEEN_SHARE = 0.1  # a continuation this likely is no jump, however far it leads
+UNSURE_AFTER_S = 1.0  # of music that does not fit
+
+# Tempo, as the logarithm of played length over written length.
+OPENING_TEMPO_VARIANCE = 0.4**2
+RESUMING_TEMPO_VARIANCE = 0.15**2  # added at a restart
+
+
+class Pace(NamedTuple):
+    """How strictly players keep to the lengths of one kind of step.
+
+    A step lasts about as long as expected, half as long, twice as long, or any time at all.
+    """
+
+    shares: Floats  # of those four outcomes, without and with a written length
+    variances: Floats  # of the logarithm of the length, for each outcome
+    drift_variance: float  # of the tempo, for each step
+    jitter_s: float
+
+
+CHORD_PACE = Pace(
+    np.array([[0.6, 0.1, 0.06, 0.24], [0.98, 0.005, 0.005, 0.01]]).T,
+    np.array([[0.05], [0.1], [0.1], [0.8]]) ** 2,
+    drift_variance=0.05**2,
+    jitter_s=0.12,
+)
+NOTE_PACE = Pace(
+    np.array([[0.82, 0.02, 0.04, 0.12]] * 2).T,
+    np.array([[0.15], [0.25], [0.25], [1.0]]) ** 2,
+    drift_variance=0.06**2,
+    jitter_s=0.025,
+)
+
+
+class TrackerConfig(NamedTuple):
+    """How cautious the tracker is with one kind of step. Amounts heard are in observations of music."""
+
+    pace: Pace
+    negligible: float  # the probability below which a hypothesis is dropped
+    least_heard: float  # since the last gap, before anything moves
+    jump_heard: float  # at the other place, before a short jump
+    jump_steps: int  # played on from where a jump leads, before it shows
+    stride: int  # the most steps that count as going on
+    most_mistakes: int  # in a row, that the place moves on through
+
+
+CHORDS = TrackerConfig(CHORD_PACE, 1e-8, least_heard=1.5, jump_heard=1.0, jump_steps=0, stride=2, most_mistakes=2)
+MELODY = TrackerConfig(NOTE_PACE, 1e-8, least_heard=1.0, jump_heard=1.0, jump_steps=2, stride=3, most_mistakes=3)
+KEYBOARD = TrackerConfig(
+    NOTE_PACE, 1e-6, least_heard=1.0, jump_heard=0.7, jump_steps=0, stride=REACH, most_mistakes=REACH
+)
