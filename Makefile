@@ -18,6 +18,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 	shellcheck .ci/* systemd/*.sh benchmarks/*.sh benchmarks/boot/*.sh benchmarks/boot/guest/*.sh
 
 # As root. SUITE is trixie or bookworm. With CORPUS, the folder of the corpus, it also plays a real recording.

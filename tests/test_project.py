@@ -3,6 +3,7 @@
 import ast
 import re
 import shlex
+from collections import Counter
 from pathlib import Path
 
 import click
@@ -12,24 +13,14 @@ import leggio
 from leggio.cli import leggio as root_command
 
 PROJECT = Path(__file__).parents[1]
-MAY_IMPORT = {
-    "leggio": {"leggio"},
-    "display/leggio_display": {"leggio", "leggio_display"},
-    "device/leggio_device": {"leggio", "leggio_display", "leggio_device"},
-    "host/leggio_host": {"leggio", "leggio_display", "leggio_host"},
-}
 PAGES = [*sorted(PROJECT.glob("*.md")), *sorted(PROJECT.glob("docs/*.md"))]
 
 
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_imports_run_one_way_even_inside_functions(package):
-    names = set()
-    for path in (PROJECT / package).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                names |= {getattr(node, "module", None) or alias.name for alias in node.names}
-    ours = {name.partition(".")[0] for name in names if name.startswith(("leggio", "tests", "benchmarks"))}
-    assert ours == MAY_IMPORT[package]
+def test_no_two_classes_share_a_name():
+    sources = [path for folder in ("leggio", "device", "display", "host") for path in (PROJECT / folder).rglob("*.py")]
+    nodes = (node for path in sources for node in ast.walk(ast.parse(path.read_bytes())))
+    counts = Counter(node.name.lstrip("_") for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
 def commands_of(group):

@@ -183,7 +183,7 @@ def bluetooth_that_starts_blocked_is_unblocked(room):
 def the_doctor_draws_reads_back_and_plays_a_tone(room):
     room.machine.run("systemctl stop leggio")
     groups = "--group leggio " + " ".join(f"--supp-group {group}" for group in ("audio", "gpio", "video", "render"))
-    doctor = "env XDG_CONFIG_HOME=/var/lib /usr/local/bin/leggio doctor --tone"
+    doctor = "/usr/local/bin/leggio doctor --tone"
     on_a_pi = f"mount --bind /room/cpuinfo /proc/cpuinfo; runuser --user {USER} {groups} -- {doctor}"
     report = room.machine.run(f"cd /tmp; unshare --mount sh -c '{on_a_pi}'")
     wanted = ("KMSDRM", "was read back", "gpiochip15", "a tone was played through Loopback", "HDA Intel")

@@ -1,0 +1,1 @@
+"""Sets a finished take against its score. It may import `follow` and what that may."""

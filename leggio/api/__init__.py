@@ -1,0 +1,1 @@
+"""The public classes that draw on several packages. It may import `groove` and what that may."""

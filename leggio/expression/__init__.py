@@ -1,1 +1,1 @@
-"""Phrases, their apexes and markings, and how they sound."""
+"""Phrases, their apexes and markings, and what those do to the notes. It may import `align` and what that may."""

@@ -1,1 +1,1 @@
-"""Listeners, the tracker and the page-turn policy."""
+"""Finds the player's place as they play, and turns the pages. It may import `formats` and what that may."""

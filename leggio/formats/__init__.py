@@ -1,1 +1,4 @@
-"""Readers, a file per format."""
+"""Readers and writers of users' files. `load.py` chooses the reader for a score.
+
+It may import `audio` and what that may.
+"""

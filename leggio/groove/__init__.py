@@ -1,1 +1,4 @@
-"""Groove transfer: a played take lends its timing and its dynamics to a written part."""
+"""Finds a take's beat, and lends its timing and dynamics to a written part.
+
+It may import `library` and what that may.
+"""

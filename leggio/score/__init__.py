@@ -1,1 +1,4 @@
-"""The one model that every kind of score becomes."""
+"""The one model of a score: its bars, notes, chords, metre and playing order.
+
+It may import `base` and what that may.
+"""

@@ -1,1 +1,1 @@
-"""The subcommands of `leggio` that need no host extra."""
+"""Each module but `options` is the subcommand of its name. It may import the rest of the stand."""

@@ -4,6 +4,7 @@ import platform
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from functools import partial
 from importlib.metadata import version
 from itertools import islice
@@ -37,6 +38,7 @@ from leggio_display.view import DialView, View
 _LISTENED_BLOCKS = 25
 _SHOWING_S, _SHOWING_STEPS = 0.5, 10
 _OPENING_LIMIT_S, _DRAINING_S = 30.0, 0.3
+_INSTALLED_SETTINGS = Path("/var/lib/leggio/settings.toml")
 _SERVICE_FOLDER = Path("/run/leggio")  # systemd keeps it while the stand runs
 
 
@@ -49,7 +51,11 @@ def doctor(settings_path: Path | None, tone: bool) -> None:
     Example: leggio doctor --tone
     """
     click.get_current_context().with_resource(hiding_native_messages())
+    if not settings_path and not default_settings_path().exists() and _INSTALLED_SETTINGS.exists():
+        settings_path = _INSTALLED_SETTINGS
     settings, faults = load_settings(settings_path)
+    if settings_path == _INSTALLED_SETTINGS:
+        settings = replace(settings, library=_INSTALLED_SETTINGS.with_name("library"))  # as the service has it
     click.echo(f"Leggio {__version__}, Python {platform.python_version()}, {platform.platform()}")
     if _SERVICE_FOLDER.is_dir():
         click.echo("The stand is running, and holds the hardware. Stop it first with: sudo systemctl stop leggio")

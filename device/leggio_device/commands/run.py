@@ -28,7 +28,7 @@ from leggio_device.inputs.midi import MidiInput
 from leggio_device.inputs.probes import Probes
 from leggio_device.inputs.terminal import TerminalInput
 from leggio_device.inputs.terminal_keys import find_terminal
-from leggio_device.messages.events import Event, Input, Notice, Switch
+from leggio_device.messages.events import Event, Finding, Hardware, Input, Notice, Switch
 from leggio_device.pieces.open_piece import PieceRequest
 from leggio_device.runtime.launch import Launch, make_screen, open_screen, run_stand
 from leggio_device.runtime.loop import EventQueue
@@ -107,7 +107,7 @@ def run(
         queue.post(Notice(fault))
     console = Console(console_number)
     if console_number:
-        queue.post(console.finding())
+        queue.post(Finding(Hardware.LOGIN, True, console.login_advice))
     screen = None if headless or not console.is_in_front() else open_screen(settings, is_required=headless is False)
     inputs = _inputs(settings, console, has_screen=bool(screen), is_appliance=appliance)
     report = Reporter(as_json=jsonl, turns_only=not jsonl)

@@ -1,1 +1,1 @@
-"""Adapters for what the stand listens to. Each only stamps events with the time and posts them."""
+"""Adapters that only post events from hardware. It may import `messages` and what that may."""

@@ -1,1 +1,1 @@
-"""What the stand plays, and the process that sounds it."""
+"""The process that makes every sound, and the stand's end of it. It may import `messages` and what that may."""

@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from leggio_device.messages.events import Finding, Hardware
-
 
 @dataclass(frozen=True, slots=True)
 class Console:
@@ -17,6 +15,6 @@ class Console:
         except OSError:  # the machine has no consoles
             return True
 
-    def finding(self) -> Finding:
-        login = 2 if self.number == 1 else 1
-        return Finding(Hardware.LOGIN, True, f"Ctrl+Alt+F{login} on a keyboard, and Ctrl+Alt+F{self.number} to return")
+    @property
+    def login_advice(self) -> str:
+        return f"Ctrl+Alt+F{2 if self.number == 1 else 1} on a keyboard, and Ctrl+Alt+F{self.number} to return"

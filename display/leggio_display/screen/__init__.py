@@ -1,0 +1,1 @@
+"""Draws a snapshot with pygame. It may import the rest of the display."""

@@ -1,0 +1,1 @@
+"""A take against a chart's chords."""

@@ -1,0 +1,1 @@
+"""A recording of one voice against its part."""

@@ -1,0 +1,1 @@
+"""Turn sound or keys into observations, with a file for each kind of instrument. They may import `tracking`."""

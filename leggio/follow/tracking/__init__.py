@@ -1,0 +1,1 @@
+"""Turns observations into a place in the score. It knows no instrument."""

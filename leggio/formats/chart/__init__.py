@@ -1,0 +1,1 @@
+"""Chord charts, as ChordPro or as plain text."""

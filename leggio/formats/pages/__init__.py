@@ -1,0 +1,1 @@
+"""Pictures of pages, in a folder or a PDF."""
