@@ -13,12 +13,12 @@ from leggio.align.notes.attempt import Alignment
 from leggio.align.recordings import analyse, is_recording
 from leggio.align.voice.findings import WindTake
 from leggio.base.errors import BadFileError
+from leggio.base.progress import Progress
 from leggio.cli import report_warnings
 from leggio.library.performances import is_xml, read_keys
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.parts import choose_part
-from leggio_host.progress import Progress
 
 parts_option = click.option(
     "--part", "part_names", multiple=True, help="A part that was played, by name or number. By default, worked out."

@@ -8,9 +8,9 @@ from leggio.align.notes.alignment import OtherPieceError
 from leggio.align.voice.findings import WindTake
 from leggio.audio.recording import Recording
 from leggio.base.errors import BadFileError
+from leggio.base.progress import Progress
 from leggio.score.model import Part, Score
 from leggio.score.parts import choose_part
-from leggio_host.progress import Progress
 
 _MOST_CHORD_SHARE = 0.2  # a part for one voice may have a few divided notes
 _HEARING_SHARE_OF_WORK = 0.7

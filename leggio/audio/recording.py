@@ -8,7 +8,7 @@ import soxr
 
 from leggio.audio.sound_files import AudioFile
 from leggio.base.arrays import Samples
-from leggio_host.progress import Progress
+from leggio.base.progress import Progress
 
 RATE_HZ = 22050
 HOP = 220

@@ -8,6 +8,7 @@ from leggio.align.chords.changes import ChordTake
 from leggio.align.norm.average import compute_norm
 from leggio.audio.spectral_flux import SpectralFlux
 from leggio.base.errors import BadFileError
+from leggio.base.progress import Progress
 from leggio.groove.followed import follow_recording, followed_runs
 from leggio.groove.grid import TooFewNotesError
 from leggio.groove.midi_part import is_midi
@@ -18,7 +19,6 @@ from leggio.score.model import Score
 from leggio.score.parts import CHORDS, choose_part
 from leggio.score.sheet import Notation
 from leggio_host.aligning import Aligner, KeysTake, no_notes, notes_of
-from leggio_host.progress import Progress
 
 
 class Scored(NamedTuple):

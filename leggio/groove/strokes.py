@@ -10,8 +10,8 @@ from leggio.audio import quick_librosa as librosa
 from leggio.audio.recording import HOP, HOP_S, RATE_HZ, Recording, pieces
 from leggio.audio.spectral_flux import velocities_of
 from leggio.base.arrays import Floats, Ints, Samples
+from leggio.base.progress import Progress
 from leggio.performance.performance import KeyPress, Performance
-from leggio_host.progress import Progress
 
 _FRAME_LENGTH, _BANDS, _LOWEST_HZ = 1024, 80, 40.0
 _RISE_FRAMES, _CLOSEST_FRAMES, _NEARBY_FRAMES, _PEAK_FRAMES = 2, 6, 400, 8

@@ -7,8 +7,9 @@ from pathlib import Path
 import click
 
 from leggio.align.norm.average import KEPT_SHARE, compute_norm
-from leggio.align.norm.curves import STEPS, Step, write_csv
+from leggio.align.norm.curves import STEPS, Step
 from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.progress import Progress
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.formats.midi.timed_song import TimedSong, song_bytes
 from leggio_host.aligning import Aligner, KeysTake, method_option, no_notes, notes_of, parts_option
@@ -16,9 +17,9 @@ from leggio_host.commands.options import library_option
 from leggio_host.keeping import SavedInterpretation
 from leggio_host.output_paths import is_standard_output
 from leggio_host.outputs import DEVIATION, MIDI, MIDI_XML, SCC, Output
-from leggio_host.progress import Progress, showing_progress
+from leggio_host.progress import showing_progress
 from leggio_host.report.sources import Piece, Source, Unusable
-from leggio_host.text.norm import summary_lines
+from leggio_host.text.norm import summary_lines, write_csv
 
 
 @click.command()

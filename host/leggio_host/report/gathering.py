@@ -10,8 +10,8 @@ import soundfile
 
 from leggio.audio.sound_files import open_sound_file
 from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.progress import Progress
 from leggio.score.model import Score
-from leggio_host.progress import Progress
 from leggio_host.report.counterparts import counterparts, on_edition
 from leggio_host.report.places import Places
 from leggio_host.report.reference import Reference, reference_of, with_relative_db

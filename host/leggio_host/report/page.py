@@ -9,9 +9,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from leggio.base.progress import Progress
 from leggio.performance.performance import Performance
 from leggio.score.sheet import Notation
-from leggio_host.progress import Progress
 from leggio_host.report.chart_lines import chart_lines
 from leggio_host.report.gathering import Edition, Report
 from leggio_host.report.reference import difference

@@ -11,11 +11,11 @@ from leggio.align.chords.from_keys import hear_keys
 from leggio.align.notes.alignment import NoNotesError, OtherPieceError, align
 from leggio.align.recordings import analyse, is_recording
 from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.progress import Progress
 from leggio.library.performances import is_xml, read_keys
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice, choose_part, part_choices
-from leggio_host.progress import Progress
 from leggio_host.report.chord_review import review_chords
 from leggio_host.report.note_review import review_notes
 from leggio_host.report.review import Review

@@ -15,8 +15,8 @@ from leggio.base.midi_numbers import (
     DRUM_CHANNEL,
     SUSTAIN,
 )
+from leggio.base.progress import Progress
 from leggio.performance.performance import Performance
-from leggio_host.progress import Progress
 from leggio_host.report.review import Review
 
 _BASE64_GROWTH = 4 / 3

@@ -1,17 +1,24 @@
-"""A norm and its takes in a small table, for people."""
+"""A norm and its takes in a small table for people, and as CSV."""
 
+import csv
 from collections.abc import Iterator, Sequence
 from math import exp, log
 from statistics import fmean, pstdev
+from typing import TextIO
 
 from leggio.align.norm.average import Norm
-from leggio.align.norm.curves import Reading, difference, tempo_and_loudness
+from leggio.align.norm.curves import Reading, Step, difference, tempo_and_loudness
 from leggio.align.norm.pedal import presses_of
 from leggio.align.notes.attempt import Alignment
 from leggio.base.midi_numbers import SUSTAIN
 from leggio.performance.performance import Performance
 from leggio_host.text.alignment import clock
+from leggio_host.text.alignment_csv import as_text
 
+_COLUMNS = (
+    *("take", "bar", "measure_index", "pass", "beat", "tempo_qpm", "velocity"),
+    *("tempo_over_norm_percent", "velocity_over_norm", "tempo_spread_qpm", "velocity_spread"),
+)
 _HEADINGS = ("length", "velocity", "pedallings", "faster", "louder", "own rubato")
 
 
@@ -31,6 +38,29 @@ def summary_lines(norm: Norm, takes: Sequence[tuple[str, Performance, Alignment]
     width = max(len(row[0]) for row in rows)
     for name, *cells in rows:
         yield f"{name:{width}}" + "".join(f"{c:>{len(h) + 2}}" for c, h in zip(cells, _HEADINGS, strict=False))
+
+
+def write_csv(file: TextIO, norm: Norm, takes: Sequence[tuple[str, Performance, Alignment]], by: Step) -> None:
+    """First the norm's rows, with the spread between the takes; then each take's, with its difference."""
+    bars, usual = norm.alignment.score.bars, tempo_and_loudness(norm, by=by)
+    readings = [tempo_and_loudness(norm, (performance, alignment), by) for _, performance, alignment in takes]
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(_COLUMNS)
+
+    def write(name: str, reading: Reading, *figures: float | None) -> None:
+        label = as_text(bars[reading.bar].label or str(reading.bar + 1))
+        cells = (
+            "" if figure is None else round(figure, 2) + 0.0
+            for figure in (reading.tempo_qpm, reading.velocity, *figures)
+        )
+        writer.writerow([as_text(name), label, reading.bar, reading.pass_number, f"{reading.beat:g}", *cells])
+
+    for reading, *others in zip(usual, *readings, strict=True):
+        spreads = (_spread([each.tempo_qpm for each in others]), _spread([each.velocity for each in others]))
+        write("norm", reading, None, None, *spreads)
+    for (name, _, _), own in zip(takes, readings, strict=True):
+        for reading, mean in zip(own, usual, strict=True):
+            write(name, reading, *difference(reading, mean), None, None)
 
 
 def length_s(performance: Performance) -> float:
@@ -57,3 +87,8 @@ def _differences(own: Sequence[Reading], usual: Sequence[Reading]) -> tuple[str,
         f"{fmean(louder):+.1f}" if louder else "",
         f"{exp(pstdev(ratios)) - 1:.1%}" if ratios else "",
     )
+
+
+def _spread(figures: Sequence[float | None]) -> float | None:
+    known = [figure for figure in figures if figure is not None]
+    return pstdev(known) if known else None

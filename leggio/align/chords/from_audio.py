@@ -10,9 +10,9 @@ from leggio.audio import quick_librosa as librosa
 from leggio.audio.frames import HIGHEST_HZ
 from leggio.audio.recording import HOP, HOP_S, RATE_HZ, Recording, pieces
 from leggio.base.arrays import Floats, Ints, Samples
+from leggio.base.progress import Progress
 from leggio.follow.listeners.chord_table import ChordTable
 from leggio.follow.listeners.chords_from_audio import AudioChordListener
-from leggio_host.progress import Progress
 
 _LAG_S, _SLACK_S = 0.06, 0.15
 _FRAME_LENGTH = 1024

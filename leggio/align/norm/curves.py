@@ -1,10 +1,8 @@
 """Local tempo and loudness, of a norm and of takes beside it."""
 
-import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
-from statistics import pstdev
-from typing import Literal, NamedTuple, TextIO
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,14 +12,9 @@ from leggio.align.notes.attempt import Alignment
 from leggio.performance.performance import Performance
 from leggio.score.bar_names import beat_at, felt_beat
 from leggio.score.unrolled import PlayedBar, Unrolled
-from leggio_host.text.alignment_csv import as_text
 
 Step = Literal["bar", "beat"]
 STEPS: tuple[Step, ...] = ("bar", "beat")
-COLUMNS = (
-    *("take", "bar", "measure_index", "pass", "beat", "tempo_qpm", "velocity"),
-    *("tempo_over_norm_percent", "velocity_over_norm", "tempo_spread_qpm", "velocity_spread"),
-)
 _LEAST_QUARTERS = 1.0
 
 
@@ -71,35 +64,10 @@ def tempo_and_loudness(
     ]
 
 
-def write_csv(file: TextIO, norm: Norm, takes: Sequence[tuple[str, Performance, Alignment]], by: Step) -> None:
-    """First the norm's rows, with the spread between the takes; then each take's, with its difference."""
-    bars, usual = norm.alignment.score.bars, tempo_and_loudness(norm, by=by)
-    readings = [tempo_and_loudness(norm, (performance, alignment), by) for _, performance, alignment in takes]
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(COLUMNS)
-
-    def write(name: str, reading: Reading, *figures: float | None) -> None:
-        label = as_text(bars[reading.bar].label or str(reading.bar + 1))
-        cells = ("" if figure is None else round(figure, 2) + 0.0 for figure in (*reading[3:], *figures))
-        writer.writerow([as_text(name), label, reading.bar, reading.pass_number, f"{reading.beat:g}", *cells])
-
-    for reading, *others in zip(usual, *readings, strict=True):
-        spreads = (_spread([each.tempo_qpm for each in others]), _spread([each.velocity for each in others]))
-        write("norm", reading, None, None, *spreads)
-    for (name, _, _), own in zip(takes, readings, strict=True):
-        for reading, mean in zip(own, usual, strict=True):
-            write(name, reading, *difference(reading, mean), None, None)
-
-
 def difference(reading: Reading, usual: Reading) -> tuple[float | None, float | None]:
     """How much faster, in per cent, and how much louder, in steps of velocity."""
     faster = 100 * (reading.tempo_qpm / usual.tempo_qpm - 1) if reading.tempo_qpm and usual.tempo_qpm else None
     return faster, reading.velocity - usual.velocity if reading.velocity and usual.velocity else None
-
-
-def _spread(figures: Sequence[float | None]) -> float | None:
-    known = [figure for figure in figures if figure is not None]
-    return pstdev(known) if known else None
 
 
 def _spans(order: Unrolled, by: Step) -> Iterator[tuple[PlayedBar, float, float]]:

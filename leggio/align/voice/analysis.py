@@ -11,9 +11,9 @@ from leggio.align.voice.score_informed_correction import settle_doubts
 from leggio.align.voice.segmentation import Span, cut_where_tongued, find_spans, level_db, tuning_of
 from leggio.audio.contour import Contour, trace_contour
 from leggio.audio.recording import HOP_S, Recording
+from leggio.base.progress import Progress
 from leggio.performance.performance import KeyPress, Performance
 from leggio.score.model import Score
-from leggio_host.progress import Progress
 
 _BEYOND_THE_PART = 13  # semitones: a player may read it on another instrument, or at the octave
 _READING_SHARE_OF_WORK = 0.85
