@@ -10,7 +10,6 @@ from leggio.score.order import DEFAULT_TEMPO_QPM, Step, bar_starts, chord_order,
 from leggio.score.pages import Pages, paginate
 from leggio.score.parts import PartChoice, choose_part
 from leggio.score.repeats import bar_order
-from leggio.score.sheet import Notation
 
 _LOOPED_BARS = 600  # a loop is written out to this length, and then goes back like any restart
 
@@ -83,7 +82,7 @@ def _looped(score: Score, loop: range) -> list[int]:
 
 
 def _of_chords(score: Score, part: PartChoice, pages: Pages, bars: Sequence[int]) -> EventSequence:
-    starts = bar_starts(score) if isinstance(score.sheet, Notation) else None
+    starts = bar_starts(score) if score.sheet.has_staves else None
     section_starts = {section.first_chord for section in score.sections}
     events = [
         ScoreEvent(

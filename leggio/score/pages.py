@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from leggio.score.model import Score
-from leggio.score.sheet import Chart, PageImages
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,13 +27,10 @@ class Pages:
 def paginate(score: Score, first_lines: Sequence[int] = (), bar_lines: Sequence[int] = ()) -> Pages:
     """By default a chart has the pages that it marks itself, and notation is one line."""
     sheet = score.sheet
-    if isinstance(sheet, PageImages):
-        section_pages = tuple(sheet.chord_pages[section.first_chord] for section in score.sections)
-        return Pages(tuple(range(len(sheet.paths))), sheet.chord_pages, section_pages)
-    if isinstance(sheet, Chart):
-        written = [0, *(index for index, line in enumerate(sheet.lines) if index and line.starts_page)]
-        chord_lines = tuple(index for index, line in enumerate(sheet.lines) for _ in line.chords)
-        return Pages(tuple(first_lines or written), chord_lines, tuple(s.first_line for s in score.sections))
+    page_starts = tuple(first_lines or sheet.page_starts)
+    if not sheet.has_staves:
+        section_lines = tuple(sheet.section_line(s.first_chord, s.first_line) for s in score.sections)
+        return Pages(page_starts, sheet.chord_lines, section_lines)
     lines = tuple(bar_lines or [0] * len(score.bars))
     chord_lines = tuple(lines[chord.bars_before] for chord in score.chords)
-    return Pages(tuple(first_lines or [0]), chord_lines, tuple(lines[s.first_bar] for s in score.sections), lines)
+    return Pages(page_starts, chord_lines, tuple(lines[s.first_bar] for s in score.sections), lines)

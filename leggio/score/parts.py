@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from leggio.base.errors import LeggioError
 from leggio.score.model import Score
-from leggio.score.sheet import Notation
 
 CHORDS = "Chords"
 
@@ -17,13 +16,15 @@ class PartChoice:
 
 
 def part_choices(score: Score) -> list[PartChoice]:
-    if not isinstance(score.sheet, Notation):
+    if not score.sheet.has_staves:
         return [PartChoice(CHORDS, 0, by_chords=True)]
     choices = [
         PartChoice(part.name, index, by_chords=bool(score.chords) and not any(n.is_pitched for n in part.notes))
         for index, part in enumerate(score.parts)
     ]
-    return choices + [PartChoice(CHORDS, score.sheet.chord_part, by_chords=True)] * bool(score.chords)
+    if score.chords:
+        choices.append(PartChoice(CHORDS, score.sheet.chord_part, by_chords=True))
+    return choices
 
 
 def choose_part(score: Score, wanted: str | None = None) -> PartChoice:

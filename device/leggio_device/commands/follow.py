@@ -12,7 +12,6 @@ from leggio.formats.load import load_score
 from leggio.score.model import Score
 from leggio.score.pages import paginate
 from leggio.score.parts import PartChoice, choose_part
-from leggio.score.sheet import Chart
 from leggio_device.commands.options import channel_option, jsonl_option, method_option, part_option, size_option
 from leggio_device.config.settings import A4_RANGE_HZ, Settings
 from leggio_device.inputs.recording import recorded_events
@@ -77,6 +76,6 @@ def follow(
 
 
 def _lay_out(score: Score, part: PartChoice, geometry: Geometry) -> Piece:
-    if isinstance(score.sheet, Chart) and any(line.starts_page for line in score.sheet.lines):
+    if score.sheet.marks_pages:
         return Piece(score, part, paginate(score))
     return lay_out(score, geometry, part, with_pictures=False)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from leggio.score.parts import part_choices
-from leggio.score.sheet import Notation, PageImages
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.hardware_menu import hardware_menu
@@ -24,7 +23,7 @@ def main_menu(state: Controls) -> Menu:
     piece, choices = state.piece, []
     if piece:
         choices.append(choice("Undo the last turn", Controls.undo_turn))
-        if isinstance(piece.score.sheet, Notation) and not state.transport.is_playing:
+        if piece.score.sheet.has_staves and not state.transport.is_playing:
             choices.append(choice("Play", Controls.with_player, PiecePlayer.toggle))
     if state.takes:
         choices.append(choice("Takes", _takes_menu))
@@ -39,7 +38,7 @@ def main_menu(state: Controls) -> Menu:
     choices.append(choice("Choose a piece", pieces_menu))
     if piece and len(part_choices(piece.score)) > 1:
         choices.append(choice("Choose a part", _parts_menu, piece))
-    if piece and not isinstance(piece.score.sheet, PageImages):
+    if piece and piece.score.sheet.is_scalable:
         choices.append(choice("Size", _sizes_menu, piece))
     choices.append(choice("Light screen" if state.is_dark else "Dark screen", Controls.toggle_theme))
     choices.append(choice("Input, output and check", hardware_menu))
@@ -106,11 +105,11 @@ TRANSPORT_MENUS: dict[type[Transport], Callable[[Controls], Menu]] = {
 
 
 def _place_choices(piece: OpenPiece) -> list[Choice]:
-    is_notation, choices = isinstance(piece.score.sheet, Notation), []
+    has_staves, choices = piece.score.sheet.has_staves, []
     if piece.score.sections:
-        label = "Go to a rehearsal mark" if is_notation else "Go to a section"
+        label = "Go to a rehearsal mark" if has_staves else "Go to a section"
         choices.append(choice(label, _sections_menu, piece, label))
-    if is_notation:
+    if has_staves:
         choices.append(choice("Go to a bar", _bars_menu, "Go to a bar", 0, Controls.go_to_bar))
         if piece.request.loop:
             choices.append(choice("Stop looping", Controls.loop, None))

@@ -23,7 +23,6 @@ from leggio.formats.safe_xml import LARGEST_BYTES
 from leggio.playback.export import write_midi, write_wav
 from leggio.playback.rendering import render
 from leggio.playback.synth import find_soundfont
-from leggio.score.sheet import Notation
 from leggio_display.engraving.svg import engrave_svg
 from leggio_host.studio.collection import Collection
 from leggio_host.studio.editor import InterpretationEditor
@@ -96,9 +95,7 @@ def _field(name: str, *kinds: type) -> Any:  # noqa: ANN401 - JSON
 
 
 def _staves(desk: InterpretationEditor) -> dict[str, list[str]]:
-    part = desk.phrasing.part
-    assert isinstance(desk.score.sheet, Notation)
-    return {"systems": engrave_svg(desk.score.sheet.musicxml, part)}
+    return {"systems": engrave_svg(desk.score.sheet.musicxml, desk.phrasing.part)}
 
 
 def _candidates(desk: InterpretationEditor) -> dict[str, Any]:

@@ -13,7 +13,6 @@ from leggio.follow.sequence import EventSequence
 from leggio.follow.tracking.dp_matcher import DpMatcher
 from leggio.follow.tracking.observation import Observation
 from leggio.score.order import DEFAULT_TEMPO_QPM
-from leggio.score.sheet import PageImages
 
 _LOWEST_HZ = 65.0
 _SILENT_MAGNITUDE = 3e-4  # of full scale
@@ -39,8 +38,7 @@ def _compare(table: ChordTable, time_s: float, chroma: Floats) -> Observation:
 def _stretch(sequence: EventSequence) -> tuple[float, float]:
     """The beats that make one estimate, and the written length of a beat."""
     score = sequence.score
-    beats = score.sheet.beats_per_estimate if isinstance(score.sheet, PageImages) else 1.0
-    return beats, 60 / (score.tempo_qpm or DEFAULT_TEMPO_QPM)
+    return score.sheet.beats_per_estimate, 60 / (score.tempo_qpm or DEFAULT_TEMPO_QPM)
 
 
 class BeatChromaListener:

@@ -10,7 +10,6 @@ from leggio.follow.paging.position import Position, State
 from leggio.follow.paging.turning import PageTurner
 from leggio.follow.sequence import Estimate, EventSequence, ScoreEvent
 from leggio.score.order import Step
-from leggio.score.sheet import Notation
 
 _NOWHERE = ScoreEvent(line=0)
 
@@ -22,7 +21,7 @@ class Navigator:
         self.sequence, self._score, self._pages = sequence, sequence.score, sequence.pages
         self.is_paused = False
         self.move_count = 0  # of moves that were not heard, each of which outdates the score follower's estimates
-        by_lines = turns_by_halves and isinstance(self._score.sheet, Notation)
+        by_lines = turns_by_halves and self._score.sheet.has_staves
         self._turner = PageTurner(sequence, by_lines=by_lines, is_excerpt=is_excerpt)
         self._line_steps = sequence.steps_where_changes([event.line for event in sequence.events])
         self._bar_steps = [*sequence.steps_where_changes([event.bar for event in sequence.events]), len(sequence) + 1]
@@ -96,7 +95,7 @@ class Navigator:
 
     def go_to_section(self, index: int, now_s: float) -> None:
         section = self._score.sections[index]
-        if isinstance(self._score.sheet, Notation):
+        if self._score.sheet.has_staves:
             self.go_to_bar(section.first_bar, now_s)
             return
         step = next((Step(s) for s in range(len(self.sequence)) if self.sequence[s].chord == section.first_chord), None)
