@@ -18,7 +18,8 @@ from benchmarks.targets import Targets, cases_of
 from leggio import load_score
 from leggio.align.notes.alignment import OtherPieceError, align
 from leggio.align.notes.state_space import struck_notes
-from leggio.performance.performance import Performance, read_performance
+from leggio.formats.midi.reader import read_performance
+from leggio.performance.performance import Performance
 from leggio.score.model import Part
 from leggio.score.order import bar_starts
 

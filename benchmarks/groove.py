@@ -13,16 +13,17 @@ import numpy as np
 
 from benchmarks.targets import LEGGIO, Targets, child_cpu_s
 from leggio import LeggioError, load_score
+from leggio.formats.midi.reader import read_performance
 from leggio.groove.estimate import METHODS, estimate_grid
-from leggio.groove.grid import Metre
 from leggio.groove.onsets import Onsets
 from leggio.groove.placing import feel_for
 from leggio.groove.strokes import hear_strokes
 from leggio.groove.transfer import Choices, Transfer
-from leggio.performance.performance import Performance, read_performance
+from leggio.performance.performance import Performance
 from leggio.performance.timeline import Timeline
 from leggio.playback.export import write_wav
 from leggio.playback.synth import find_soundfont
+from leggio.score.metre import Metre
 from tests.groove.kinds import KINDS, mean_beat_s, take_of
 from tests.groove.parts import hits, part_bytes, part_of, rock_beat
 from tests.groove.playing import EIGHTHS, figure, midi_of, play

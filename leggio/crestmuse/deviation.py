@@ -13,12 +13,12 @@ from leggio.formats.midi.timed_song import TempoMap, TimedSong, Tone
 from leggio.formats.safe_xml import Element
 from leggio.performance.performance import Control, part_channel
 from leggio.score.order import bar_starts
+from leggio.score.spelling import STEP_SEMITONES, SpelledPitch
 
 LEAD_IN_QPM = 120.0
 FULL_VELOCITY = 100
 _PEDALS = {"sostenuto": SOSTENUTO, "soft": SOFT}
 _RAMP_STEPS = 8
-_STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _TEMPO_RANGE = 1e-3, 1e5
 
 
@@ -132,10 +132,10 @@ class _Renderer:
 
     def _extra_tones(self) -> Iterator[Tone]:
         for part, quarter, extra in self._placed_in_parts("extra-notes", "extra-note"):
-            if (step := _STEPS.get(extra.findtext("pitch/step", "").strip())) is None:
+            if (step := extra.findtext("pitch/step", "").strip()) not in STEP_SEMITONES:
                 raise BadValueError(extra, "needs a pitch with a step from A to G")
             alter = whole(extra, extra.findtext("pitch/alter", "0"), -12, 12)
-            pitch = 12 * (whole(extra, extra.findtext("pitch/octave"), -1, 9) + 1) + step + alter
+            pitch = SpelledPitch(step, alter, whole(extra, extra.findtext("pitch/octave"), -1, 9)).pitch
             channel = whole(extra, extra.findtext("channel", str(part_channel(part) + 1)), 1, 16) - 1
             span = quarter, quarter + real(extra, extra.findtext("duration"))
             yield self._tone(part, channel, pitch, span, [_change(extra)])

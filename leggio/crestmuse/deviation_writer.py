@@ -28,13 +28,13 @@ from leggio.formats.safe_xml import Element
 from leggio.performance.performance import KeyPress, Performance
 from leggio.performance.timeline import Timeline
 from leggio.score.order import bar_starts
+from leggio.score.spelling import SHARPS
 from leggio.score.unrolled import PlayedNote
 
 _QUARTER_RANGE_S = 0.02, 8.0  # MIDI has no tempo slower than 16.7 s
 _REST_QUARTER_S = 1.0
 _MOST_REST_BARS = 100
 _UNTRUNCATED = 0.01  # the toolkit cuts off a velocity's fraction, so 57 must not be 56.9999
-_SPELLINGS = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 
 
 class _Stretch(NamedTuple):
@@ -194,8 +194,8 @@ class _Writer:
             parent = add(section, "part", None, {"id": self._target.part_ids[part]})
             placed = self._place(parent, "extra-note", [self._clock.quarter(press.start_s) for press in presses])
             for entry, press in zip(placed, presses, strict=True):
-                pitch, name = add(entry, "pitch"), _SPELLINGS[press.pitch % 12]
-                for tag, value in (("step", name[0]), ("alter", len(name) - 1), ("octave", press.pitch // 12 - 1)):
+                pitch = add(entry, "pitch")
+                for tag, value in SHARPS.spell(press.pitch)._asdict().items():
                     add(pitch, tag, value)
                 add(entry, "duration", round(self._clock.quarter(press.end_s) - self._clock.quarter(press.start_s), 6))
                 _write_dynamics(entry, press)

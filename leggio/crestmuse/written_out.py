@@ -25,9 +25,9 @@ from leggio.formats.musicxml.marks import number
 from leggio.formats.musicxml.reader import score_from_tree
 from leggio.formats.safe_xml import Element
 from leggio.score.model import Score
+from leggio.score.spelling import STEP_SEMITONES, STEPS
 from leggio.score.unrolled import PlayedNote, Unrolled
 
-_STEPS, _STEP_SEMITONES = "CDEFGAB", (0, 2, 4, 5, 7, 9, 11)
 _LASTING = ("divisions", "key", "time", "staves", "clef", "transpose")  # in the order that MusicXML has them
 _JUMPS = ("segno", "dalsegno", "coda", "tocoda", "dacapo", "fine", "forward-repeat")
 _JUMP_WORDS = re.compile(
@@ -194,14 +194,14 @@ def _take_intervals(attributes: Element, intervals: dict[str, tuple[int, int]]) 
 
 def _transpose(note: Element, steps: int, semitones: int) -> None:
     pitch, name = note.find("pitch"), note.findtext("pitch/step", "").strip().upper()
-    if pitch is None or not (steps or semitones) or name not in tuple(_STEPS):
+    if pitch is None or not (steps or semitones) or name not in STEP_SEMITONES:
         return
-    step, alter = _STEPS.index(name), number(pitch.findtext("alter"))
-    octaves, moved = divmod(step + steps, 7)
-    alter += semitones - (12 * octaves + _STEP_SEMITONES[moved] - _STEP_SEMITONES[step])
+    octaves, index = divmod(STEPS.index(name) + steps, 7)
+    step, alter = STEPS[index], number(pitch.findtext("alter"))
+    alter += semitones - (12 * octaves + STEP_SEMITONES[step] - STEP_SEMITONES[name])
     octave = int(number(pitch.findtext("octave"), 4)) + octaves
     pitch.clear()
-    for tag, value in (("step", _STEPS[moved]), ("alter", f"{alter:g}"), ("octave", octave)):
+    for tag, value in (("step", step), ("alter", f"{alter:g}"), ("octave", octave)):
         add(pitch, tag, value)
     etree.strip_elements(note, "accidental")
 

@@ -9,9 +9,9 @@ from leggio.base.errors import BadFileError, LeggioError
 from leggio.base.midi_numbers import PROGRAM
 from leggio.expression.melody import Melody
 from leggio.expression.score_source import sound_parts
-from leggio.formats.midi.reader import parse_midi
+from leggio.formats.midi.reader import parse_midi, read_performance
 from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time, split_curves
-from leggio.performance.performance import Performance, read_performance
+from leggio.performance.performance import Performance
 from leggio.performance.polyline import Polyline
 from leggio.score.model import Score
 from leggio.score.unrolled import SAME_QUARTER, PlayedNote, Unrolled

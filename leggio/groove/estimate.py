@@ -8,12 +8,13 @@ import numpy as np
 from leggio.base.arrays import Floats
 from leggio.groove.bars import recount_silences
 from leggio.groove.beat_tracker import Latitude, Track, track
-from leggio.groove.grid import FEWEST_ONSETS, Flags, Grid, Metre, NoPulseError, TooFewNotesError
+from leggio.groove.grid import FEWEST_ONSETS, Flags, Grid, NoPulseError, TooFewNotesError
 from leggio.groove.onsets import Onsets, local_mean
 from leggio.groove.published import published_grid
 from leggio.groove.rhythms import Rhythms, usual_rhythms
 from leggio.groove.tempo import find_beat_s, typical_beat_s
 from leggio.performance.performance import Performance
+from leggio.score.metre import Metre
 
 METHODS = ("tracker", "capady", "capady-groups")
 FEWEST_ONSETS_FOR_TEMPO = 6

@@ -9,10 +9,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from leggio.base.arrays import Floats
 from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
-from leggio.groove.grid import FEWEST_ONSETS, Metre, TooFewNotesError
+from leggio.groove.grid import FEWEST_ONSETS, TooFewNotesError
 from leggio.groove.tempo import typical_beat_s
 from leggio.performance.performance import Control, KeyPress
 from leggio.performance.timeline import Timeline, longest_rise, medians
+from leggio.score.metre import Metre
 
 _PAUSE_SHARE, _PAUSE_S, _PAUSE_NEIGHBOURS = 1.4, 0.4, 5  # how much longer than expected a pause is
 _BEFORE_ONSET_QUARTERS = 0.06

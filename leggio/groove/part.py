@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from leggio.groove.grid import Metre
 from leggio.groove.midi_events import LYRIC, MARKER
+from leggio.score.metre import Metre
 from leggio.score.unrolled import SAME_QUARTER
 
 Span: TypeAlias = tuple[float, float]

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from leggio.groove.grid import FEWEST_ONSETS, Grid, Metre, NoPulseError, TooFewNotesError
+from leggio.groove.grid import FEWEST_ONSETS, Grid, NoPulseError, TooFewNotesError
 from leggio.groove.onsets import Onsets
 from leggio.performance.performance import Performance
+from leggio.score.metre import Metre
 
 _USUAL_SIXTEENTH_S = 0.125
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from leggio.base.arrays import Floats
 from leggio.groove.beat_tracker import Latitude, Track, track
-from leggio.groove.grid import Metre, NoPulseError
+from leggio.groove.grid import NoPulseError
 from leggio.groove.onsets import Onsets
 from leggio.groove.rhythms import usual_rhythms
+from leggio.score.metre import Metre
 
 _USUAL_QPM = 104.0
 _TRIED_QUARTERS_S = 60 / np.geomspace(50, 190, 12)

@@ -3,6 +3,7 @@
 import re
 
 from leggio.base.errors import LeggioError
+from leggio.score.metre import Metre
 from leggio.score.model import Score
 
 
@@ -41,7 +42,4 @@ def beat_at(score: Score, bar: int, offset_quarters: float) -> float:
 
 
 def felt_beat(time: tuple[int, int] | None) -> tuple[int, float]:
-    """How many beats a bar is felt in, and the quarters in each. In 6/8 they are two dotted quarters."""
-    count, unit = time or (4, 4)
-    group = 3 if unit >= 8 and count % 3 == 0 and count > 3 else 1
-    return count // group, 4 * group / unit
+    return Metre.of(time)[:2]

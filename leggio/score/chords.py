@@ -6,6 +6,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from enum import Enum, auto
 
+from leggio.score.spelling import FLATS, SHARPS, STEP_SEMITONES
+
 
 @dataclass(frozen=True, slots=True)
 class Chord:
@@ -26,11 +28,9 @@ class NoteNames(Enum):
     SOLFEGE = auto()
 
 
-_LETTERS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11, "H": 11}
+_LETTERS = STEP_SEMITONES | {"H": 11}
 _SYLLABLES = {"Do": 0, "Re": 2, "Ré": 2, "Mi": 4, "Fa": 5, "Sol": 7, "La": 9, "Si": 11}
 _ACCIDENTALS = {"": 0, "#": 1, "##": 2, "is": 1, "b": -1, "bb": -2, "es": -1, "s": -1}
-_SHARP_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
-_FLAT_NAMES = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
 _SIGNS = str.maketrans(
     {"♭": "b", "♯": "#", "𝄫": "bb", "𝄪": "##", "♮": "", "△": "Δ", "∆": "Δ", "^": "Δ", "º": "°", "˚": "°"}
     | {"Ø": "ø", "∅": "ø", "−": "-", "–": "-", "‐": "-", " ": ""}
@@ -88,7 +88,7 @@ def transpose_symbol(symbol: str, semitones: int, names: NoteNames, *, use_flats
         return symbol
 
     def moved(note: str) -> str:
-        name = (_FLAT_NAMES if use_flats else _SHARP_NAMES)[(_pitch_class(note, names) + semitones) % 12]
+        name = (FLATS if use_flats else SHARPS).spell(_pitch_class(note, names) + semitones).ascii_name
         if names is NoteNames.SOLFEGE:
             return next(s for s, pitch in _SYLLABLES.items() if pitch == _LETTERS[name[0]]) + name[1:]
         return {"B": "H", "Bb": "B"}.get(name, name) if names is NoteNames.GERMAN else name

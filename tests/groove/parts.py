@@ -7,8 +7,8 @@ import mido
 import numpy as np
 
 from leggio.base.midi_numbers import DRUM_CHANNEL
+from leggio.formats.midi.reader import read_performance
 from leggio.groove.part import WrittenBar, WrittenNote, WrittenPart
-from leggio.performance.performance import read_performance
 
 KICK, SNARE, HAT = 36, 38, 42
 TICKS = 480

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 import soundfile
 
+from leggio.formats.midi.reader import read_performance
 from leggio.groove.part import WrittenNote
-from leggio.performance.performance import Control, KeyPress, read_performance
+from leggio.performance.performance import Control, KeyPress
 from tests.groove.parts import HAT, KICK, SNARE, hits, part_bytes, rock_beat, starts_s, ticked
 from tests.groove.playing import EIGHTHS, SUSANNA_PATH, TRIPLETS, figure, midi_of, mixed_figures, play
 

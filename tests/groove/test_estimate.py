@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from leggio.groove.estimate import estimate_grid
-from leggio.groove.grid import Metre
 from leggio.performance.performance import KeyPress, Performance
+from leggio.score.metre import Metre
 from tests.groove.kinds import KINDS, mean_beat_s, take_of
 from tests.groove.playing import EIGHTHS, SIXTEENTHS, TRIPLETS, figure, mixed_figures, play
 

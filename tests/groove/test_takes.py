@@ -5,8 +5,8 @@ import pytest
 import soundfile
 
 from leggio import load_score
+from leggio.formats.midi.reader import read_performance
 from leggio.library.takes import TakeFacts
-from leggio.performance.performance import read_performance
 from leggio.score.unrolled import Unrolled
 from tests.groove.parts import HAT, KICK, SNARE, hits, rock_beat, starts_s
 from tests.groove.playing import EIGHTHS, RATE_HZ, SUSANNA_PATH, figure, midi_of, perform, play, sound_of

@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 
 from leggio.groove.estimate import estimate_grid
 from leggio.groove.feel import Feel
-from leggio.groove.grid import Metre
 from leggio.groove.midi_events import MARKER, text_event
 from leggio.groove.part import Event, WrittenNote
 from leggio.groove.placing import feel_for
 from leggio.groove.transfer import Choices, Transfer
 from leggio.groove.version import Version
 from leggio.performance.performance import Control, KeyPress, Performance
+from leggio.score.metre import Metre
 from tests.groove.parts import HAT, KICK, SNARE, hits, part_of, rock_beat, ticked
 from tests.groove.playing import EIGHTHS, SIXTEENTHS, figure, mixed_figures, play
 

@@ -2,7 +2,7 @@ import pytest
 from mido import Message, MetaMessage
 
 from leggio.base.errors import BadFileError
-from leggio.performance.performance import read_performance
+from leggio.formats.midi.reader import read_performance
 from tests.align.playing import save_midi
 
 

@@ -15,7 +15,7 @@ from leggio.expression.phrasing import Phrasing
 from leggio.library.interpretations import InterpretationFile, library_markings
 from leggio.library.places import layers_of
 from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time
-from leggio.score.bar_names import felt_beat
+from leggio.score.metre import Metre
 from leggio.score.model import Score
 from leggio.score.unrolled import SAME_QUARTER
 from leggio_device.pieces.sounds import CLICK_PITCH, Loop
@@ -33,15 +33,15 @@ class PlaybackPlan:
 
     def loop(self, start: float, end: float) -> Loop:
         """It comes round after a whole number of bars, so that the player can keep the beat."""
-        clock, (count, beat_quarters) = self.source.clock, self._beats_at(start)
-        bars = (end - start) / (count * beat_quarters)
-        spare_quarters = (math.ceil(bars - 1e-3) - bars) * count * beat_quarters
+        clock, bar_quarters = self.source.clock, self._metre_at(start).bar_quarters
+        bars = (end - start) / bar_quarters
+        spare_quarters = (math.ceil(bars - 1e-3) - bars) * bar_quarters
         from_s, to_s = clock.at(start), clock.at(end)
         return Loop(from_s, to_s, max(spare_quarters, 0.0) * (to_s - from_s) / (end - start))
 
     def count_in_s(self, start: float) -> tuple[float, ...]:
         """The beats of a bar before this position."""
-        clock, (count, beat_quarters) = self.source.clock, self._beats_at(start)
+        clock, (count, beat_quarters, _) = self.source.clock, self._metre_at(start)
         quarter_s = (clock.at(start + beat_quarters) - clock.at(start)) / beat_quarters
         bar = self.phrasing.unrolled.bar_at(start)
         bar_end = bar.played_quarter + self.phrasing.score.bars[bar.bar].quarters
@@ -58,8 +58,8 @@ class PlaybackPlan:
                 runs.append((runs.pop()[0] if goes_on else bar.played_quarter, end))
         return max(reversed(runs), key=lambda run: run[1] - run[0], default=None)
 
-    def _beats_at(self, played_quarter: float) -> tuple[int, float]:
-        return felt_beat(self.phrasing.score.bars[self.phrasing.unrolled.bar_at(played_quarter).bar].time)
+    def _metre_at(self, played_quarter: float) -> Metre:
+        return Metre.of(self.phrasing.score.bars[self.phrasing.unrolled.bar_at(played_quarter).bar].time)
 
 
 def make_playback_plan(score: Score, part: int, path: Path, library: Path) -> tuple[PlaybackPlan, list[str]]:
@@ -96,7 +96,7 @@ def _clicks(phrasing: Phrasing) -> Iterator[Tone]:
     first_s, end_s = min((tone.start_s for tone in source.tones), default=0.0), source.end_s
     for played in phrasing.unrolled.bars:
         bar = phrasing.score.bars[played.bar]
-        count, beat_quarters = felt_beat(bar.time)
+        count, beat_quarters, _ = Metre.of(bar.time)
         for beat in range(count):  # from the end, so that an upbeat is right
             offset = bar.quarters - (beat + 1) * beat_quarters
             at_s = source.clock.at(played.played_quarter + offset)

@@ -10,6 +10,7 @@ from leggio.formats.load import load_score
 from leggio.library.take_path import Waypoint, read_path
 from leggio.library.takes import AUDIO_NAME, Take
 from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time, split_curves
+from leggio.performance.performance import Performance
 from leggio.performance.polyline import Polyline
 from leggio.score.parts import choose_part
 from leggio_device.pieces.open_piece import OpenPiece
@@ -67,7 +68,7 @@ def _first_sound_s(take: Take) -> float:
 
 
 def _as_played(keys: Path | None) -> NoteSequence:
-    from leggio.performance.performance import Performance, read_performance  # noqa: PLC0415 - mido is slow to load
+    from leggio.formats.midi.reader import read_performance  # noqa: PLC0415 - mido is slow to load
 
     played = read_performance(keys) if keys else Performance(())
     tones = [Tone(key.start_s, key.end_s, key.channel, key.pitch, key.velocity, 0) for key in played.notes]

@@ -22,11 +22,10 @@ from leggio.expression.markings import find_marking
 from leggio.expression.phrasing import Phrasing
 from leggio.expression.shaping import Loudness, Shaping
 from leggio.formats.load import load_score
-from leggio.formats.midi.reader import parse_midi
+from leggio.formats.midi.reader import parse_midi, performance_in
 from leggio.formats.safe_xml import Element, read_xml
 from leggio.library.interpretations import library_markings
 from leggio.library.performances import is_xml
-from leggio.performance.performance import performance_in
 from leggio.playback.export import write_midi
 from leggio.playback.rendering import render
 from leggio.score.model import Score

@@ -9,10 +9,10 @@ from leggio.expression.markings import PLAIN
 from leggio.expression.melody import Anchor
 from leggio.expression.phrasing import Passage, Phrasing
 from leggio.expression.shaping import Shaping
+from leggio.score.spelling import KEYLESS
 from leggio_display.engraving.part_extraction import NOTE_ID
 from leggio_host.studio.editor import InterpretationEditor
 
-_PITCH_NAMES = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
 _JUST_INSIDE_S = 1e-4
 
 
@@ -59,10 +59,10 @@ def _index(phrasing: Phrasing, anchor: Anchor) -> int:
 def _printed_notes(phrasing: Phrasing) -> list[dict[str, Any]]:
     printed, notes = phrasing.printed, []
     for played, anchor in zip(printed.notes, printed.anchors, strict=True):
-        octave, step = divmod(played.note.written_pitch, 12)
+        pitch = str(KEYLESS.spell(played.note.written_pitch))
         place = f"bar {phrasing.labels[anchor.bar]}, beat {phrasing.beat_of(anchor):g}"
         ids = [f"{NOTE_ID}{note.element}" for note in (played.note, played.last)]
-        notes.append({"id": ids[0], "last_id": ids[1], "place": place, "pitch": f"{_PITCH_NAMES[step]}{octave - 1}"})
+        notes.append({"id": ids[0], "last_id": ids[1], "place": place, "pitch": pitch})
     onsets = [played.played_quarter for played in printed.notes]
     others: list[list[str]] = [[] for _ in notes]
     for note in phrasing.score.parts[phrasing.part].notes if notes else ():

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from leggio.score.metre import Metre
 from leggio.score.model import Bar
 from leggio.score.sheet import LineKind
 
@@ -101,15 +102,12 @@ class ChartDraft:
 
     @property
     def bar_quarters(self) -> float:
-        beats, unit = self.time or (4, 4)
-        return 4 * beats / unit
+        return Metre.of(self.time).bar_quarters
 
     @property
     def tempo_qpm(self) -> float | None:
         """The beat of a tempo mark is the time signature's: dotted in 6/8, a half note in 2/2."""
-        beats, unit = self.time or (4, 4)
-        beat_quarters = 4 / unit * (3 if unit >= 8 and beats % 3 == 0 else 1)
-        return self.tempo_bpm and self.tempo_bpm * beat_quarters
+        return self.tempo_bpm and self.tempo_bpm * Metre.of(self.time).beat_quarters
 
     def _set_capo(self, value: str) -> None:
         words = re.findall(r"-?\d{1,3}|[a-z]+", value.lower())

@@ -11,7 +11,9 @@ import mido
 from leggio.base.errors import BadFileError
 from leggio.base.files import check_length, open_file
 from leggio.formats.midi.mending import mended
+from leggio.formats.midi.notes import NOTE_TYPES, paired_notes
 from leggio.formats.midi.outline import TEMPO, TRACK, Meta, chunks, outline
+from leggio.performance.performance import Control, KeyPress, Performance
 
 LARGEST_BYTES = 10_000_000
 MOST_NOTES = 500_000
@@ -20,6 +22,23 @@ _MAC_BINARY_BYTES = 128
 _COPY_AGAIN = "Copy or export it again"
 _FAULTS = (OSError, ValueError, LookupError, mido.KeySignatureError)
 _DEFAULT_QUARTER_US = 500_000
+_SHORTEST_UNRELEASED_S = 0.5
+
+
+def read_performance(path: Path) -> Performance:
+    """Raises `BadFileError` if it cannot be read or has no notes."""
+    return performance_in(path, parse_midi(path))
+
+
+def performance_in(path: Path, song: mido.MidiFile) -> Performance:
+    timed = timed_messages(song)
+    if not (notes := paired_notes(timed, _SHORTEST_UNRELEASED_S)):
+        raise BadFileError(path, "it has no notes", "Check that the keyboard is connected, and record it again")
+    check_length(path, max(note.end for note in notes))
+    return Performance(
+        tuple(KeyPress(note.pitch, note.velocity, note.start, note.end, note.channel) for note in notes),
+        tuple(Control(time_s, bytes(message.bytes())) for time_s, message in timed if message.type not in NOTE_TYPES),
+    )
 
 
 def read_midi_messages(path: Path) -> list[tuple[float, mido.Message]]:

@@ -14,8 +14,6 @@ from leggio.formats.musicxml.writer import DIVISIONS, PlainBar, PlainNote, Plain
 from leggio.score.model import Score
 
 _GRIDS = (DIVISIONS // 4, DIVISIONS // 3, DIVISIONS // 6, DIVISIONS // 8)  # simplest first
-_MAJOR_KEYS = ("Cb", "Gb", "Db", "Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#")
-_MINOR_KEYS = ("Ab", "Eb", "Bb", "F", "C", "G", "D", "A", "E", "B", "F#", "C#", "G#", "D#", "A#")
 
 
 @dataclass
@@ -83,8 +81,7 @@ def _read_meta(contents: _Contents, message: mido.MetaMessage, track: int, now: 
     elif message.type == "time_signature" and message.numerator and message.denominator <= 32:
         contents.times.append((now, (message.numerator, message.denominator)))
     elif message.type == "key_signature" and contents.fifths is None:
-        keys = _MINOR_KEYS if message.key.endswith("m") else _MAJOR_KEYS
-        contents.fifths = keys.index(message.key.removesuffix("m")) - 7
+        contents.fifths = int.from_bytes(message.bytes()[-2:-1], signed=True)
 
 
 def _quantised(notes: list[tuple[float, float, int]]) -> list[PlainNote]:

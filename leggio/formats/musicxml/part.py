@@ -9,8 +9,8 @@ from leggio.formats.musicxml.instrument import Instrument
 from leggio.formats.musicxml.marks import BEAT_QUARTERS, BarMarks, number
 from leggio.formats.safe_xml import Element
 from leggio.score.model import Direction, Note, Part
+from leggio.score.spelling import STEP_SEMITONES, SpelledPitch
 
-_STEPS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _ORNAMENTS = {"trill-mark", "turn", "inverted-turn", "delayed-turn", "mordent", "inverted-mordent", "shake", "tremolo"}
 _STACCATOS = {"staccato", "staccatissimo", "spiccato"}
 _BREATHS = {"breath-mark", "caesura", "fermata"}
@@ -200,6 +200,6 @@ class PartReader:
 @lru_cache(maxsize=1024)
 def _written_pitch(children: tuple[tuple[Any, str | None], ...]) -> int | None:
     parts = {str(tag).removeprefix("display-"): (text or "").strip() for tag, text in children}
-    step = _STEPS.get(parts.get("step", "").upper())
+    step = parts.get("step", "").upper()
     alter = round(number(parts.get("alter")) * (1 - 1e-6))  # half a semitone rounds towards the natural note
-    return None if step is None else 12 * (int(number(parts.get("octave"), 4)) + 1) + step + alter
+    return SpelledPitch(step, alter, int(number(parts.get("octave"), 4))).pitch if step in STEP_SEMITONES else None

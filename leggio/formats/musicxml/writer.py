@@ -9,11 +9,11 @@ from typing import NamedTuple
 from lxml import etree
 
 from leggio.formats.safe_xml import Element
+from leggio.score.spelling import FLATS, Spelling, key_signature
 
 DIVISIONS = 24  # to a quarter
 _MIDDLE_C = 60
-_SHARP_SPELLINGS = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "Bb", "B")
-_FLAT_SPELLINGS = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
+_SHARPS_AND_B_FLAT = Spelling(-2)
 _TYPES = {96: "whole", 48: "half", 24: "quarter", 12: "eighth", 6: "16th", 3: "32nd"}
 _VALUES = {
     **{length: (name, "plain") for length, name in _TYPES.items()},
@@ -103,8 +103,7 @@ def _write_header(
 class _Staff:
     def __init__(self, notes: list[PlainNote], number: int, fifths: int) -> None:
         self.number, self.is_low = number, median(note.pitch for note in notes) < _MIDDLE_C
-        self._spellings = _FLAT_SPELLINGS if fifths < 0 else _SHARP_SPELLINGS
-        self._key = dict.fromkeys("FCGDAEB"[: max(fifths, 0)], 1) | dict.fromkeys("BEADGCF"[: max(-fifths, 0)], -1)
+        self._spelling, self._key = FLATS if fifths < 0 else _SHARPS_AND_B_FLAT, key_signature(fifths)
         self._chords: dict[int, list[int]] = defaultdict(list)
         self._ends: dict[int, int] = defaultdict(int)
         for note in notes:
@@ -148,8 +147,7 @@ class _Staff:
         if pitch is None:
             _add(note, "rest")
         else:
-            spelling, octave = self._spellings[pitch % 12], pitch // 12 - 1
-            step, alter = spelling[0], {"": 0, "#": 1, "b": -1}[spelling[1:]]
+            step, alter, octave = self._spelling.spell(pitch)
             element = _add(note, "pitch")
             for tag, value in (("step", step), ("alter", alter), ("octave", octave)):
                 _add(element, tag, value)

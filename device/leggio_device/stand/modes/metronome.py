@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from leggio.score.bar_names import felt_beat
+from leggio.score.metre import Metre
 from leggio.score.model import Score
 from leggio_device.config.bindings import Action
 from leggio_device.messages.orders import Metronome
@@ -51,6 +51,6 @@ def _stepped(bpm: int, steps: int) -> int:
 def _as_written(score: Score, bar: int | None) -> Metronome:
     """In 6/8 the beat is a dotted quarter."""
     here = score.bars[bar] if bar is not None else None
-    count, beat_quarters = felt_beat((here and here.time) or (max(round(score.bar_quarters), 1), 4))
+    count, beat_quarters, _ = Metre.of((here and here.time) or (max(round(score.bar_quarters), 1), 4))
     tempo_qpm = (here and here.tempo_qpm) or score.tempo_qpm
     return Metronome(_stepped(round(tempo_qpm / beat_quarters) if tempo_qpm else _USUAL_BPM, 0), count)

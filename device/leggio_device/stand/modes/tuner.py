@@ -5,6 +5,7 @@ from collections import deque
 from dataclasses import replace
 from statistics import median
 
+from leggio.score.spelling import KEYLESS
 from leggio_device.config.bindings import Action
 from leggio_device.config.settings import A4_RANGE_HZ
 from leggio_device.messages.events import AudioHeard
@@ -12,7 +13,6 @@ from leggio_device.stand.mode import DIRECTIONS, STEERING_ACTIONS, Overlay
 from leggio_device.stand.state import StandState
 from leggio_display.view import DialView, View
 
-_NAMES = ("C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B")
 _LEAST_CLARITY = 0.9
 _HOLD_FRAMES = 25
 _SMOOTHED_FRAMES = 7
@@ -50,11 +50,11 @@ class Tuner(Overlay):
 
     def shown_on(self, view: View) -> View:
         a4_hz = self._state.a4_hz
-        key = f", in {_NAMES[self._transposition % 12]}" if self._transposition % 12 else ""
+        key = f", in {KEYLESS.spell(self._transposition).name}" if self._transposition % 12 else ""
         title, hint = f"Tuner: A = {a4_hz:g} Hz{key}", "back: lower A     forward: higher A     both: done"
         if not self._pitches:
             return replace(view, dial=DialView(title, "–", "Play a note", hint, has_scale=True))
         written = median(self._pitches) - 12 * math.log2(a4_hz / 440) - self._transposition
         note, cents = round(written), round(100 * (written - round(written)))
-        name = f"{_NAMES[note % 12]}{note // 12 - 1}"
+        name = str(KEYLESS.spell(note))
         return replace(view, dial=DialView(title, name, f"{cents:+d} cents", hint, has_scale=True, needle=cents / 50))
