@@ -41,7 +41,7 @@ def check(path):
     try:
         score = load_score(path)
         for part in part_choices(score)[:3]:
-            engraving = lay_out(score, Geometry(), part).engraving
+            engraving = lay_out(score, Geometry(), part).layout
             if engraving.engraver and engraving.engraver.wait():
                 return "not engraved", part.name
     except LeggioError as error:

@@ -1,29 +1,36 @@
 """The snapshot that the screen draws."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from leggio.follow.paging.position import Position
 from leggio.score.model import Score
-from leggio.score.pages import Pages, paginate
+from leggio.score.pages import Pages
 from leggio.score.parts import PartChoice, choose_part
-from leggio.score.sheet import Chart, Notation
+from leggio.score.sheet import Chart, Notation, PageImages
 from leggio_display.engraving.cache import Engraving, engrave
 from leggio_display.layout.geometry import Geometry
-
-if TYPE_CHECKING:
-    from leggio_display.layout.chart_layout import ChartLayout
+from leggio_display.layout.picture_layout import PictureLayout
+from leggio_display.layout.sheet_layout import SheetLayout
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Piece:
+class LaidOutPiece:
     """One part of a score as it lies on one stand."""
 
     score: Score
     part: PartChoice
-    pages: Pages
-    layout: "ChartLayout | None" = None
-    engraving: Engraving | None = None
+    layout: SheetLayout
+
+    @property
+    def pages(self) -> Pages:
+        return self.layout.pages
+
+    @property
+    def engraving(self) -> Engraving | None:
+        return self.layout if isinstance(self.layout, Engraving) else None
+
+
+Piece = LaidOutPiece
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,7 +69,7 @@ class CheckView:
 
 @dataclass(frozen=True, slots=True)
 class View:
-    piece: Piece | None = None
+    piece: LaidOutPiece | None = None
     position: Position | None = None
     levels: tuple[float, ...] = ()  # 0 to 1 for each input channel; empty when nothing is connected
     notice: str = ""
@@ -77,15 +84,18 @@ class View:
     check: CheckView | None = None  # it covers everything else
 
 
-def lay_out(score: Score, geometry: Geometry, part: PartChoice | None = None, *, with_pictures: bool = True) -> Piece:
+def lay_out(
+    score: Score, geometry: Geometry, part: PartChoice | None = None, *, with_pictures: bool = True
+) -> LaidOutPiece:
     part = part or choose_part(score)
-    if isinstance(score.sheet, Chart):
-        from leggio_display.layout.chart_layout import ChartLayout  # noqa: PLC0415 - only charts need the fonts loaded
+    layout: SheetLayout
+    match score.sheet:
+        case Chart() as chart:
+            from leggio_display.layout.chart_layout import ChartLayout  # noqa: PLC0415 - only charts need the fonts
 
-        layout = ChartLayout(score, score.sheet, geometry)
-        return Piece(score, part, paginate(score, layout.first_lines), layout)
-    if isinstance(score.sheet, Notation):
-        engraving = engrave(score, score.sheet, part.index, geometry, with_pictures=with_pictures)
-        first_systems = range(0, engraving.system_count, engraving.slot_count)
-        return Piece(score, part, paginate(score, first_systems, engraving.bar_systems), engraving=engraving)
-    return Piece(score, part, paginate(score))
+            layout = ChartLayout(score, chart, geometry)
+        case Notation() as notation:
+            layout = engrave(score, notation, part.index, geometry, with_pictures=with_pictures)
+        case PageImages() as pictures:
+            layout = PictureLayout(score, pictures)
+    return LaidOutPiece(score, part, layout)

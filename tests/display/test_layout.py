@@ -10,7 +10,6 @@ from leggio.score.order import Step
 from leggio.score.sheet import LineKind
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.typeface import text_mask, text_width
-from leggio_display.screen.chart_painter import arrange
 from leggio_display.view import lay_out
 
 SIZES = [(800, 480), (480, 800), (1024, 600), (1920, 1080), (1080, 1920)]
@@ -33,7 +32,7 @@ def test_the_line_being_played_never_moves_and_the_next_is_always_in_view(path, 
     layout, earlier = piece.layout, None
     assert all(line.set_line.width * line.size_px <= geometry.line_px + 1 for line in layout.lines)
     for position in walk(piece):
-        placed = [item for run in arrange(layout, position) for item in run]
+        placed = [item for run in layout.arrange(position) for item in run]
         bottoms = [top + layout.lines[line].height_px for line, top in placed]
         assert all(bottom <= top + 0.01 for bottom, (_, top) in zip(bottoms, placed[1:], strict=False))
         assert bottoms[-1] <= layout.room_px + 0.01
@@ -50,7 +49,7 @@ def test_the_line_being_played_never_moves_and_the_next_is_always_in_view(path, 
 def test_a_repeat_to_an_earlier_page_shows_the_line_that_it_goes_back_to(chart):
     piece = lay_out(chart("{sog}\n| C |\n|: F |\n{np}\n| G | D :|\n| Am |\n{eog}"), Geometry())
     at_g = list(walk(piece))[2]
-    assert [line for line, _ in arrange(piece.layout, at_g)[-1]] == [1]
+    assert [line for line, _ in piece.layout.arrange(at_g)[-1]] == [1]
 
 
 def test_no_page_ends_with_a_heading_and_written_pages_are_kept(chart):

@@ -15,7 +15,7 @@ from leggio_device.workers.piece_loader import Opener
 from leggio_display.layout.board import Board
 from leggio_display.layout.geometry import Geometry
 from leggio_display.screen.theme import DARK, LIGHT
-from leggio_display.view import View
+from leggio_display.view import MenuView, View
 from tests.display.test_screen import painted
 from tests.support.notation import musicxml, part
 
@@ -24,8 +24,8 @@ MINUET = bundled_scores() / "Minuet, clarinet.musicxml"
 
 def opened(path, geometry=None, part_name=None):
     reading = Opener(geometry or Geometry()).open(PieceRequest(path, part_name)).piece
-    if reading.laid_out.engraving and reading.laid_out.engraving.engraver:
-        reading.laid_out.engraving.engraver.wait(60)
+    if engraver := getattr(reading.laid_out.layout, "engraver", None):
+        engraver.wait(60)
     return reading
 
 
@@ -34,19 +34,19 @@ def picture_of(reading, **more):
 
 
 def ink(reading):
-    return sum(Image.open(reading.laid_out.engraving.folder / "0.png").getchannel("A").tobytes()) / 255
+    return sum(Image.open(reading.laid_out.layout.folder / "0.png").getchannel("A").tobytes()) / 255
 
 
 @pytest.mark.parametrize("size", [(800, 480), (480, 800), (1920, 1080)], ids=str)
 @pytest.mark.parametrize("path", sorted(bundled_scores().glob("*.musicxml")), ids=lambda path: path.stem)
 def test_the_system_being_played_never_moves_and_the_next_is_in_view(path, size):
     reading = opened(path, Geometry(*size))
-    follower, engraving, earlier = reading.navigator, reading.laid_out.engraving, ()
+    follower, engraving, earlier = reading.navigator, reading.laid_out.layout, ()
     for step in range(len(follower.sequence)):
         follower.follow([Estimate(float(step), Step(step), True, True, 1.0, 1.0)])
         position, systems = follower.position, reading.systems()
         assert not earlier or earlier.index(position.line) == systems.index(position.line)
-        assert position.next_bar is None or engraving.bar_systems[position.next_bar] in systems
+        assert position.next_bar is None or engraving.pages.bar_lines[position.next_bar] in systems
         assert str(position.bar) in json.loads((engraving.folder / f"{position.line}.json").read_text())
         earlier = systems
 
@@ -87,6 +87,16 @@ def test_the_mark_moves_with_the_bar(is_dark, theme):
     assert lefts[0] < lefts[1] < lefts[2]
 
 
+def test_a_notice_over_a_menu_stays_at_the_foot_wherever_the_hidden_music_is():
+    reading, menu = opened(MINUET), MenuView("Menu", ("One",), 0)
+    position = reading.navigator.position
+    high, low = (
+        painted(View(reading.laid_out, position, systems=systems, menu=menu, notice="Hello"))
+        for systems in ((0, 1, 2), (1, 2, 0))
+    )
+    assert high.tobytes() == low.tobytes()
+
+
 def test_at_a_repeat_both_ways_on_are_in_view_if_there_is_room():
     board = Board(Pages((0, 3, 6), (), ()), system_count=8, slot_count=3)
     board.follow(4, ahead=[0, 1])
@@ -97,7 +107,7 @@ def test_a_multi_bar_rest_is_one_bar_on_the_page(write):
     text = musicxml(part("C5:4 | @X r:4 | r | r | r | D5")).replace("<rest/>", '<rest measure="yes"/>')
     rest = "<attributes><measure-style><multiple-rest>4</multiple-rest></measure-style></attributes>"
     reading = opened(write(text.replace('<measure number="2">', f'<measure number="2">{rest}'), "a.xml"))
-    assert list(json.loads((reading.laid_out.engraving.folder / "0.json").read_text())) == ["0", "1", "5"]
+    assert list(json.loads((reading.laid_out.layout.folder / "0.json").read_text())) == ["0", "1", "5"]
     pictures = []
     for bar in (1, 3):
         reading.navigator.go_to_bar(bar, 0.0)
@@ -107,8 +117,8 @@ def test_a_multi_bar_rest_is_one_bar_on_the_page(write):
 
 def test_the_cache_is_used_and_may_be_damaged_or_deleted():
     first = opened(MINUET)
-    folder, expected = first.laid_out.engraving.folder, picture_of(first).tobytes()
-    assert opened(MINUET).laid_out.engraving.engraver is None
+    folder, expected = first.laid_out.layout.folder, picture_of(first).tobytes()
+    assert opened(MINUET).laid_out.layout.engraver is None
     for spoil in (
         lambda: (folder / "layout.json").write_text("{"),
         (folder / "0.json").unlink,
@@ -124,7 +134,7 @@ def test_a_cache_that_cannot_be_written_does_no_harm(write, monkeypatch):
 
 
 def test_a_larger_size_has_more_systems():
-    counts = [opened(MINUET, replace(Geometry(), text_scale=s)).laid_out.engraving.system_count for s in (0.7, 1, 1.45)]
+    counts = [opened(MINUET, replace(Geometry(), text_scale=s)).laid_out.layout.system_count for s in (0.7, 1, 1.45)]
     assert counts[0] < counts[1] < counts[2]
 
 

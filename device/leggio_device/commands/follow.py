@@ -23,7 +23,8 @@ from leggio_device.runtime.reports import Reporter
 from leggio_device.stand.stand import Stand
 from leggio_device.workers.listener import Listener
 from leggio_display.layout.geometry import Geometry
-from leggio_display.view import Piece, lay_out
+from leggio_display.layout.sheet_layout import SheetLayout
+from leggio_display.view import LaidOutPiece, lay_out
 
 
 @click.command()
@@ -75,7 +76,7 @@ def follow(
     report_warnings(recording, warnings)
 
 
-def _lay_out(score: Score, part: PartChoice, geometry: Geometry) -> Piece:
+def _lay_out(score: Score, part: PartChoice, geometry: Geometry) -> LaidOutPiece:
     if score.sheet.marks_pages:
-        return Piece(score, part, paginate(score))
+        return LaidOutPiece(score, part, SheetLayout(paginate(score)))
     return lay_out(score, geometry, part, with_pictures=False)

@@ -16,9 +16,13 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from leggio.base.errors import LeggioError
+from leggio.follow.paging.position import Position
 from leggio.score.model import Score
+from leggio.score.pages import paginate
 from leggio.score.sheet import Notation
+from leggio_display.layout.board import Board
 from leggio_display.layout.geometry import Geometry
+from leggio_display.layout.sheet_layout import LineBox, SheetLayout, Systems
 
 _CACHE_VERSION = 1  # raise it when the engraver, its fonts or Verovio change
 _MOST_CACHED = 60
@@ -27,10 +31,9 @@ _FIRST_STAFF_SPACES, _FURTHER_STAFF_SPACES, _TEXT_SPACES = 12.0, 11.0, 2.5
 _engravers: list[subprocess.Popen[bytes]] = []
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class Engraving:
+@dataclass(eq=False)
+class Engraving(SheetLayout):
     folder: Path
-    bar_systems: tuple[int, ...]
     system_count: int
     slot_count: int
     slot_px: int
@@ -40,13 +43,28 @@ class Engraving:
     def is_finished(self) -> bool:
         return self.engraver is None or self.engraver.poll() is not None
 
+    @property
+    def bar_systems(self) -> tuple[int, ...]:
+        return self.pages.bar_lines
+
+    def new_slots(self) -> Board:
+        return Board(self.pages, self.system_count, self.slot_count)
+
+    def box_of(self, position: Position, systems: Systems) -> LineBox | None:
+        return LineBox(systems.index(position.line) * self.slot_px, self.slot_px) if position.line in systems else None
+
+    @property
+    def low_from_px(self) -> float:
+        return self.slot_count * self.slot_px / 2
+
 
 def engrave(score: Score, sheet: Notation, part: int, geometry: Geometry, *, with_pictures: bool) -> Engraving:
     """Return as soon as the layout is known. The pictures appear in the folder one by one."""
-    text_rows = (b"<lyric" in sheet.musicxml) + (bool(score.chords) and part == sheet.chord_part)
-    spaces = (
-        _FIRST_STAFF_SPACES + _FURTHER_STAFF_SPACES * (score.parts[part].staff_count - 1) + _TEXT_SPACES * text_rows
-    )
+    spaces = _FIRST_STAFF_SPACES + _FURTHER_STAFF_SPACES * (score.parts[part].staff_count - 1)
+    if b"<lyric" in sheet.musicxml:
+        spaces += _TEXT_SPACES
+    if score.chords and part == sheet.chord_part:
+        spaces += _TEXT_SPACES
     wanted_px = _SPACE_UNITS * geometry.unit_px * geometry.text_scale
     slot_count = max(round(geometry.body_px[1] / (spaces * wanted_px) - 0.25), 2)
     slot_px = geometry.body_px[1] // slot_count
@@ -65,7 +83,9 @@ def engrave(score: Score, sheet: Notation, part: int, geometry: Geometry, *, wit
         layout = _read_layout(folder)
     if not layout:
         raise LeggioError(f"{score.title} could not be engraved. Export it again, or as a PDF.")
-    return Engraving(folder, *layout, slot_count, slot_px, engraver)
+    bar_systems, system_count = layout
+    pages = paginate(score, range(0, system_count, slot_count), bar_systems)
+    return Engraving(pages, folder, system_count, slot_count, slot_px, engraver)
 
 
 def _read_layout(folder: Path) -> tuple[tuple[int, ...], int] | None:

@@ -1,12 +1,16 @@
 """Fits a chart to a screen: one size of text, and pages that each leave room for the line that comes next."""
 
-from bisect import bisect_right
 from dataclasses import dataclass
 
+from leggio.follow.paging.position import Position
 from leggio.score.model import Score
+from leggio.score.pages import paginate
 from leggio.score.sheet import Chart, Line, LineKind
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.line_layout import LineSetter, SetLine
+from leggio_display.layout.sheet_layout import LineBox, SheetLayout, Systems
+
+Placed = list[tuple[int, float]]  # lines, each with its top
 
 _SMALLEST_CHART = 0.62  # shares of the preferred size of text
 _SMALLEST_LINE = 0.4
@@ -29,39 +33,74 @@ class SizedLine:
         return self.set_line.height * self.size_px
 
 
-class ChartLayout:
+class ChartLayout(SheetLayout):
     def __init__(self, score: Score, chart: Chart, geometry: Geometry) -> None:
-        self._source = chart.lines
+        self._chart_lines = chart.lines
         self.room_px = geometry.body_px[1] - geometry.margin_px
         self._has_repeats = any(bar.plays > 1 for bar in score.bars)
         lines, size_px = _size_lines(score, chart, geometry, self.room_px)
         widest_px = max((line.set_line.width * line.size_px for line in lines), default=0.0)
         zooms = [zoom for zoom in _ZOOMS if zoom <= 1 or zoom * widest_px < geometry.line_px]
         self._paginate(lines, size_px, min(zooms, key=lambda zoom: self._paginate(lines, size_px, zoom)))
+        super().__init__(paginate(score, self.first_lines))
 
     def _paginate(self, lines: list[SizedLine], size_px: float, zoom: float) -> float:
         """Return how awkward the result is. Text a little smaller is worth it if it keeps stanzas whole."""
         self.lines = [SizedLine(s.set_line, s.size_px * zoom, s.gap_px * zoom, s.in_chorus) for s in lines]
         self.preview_gap_px = _PREVIEW_GAP * size_px * zoom
-        grid_heights = (sized.height_px for line, sized in zip(self._source, self.lines, strict=True) if line.bars)
+        grid_heights = (sized.height_px for line, sized in zip(self._chart_lines, self.lines, strict=True) if line.bars)
         self._repeat_room_px = max(grid_heights, default=0.0) if self._has_repeats else 0.0
         self.first_lines = [0]
         while (end := self._page_end(self.first_lines[-1])) < len(self.lines):
             self.first_lines.append(end)
-        firsts = [self._source[line] for line in self.first_lines[1:]]
+        firsts = [self._chart_lines[line] for line in self.first_lines[1:]]
         broken_count = sum(not (line.starts_stanza or line.starts_page) for line in firsts)
         return (len(self.first_lines) + broken_count) / zoom**2
+
+    def box_of(self, position: Position, systems: Systems) -> LineBox | None:  # noqa: ARG002
+        tops_px = dict(placed for run in self.arrange(position) for placed in run)
+        if position.chord is None or position.line not in tops_px:
+            return None
+        return LineBox(tops_px[position.line], self.lines[position.line].height_px)
+
+    @property
+    def low_from_px(self) -> float:
+        return self.room_px / 3
+
+    def arrange(self, position: Position) -> list[Placed]:
+        """The runs of lines on the screen, from top to bottom. A rule divides each run from the next.
+
+        In a half-page turn the line being played and all below it stay where they are, and the new page
+        takes the room above.
+        """
+
+        def placed(lines: range, top_px: float = 0.0) -> Placed:
+            return [(line, top_px + top) for line, top in zip(lines, self.tops_px(lines), strict=False)]
+
+        held = position.line if position.is_half_turned and position.chord is not None else None
+        lines = self.lines_of(position.page if held is None else self.pages.page_of(held))
+        runs = [placed(lines)]
+        if position.page_ahead is not None:
+            ahead = self.preview(self.first_lines[position.page_ahead])
+            if position.line_ahead is not None and ahead.start != lines.stop:  # a repeat goes elsewhere
+                ahead = range(position.line_ahead, position.line_ahead + 1)
+            runs.append(placed(ahead, self.tops_px(lines)[-1] + self.preview_gap_px))
+        if held is not None:
+            kept = runs[0][held - lines.start :]
+            room_px = kept[0][1] - self.preview_gap_px / 2
+            new = placed(self.lines_of(position.page))
+            new = [(line, top) for line, top in new if top + self.lines[line].height_px <= room_px]
+            if len(new) >= len(self.preview(self.first_lines[position.page])):
+                runs[:1] = [new, kept]
+        return runs
 
     def lines_of(self, page: int) -> range:
         return range(self.first_lines[page], [*self.first_lines[page + 1 : page + 2], len(self.lines)][0])
 
-    def page_of(self, line: int) -> int:
-        return bisect_right(self.first_lines, line) - 1
-
     def preview(self, first: int) -> range:
         """The line at `first` and, if that is only a heading, the line under it."""
-        is_label = first < len(self.lines) and self._source[first].kind in (LineKind.HEADING, LineKind.COMMENT)
-        return range(first, min(first + 1 + is_label, len(self.lines)))
+        is_label = first < len(self.lines) and self._chart_lines[first].kind in (LineKind.HEADING, LineKind.COMMENT)
+        return range(first, min(first + (2 if is_label else 1), len(self.lines)))
 
     def tops_px(self, lines: range) -> list[float]:
         """The top of each line below the top of the first, and then the bottom of the last."""
@@ -76,19 +115,20 @@ class ChartLayout:
         fitting: list[tuple[int, float]] = []
         filled_px = 0.0
         for end in range(first + 1, len(self.lines) + 1):
-            filled_px += self.lines[end - 1].height_px + self.lines[end - 1].gap_px * (end - 1 > first)
+            line = self.lines[end - 1]
+            filled_px += line.height_px if end - 1 == first else line.height_px + line.gap_px
             if filled_px > self.room_px:
                 break
             ahead_px = max(self.tops_px(self.preview(end))[-1], self._repeat_room_px)
-            is_forced = end == len(self.lines) or self._source[end].starts_page
+            is_forced = end == len(self.lines) or self._chart_lines[end].starts_page
             if filled_px + (ahead_px and ahead_px + self.preview_gap_px) <= self.room_px:
                 if is_forced:
                     return end
                 fitting.append((end, filled_px))
             if is_forced:
                 break
-        clean = [(end, px) for end, px in fitting if not _belong_together(*self._source[end - 1 : end + 1])]
-        whole = [end for end, px in clean if self._source[end].starts_stanza and px >= _LEAST_FILL * clean[-1][1]]
+        clean = [(end, px) for end, px in fitting if not _belong_together(*self._chart_lines[end - 1 : end + 1])]
+        whole = [end for end, px in clean if self._chart_lines[end].starts_stanza and px >= _LEAST_FILL * clean[-1][1]]
         return max(whole or [end for end, _ in clean or fitting], default=first + 1)
 
 
@@ -122,5 +162,6 @@ def _size_lines(score: Score, chart: Chart, geometry: Geometry, room_px: float) 
         if set_line.width * _SMALLEST_LINE * preferred_px > width_px:
             set_line = setter.set_line(line, bar_width, fold_at=width_px / (_SMALLEST_CHART * preferred_px))
         line_px = min(size_px, width_px / max(set_line.width, 1.0), 0.35 * room_px / set_line.height)
-        sized.append(SizedLine(set_line, line_px, _STANZA_GAP * size_px * line.starts_stanza, line.in_chorus))
+        gap_px = _STANZA_GAP * size_px if line.starts_stanza else 0.0
+        sized.append(SizedLine(set_line, line_px, gap_px, line.in_chorus))
     return sized, size_px

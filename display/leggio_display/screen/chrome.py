@@ -3,7 +3,6 @@
 import pygame
 
 from leggio.follow.paging.position import State
-from leggio.score.sheet import PageImages
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.typeface import ROW_HEIGHT, shortened, text_width
 from leggio_display.screen.lettering import write
@@ -37,14 +36,19 @@ def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view
         write(surface, shortened(" · ".join(view.reminders), (right - left) / size), (left, y), size, theme.ink)
         return
     score, position = view.piece.score, view.position
-    if isinstance(score.sheet, PageImages) and position.chord is not None:
-        # Nothing says where a chord is in a picture, so it is named here.
+    if not view.piece.layout.can_mark_position and position.chord is not None:
         names = [score.chords[index].symbol for index in (position.chord, position.next_chord) if index is not None]
         text = shortened("  →  ".join(names), (right - left) / unit, bold=True)
         write(surface, text, (left, 0.12 * unit), unit, theme.chord, bold=True)
         return
-    facts = [*view.reminders, *[f"Capo {score.capo}"] * bool(score.capo), score.title]
-    facts += [view.piece.part.name] * (len(score.parts) > 1) + [f"in {score.key}"] * bool(score.key)
+    facts = list(view.reminders)
+    if score.capo:
+        facts.append(f"Capo {score.capo}")
+    facts.append(score.title)
+    if len(score.parts) > 1:
+        facts.append(view.piece.part.name)
+    if score.key:
+        facts.append(f"in {score.key}")
     write(surface, shortened(" · ".join(facts), (right - left) / size), (left, y), size, theme.ink)
 
 
@@ -53,14 +57,14 @@ def _paint_sign(surface: pygame.Surface, geometry: Geometry, theme: Theme, view:
     unit, middle = geometry.unit_px, geometry.header_px / 2
     x = geometry.margin_px + 0.4 * unit
     state = view.position.state if view.position else None
-    is_deaf = state is not State.PAUSED and not (view.levels and view.can_listen)
+    cannot_hear = state is not State.PAUSED and not (view.levels and view.can_listen)
     word, colour = (state or "").capitalize(), theme.listening
     size = 0.68 * unit
     end = x + 0.65 * unit + text_width("Listening", bold=True) * size
     if view.is_playing:
         word, colour, half = "Playing", theme.chord, 0.36 * unit
         pygame.draw.polygon(surface, colour, [(x - half, middle - half), (x + half, middle), (x - half, middle + half)])
-    elif is_deaf:
+    elif cannot_hear:
         word, colour = "By foot" if view.levels else "No input", theme.faint
         pygame.draw.aacircle(surface, colour, (x, middle), 0.36 * unit, round(unit / 10))
     elif state is State.LISTENING:
@@ -154,8 +158,8 @@ def paint_menu(surface: pygame.Surface, geometry: Geometry, theme: Theme, menu: 
 
 def paint_dial(surface: pygame.Surface, geometry: Geometry, theme: Theme, dial: DialView) -> None:
     unit, middle = geometry.unit_px, surface.get_rect().center
-    is_true = dial.needle is not None and abs(dial.needle) <= _IN_TUNE
-    colour = theme.listening if is_true else theme.ink
+    is_in_tune = dial.needle is not None and abs(dial.needle) <= _IN_TUNE
+    colour = theme.listening if is_in_tune else theme.ink
 
     def centred(text: str, y: float, size: float, ink: Colour) -> None:
         text = shortened(text, geometry.line_px / size, bold=True)
@@ -171,6 +175,6 @@ def paint_dial(surface: pygame.Surface, geometry: Geometry, theme: Theme, dial: 
     if dial.needle is not None:
         x = middle[0] + dial.needle * geometry.line_px / 2.08
         surface.fill(
-            colour if is_true else theme.unsure, (x - unit / 5, middle[1] + 0.5 * unit, 0.4 * unit, 1.8 * unit)
+            colour if is_in_tune else theme.unsure, (x - unit / 5, middle[1] + 0.5 * unit, 0.4 * unit, 1.8 * unit)
         )
     paint_hint(surface, geometry, theme, dial.hint)

@@ -1,7 +1,6 @@
 """Draws engraved systems in their slots, with the present bar marked."""
 
 import json
-from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -10,6 +9,7 @@ import pygame
 from leggio.follow.paging.position import Position, State
 from leggio_display.engraving.cache import Engraving
 from leggio_display.layout.geometry import Geometry
+from leggio_display.layout.sheet_layout import Systems
 from leggio_display.screen.lettering import write
 from leggio_display.screen.theme import Colour, Theme
 
@@ -18,17 +18,17 @@ Spans = dict[int, tuple[int, int]]  # the left and right of each bar
 
 
 class NotationPainter:
-    def __init__(self, engraving: Engraving, geometry: Geometry) -> None:
-        self.engraving, self._geometry = engraving, geometry
+    def __init__(self, engraving: Engraving, surface: pygame.Surface, geometry: Geometry) -> None:
+        self._engraving, self._surface, self._geometry = engraving, surface, geometry
         self._picture = lru_cache(_KEPT_SYSTEMS)(self._load)
 
-    def paint(self, surface: pygame.Surface, theme: Theme, systems: Sequence[int | None], position: Position) -> bool:
-        """False if a picture is still to come."""
-        is_complete, geometry, slot_px = True, self._geometry, self.engraving.slot_px
+    def paint(self, theme: Theme, position: Position, systems: Systems) -> bool:
+        surface, geometry = self._surface, self._geometry
+        is_complete, slot_px = True, self._engraving.slot_px
         for slot, system in enumerate(systems):
             if system is None:
                 continue
-            is_finished = self.engraving.is_finished
+            is_finished = self._engraving.is_finished
             try:
                 picture, spans = self._picture(system, theme.ink)
             except (OSError, ValueError, pygame.error):
@@ -37,18 +37,16 @@ class NotationPainter:
                 write(surface, text, (geometry.margin_px, (slot + 0.4) * slot_px), 0.6 * geometry.unit_px, theme.faint)
                 continue
             area = pygame.Rect(geometry.margin_px // 2, slot * slot_px, picture.get_width(), slot_px)
-            self._mark_bars(surface, theme, area, spans, system, position)
+            self._mark_bars(theme, area, spans, system, position)
             surface.blit(picture, picture.get_rect(midleft=area.midleft))
         for slot, (above, below) in enumerate(pairwise(systems), 1):
             if below is not None and above != below - 1:
                 surface.fill(theme.chord, (0, slot * slot_px - 1, surface.get_width(), 3))
         return is_complete
 
-    def _mark_bars(
-        self, surface: pygame.Surface, theme: Theme, area: pygame.Rect, spans: Spans, system: int, position: Position
-    ) -> None:
+    def _mark_bars(self, theme: Theme, area: pygame.Rect, spans: Spans, system: int, position: Position) -> None:
         def box_of(bar: int | None) -> pygame.Rect | None:
-            if bar is None or self.engraving.bar_systems[bar] != system or not spans:
+            if bar is None or self._engraving.pages.bar_lines[bar] != system or not spans:
                 return None
             left, right = spans[max((other for other in spans if other <= bar), default=min(spans))]
             return pygame.Rect(area.left + left, area.top + 3, right - left, area.height - 6)
@@ -56,17 +54,17 @@ class NotationPainter:
         line_px = max(round(self._geometry.unit_px / 9), 3)
         if box := box_of(position.bar):
             if position.state is State.LISTENING:
-                surface.fill(theme.present_bar, box)
+                self._surface.fill(theme.present_bar, box)
             else:
-                pygame.draw.rect(surface, theme.faint, box, line_px // 2 + 1)
+                pygame.draw.rect(self._surface, theme.faint, box, line_px // 2 + 1)
         if position.bar is not None and position.next_bar != position.bar + 1 and (box := box_of(position.next_bar)):
             tip = box.left + 5 * line_px
             bracket = [(tip, box.top), box.topleft, box.bottomleft, (tip, box.bottom)]
-            pygame.draw.lines(surface, theme.unsure, False, bracket, line_px)
+            pygame.draw.lines(self._surface, theme.unsure, False, bracket, line_px)
 
     def _load(self, system: int, ink: Colour) -> tuple[pygame.Surface, Spans]:
-        spans = json.loads((self.engraving.folder / f"{system}.json").read_bytes())
-        picture = pygame.image.load(self.engraving.folder / f"{system}.png")
+        spans = json.loads((self._engraving.folder / f"{system}.json").read_bytes())
+        picture = pygame.image.load(self._engraving.folder / f"{system}.png")
         picture.fill((0, 0, 0, 255), special_flags=pygame.BLEND_RGBA_MULT)
         picture.fill((*ink, 0), special_flags=pygame.BLEND_RGBA_ADD)
         return picture, {int(bar): (left, right) for bar, (left, right) in spans.items()}

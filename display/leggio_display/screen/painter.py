@@ -1,19 +1,39 @@
 """Draws a snapshot, upright, on a surface. It needs no display."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any, Protocol
 
 import pygame
 
 from leggio.follow.paging.position import Position
-from leggio.score.sheet import PageImages
+from leggio_display.engraving.cache import Engraving
+from leggio_display.layout.chart_layout import ChartLayout
 from leggio_display.layout.geometry import Geometry
-from leggio_display.screen.chart_painter import ChartPainter, arrange
+from leggio_display.layout.picture_layout import PictureLayout
+from leggio_display.layout.sheet_layout import SheetLayout, Systems
+from leggio_display.screen.chart_painter import ChartPainter
 from leggio_display.screen.check_painter import paint_check
 from leggio_display.screen.chrome import paint_dial, paint_header, paint_menu, paint_notice
 from leggio_display.screen.notation_painter import NotationPainter
-from leggio_display.screen.page_images import PageImageCache
+from leggio_display.screen.picture_painter import PicturePainter
 from leggio_display.screen.theme import DARK, LIGHT, Theme
-from leggio_display.view import Piece, View
+from leggio_display.view import View
+
+
+class SheetPainter(Protocol):
+    """It lasts as long as its layout is shown, so it may keep pictures."""
+
+    def paint(self, theme: Theme, position: Position, systems: Systems) -> bool:
+        """False if a picture is still to come."""
+
+
+_SHEET_PAINTERS: dict[type[SheetLayout], Callable[[Any, pygame.Surface, Geometry], SheetPainter]] = {
+    ChartLayout: ChartPainter,
+    Engraving: NotationPainter,
+    PictureLayout: PicturePainter,
+}
 
 
 class Painter:
@@ -22,8 +42,7 @@ class Painter:
         self.surface = pygame.Surface((geometry.width_px, geometry.height_px))
         self._header = self.surface.subsurface((0, 0, geometry.width_px, geometry.header_px))
         self._body = self.surface.subsurface((0, geometry.header_px, *geometry.body_px))
-        self._images: tuple[Piece, PageImageCache] | None = None
-        self._notation: NotationPainter | None = None
+        self._sheet_painter = lru_cache(1)(self._new_sheet_painter)
         self._painted: View | None = None
         self.is_complete = True  # False while a picture of a page is still being decoded
 
@@ -39,53 +58,25 @@ class Painter:
 
         self._body.fill(theme.paper)
         self.is_complete = True
-        piece, position = view.piece, view.position
         if view.check:
             paint_check(self._body, self.geometry, theme, view.check)
         elif view.menu:
             paint_menu(self._body, self.geometry, theme, view.menu)
         elif view.dial:
             paint_dial(self._body, self.geometry, theme, view.dial)
-        elif piece and position and piece.engraving:
-            if not self._notation or self._notation.engraving is not piece.engraving:
-                self._notation = NotationPainter(piece.engraving, self.geometry)
-            self.is_complete = self._notation.paint(self._body, theme, view.systems, position)
-        elif piece and position and piece.layout:
-            ChartPainter(self._body, self.geometry, theme).paint(piece.layout, position)
-        elif piece and position and isinstance(piece.score.sheet, PageImages):
-            self._paint_images(piece, piece.score.sheet, position, theme)
+        elif view.piece and view.position:
+            self.is_complete = self._sheet_painter(view.piece.layout).paint(theme, view.position, view.systems)
         if view.notice:
-            paint_notice(self._body, self.geometry, theme, view.notice, at_top=self._is_playing_low(view))
+            paint_notice(self._body, self.geometry, theme, view.notice, at_top=_is_reading_low(view))
         return self.surface.get_rect()
 
-    def _is_playing_low(self, view: View) -> bool:
-        """A notice keeps to the half of the screen that the player is not reading."""
-        if view.position and view.position.line in view.systems:
-            return view.systems.index(view.position.line) >= len(view.systems) / 2
-        if view.menu or not (view.piece and view.piece.layout and view.position) or view.position.chord is None:
-            return False
-        layout = view.piece.layout
-        tops = dict(placed for run in arrange(layout, view.position) for placed in run)
-        return tops.get(view.position.line, 0.0) > layout.room_px / 3
+    def _new_sheet_painter(self, layout: SheetLayout) -> SheetPainter:
+        return _SHEET_PAINTERS[type(layout)](layout, self._body, self.geometry)
 
-    def _paint_images(self, piece: Piece, sheet: PageImages, position: Position, theme: Theme) -> None:
-        if not self._images or self._images[0] is not piece:
-            self._images = piece, PageImageCache(sheet.paths, self.geometry.body_px)
-        body = self._body.get_rect()
-        parts = [(position.page, body)]
-        if position.is_half_turned and position.chord is not None:
-            parts.append((position.line, body.move(0, body.centery).clip(body)))
-        for page, area in parts:
-            decoding = self._images[1].fetch(page)
-            if not decoding.done():
-                self.is_complete = False
-            elif image := decoding.result():
-                picture = pygame.image.frombytes(image.tobytes(), image.size, "RGB")
-                self._body.set_clip(area)
-                self._body.fill(theme.paper)
-                self._body.blit(picture, picture.get_rect(center=body.center))
-                self._body.set_clip(None)
-            else:
-                paint_notice(self._body, self.geometry, theme, f"{sheet.paths[page].name} cannot be read", at_top=True)
-        if len(parts) > 1:
-            self._body.fill(theme.marker, (0, body.centery - 2, body.width, 4))
+
+def _is_reading_low(view: View) -> bool:
+    """A notice keeps to the part of the screen that the player is not reading."""
+    if view.menu or not view.piece or not view.position:
+        return False
+    box = view.piece.layout.box_of(view.position, view.systems)
+    return box is not None and box.top_px >= view.piece.layout.low_from_px

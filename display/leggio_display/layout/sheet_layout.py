@@ -1,0 +1,40 @@
+"""What the stand and the screen ask of a sheet once it is fitted to a screen, whatever its kind."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+from leggio.follow.paging.position import Position
+from leggio.score.pages import Pages
+from leggio_display.layout.board import Board
+
+Systems = Sequence[int | None]  # what each slot of the screen shows, from the top
+
+
+class LineBox(NamedTuple):
+    """Where a line or a system is shown. It spans the screen's width."""
+
+    top_px: float
+    height_px: float
+
+
+@dataclass(eq=False)
+class SheetLayout:
+    """A new kind is a subclass, a case in `view.lay_out`, and a painter in `screen.painter`."""
+
+    can_mark_position: ClassVar[bool] = True  # or else the header names the chord
+    pages: Pages  # with the line or system of each bar, chord and section
+
+    def new_slots(self) -> Board | None:
+        """Only where single systems are replaced, and not whole pages."""
+        return None
+
+    def box_of(self, position: Position, systems: Systems) -> LineBox | None:  # noqa: ARG002
+        """None if its line is not in view, or nothing says where that is."""
+        return None
+
+    @property
+    def low_from_px(self) -> float:
+        """A line that starts here or further down has a notice go above it."""
+        return math.inf
