@@ -5,13 +5,15 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from leggio.base.midi_numbers import DRUM_CHANNEL, SOFT, SOSTENUTO, SUSTAIN
+from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, PROGRAM, SOFT, SOSTENUTO, SUSTAIN
 from leggio.crestmuse.document import BadValueError, real, whole
 from leggio.crestmuse.pointers import Pointers
 from leggio.crestmuse.written_out import once_through
-from leggio.formats.midi.timed_song import TempoMap, TimedSong, Tone
+from leggio.formats.midi.timed_song import TimedSong
 from leggio.formats.safe_xml import Element
 from leggio.performance.performance import Control, part_channel
+from leggio.performance.tempo_map import TempoMap
+from leggio.performance.timed_note import TimedNote
 from leggio.score.order import bar_starts
 from leggio.score.spelling import STEP_SEMITONES, SpelledPitch
 
@@ -40,16 +42,20 @@ class _Renderer:
     def __init__(self, root: Element, pointers: Pointers) -> None:
         self._root, self._pointers, self._starts = root, pointers, bar_starts(pointers.score)
         self._lead_in = real(root, root.get("init-silence", "0"), low=0) * LEAD_IN_QPM / 60
-        self._clock = TempoMap([(-self._lead_in, LEAD_IN_QPM), *self._tempos()])
+        self._changes = [(-self._lead_in, LEAD_IN_QPM), *self._tempos()]
+        self._clock = TempoMap.of_tempos(self._changes)
         self._bases: list[list[tuple[float, float]]] = [[(-math.inf, 1.0)] for _ in pointers.part_ids]
 
     def song(self, at_written_pitch: bool) -> TimedSong:
         score = self._pointers.score
-        programs = [Control(0.0, bytes((0xC0 | part_channel(n), part.program))) for n, part in enumerate(score.parts)]
+        programs = [
+            Control(0.0, bytes((PROGRAM | part_channel(n), part.program))) for n, part in enumerate(score.parts)
+        ]
         controls = [*programs, *self._controls()]
         tones = [*self._written_tones(at_written_pitch), *self._extra_tones()]
         names = {part_channel(index): part.name for index, part in enumerate(score.parts)}
-        return TimedSong(score.title, tones, controls, self._clock.changes_s(), names)
+        tempos = [(self._clock.time_s(quarter), qpm) for quarter, qpm in self._changes]
+        return TimedSong(score.title, tones, controls, tempos, names)
 
     def _placed(self, section: Element | None, tag: str, part: int = 0) -> Iterator[tuple[float, float, Element]]:
         """Each with its position, and with that of its bar."""
@@ -97,20 +103,22 @@ class _Renderer:
         for part, quarter, control in sorted(self._placed_in_parts("partwise", "control"), key=lambda each: each[1]):
             if not len(control):
                 continue
-            element, status, time_s = control[0], 0xB0 | part_channel(part), self._clock.time_s(quarter)
+            element, status, time_s = control[0], CONTROL | part_channel(part), self._clock.time_s(quarter)
             if element.tag == "base-dynamics":
                 self._bases[part].append((quarter, real(element, element.text)))
             elif element.tag == "pedal":
                 if element.get("action") not in ("on", "continue", "off"):
                     raise BadValueError(element, "needs an action: on, continue or off")
-                depth = real(element, element.get("depth", "1")) * (element.get("action") != "off")
+                depth = real(element, element.get("depth", "1"))
+                if element.get("action") == "off":
+                    depth = 0
                 value = min(max(int(127 * depth + 0.05), 0), 127)  # cut off, since 0.5 must stay under 64
                 yield Control(time_s, bytes((status, _PEDALS.get(element.get("type", ""), SUSTAIN), value)))
             elif element.tag == "midi-control":
                 number, value = (whole(element, element.get(name), 0, 127) for name in ("number", "value"))
                 yield Control(time_s, bytes((status, number, value)))
 
-    def _written_tones(self, at_written_pitch: bool) -> Iterator[Tone]:
+    def _written_tones(self, at_written_pitch: bool) -> Iterator[TimedNote]:
         changes: dict[tuple[object, int, int], _Change] = {}
         for entry in self._root.iterfind("notewise/*"):
             if entry.tag in ("note-deviation", "chord-deviation", "miss-note") and (to := self._pointers.follow(entry)):
@@ -130,7 +138,7 @@ class _Renderer:
                 channel = DRUM_CHANNEL if note.drum else part_channel(part)
                 yield self._tone(part, channel, pitch, (played.played_quarter, played.played_end), own)
 
-    def _extra_tones(self) -> Iterator[Tone]:
+    def _extra_tones(self) -> Iterator[TimedNote]:
         for part, quarter, extra in self._placed_in_parts("extra-notes", "extra-note"):
             if (step := extra.findtext("pitch/step", "").strip()) not in STEP_SEMITONES:
                 raise BadValueError(extra, "needs a pitch with a step from A to G")
@@ -140,7 +148,9 @@ class _Renderer:
             span = quarter, quarter + real(extra, extra.findtext("duration"))
             yield self._tone(part, channel, pitch, span, [_change(extra)])
 
-    def _tone(self, part: int, channel: int, pitch: int, span: tuple[float, float], changes: list[_Change]) -> Tone:
+    def _tone(
+        self, part: int, channel: int, pitch: int, span: tuple[float, float], changes: list[_Change]
+    ) -> TimedNote:
         bases = self._bases[part]
         levels = [bases[bisect_right(bases, (span[0] + 1e-9, math.inf)) - 1][1]] * 2
         for change in sorted(changes, key=lambda change: not change.is_difference):
@@ -149,7 +159,8 @@ class _Renderer:
         velocity, off_velocity = (min(max(round(FULL_VELOCITY * level), 0), 127) for level in levels)
         start_s = self._clock.time_s(span[0] + sum(change.attack for change in changes))
         end_s = self._clock.time_s(span[1] + sum(change.release for change in changes))
-        return Tone(start_s, max(end_s, start_s), channel, min(max(pitch, 0), 127), max(velocity, 1), off_velocity)
+        pitch, velocity = min(max(pitch, 0), 127), max(velocity, 1)
+        return TimedNote(start_s, max(end_s, start_s), channel, pitch, velocity, release_velocity=off_velocity)
 
 
 def _change(entry: Element) -> _Change:

@@ -22,11 +22,10 @@ from leggio.crestmuse.deviation import FULL_VELOCITY, LEAD_IN_QPM
 from leggio.crestmuse.document import HREF, add, as_xml, new_layer
 from leggio.crestmuse.pointers import Pointers
 from leggio.crestmuse.written_out import once_through, rest_quarters, target_for
-from leggio.formats.midi.timed_song import TempoMap
 from leggio.formats.musicxml.reader import MOST_BARS
 from leggio.formats.safe_xml import Element
 from leggio.performance.performance import KeyPress, Performance
-from leggio.performance.timeline import Timeline
+from leggio.performance.tempo_map import TempoMap
 from leggio.score.order import bar_starts
 from leggio.score.spelling import SHARPS
 from leggio.score.unrolled import PlayedNote
@@ -101,7 +100,7 @@ class _Writer:
             and target.elements[played.part][played.note.element].findtext("notehead") != "none"
         }
         self._lead_in_s, self._base_qpm, self._tempos = self._beat_tempos()
-        self._clock = TempoMap([(-self._lead_in_s * LEAD_IN_QPM / 60, LEAD_IN_QPM), *self._tempos])
+        self._clock = TempoMap.of_tempos([(-self._lead_in_s * LEAD_IN_QPM / 60, LEAD_IN_QPM), *self._tempos])
         parts: dict[int, Counter[int]] = defaultdict(Counter)
         for played, key in self._keys.items():
             parts[performance.notes[key].channel][played.part] += 1
@@ -126,7 +125,7 @@ class _Writer:
         presses = self._performance.notes
         on_beat = [played for played in self._keys if not played.note.is_grace] or list(self._keys)
         points = [(played.played_quarter, presses[self._keys[played]].start_s) for played in on_beat]
-        line = Timeline.through(*np.array(points or [(0.0, presses[0].start_s)]).T)
+        line = TempoMap.through(*np.array(points or [(0.0, presses[0].start_s)]).T)
         beats = [start + n for start, end in pairwise(self._starts) for n in range(math.ceil(end - start - 1e-6))]
         last_quarter = max((played.played_end for played in on_beat), default=0.0)
         beats = [*beats, self._starts[-1]][: bisect_right(beats, last_quarter) + 1]

@@ -6,7 +6,8 @@ import mido
 from lxml import etree
 
 from leggio.crestmuse.document import BadValueError, add, whole
-from leggio.formats.midi.timed_song import LONGEST_DELTA, midi_text, plain_text
+from leggio.formats.midi.text import midi_text, plain_text
+from leggio.formats.midi.writer import LONGEST_DELTA
 from leggio.formats.safe_xml import Element
 
 _CHANNEL_MESSAGES = {
@@ -58,7 +59,7 @@ def midi_xml_of(song: mido.MidiFile) -> Element:
     for number, track in enumerate(song.tracks):
         parent, delta = add(root, "Track", None, {"Number": number}), 0
         is_ended = bool(track) and track[-1].type == "end_of_track"
-        for message in [*track, *[mido.MetaMessage("end_of_track")] * (not is_ended)]:
+        for message in track if is_ended else [*track, mido.MetaMessage("end_of_track")]:
             delta += message.time
             if message.is_meta or message.bytes()[0] <= 0xF0:  # the rest have no place in a file
                 add(event := add(parent, "Event"), "Delta", delta)
@@ -89,7 +90,9 @@ def _write_meta(event: Element, kind: int, data: bytes) -> None:
             values[name], data = int.from_bytes(data[:size], signed=name == "Fifths"), data[size:]
         if tag == "SMPTEOffset":
             values["TimeCodeType"], values["Hour"] = divmod(values["Hour"], 32)
-        add(event, tag, None, {name: value + (tag == "MIDIChannelPrefix") for name, value in values.items()})
+        elif tag == "MIDIChannelPrefix":
+            values["Value"] += 1
+        add(event, tag, None, dict(values))
     elif kind == _SEQUENCER_SPECIFIC:
         add(event, "SequencerSpecific", data.hex(" ").upper())
     else:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from leggio.performance.polyline import Polyline
+from leggio.performance.tempo_map import TempoMap
 from leggio.score.unrolled import PlayedNote
 
 _QUICK_S = 0.25
@@ -38,7 +38,7 @@ class Candidate:
         return round(sum(reason.points for reason in self.reasons), 6)
 
 
-def apex_candidates(notes: Sequence[PlayedNote], clock: Polyline, further_rule: Rule | None = None) -> list[Candidate]:
+def apex_candidates(notes: Sequence[PlayedNote], clock: TempoMap, further_rule: Rule | None = None) -> list[Candidate]:
     """Every note with the top total, the likeliest first. The first and the last note never are candidates."""
     if len(notes) < 3:
         return []
@@ -82,7 +82,7 @@ def _runs(notes: Sequence[PlayedNote]) -> Votes:
             yield start + place - 1, Reason(place / count if place > 1 else 1, f"note {place} of {count} of one length")
 
 
-def _shapes(notes: Sequence[PlayedNote], clock: Polyline) -> Votes:
+def _shapes(notes: Sequence[PlayedNote], clock: TempoMap) -> Votes:
     for start in range(len(notes) - 3):
         four = notes[start : start + 4]
         steps = [later.note.pitch - earlier.note.pitch for earlier, later in pairwise(four)]
@@ -90,7 +90,7 @@ def _shapes(notes: Sequence[PlayedNote], clock: Polyline) -> Votes:
             continue
         first, second, third = ("up" if step >= 0 else "down" for step in steps)
         points = _SHAPES.get((first, second, third), ())
-        is_quick = clock.at(four[2].played_end) - clock.at(four[2].played_quarter) < _QUICK_S - 1e-6
+        is_quick = clock.time_s(four[2].played_end) - clock.time_s(four[2].played_quarter) < _QUICK_S - 1e-6
         if (second, third) == ("up", "down") and is_quick:
             points = (1, 0, 0)
         for place, share in enumerate(points, 1):

@@ -6,13 +6,14 @@ from statistics import median
 
 from leggio.align.notes.alignment import Attempt, align
 from leggio.base.errors import BadFileError, LeggioError
-from leggio.base.midi_numbers import PROGRAM
 from leggio.expression.melody import Melody
 from leggio.expression.score_source import sound_parts
-from leggio.formats.midi.reader import parse_midi, read_performance
-from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time, split_curves
+from leggio.formats.midi.contents import contents_of
+from leggio.formats.midi.reader import parse_midi, performance_in
+from leggio.performance.note_sequence import Channel, NoteSequence, first_programs, one_at_a_time, split_curves
 from leggio.performance.performance import Performance
-from leggio.performance.polyline import Polyline
+from leggio.performance.tempo_map import TempoMap
+from leggio.performance.timed_note import TimedNote
 from leggio.score.model import Score
 from leggio.score.unrolled import SAME_QUARTER, PlayedNote, Unrolled
 
@@ -23,7 +24,8 @@ _LEAST_GAP_S = 0.002
 def source_from_performance(score: Score, lead: int, path: Path) -> tuple[Unrolled, NoteSequence]:
     """Everything that was played is kept. Phrases fall on its longest run through the music, and the parts that
     it leaves out accompany that run."""
-    performance = read_performance(path)
+    song = parse_midi(path)
+    performance = performance_in(path, song)
     try:
         alignment = align(score, performance)
     except LeggioError as error:
@@ -36,25 +38,24 @@ def source_from_performance(score: Score, lead: int, path: Path) -> tuple[Unroll
     tones = []
     for index, key in enumerate(performance.notes):
         part = written[index].part if index in written else channels[key.channel].part
-        tones.append(
-            Tone(key.start_s, key.end_s, key.channel, key.pitch, key.velocity, part, written.get(index) in melodies)
-        )
+        tones.append(TimedNote.of(key, part, is_melody=written.get(index) in melodies))
 
     span = min(note.played_quarter for note in written.values()), max(note.played_end for note in written.values())
     absent = [part for part in range(len(score.parts)) if part not in alignment.parts]
     more_tones, more_channels, controls = sound_parts(unrolled, absent, clock, taken=channels)
-    from_s, to_s = clock.at(span[0] - SAME_QUARTER), clock.at(span[1] - SAME_QUARTER)
-    tones += [tone for tone in more_tones if from_s <= tone.start_s < to_s]
+    from_s, to_s = clock.time_s(span[0] - SAME_QUARTER), clock.time_s(span[1] - SAME_QUARTER)
+    tones += [tone for tone in more_tones if from_s <= tone.start < to_s]
     controls = [(time_s, message) for time_s, message in controls if from_s <= time_s <= to_s]
     played, breath, expression = split_curves(performance.controls)
     controls = sorted([*controls, *played], key=lambda timed: timed[0])
+    tempos = sorted(({0.0: 120.0} | contents_of(song).tempos).items())
     source = NoteSequence(
-        clock, one_at_a_time(tones), more_channels | channels, controls, breath, expression, _tempos(path), span=span
+        clock, one_at_a_time(tones), more_channels | channels, controls, breath, expression, tempos, span=span
     )
     return unrolled, source
 
 
-def _clock(attempt: Attempt, performance: Performance, melody: set[PlayedNote]) -> Polyline:
+def _clock(attempt: Attempt, performance: Performance, melody: set[PlayedNote]) -> TempoMap:
     """A moment is when its melody note was struck, or failing that the middle of its chord."""
     struck: dict[float, list[tuple[bool, float]]] = defaultdict(list)
     for note, index in attempt.matches:
@@ -71,7 +72,9 @@ def _clock(attempt: Attempt, performance: Performance, melody: set[PlayedNote]) 
     last, index = max(attempt.matches, key=lambda match: match[0].played_end)
     points = points or [(last.played_quarter, performance.notes[index].start_s)]
     end = max(last.played_end, points[-1][0] + 0.01), max(performance.notes[index].end_s, points[-1][1] + _LEAST_GAP_S)
-    return Polyline([*points, end], outer_slope=(end[1] - points[0][1]) / (end[0] - points[0][0]))
+    quarters, times_s = zip(*points, end, strict=True)
+    mean_quarter_s = (times_s[-1] - times_s[0]) / (quarters[-1] - quarters[0])
+    return TempoMap(quarters, times_s, (mean_quarter_s, mean_quarter_s))
 
 
 def _channels(score: Score, lead: int, performance: Performance, written: dict[int, PlayedNote]) -> dict[int, Channel]:
@@ -79,7 +82,7 @@ def _channels(score: Score, lead: int, performance: Performance, written: dict[i
     parts: dict[int, Counter[int]] = {key.channel: Counter() for key in performance.notes}
     for index, note in written.items():
         parts[performance.notes[index].channel][note.part] += 1
-    programs = {m[0] & 15: m[1] for _, m in reversed(performance.controls) if m[0] & 0xF0 == PROGRAM}
+    programs = first_programs(control.message for control in performance.controls)
     lead_count = sum(counts[lead] for counts in parts.values())
     channels = {}
     for number, counts in parts.items():
@@ -87,14 +90,3 @@ def _channels(score: Score, lead: int, performance: Performance, written: dict[i
         name, program = (score.parts[part].name, score.parts[part].program) if counts else ("", 0)
         channels[number] = Channel(name, part, programs.get(number, program))
     return channels
-
-
-def _tempos(path: Path) -> list[tuple[float, float]]:
-    song, tempos = parse_midi(path), {0.0: 120.0}
-    for track in song.tracks if song.type != 2 and song.ticks_per_beat > 0 else ():
-        tick = 0
-        for message in track:
-            tick += message.time
-            if message.type == "set_tempo" and message.tempo:
-                tempos[tick / song.ticks_per_beat] = 60e6 / message.tempo
-    return sorted(tempos.items())

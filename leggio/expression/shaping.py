@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 from leggio.base.midi_numbers import BREATH, DRUM_CHANNEL, EXPRESSION
 from leggio.expression.markings import Marking
-from leggio.performance.note_sequence import USUAL_BREATH, NoteSequence, Tone
-from leggio.performance.polyline import Polyline
+from leggio.performance.interpolation import PiecewiseLinear
+from leggio.performance.note_sequence import USUAL_BREATH, NoteSequence
+from leggio.performance.tempo_map import TempoMap
+from leggio.performance.timed_note import TimedNote
 
 _VELOCITY_PER_STEP = 0.7
 _YIELD_STEPS, _YIELD_QUARTERS = 16, 3.0
@@ -84,7 +86,8 @@ class Shaping:
 
     def __init__(self, source: NoteSequence, plan: Plan) -> None:
         self._source = source
-        self.warp = _warp(source.clock, plan)  # from source seconds to those that are heard
+        source_s, heard_s = zip(*_warp(source.clock, plan), strict=True)
+        self.heard_s, self.source_s = PiecewiseLinear(source_s, heard_s).at, PiecewiseLinear(heard_s, source_s).at
         self._swells = {
             channel: _Hills([_swell(source, channel, arc) for arc in plan.arcs if arc.part == facts.part])
             for channel, facts in source.channels.items()
@@ -108,13 +111,15 @@ class Shaping:
             values[EXPRESSION] = round(self.level(channel, time_s) * values.get(EXPRESSION, 127) / 127)
         return values
 
-    def velocity(self, tone: Tone, loudness: Loudness) -> int:
+    def velocity(self, tone: TimedNote, loudness: Loudness) -> int:
         steps, by_velocity = 0.0, self.carrier(tone.channel, loudness) is Loudness.VELOCITY
-        if by_velocity and (swell := self._swells[tone.channel].at(tone.start_s + _SPREAD_S)):
-            steps += min(max(swell.at(tone.start_s), 0), 127) - swell.mean
-        if dip := self._dips.at(tone.start_s):
+        if by_velocity and (swell := self._swells[tone.channel].at(tone.start + _SPREAD_S)):
+            steps += min(max(swell.at(tone.start), 0), 127) - swell.mean
+        if dip := self._dips.at(tone.start):
             # Notes under the melody share its channel, so only their velocity can yield.
-            steps += dip.at(tone.start_s) * (not tone.is_melody if dip.part == tone.part else by_velocity)
+            yields = not tone.is_melody if dip.part == tone.part else by_velocity
+            if yields:
+                steps += dip.at(tone.start)
         return min(max(round(tone.velocity + _VELOCITY_PER_STEP * steps), 1), 127)
 
     def carrier(self, channel: int, loudness: Loudness) -> Loudness:
@@ -133,32 +138,33 @@ class Shaping:
 
 
 def _swell(source: NoteSequence, channel: int, arc: Arc) -> _Hill:
-    start_s, apex_s, end_s, until_s = map(source.clock.at, (arc.start, arc.apex, arc.end, arc.next_onset))
+    start_s, apex_s, end_s, until_s = map(source.clock.time_s, (arc.start, arc.apex, arc.end, arc.next_onset))
     breath = source.breath.get(channel)
     mean = breath.mean(start_s, end_s) if breath else USUAL_BREATH
     base, peak = round(mean + arc.marking.base), round(mean + arc.marking.peak)
     return _Hill(start_s, apex_s, end_s, until_s, base, peak, arc.part, mean)
 
 
-def _dip(clock: Polyline, arc: Arc) -> _Hill:
+def _dip(clock: TempoMap, arc: Arc) -> _Hill:
     """A gentler marking needs less room."""
     start, end = max(arc.apex - _YIELD_QUARTERS, arc.start), min(arc.apex + _YIELD_QUARTERS, arc.end)
     depth = min(_YIELD_STEPS, round(abs(arc.marking.peak - arc.marking.base)))
-    return _Hill(clock.at(start), clock.at(arc.apex), clock.at(end), clock.at(end), 0, -depth, arc.part)
+    return _Hill(clock.time_s(start), clock.time_s(arc.apex), clock.time_s(end), clock.time_s(end), 0, -depth, arc.part)
 
 
-def _warp(clock: Polyline, plan: Plan) -> Polyline:
-    points = [(0.0, 0.0)]
+def _warp(clock: TempoMap, plan: Plan) -> list[tuple[float, float]]:
+    """Source seconds, each with the second at which it is heard."""
+    points, quarters = [(0.0, 0.0)], clock.quarters.tolist()
     for arc in plan.arcs:
         if not arc.moves_time or not arc.marking.onset_ms:
             continue
         before_s = points[-1][1] - points[-1][0]
-        for quarter in _corners(clock.xs, arc, is_bent=plan.gives_back):
+        for quarter in _corners(quarters, arc, is_bent=plan.gives_back):
             last_source_s, last_s = points[-1]
-            if (source_s := clock.at(quarter)) > last_source_s + 1e-9:
+            if (source_s := clock.time_s(quarter)) > last_source_s + 1e-9:
                 wanted_s = source_s + before_s + _shift_s(arc, quarter, gives_back=plan.gives_back)
                 points.append((source_s, max(wanted_s, last_s + _QUICKEST_SHARE * (source_s - last_source_s))))
-    return Polyline(points)
+    return points
 
 
 def _corners(clock_quarters: Sequence[float], arc: Arc, *, is_bent: bool) -> list[float]:

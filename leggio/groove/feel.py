@@ -12,7 +12,7 @@ from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
 from leggio.groove.grid import FEWEST_ONSETS, TooFewNotesError
 from leggio.groove.tempo import typical_beat_s
 from leggio.performance.performance import Control, KeyPress
-from leggio.performance.timeline import Timeline, longest_rise, medians
+from leggio.performance.tempo_map import TempoMap, longest_rise, medians
 from leggio.score.metre import Metre
 
 _PAUSE_SHARE, _PAUSE_S, _PAUSE_NEIGHBOURS = 1.4, 0.4, 5  # how much longer than expected a pause is
@@ -41,7 +41,7 @@ class Feel:
         cls, quarters: Floats, keys: Sequence[KeyPress], controls: Sequence[Control], metre: Metre, downbeat: float
     ) -> "Feel":
         """From keys and their positions. A chord has its median time, its loudest velocity and its top note's end."""
-        line = Timeline.through(quarters, np.array([key.start_s for key in keys])) if keys else None
+        line = TempoMap.through(quarters, np.array([key.start_s for key in keys])) if keys else None
         if not line or len(line.quarters) < FEWEST_ONSETS:
             raise TooFewNotesError(len(line.quarters) if line else 0)
         pitches, velocities, _, ends_s, channels = np.array(keys, dtype=float).T
@@ -64,8 +64,8 @@ class Feel:
         return 60 / self.quarter_s / self.metre.beat_quarters
 
     @property
-    def played(self) -> Timeline:
-        return Timeline(self.quarters, self.flowing_s)
+    def played(self) -> TempoMap:
+        return TempoMap(self.quarters, self.flowing_s)
 
     @property
     def times_s(self) -> Floats:
@@ -97,7 +97,7 @@ class Feel:
         rising = longest_rise(places)
         return phases[rising], places[rising]
 
-    def trend(self, reach_quarters: float) -> Timeline:
+    def trend(self, reach_quarters: float) -> TempoMap:
         """The tempo curve without the unevenness of single notes, and without swing."""
         places, reach = self.habitual(self.quarters), round(3 * reach_quarters / _SAMPLE_QUARTERS)
         count = int(np.ceil(np.ptp(places) / _SAMPLE_QUARTERS))
@@ -110,7 +110,7 @@ class Feel:
             + np.maximum(samples - places[-1], 0) * typical_beat_s(self.flowing_s[closing], places[closing])
         )
         window = np.exp(-0.5 * np.linspace(-3, 3, 2 * reach + 1) ** 2)
-        return Timeline(samples[reach:-reach], np.convolve(times_s, window / window.sum(), "valid"))
+        return TempoMap(samples[reach:-reach], np.convolve(times_s, window / window.sum(), "valid"))
 
     def covering(self, start: float, end: float) -> "Feel":
         """Beyond either end of the take, its whole bars come round again at the tempo that it had there."""
@@ -137,7 +137,7 @@ class Feel:
         )
 
 
-def _pauses(line: Timeline) -> Floats:
+def _pauses(line: TempoMap) -> Floats:
     """By onset, the time so far that the tempo around each interval does not account for."""
     gaps_s, lengths = np.diff(line.times_s), np.diff(line.quarters)
     rates = np.pad(gaps_s / lengths, _PAUSE_NEIGHBOURS, "reflect")

@@ -18,16 +18,13 @@ FEWEST_ONSETS = 4
 
 class TooFewNotesError(LeggioError):
     def __init__(self, onset_count: int) -> None:
-        super().__init__(onset_count)
+        super().__init__(f"The take has too few notes for a groove ({onset_count})", "Play a bar or two more")
         self.onset_count = onset_count
-
-    def __str__(self) -> str:
-        return f"The take has too few notes for a groove ({self.onset_count}). Play a bar or two more."
 
 
 class NoPulseError(LeggioError):
-    def __str__(self) -> str:
-        return "No pulse can be found in the take. Play it more steadily, or give its tempo."
+    def __init__(self) -> None:
+        super().__init__("No pulse can be found in the take", "Play it more steadily, or give its tempo")
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -5,10 +5,11 @@ from itertools import groupby
 import numpy as np
 
 from leggio.base.arrays import Floats
-from leggio.base.midi_numbers import DRUM_CHANNEL, PROGRAM
+from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.groove.grid import Flags
 from leggio.groove.onsets import KICKS
 from leggio.groove.part import WrittenPart
+from leggio.performance.note_sequence import first_programs
 
 _FEET, _SNARES = (*KICKS, 44), (37, 38, 40)
 _BASS_PROGRAMS = (*range(32, 40), 43, 58)
@@ -20,7 +21,7 @@ _GHOST_SHARE, _GHOST_VELOCITY, _GHOST_RISE = 0.6, 45, 1.1
 
 def unevenness(part: WrittenPart) -> Floats:
     """By note, how much of the take's unevenness it takes on. The kick and the bass hold the band together."""
-    programs = {e.data[0] & 15: e.data[1] for e in reversed(part.events) if e.data[0] & 0xF0 == PROGRAM}
+    programs = first_programs(event.data for event in part.events)
     drums = dict.fromkeys(KICKS, _KICK_UNEVENNESS) | dict.fromkeys(_SNARES, _SNARE_UNEVENNESS)
     basses = {channel: _BASS_UNEVENNESS for channel, program in programs.items() if program in _BASS_PROGRAMS}
     return np.array(

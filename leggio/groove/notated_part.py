@@ -6,34 +6,33 @@ from lxml import etree
 
 from leggio.base.midi_numbers import PROGRAM
 from leggio.expression.score_source import sound_parts
-from leggio.groove.midi_events import MARKER, TRACK_NAME, text_event
-from leggio.groove.part import Event, WrittenBar, WrittenNote, WrittenPart, distinct
-from leggio.performance.polyline import Polyline
-from leggio.score.sheet import Notation
+from leggio.formats.midi.writer import name_event, text_event
+from leggio.groove.part import Event, WrittenBar, WrittenPart, distinct
+from leggio.performance.tempo_map import TempoMap
 from leggio.score.unrolled import Unrolled
 
-_QUARTER_S = 0.5  # sets only the length of a grace note
+_QPM = 120.0  # sets only the length of a grace note
 _GHOST_SHARE, _ACCENT_SHARE = 0.45, 1.25
 
 
 def part_from_score(unrolled: Unrolled, parts: Sequence[int], taken_channels: Iterable[int] = ()) -> WrittenPart:
     """These parts, each on the track of its own number. It may have no notes."""
-    score, clock = unrolled.score, Polyline([(0.0, 0.0)], _QUARTER_S)
+    score, clock = unrolled.score, TempoMap.of_tempos([(0.0, _QPM)])
     tones, channels, controls = sound_parts(unrolled, list(parts), clock, taken_channels)
     shares, notes = dict(_marked_strokes(unrolled, parts)), []
     for tone in tones:
-        start, end = (round(clock.where(time_s), 9) for time_s in (tone.start_s, tone.end_s))
+        start, end = (round(clock.quarter(time_s), 9) for time_s in (tone.start, tone.end))
         velocity = min(max(round(tone.velocity * shares.get((tone.part, start, tone.pitch), 1)), 1), 127)
-        notes.append(WrittenNote(start, end, tone.part, tone.channel, tone.pitch, velocity))
-    events = [Event(0.0, part, text_event(TRACK_NAME, score.parts[part].name)) for part in parts]
+        notes.append(tone._replace(start=start, end=end, velocity=velocity))
+    events = [Event(0.0, part, name_event(score.parts[part].name)) for part in parts]
     events += [Event(0.0, each.part, bytes((PROGRAM | channel, each.program))) for channel, each in channels.items()]
-    events += [Event(clock.where(time_s), channels[data[0] & 15].part, data) for time_s, data in controls]
+    events += [Event(clock.quarter(time_s), channels[data[0] & 15].part, data) for time_s, data in controls]
     sections, bars = {section.first_bar: section.name for section in score.sections}, []
     for played in unrolled.bars:
         start, bar = played.played_quarter, score.bars[played.bar]
         bars.append(WrittenBar(start, round(start + bar.quarters, 9), bar.time or (4, 4)))
         if parts and played.bar in sections:
-            events.append(Event(start, parts[0], text_event(MARKER, sections[played.bar])))
+            events.append(Event(start, parts[0], text_event("marker", sections[played.bar])))
     events.sort(key=lambda event: event.quarter)
     opening = min((n.played_quarter for part in range(len(score.parts)) for n in unrolled.notes(part)[:1]), default=0.0)
     names = [part.name for part in score.parts]
@@ -42,8 +41,8 @@ def part_from_score(unrolled: Unrolled, parts: Sequence[int], taken_channels: It
 
 def _marked_strokes(unrolled: Unrolled, parts: Sequence[int]) -> Iterator[tuple[tuple[int, float, int], float]]:
     """By part, position and key, how much harder than its dynamic mark a note is struck: accents and ghost notes."""
-    sheet = unrolled.score.sheet
-    printed = etree.fromstring(sheet.musicxml).findall("part") if isinstance(sheet, Notation) else []
+    musicxml = unrolled.score.sheet.musicxml
+    printed = etree.fromstring(musicxml).findall("part") if musicxml else []
     for part in parts:
         elements = printed[part].findall("measure/note") if part < len(printed) else []
         for played in unrolled.notes(part) if elements else ():

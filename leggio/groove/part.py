@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
-from leggio.groove.midi_events import LYRIC, MARKER
+from leggio.base.midi_numbers import LYRIC, MARKER
+from leggio.performance.timed_note import TimedNote
 from leggio.score.metre import Metre
 from leggio.score.unrolled import SAME_QUARTER
 
@@ -14,18 +15,8 @@ Span: TypeAlias = tuple[float, float]
 _TIMED = MARKER, LYRIC
 
 
-class WrittenNote(NamedTuple):
-    start: float
-    end: float
-    track: int
-    channel: int
-    pitch: int
-    velocity: int
-    release_velocity: int = 0
-
-
 class Event(NamedTuple):
-    """Anything but a note, a tempo or a time signature, as its bytes stand in a MIDI file."""
+    """Anything but a note, a tempo or a time signature, as its MIDI bytes."""
 
     quarter: float
     track: int
@@ -44,7 +35,7 @@ class WrittenBar(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class WrittenPart:
-    notes: list[WrittenNote]  # in order, like the events and the bars
+    notes: list[TimedNote]  # in order, like the events and the bars; the part of each is its track
     events: list[Event]
     bars: list[WrittenBar]
     track_names: list[str]
@@ -77,7 +68,7 @@ class WrittenPart:
 
     def spliced(self, spans: Sequence[Span]) -> "WrittenPart":
         """These stretches of it, one after another. It rests in what they have before its start or after its end."""
-        notes, events, bars, reached = list[WrittenNote](), list[Event](), list[WrittenBar](), 0.0
+        notes, events, bars, reached = list[TimedNote](), list[Event](), list[WrittenBar](), 0.0
         for start, wanted_end in spans:
             end = wanted_end if math.isfinite(wanted_end) else max(self.bars[-1].end, start)
             shift, low, high = reached - start, start - SAME_QUARTER, end - SAME_QUARTER
@@ -99,10 +90,10 @@ class WrittenPart:
         first, last = self.bars[0], self.bars[-1]
         length = 4 * last.time[0] / last.time[1]
         lines = [last.end + count * length for count in range(math.ceil((end - last.end) / length) + 1)]
-        before = [WrittenBar(start, first.start, first.time)] * (start < first.start)
+        before = [WrittenBar(start, first.start, first.time)] if start < first.start else []
         return [*before, *self.bars, *(WrittenBar(low, high, last.time) for low, high in pairwise(lines))]
 
 
-def distinct(notes: Iterable[WrittenNote]) -> list[WrittenNote]:
+def distinct(notes: Iterable[TimedNote]) -> list[TimedNote]:
     """In order. Of a key that two voices strike together, the longer note."""
-    return sorted({(n.start, n.track, n.channel, n.pitch): n for n in sorted(notes)}.values())
+    return sorted({(n.start, n.part, n.channel, n.pitch): n for n in sorted(notes)}.values())

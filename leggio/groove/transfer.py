@@ -14,7 +14,7 @@ from leggio.groove.feel import TEMPO_REACH_QUARTERS, Feel
 from leggio.groove.instruments import idiomatic_velocities, unevenness
 from leggio.groove.key_points import loosened
 from leggio.groove.part import WrittenPart
-from leggio.performance.timeline import Timeline
+from leggio.performance.tempo_map import TempoMap
 
 _STEADY_REACH_QUARTERS, _MOST_STEADYING_S = 1.0, 0.03
 _GATE_SHARE = 0.75  # sequencers end a full-length note up to this early
@@ -49,12 +49,12 @@ def check_weight(name: str, weight: float) -> float:
 class Transfer:
     def __init__(self, part: WrittenPart, feel: Feel, choices: Choices) -> None:
         self.part, self.feel, self._choices = part, feel, choices
-        starts, ends, _, channels, pitches, self._written_velocities, _ = np.array(part.notes, dtype=float).T
+        starts, ends, channels, pitches, self._written_velocities, *_ = np.array(part.notes, dtype=float).T
         events = np.array([event.quarter for event in part.events])
         bar_lines = np.array([part.bars[0].start, *(bar.end for bar in part.bars)])
         self._whole = whole = feel.covering(0.0, max(bar_lines[-1], ends.max()))
         self._followed = loosened(whole, part) if choices.key_points else whole
-        self._even = Timeline(feel.quarters[0] + np.arange(2), feel.flowing_s[0] + np.arange(2) * feel.quarter_s)
+        self._even = TempoMap(feel.quarters[0] + np.arange(2), feel.flowing_s[0] + np.arange(2) * feel.quarter_s)
         if choices.follows_tempo:
             self._even = whole.trend(TEMPO_REACH_QUARTERS)
         self._restrikes = restrikes(starts, channels * 128 + pitches)
@@ -71,7 +71,8 @@ class Transfer:
             self._played_s[:2] = [times_s + steadying_s for times_s in self._played_s[:2]]
 
     def stiff_s(self, quarters: Floats) -> Floats:
-        return self._even.time_s(quarters) + self._whole.waited_s(quarters) * self._choices.follows_tempo
+        even_s = self._even.time_s(quarters)
+        return even_s + self._whole.waited_s(quarters) if self._choices.follows_tempo else even_s
 
     def played_s(self, quarters: Floats) -> Floats:
         return self._followed.played.time_s(quarters) + self._whole.waited_s(quarters)

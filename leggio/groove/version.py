@@ -1,23 +1,32 @@
 """A grooved part, alone or with the take, as a MIDI file or as messages for a synthesiser."""
 
-import struct
 from collections.abc import Iterator
-from operator import itemgetter
+from itertools import chain
 
+import mido
 import numpy as np
 
 from leggio.base.arrays import Floats, Ints
-from leggio.base.midi_numbers import DRUM_CHANNEL, NOTE_OFF, NOTE_ON
-from leggio.groove.midi_events import TEMPO, TIME_SIGNATURE, TRACK_NAME, file_of, sized, text_event
+from leggio.base.midi_numbers import DRUM_CHANNEL
+from leggio.formats.midi.writer import (
+    TICKS_PER_QUARTER,
+    Ticked,
+    in_order,
+    metre_event,
+    name_event,
+    quarter_us_of,
+    song_bytes,
+    tempo_event,
+    track_of,
+)
 from leggio.groove.part import WrittenBar, WrittenPart
 from leggio.groove.transfer import Grooved, restrikes
 from leggio.performance.performance import Performance
-from leggio.performance.timeline import Timeline
+from leggio.performance.tempo_map import TempoMap
+from leggio.performance.timed_note import TimedNote
 
-_TICKS = 1920  # to a quarter
-_FASTEST_QUARTER_US, _SLOWEST_QUARTER_US = 10_000, 0xFFFFFF
+_FASTEST_QPM = 6000
 _SHORTEST_LEAD_IN_S, _SAME_TEMPO_S = 0.06, 0.0002
-_BAR, _RELEASE, _EVENT, _STROKE = range(4)  # their order within a tick
 
 
 class Version:
@@ -32,71 +41,65 @@ class Version:
         take = _on_free_channels(take or Performance(()), part)
         firsts_s = [grooved.bar_lines_s[0], grooved.starts_s.min(), *(key.start_s for key in take.notes[:1])]
         self.zero_s = float(min(*firsts_s, latest_zero_s))
-        self._tracks: list[list[tuple[int, int, bytes]]] = [[] for _ in range(len(part.track_names) + bool(take.notes))]
+        self._events: list[list[Ticked]] = [[] for _ in part.track_names]  # by track
         self._clock = self._add_bars(part.bars, grooved.bar_lines_s - self.zero_s)
         for event, tick in zip(part.events, self._ticks(grooved.events_s).tolist(), strict=True):
-            self._tracks[event.track].append((tick if event.quarter else 0, _EVENT, event.data))
+            self._events[event.track].append((tick if event.quarter else 0, event.data))
         if take.notes:
-            self._tracks[-1].append((0, _EVENT, text_event(TRACK_NAME, "Take")))
             ticks = self._ticks(np.array([control.time_s for control in take.controls])).tolist()
-            self._tracks[-1] += [(tick, _EVENT, each.message) for tick, each in zip(ticks, take.controls, strict=True)]
-        self._add_notes(part, grooved, take)
-        for track in self._tracks:
-            track.sort(key=itemgetter(0, 1))
+            controls = [(tick, control.message) for tick, control in zip(ticks, take.controls, strict=True)]
+            self._events.append([(0, name_event("Take")), *controls])
+        self._notes = self._notes_in_ticks(part, grooved, take)
 
     def midi_bytes(self) -> bytes:
-        return file_of([[(tick, data) for tick, _, data in track] for track in self._tracks], _TICKS)
+        tracks = [
+            track_of("", [note for note in self._notes if note.part == track], events)
+            for track, events in enumerate(self._events)
+        ]
+        return song_bytes(mido.MidiFile(ticks_per_beat=TICKS_PER_QUARTER, tracks=tracks))
 
     def messages(self) -> list[tuple[float, bytes]]:
         """Those of its channels, in seconds from its start."""
-        sent = sorted((each for track in self._tracks for each in track if each[2][0] < 0xF0), key=itemgetter(0, 1))
-        times_s = self._clock.time_s([tick / _TICKS for tick, _, _ in sent]).tolist()
-        return [(time_s, data) for time_s, (_, _, data) in zip(times_s, sent, strict=True)]
+        sent = in_order(self._notes, chain(*self._events))
+        return [(self._clock.time_s(tick / TICKS_PER_QUARTER), data) for tick, data in sent if data[0] < 0xF0]
 
     def _ticks(self, times_s: Floats) -> Ints:
-        ticks: Ints = np.rint(self._clock.quarter(times_s - self.zero_s) * _TICKS).astype(int).clip(0)
+        ticks: Ints = np.rint(self._clock.quarter(times_s - self.zero_s) * TICKS_PER_QUARTER).astype(int).clip(0)
         return ticks
 
-    def _add_bars(self, bars: list[WrittenBar], lines_s: Floats) -> Timeline:
+    def _add_bars(self, bars: list[WrittenBar], lines_s: Floats) -> TempoMap:
         ticks, times_s, tempo_us, signature = [0], [0.0], 0, b""
         for length, time, end_s in _with_lead_in(bars, lines_s):
-            quarters, left_s = length / _TICKS, end_s - times_s[-1]
+            quarters, left_s = length / TICKS_PER_QUARTER, end_s - times_s[-1]
             if not tempo_us or abs(quarters * tempo_us / 1e6 - left_s) > _SAME_TEMPO_S:
-                tempo_us = min(max(round(1e6 * left_s / quarters), _FASTEST_QUARTER_US), _SLOWEST_QUARTER_US)
-                self._tracks[0].append((ticks[-1], _BAR, sized(TEMPO, tempo_us.to_bytes(3))))
+                tempo_us = quarter_us_of(60 / max(left_s / quarters, 60 / _FASTEST_QPM))
+                self._events[0].append((ticks[-1], tempo_event(tempo_us)))
             if signature != (signature := _signature(length, time)):
-                self._tracks[0].append((ticks[-1], _BAR, signature))
+                self._events[0].append((ticks[-1], signature))
             ticks.append(ticks[-1] + length)
             times_s.append(times_s[-1] + quarters * tempo_us / 1e6)
-        far_quarters = 1e7  # whatever follows the last bar has its tempo
-        positions = np.array(ticks) / _TICKS
-        return Timeline(
-            np.append(positions, positions[-1] + far_quarters),
-            np.append(times_s, times_s[-1] + far_quarters * tempo_us / 1e6),
-        )
+        last_quarter_s = tempo_us / 1e6
+        return TempoMap(np.array(ticks) / TICKS_PER_QUARTER, times_s, (last_quarter_s, last_quarter_s))
 
-    def _add_notes(self, part: WrittenPart, grooved: Grooved, take: Performance) -> None:
+    def _notes_in_ticks(self, part: WrittenPart, grooved: Grooved, take: Performance) -> list[TimedNote]:
         onsets_s, of_note = np.unique(grooved.starts_s, return_inverse=True)
         counted = np.arange(len(onsets_s))
         starts = (np.maximum.accumulate(self._ticks(onsets_s) - counted) + counted)[of_note]  # none share a tick
-        sounds = zip(part.notes, starts.tolist(), self._ticks(grooved.ends_s).tolist(), grooved.velocities, strict=True)
-        rows = [(start, end, n.track, n.channel, n.pitch, hit, n.release_velocity) for n, start, end, hit in sounds]
-        struck = {(start, channel, pitch) for start, _, _, channel, pitch, _, _ in rows}
+        ends = self._ticks(grooved.ends_s)
+        sounds = zip(part.notes, starts.tolist(), ends.tolist(), grooved.velocities.tolist(), strict=True)
+        notes = [note._replace(start=start, end=end, velocity=velocity) for note, start, end, velocity in sounds]
+        struck = {(note.start, note.channel, note.pitch) for note in notes}
         spans = self._ticks(np.array([(key.start_s, key.end_s) for key in take.notes])).tolist()
         for key, (start, end) in zip(take.notes, spans, strict=True):
             while (start, key.channel, key.pitch) in struck:  # two drummers share one channel
                 start += 1
             struck.add((start, key.channel, key.pitch))
-            rows.append((start, end, len(self._tracks) - 1, key.channel, key.pitch, key.velocity, 0))
-        notes = np.array(sorted(rows, key=itemgetter(0)))
-        starts, ends, _, channels, pitches, *_ = notes.T
+            notes.append(TimedNote(start, end, key.channel, key.pitch, key.velocity, len(part.track_names)))
+        notes.sort()
+        starts, ends, channels, pitches, *_ = np.array(notes).T
         limits = np.append(starts, np.iinfo(int).max)[restrikes(starts, channels * 128 + pitches)]
-        notes[:, 1] = np.minimum(np.maximum(ends, starts + 1), limits)
-        for start, end, track, channel, pitch, velocity, release_velocity in notes.tolist():
-            self._tracks[track] += [
-                (start, _STROKE, bytes((NOTE_ON | channel, pitch, velocity))),
-                (end, _RELEASE, bytes((NOTE_OFF | channel, pitch, release_velocity))),
-            ]
+        ends = np.minimum(np.maximum(ends, starts + 1), limits)
+        return [note._replace(end=end) for note, end in zip(notes, ends.tolist(), strict=True)]
 
 
 def _with_lead_in(bars: list[WrittenBar], lines_s: Floats) -> Iterator[tuple[int, tuple[int, int], float]]:
@@ -104,17 +107,21 @@ def _with_lead_in(bars: list[WrittenBar], lines_s: Floats) -> Iterator[tuple[int
     if lines_s[0] > _SHORTEST_LEAD_IN_S:
         quarter_s = (lines_s[-1] - lines_s[0]) / (bars[-1].end - bars[0].start)
         count = max(round(2 * lines_s[0] / quarter_s), 1)
-        yield count * _TICKS // 2, bars[0].time, float(lines_s[0])
+        yield count * TICKS_PER_QUARTER // 2, bars[0].time, float(lines_s[0])
     for bar, end_s in zip(bars, lines_s[1:].tolist(), strict=True):
-        yield max(round(bar.end * _TICKS) - round(bar.start * _TICKS), 1), bar.time, end_s
+        yield max(round(bar.end * TICKS_PER_QUARTER) - round(bar.start * TICKS_PER_QUARTER), 1), bar.time, end_s
 
 
 def _signature(length_ticks: int, time: tuple[int, int]) -> bytes:
     """An upbeat, or a bar that was cut short, gets one that fits it."""
     units = (time[1], 4, 8, 16, 32)
-    fitting = ((length_ticks * unit // (4 * _TICKS), unit) for unit in units if not length_ticks * unit % (4 * _TICKS))
+    fitting = (
+        (length_ticks * unit // (4 * TICKS_PER_QUARTER), unit)
+        for unit in units
+        if not length_ticks * unit % (4 * TICKS_PER_QUARTER)
+    )
     count, unit = next((each for each in fitting if each[0] < 256), time)
-    return sized(TIME_SIGNATURE, struct.pack("4B", min(count, 255), unit.bit_length() - 1, 24, 8))
+    return metre_event(min(count, 255), 1 << (unit.bit_length() - 1))
 
 
 def _on_free_channels(take: Performance, part: WrittenPart) -> Performance:

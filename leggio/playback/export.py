@@ -9,9 +9,9 @@ from typing import BinaryIO
 import numpy as np
 
 from leggio.base.errors import LeggioError
-from leggio.expression.score_source import clock_of
 from leggio.formats.midi.writer import midi_bytes
 from leggio.performance.note_sequence import NoteSequence
+from leggio.performance.tempo_map import TempoMap
 from leggio.playback.rendering import Timed
 from leggio.playback.synth import Synth
 
@@ -22,9 +22,9 @@ _LONGEST_WAV_S = 3 * 3600
 
 def write_midi(file: BinaryIO, title: str, source: NoteSequence, messages: Sequence[Timed]) -> None:
     """The tempo map stays the source's own, and the notes move against it."""
-    clock = clock_of(source.tempos)
+    clock = TempoMap.of_tempos(source.tempos)
     names = {number: channel.name for number, channel in source.channels.items()}
-    in_quarters = ((clock.where(time_s), message) for time_s, message in messages)
+    in_quarters = ((clock.quarter(time_s), message) for time_s, message in messages)
     file.write(midi_bytes(title, in_quarters, names, source.tempos, source.metres))
 
 

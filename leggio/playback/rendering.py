@@ -23,9 +23,9 @@ def render(
 ) -> list[Timed]:
     """The notes that start within `span_s`, timed from its start. `with_breath` adds CC2 to any other carrier."""
     from_s, to_s = span_s
-    tones = [t for t in source.tones if (parts is None or t.part in parts) and from_s - 1e-6 <= t.start_s < to_s - 1e-6]
+    tones = [t for t in source.tones if (parts is None or t.part in parts) and from_s - 1e-6 <= t.start < to_s - 1e-6]
     channels = sorted({tone.channel for tone in tones})
-    end_s = min(max((tone.end_s for tone in tones), default=from_s), to_s)
+    end_s = min(max((tone.end for tone in tones), default=from_s), to_s)
     messages = [(from_s, bytes((PROGRAM | channel, source.channels[channel].program))) for channel in channels]
     messages += [(at_s, m) for at_s, m in source.controls if m[0] & 15 in channels and at_s < to_s]
     pedalled = {m[0] for _, m in messages if m[0] & 0xF0 == CONTROL and m[1] == SUSTAIN}
@@ -34,11 +34,11 @@ def render(
     for channel in channels:
         messages += _curve(shaping, channel, loudness, (from_s, end_s), with_breath=with_breath)
     for tone in tones:
-        messages.append((tone.start_s, bytes((NOTE_ON | tone.channel, tone.pitch, shaping.velocity(tone, loudness)))))
-        messages.append((min(tone.end_s, to_s), bytes((NOTE_OFF | tone.channel, tone.pitch, 0))))
+        messages.append((tone.start, bytes((NOTE_ON | tone.channel, tone.pitch, shaping.velocity(tone, loudness)))))
+        messages.append((min(tone.end, to_s), bytes((NOTE_OFF | tone.channel, tone.pitch, 0))))
     messages.sort(key=lambda timed: (round(timed[0], 7), _ORDER.get(timed[1][0] & 0xF0, 1)))
-    zero_s = shaping.warp.at(from_s)
-    return [(max(shaping.warp.at(at_s) - zero_s, 0.0), message) for at_s, message in messages]
+    zero_s = shaping.heard_s(from_s)
+    return [(max(shaping.heard_s(at_s) - zero_s, 0.0), message) for at_s, message in messages]
 
 
 def _curve(

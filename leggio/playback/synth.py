@@ -15,7 +15,7 @@ from platformdirs import user_data_path
 from leggio.base.arrays import Samples
 from leggio.base.errors import BadFileError, LeggioError, how_to_install
 from leggio.base.files import open_file
-from leggio.base.midi_numbers import BREATH, CONTROL, EXPRESSION, NOTE_OFF, NOTE_ON, PROGRAM
+from leggio.base.midi_numbers import BREATH, CONTROL, EXPRESSION, NOTE_OFF, NOTE_ON, PITCH_BEND, PROGRAM
 
 SOUNDFONT_FOLDERS = tuple(
     Path(os.path.expanduser(os.path.expandvars(folder)))  # noqa: PTH111 - Path's raises where there is no home
@@ -38,7 +38,6 @@ SOUNDFONT_FOLDERS = tuple(
 _APPLE_SILICON_HOMEBREW = Path("/opt/homebrew")
 _UNPACK_FLUIDSYNTH = "Download it from fluidsynth.org, and put its bin folder on the PATH"
 _ATTENUATION = 48  # the number of SoundFont's generator, which counts in centibels
-_PITCH_BEND = 0xE0
 _GAIN = 0.7
 _KNEE = 0.7
 
@@ -120,7 +119,7 @@ class Synth:
             self._synth.cc(channel, message[1], message[2])
         elif kind == PROGRAM:
             self._synth.program_change(channel, message[1])
-        elif kind == _PITCH_BEND:
+        elif kind == PITCH_BEND:
             self._synth.pitch_bend(channel, (message[2] << 7 | message[1]) - 8192)
 
     def render(self, frame_count: int) -> Samples:

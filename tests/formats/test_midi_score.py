@@ -2,6 +2,9 @@ import mido
 import pytest
 
 from leggio import LeggioError, load_score
+from leggio.crestmuse.scc import scc_of
+from leggio.formats.midi.reader import read_performance
+from leggio.groove.midi_part import read_midi_part
 from tests.support.songs import midi_file
 
 # At 120 a minute: an eighth, a triplet, sixteenths, a chord for two hands, and a note a little late.
@@ -29,3 +32,16 @@ def test_a_file_without_notes_is_refused(tmp_path):
     midi_file([]).save(tmp_path / "tune.mid")
     with pytest.raises(LeggioError, match="no notes"):
         load_score(tmp_path / "tune.mid")
+
+
+def test_a_lost_release_shifts_no_other_note_in_any_reading(tmp_path):
+    def key(velocity, delta):
+        return mido.Message("note_on", note=60, velocity=velocity, time=480 * delta)
+
+    song = mido.MidiFile(tracks=[mido.MidiTrack([key(64, 0), key(64, 1), key(0, 1), key(64, 1), key(0, 1)])])
+    song.save(path := tmp_path / "lost.mid")
+    wanted = [(0, 1), (1, 2), (3, 4)]
+    assert [(note.quarter, note.quarter + note.quarters) for note in load_score(path).parts[0].notes] == wanted
+    assert [(note.start, note.end) for note in read_midi_part(path).notes] == wanted
+    assert [(2 * key.start_s, 2 * key.end_s) for key in read_performance(path).notes] == [*map(pytest.approx, wanted)]
+    assert [tuple(int(tick) / 480 for tick in note.text.split()[:2]) for note in scc_of(song).iter("note")] == wanted

@@ -8,14 +8,15 @@ import numpy as np
 
 from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.formats.midi.reader import read_performance
-from leggio.groove.part import WrittenBar, WrittenNote, WrittenPart
+from leggio.groove.part import WrittenBar, WrittenPart
+from leggio.performance.timed_note import TimedNote
 
 KICK, SNARE, HAT = 36, 38, 42
 TICKS = 480
 
 
 def hits(quarters, pitch=HAT, velocity=70, length=0.125, channel=DRUM_CHANNEL):
-    return [WrittenNote(at, at + length, 0, channel, pitch, velocity) for at in quarters]
+    return [TimedNote(at, at + length, channel, pitch, velocity) for at in quarters]
 
 
 def rock_beat(bar_count, first=0):
@@ -35,7 +36,7 @@ def part_bytes(notes, bpm=132, others=()):
         for n in notes:
             velocity = n.velocity if kind == "note_on" else n.release_velocity
             timed.append(
-                (getattr(n, field), n.track, mido.Message(kind, channel=n.channel, note=n.pitch, velocity=velocity))
+                (getattr(n, field), n.part, mido.Message(kind, channel=n.channel, note=n.pitch, velocity=velocity))
             )
     song = mido.MidiFile(ticks_per_beat=TICKS)
     for number in range(max(track for _, track, _ in timed) + 1):

@@ -40,7 +40,7 @@ def take_folder(tmp_path):
 
 def misses_s(source, struck_s, pitch=42):
     """For each stroke of the hi-hat that is meant to go with a note, how far from that it is."""
-    hats_s = np.array([tone.start_s for tone in source.tones if (tone.channel, tone.pitch) == (DRUM_CHANNEL, pitch)])
+    hats_s = np.array([tone.start for tone in source.tones if (tone.channel, tone.pitch) == (DRUM_CHANNEL, pitch)])
     distances_s = np.abs(hats_s[:, None] - struck_s).min(axis=0)
     assert np.mean(distances_s < 0.1) > 0.8
     return distances_s[distances_s < 0.1]
@@ -53,7 +53,7 @@ def test_the_band_stays_with_the_keys_and_comes_closer_as_the_strength_rises(tak
     assert misses_s(full, STRUCK_S).max() < 0.002
     assert 0.01 < misses_s(stiff, STRUCK_S).mean() < 0.03
     assert misses_s(half, STRUCK_S).mean() == pytest.approx(misses_s(stiff, STRUCK_S).mean() / 2, abs=0.001)
-    assert [tone.start_s for tone in stiff.tones if tone.part == 0] == pytest.approx(STRUCK_S, abs=0.001)
+    assert [tone.start for tone in stiff.tones if tone.part == 0] == pytest.approx(STRUCK_S, abs=0.001)
     assert pedal in stiff.controls
     assert {n: (c.name, c.program) for n, c in full.channels.items()} == {
         0: ("Melody", 0),
@@ -69,8 +69,10 @@ def test_each_attempt_is_accompanied_and_the_silence_between_is_not(take_folder)
     accompaniment = accompany(SUSANNA, 0, take_folder([*first, *again]))
     source = accompaniment.source(1)
     assert misses_s(source, np.r_[STRUCK_S[:22], STRUCK_S + 20]).max() < 0.002
-    assert not [tone for tone in source.tones if first[-1].start_s + 1 < tone.start_s < 20.9]
-    assert accompaniment.unrolled.printed(source.clock.where(again[7].start_s)) == pytest.approx(QUARTERS[7], abs=0.01)
+    assert not [tone for tone in source.tones if first[-1].start_s + 1 < tone.start < 20.9]
+    assert accompaniment.unrolled.printed(source.clock.quarter(again[7].start_s)) == pytest.approx(
+        QUARTERS[7], abs=0.01
+    )
 
 
 def test_a_recording_is_accompanied_by_its_sound_and_the_followers_path(take_folder):

@@ -7,8 +7,8 @@ import pytest
 import soundfile
 
 from leggio.formats.midi.reader import read_performance
-from leggio.groove.part import WrittenNote
 from leggio.performance.performance import Control, KeyPress
+from leggio.performance.timed_note import TimedNote
 from tests.groove.parts import HAT, KICK, SNARE, hits, part_bytes, rock_beat, starts_s, ticked
 from tests.groove.playing import EIGHTHS, SUSANNA_PATH, TRIPLETS, figure, midi_of, mixed_figures, play
 
@@ -71,7 +71,7 @@ def test_the_two_weights_are_independent(groove, out):
 
 
 def test_tracks_channels_and_other_events_are_kept_and_move_with_the_notes(groove, write, out):
-    bass = [WrittenNote(beat, beat + 1, 2, 3, 40, 80, 33) for beat in range(32)]
+    bass = [TimedNote(beat, beat + 1, 3, 40, 80, part=2, release_velocity=33) for beat in range(32)]
     others = [
         (0, 0, mido.Message("sysex", data=(0x7E, 0x7F, 9, 1))),
         (0, 0, mido.MetaMessage("key_signature", key="Eb")),
@@ -82,7 +82,7 @@ def test_tracks_channels_and_other_events_are_kept_and_move_with_the_notes(groov
         (20.25, 2, mido.Message("pitchwheel", channel=3, pitch=900)),
         (34, 2, mido.Message("control_change", channel=3, control=64, value=0)),
     ]
-    notes = [note._replace(track=1) for note in hits(EVEN_EIGHTHS)] + bass
+    notes = [note._replace(part=1) for note in hits(EVEN_EIGHTHS)] + bass
     groove(write(part_bytes(notes, others=others), "band.mid"), SLOWING)
     song, played_s = mido.MidiFile(out), struck_s(SLOWING) - SLOWING[0].start_s
     assert [{m.channel for m in track if m.type == "note_on"} for track in song.tracks] == [set(), {9}, {3}]

@@ -6,14 +6,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from leggio.formats.midi.writer import text_event
 from leggio.groove.estimate import estimate_grid
 from leggio.groove.feel import Feel
-from leggio.groove.midi_events import MARKER, text_event
-from leggio.groove.part import Event, WrittenNote
+from leggio.groove.part import Event
 from leggio.groove.placing import feel_for
 from leggio.groove.transfer import Choices, Transfer
 from leggio.groove.version import Version
 from leggio.performance.performance import Control, KeyPress, Performance
+from leggio.performance.timed_note import TimedNote
 from leggio.score.metre import Metre
 from tests.groove.parts import HAT, KICK, SNARE, hits, part_of, rock_beat, ticked
 from tests.groove.playing import EIGHTHS, SIXTEENTHS, figure, mixed_figures, play
@@ -30,7 +31,7 @@ def parts(draw):
     strokes = draw(st.dictionaries(sounds, st.tuples(st.integers(0, 100), velocities), min_size=1, max_size=40))
     return part_of(
         [
-            WrittenNote(start / 24, (start + length) / 24, 0, channel, pitch, velocity)
+            TimedNote(start / 24, (start + length) / 24, channel, pitch, velocity)
             for (start, channel, pitch), (length, velocity) in strokes.items()
         ]
     )
@@ -146,7 +147,7 @@ def test_strokes_too_quick_for_one_hand_alternate_with_the_weaker(bpm, alternate
 def test_key_points_are_followed_tightly_and_the_rest_loosely():
     take, beats = play(figure(EIGHTHS, 33), uneven_s=0.02)
     keys = [key._replace(velocity=115 if beat == 9.5 else 70) for key, beat in zip(take.notes, beats, strict=True)]
-    part = part_of(hits(figure(EIGHTHS, 32)), [Event(16.0, 0, text_event(MARKER, "Chorus"))])
+    part = part_of(hits(figure(EIGHTHS, 32)), [Event(16.0, 0, text_event("marker", "Chorus"))])
     grooved = Transfer(part, Feel.of(beats, keys, (), Metre(), 0.0), Choices(key_points=True)).at(1, 1)
     played_s, beats = np.array([key.start_s for key in keys[:64]]), beats[:64]
     is_key = (beats % 4 == 0) | (beats == 9.5) | ((beats >= 14) & (beats <= 16))

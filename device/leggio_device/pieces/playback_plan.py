@@ -14,7 +14,8 @@ from leggio.expression.markings import PUBLISHED
 from leggio.expression.phrasing import Phrasing
 from leggio.library.interpretations import InterpretationFile, library_markings
 from leggio.library.places import layers_of
-from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time
+from leggio.performance.note_sequence import Channel, NoteSequence, one_at_a_time
+from leggio.performance.timed_note import TimedNote
 from leggio.score.metre import Metre
 from leggio.score.model import Score
 from leggio.score.unrolled import SAME_QUARTER
@@ -36,13 +37,13 @@ class PlaybackPlan:
         clock, bar_quarters = self.source.clock, self._metre_at(start).bar_quarters
         bars = (end - start) / bar_quarters
         spare_quarters = (math.ceil(bars - 1e-3) - bars) * bar_quarters
-        from_s, to_s = clock.at(start), clock.at(end)
+        from_s, to_s = clock.time_s(start), clock.time_s(end)
         return Loop(from_s, to_s, max(spare_quarters, 0.0) * (to_s - from_s) / (end - start))
 
     def count_in_s(self, start: float) -> tuple[float, ...]:
         """The beats of a bar before this position."""
         clock, (count, beat_quarters, _) = self.source.clock, self._metre_at(start)
-        quarter_s = (clock.at(start + beat_quarters) - clock.at(start)) / beat_quarters
+        quarter_s = (clock.time_s(start + beat_quarters) - clock.time_s(start)) / beat_quarters
         bar = self.phrasing.unrolled.bar_at(start)
         bar_end = bar.played_quarter + self.phrasing.score.bars[bar.bar].quarters
         nearest = -round(bar_end - start, 6) % beat_quarters or beat_quarters
@@ -91,14 +92,16 @@ def make_playback_plan(score: Score, part: int, path: Path, library: Path) -> tu
     return PlaybackPlan(phrasing, source, history, file), faults
 
 
-def _clicks(phrasing: Phrasing) -> Iterator[Tone]:
+def _clicks(phrasing: Phrasing) -> Iterator[TimedNote]:
     source = phrasing.source
-    first_s, end_s = min((tone.start_s for tone in source.tones), default=0.0), source.end_s
+    first_s, end_s = min((tone.start for tone in source.tones), default=0.0), source.end_s
     for played in phrasing.unrolled.bars:
         bar = phrasing.score.bars[played.bar]
         count, beat_quarters, _ = Metre.of(bar.time)
         for beat in range(count):  # from the end, so that an upbeat is right
             offset = bar.quarters - (beat + 1) * beat_quarters
-            at_s = source.clock.at(played.played_quarter + offset)
+            at_s = source.clock.time_s(played.played_quarter + offset)
             if offset > -SAME_QUARTER and first_s - SAME_QUARTER <= at_s < end_s:
-                yield Tone(at_s, at_s + _CLICK_S, DRUM_CHANNEL, CLICK_PITCH, 100 if beat == count - 1 else 64, CLICKS)
+                yield TimedNote(
+                    at_s, at_s + _CLICK_S, DRUM_CHANNEL, CLICK_PITCH, 100 if beat == count - 1 else 64, CLICKS
+                )

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from leggio.base.errors import LeggioError
-from leggio.base.midi_numbers import PROGRAM
 from leggio.formats.load import load_score
 from leggio.library.take_path import Waypoint, read_path
 from leggio.library.takes import AUDIO_NAME, Take
-from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time, split_curves
+from leggio.performance.note_sequence import Channel, NoteSequence, first_programs, one_at_a_time, split_curves
 from leggio.performance.performance import Performance
-from leggio.performance.polyline import Polyline
+from leggio.performance.tempo_map import TempoMap
+from leggio.performance.timed_note import TimedNote
 from leggio.score.parts import choose_part
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.pieces.sounds import Clip
@@ -44,7 +44,7 @@ def make_replay(take: Take, piece: OpenPiece | None, *, is_grooved: bool) -> Rep
     gain = min(_PEAK / max(take.facts.audio_peak, 1e-6), _MOST_GAIN)
     clip = Clip(take.audio, gain) if take.audio else None
     sources = _with_band(take, piece if is_on_stand else None) if is_grooved else (_as_played(take.keys),)
-    firsts_s = [tone.start_s for tone in sources[-1].tones[:1]] + ([_first_sound_s(take)] if clip else [])
+    firsts_s = [tone.start for tone in sources[-1].tones[:1]] + ([_first_sound_s(take)] if clip else [])
     return Replay(take, sources, clip, max(min(firsts_s) - _LEAD_IN_S, 0.0), read_path(take) if is_on_stand else [])
 
 
@@ -71,7 +71,9 @@ def _as_played(keys: Path | None) -> NoteSequence:
     from leggio.formats.midi.reader import read_performance  # noqa: PLC0415 - mido is slow to load
 
     played = read_performance(keys) if keys else Performance(())
-    tones = [Tone(key.start_s, key.end_s, key.channel, key.pitch, key.velocity, 0) for key in played.notes]
-    programs = {m[0] & 15: m[1] for _, m in reversed(played.controls) if m[0] & 0xF0 == PROGRAM}
+    tones = [TimedNote.of(key) for key in played.notes]
+    programs = first_programs(control.message for control in played.controls)
     channels = {key.channel: Channel("", 0, programs.get(key.channel, 0)) for key in played.notes}
-    return NoteSequence(Polyline([(0.0, 0.0)]), one_at_a_time(tones), channels, *split_curves(played.controls))
+    return NoteSequence(
+        TempoMap.of_tempos([(0.0, 60.0)]), one_at_a_time(tones), channels, *split_curves(played.controls)
+    )

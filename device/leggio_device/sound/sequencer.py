@@ -11,7 +11,8 @@ from collections.abc import Callable
 
 from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, PROGRAM
 from leggio.expression.shaping import Loudness, Plan, Shaping
-from leggio.performance.note_sequence import NoteSequence, Tone
+from leggio.performance.note_sequence import NoteSequence
+from leggio.performance.timed_note import TimedNote
 from leggio_device.messages.orders import Play
 from leggio_device.pieces.sounds import CLICK_PITCH
 
@@ -25,7 +26,7 @@ EARLY_S = 0.03  # a played chord begins a little before its moment
 class Sequencer:
     def __init__(self, source: NoteSequence, loudness: Loudness, send: Callable[[bytes], None]) -> None:
         self._source, self._loudness, self._send = source, loudness, send
-        self._starts_s, self._end_s = [tone.start_s for tone in source.tones], source.end_s
+        self._starts_s, self._end_s = [tone.start for tone in source.tones], source.end_s
         self.order: Play | None = None
         self._shaping = Shaping(source, Plan())
         self._origin_s = 0.0  # when source second 0 would have been heard
@@ -99,11 +100,11 @@ class Sequencer:
 
     def _due(self, source_s: float) -> float:
         assert self.order
-        return self._origin_s + self._shaping.warp.at(source_s) / self.order.speed
+        return self._origin_s + self._shaping.heard_s(source_s) / self.order.speed
 
     def _place_at(self, now_s: float) -> float:
         assert self.order
-        return self._shaping.warp.where((now_s - self._origin_s) * self.order.speed)
+        return self._shaping.source_s((now_s - self._origin_s) * self.order.speed)
 
     def _anchor(self, source_s: float, now_s: float) -> None:
         self._origin_s += now_s - self._due(source_s)
@@ -133,13 +134,13 @@ class Sequencer:
 
     def _strike(self) -> None:
         assert self.order
-        tone: Tone = self._source.tones[self._next_tone]
+        tone: TimedNote = self._source.tones[self._next_tone]
         self._next_tone += 1
-        self.reached_s = max(self.reached_s, tone.start_s)
+        self.reached_s = max(self.reached_s, tone.start)
         if tone.part not in self.order.silent_parts:
             self._follow_curve(tone.channel, self.reached_s, 127)
             self._send(bytes((NOTE_ON | tone.channel, tone.pitch, self._shaping.velocity(tone, self._loudness))))
-            heapq.heappush(self._releases, (tone.end_s, tone.channel, tone.pitch, tone.part))
+            heapq.heappush(self._releases, (tone.end, tone.channel, tone.pitch, tone.part))
 
     def _release_next(self) -> None:
         _, channel, pitch, _ = heapq.heappop(self._releases)

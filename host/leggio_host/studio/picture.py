@@ -75,14 +75,14 @@ def _played_notes(phrasing: Phrasing, shaping: Shaping) -> list[dict[str, Any]]:
     source, notes = phrasing.source, []
     channel = next((number for number, facts in source.channels.items() if facts.part == phrasing.part), None)
     for played, anchor in zip(phrasing.melody.notes, phrasing.melody.anchors, strict=True):
-        span_s = source.clock.at(played.played_quarter), source.clock.at(played.played_end)
+        span_s = source.clock.time_s(played.played_quarter), source.clock.time_s(played.played_end)
         inside_s = () if channel is None else (span_s[0] + _JUST_INSIDE_S, span_s[1] - _JUST_INSIDE_S)
         notes.append(
             {
                 "note": _index(phrasing, anchor),
                 "pass": played.pass_number,
                 "before_s": span_s,
-                "after_s": [shaping.warp.at(at_s) for at_s in span_s],
+                "after_s": [shaping.heard_s(at_s) for at_s in span_s],
                 "levels": [round(shaping.level(channel or 0, at_s), 1) for at_s in inside_s],
             }
         )

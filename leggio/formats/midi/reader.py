@@ -2,7 +2,7 @@
 
 import io
 import struct
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 from operator import attrgetter, itemgetter
 from pathlib import Path
 
@@ -47,24 +47,40 @@ def read_midi_messages(path: Path) -> list[tuple[float, mido.Message]]:
 
 
 def timed_messages(song: mido.MidiFile) -> list[tuple[float, mido.Message]]:
-    # The tracks of format 2 are pieces that follow one another.
-    pieces = [[track] for track in song.tracks] if song.type == 2 else [song.tracks]
-    messages, time_s = [], 0.0
-    for tracks in pieces:
-        quarter_us, reached = _DEFAULT_QUARTER_US, 0
-        # mido's merge_tracks copies every message twice, which takes longer than reading them.
-        timed = (pair for track in tracks for pair in zip(accumulate(m.time for m in track), track, strict=True))
-        for tick, message in sorted(timed, key=itemgetter(0)):
-            time_s += (tick - reached) * tick_s(song.ticks_per_beat, quarter_us)
+    messages, time_s, reached, tracks = [], 0.0, 0, ticked_tracks(song)
+    # mido's merge_tracks copies every message twice, which takes longer than reading them.
+    for piece in tracks if song.type == 2 else [sorted(chain(*tracks), key=itemgetter(0))]:
+        quarter_us = _DEFAULT_QUARTER_US
+        for tick, message in piece:
+            time_s += (tick - reached) * _tick_s(song.ticks_per_beat, quarter_us)
             reached = tick
             if message.type == "set_tempo":
                 quarter_us = message.tempo
-            elif hasattr(message, "channel") and not message.is_meta:
+            elif is_channel_message(message):
                 messages.append((time_s, message))
     return messages
 
 
-def tick_s(division: int, quarter_us: int) -> float:
+def ticked_tracks(song: mido.MidiFile) -> list[list[tuple[int, mido.Message]]]:
+    """Each message with its tick. The tracks of format 2 are pieces that follow one another."""
+    tracks, start = [], 0
+    for track in song.tracks:
+        ticks = list(accumulate((message.time for message in track), initial=start))
+        tracks.append(list(zip(ticks[1:], track, strict=True)))
+        start = ticks[-1] if song.type == 2 else 0
+    return tracks
+
+
+def is_channel_message(message: mido.Message) -> bool:
+    return hasattr(message, "channel") and not message.is_meta
+
+
+def tick_quarters(division: int) -> float:
+    """SMPTE time has no quarters, so it is read at 120 a minute."""
+    return 2 * _tick_s(division, _DEFAULT_QUARTER_US)
+
+
+def _tick_s(division: int, quarter_us: int) -> float:
     if division > 0:
         return quarter_us / 1e6 / division
     frames_per_s = -(division >> 8)  # SMPTE time, in which 29 stands for 29.97
@@ -121,4 +137,4 @@ def _check_limits(path: Path, data: bytes) -> None:
 def _time_s(tick: int, tempos: list[Meta], division: int) -> float:
     spans = pairwise([0, *(min(tempo.tick, tick) for tempo in tempos), tick])
     quarters_us = [_DEFAULT_QUARTER_US, *(int.from_bytes(tempo.content[:3]) for tempo in tempos)]
-    return sum((end - start) * tick_s(division, us) for (start, end), us in zip(spans, quarters_us, strict=True))
+    return sum((end - start) * _tick_s(division, us) for (start, end), us in zip(spans, quarters_us, strict=True))

@@ -1,94 +1,54 @@
 """A MIDI file as a score. Its notes are rounded to a grid and written as MusicXML, so that it can be engraved."""
 
 from collections import defaultdict, deque
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from pathlib import Path
-
-import mido
 
 from leggio.base.errors import BadFileError
 from leggio.base.midi_numbers import DRUM_CHANNEL
-from leggio.formats.midi.reader import parse_midi, tick_s
+from leggio.formats.midi.contents import MidiContents, contents_of, key_of
+from leggio.formats.midi.reader import parse_midi
 from leggio.formats.musicxml.reader import MOST_BARS, score_from_tree
 from leggio.formats.musicxml.writer import DIVISIONS, PlainBar, PlainNote, PlainPart, write_musicxml
+from leggio.performance.note_sequence import first_programs
+from leggio.performance.timed_note import TimedNote
 from leggio.score.model import Score
 
 _GRIDS = (DIVISIONS // 4, DIVISIONS // 3, DIVISIONS // 6, DIVISIONS // 8)  # simplest first
-
-
-@dataclass
-class _Contents:
-    """Times are in quarters."""
-
-    notes: dict[tuple[int, int], list[tuple[float, float, int]]] = field(default_factory=lambda: defaultdict(list))
-    names: dict[int, str] = field(default_factory=dict)
-    programs: dict[int, int] = field(default_factory=dict)  # by channel
-    times: list[tuple[float, tuple[int, int]]] = field(default_factory=list)
-    tempos: list[tuple[float, float]] = field(default_factory=list)
-    fifths: int | None = None
+_SHORTEST_UNIT = 32
 
 
 def read_midi_score(path: Path) -> Score:
-    contents = _gather(parse_midi(path))
-    pitched = {key: notes for key, notes in sorted(contents.notes.items()) if key[1] != DRUM_CHANNEL}
+    song = parse_midi(path)
+    contents = contents_of(song)
+    pitched: dict[tuple[int, int], list[TimedNote]] = defaultdict(list)  # by track and channel
+    for note in contents.notes:
+        if note.channel != DRUM_CHANNEL:
+            pitched[0 if song.type == 2 else note.part, note.channel].append(note)
     if not pitched:
         cause = "the MIDI file has only drums" if contents.notes else "the MIDI file has no notes"
         raise BadFileError(path, cause, "Choose one with a melody or a keyboard part")
-    end_quarters = max(end for notes in pitched.values() for _, end, _ in notes)
+    end_quarters = max(note.end for notes in pitched.values() for note in notes)
     if end_quarters > 4 * MOST_BARS:
         raise BadFileError(path, f"it has over {MOST_BARS} bars", "Export one movement at a time")
+    names = ["".join(filter(str.isprintable, track.name)).strip() for track in song.tracks]
+    programs = first_programs(bytes(each.bytes()) for _, _, each in contents.others if each.type == "program_change")
     parts = [
-        PlainPart(
-            contents.names.get(track) or f"Channel {channel + 1}", contents.programs.get(channel, 0), _quantised(notes)
-        )
-        for (track, channel), notes in pitched.items()
+        PlainPart(names[track] or f"Channel {channel + 1}", programs.get(channel, 0), _quantised(notes))
+        for (track, channel), notes in sorted(pitched.items())
     ]
     bars = _bars(contents, max(note.end for part in parts for note in part.notes))
-    score = score_from_tree(path, write_musicxml(parts, bars, contents.fifths or 0))
-    dropped = ("the drums are left out",) if len(pitched) < len(contents.notes) else ()
+    fifths = next((key_of(message)[0] for _, _, message in contents.others if message.type == "key_signature"), 0)
+    score = score_from_tree(path, write_musicxml(parts, bars, fifths))
+    dropped = ("the drums are left out",) if any(note.channel == DRUM_CHANNEL for note in contents.notes) else ()
     return replace(score, warnings=score.warnings + dropped)
 
 
-def _gather(song: mido.MidiFile) -> _Contents:
-    contents, now = _Contents(), 0.0
-    # SMPTE time has no quarters, so it is read at 120 a minute.
-    tick_quarters = 2 * tick_s(song.ticks_per_beat, quarter_us=500_000)
-    for number, track in enumerate(song.tracks):
-        now, owner = (now, 0) if song.type == 2 else (0.0, number)
-        held: dict[tuple[int, int], deque[float]] = defaultdict(deque)
-        for message in track:
-            now += message.time * tick_quarters
-            if message.type == "note_on" and message.velocity:
-                held[message.channel, message.note].append(now)
-            elif message.type in ("note_on", "note_off") and held[message.channel, message.note]:
-                start = held[message.channel, message.note].popleft()
-                contents.notes[owner, message.channel].append((start, now, message.note))
-            elif message.type == "program_change":
-                contents.programs.setdefault(message.channel, message.program)
-            elif message.is_meta and (song.ticks_per_beat > 0 or message.type != "set_tempo"):
-                _read_meta(contents, message, owner, now)
-        for (channel, pitch), starts in held.items():
-            for start in starts:
-                contents.notes[owner, channel].append((start, start + 1, pitch))
-    return contents
-
-
-def _read_meta(contents: _Contents, message: mido.MetaMessage, track: int, now: float) -> None:
-    if message.type == "track_name":
-        contents.names.setdefault(track, "".join(filter(str.isprintable, message.name)).strip())
-    elif message.type == "set_tempo" and message.tempo:
-        contents.tempos.append((now, 60e6 / message.tempo))
-    elif message.type == "time_signature" and message.numerator and message.denominator <= 32:
-        contents.times.append((now, (message.numerator, message.denominator)))
-    elif message.type == "key_signature" and contents.fifths is None:
-        contents.fifths = int.from_bytes(message.bytes()[-2:-1], signed=True)
-
-
-def _quantised(notes: list[tuple[float, float, int]]) -> list[PlainNote]:
+def _quantised(notes: list[TimedNote]) -> list[PlainNote]:
     """Each quarter gets the simplest grid that its onsets lie near."""
     onsets: dict[int, list[float]] = defaultdict(list)
-    for start, _, _ in notes:
-        onsets[int(start)].append(start * DIVISIONS)
+    for note in notes:
+        onsets[int(note.start)].append(note.start * DIVISIONS)
 
     def error(grid: int, times: list[float]) -> float:
         return max(abs(time - grid * round(time / grid)) for time in times)
@@ -103,16 +63,18 @@ def _quantised(notes: list[tuple[float, float, int]]) -> list[PlainNote]:
         return grid * round(quarters * DIVISIONS / grid)
 
     plain = []
-    for start, end, pitch in notes:
-        onset = rounded(start)
+    for note in notes:
+        onset = rounded(note.start)
         shortest = grids.get(onset // DIVISIONS, _GRIDS[0])
         # Notes are let go early, so their ends are rounded up a little.
-        plain.append(PlainNote(onset, max(rounded(end + min((end - start) / 8, 0.12)), onset + shortest), pitch))
+        end = rounded(note.end + min((note.end - note.start) / 8, 0.12))
+        plain.append(PlainNote(onset, max(end, onset + shortest), note.pitch))
     return sorted(set(plain))
 
 
-def _bars(contents: _Contents, end: int) -> list[PlainBar]:
-    times, tempos = deque(sorted(contents.times)), deque(sorted(contents.tempos))
+def _bars(contents: MidiContents, end: int) -> list[PlainBar]:
+    times = deque(sorted((quarter, time) for quarter, time in contents.metres.items() if time[1] <= _SHORTEST_UNIT))
+    tempos = deque(sorted(contents.tempos.items()))
     bars: list[PlainBar] = []
     start, time, tempo_qpm = 0, (4, 4), 120.0
     while start < end and len(bars) <= MOST_BARS:

@@ -118,8 +118,8 @@ def test_one_press_plays_the_take_with_the_band_and_the_pedals_step_through_stre
 
     def looseness_s():
         tones = last(player, Load).source.tones
-        drums_s = np.array([tone.start_s for tone in tones if tone.channel == DRUM_CHANNEL])
-        return np.median([np.abs(drums_s - tone.start_s).min() for tone in tones if tone.part == 0])
+        drums_s = np.array([tone.start for tone in tones if tone.channel == DRUM_CHANNEL])
+        return np.median([np.abs(drums_s - tone.start).min() for tone in tones if tone.part == 0])
 
     usual_s = looseness_s()
     player.wait(3)
