@@ -12,7 +12,7 @@ from pathlib import Path
 
 import click
 
-from leggio.base.atomic import writing_output
+from leggio.base.atomic import descriptor_named, writing_output
 from leggio.cli import ANY_PATH
 from leggio.library.shelf import bundled_scores
 from leggio_device.commands.options import settings_option, size_option
@@ -54,7 +54,8 @@ def demo(headless: bool, screenshot: Path | None, size: tuple[int, int] | None, 
     screen = None if headless else open_screen(settings, is_required=False)
     geometry = screen.geometry if screen else headless_geometry(settings)
     _log.info("The guitar is synthesised. It stops once, and goes back to the top of the verse.")
-    report, pictured = Reporter(as_json=False, turns_only=True), View()
+    is_picture_piped = screenshot is not None and descriptor_named(screenshot) == 1
+    report, pictured = Reporter(as_json=False, turns_only=True, to_errors=is_picture_piped), View()
 
     def observe(time_s: float, view: View) -> None:
         nonlocal pictured

@@ -29,6 +29,7 @@ from leggio_device.messages.events import Finding, Hardware
 from leggio_device.messages.orders import Fault, OutputOpened, OutputRoute, Outputs, SoundReport
 from leggio_device.runtime.launch import make_screen
 from leggio_device.sound.client import SoundProcess
+from leggio_device.sound.midi_output import MidiOutput
 from leggio_device.stand.routing import TEST_TONE
 from leggio_device.system.audio_devices import AudioDevice, inputs_to_open, offered, outputs_to_try
 from leggio_device.system.midi_ports import describe_inputs, list_ports, open_client
@@ -36,6 +37,7 @@ from leggio_device.system.native_messages import hiding_native_messages
 from leggio_display.view import DialView, View
 
 _LISTENED_BLOCKS = 25
+_PLAYED_PEAK = 0.03  # of full scale; an input that is louder is taken for the one with the music
 _SHOWING_S, _SHOWING_STEPS = 0.5, 10
 _OPENING_LIMIT_S, _DRAINING_S = 30.0, 0.3
 _INSTALLED_SETTINGS = Path("/var/lib/leggio/settings.toml")
@@ -82,6 +84,8 @@ def _findings(settings: Settings, *, plays_tone: bool) -> Iterator[Finding]:
     yield finding_of(Hardware.SCREEN, partial(_screen, settings))
     yield from _audio_findings(settings, plays_tone=plays_tone)
     yield finding_of(Hardware.MIDI, partial(_midi, settings))
+    if settings.player_port:
+        yield finding_of(Hardware.MIDI, partial(_midi_output, settings))
     yield finding_of(Hardware.PINS, partial(_pins, settings))
     if bluetooth := find_bluetooth():
         yield bluetooth
@@ -119,23 +123,29 @@ def _audio_findings(settings: Settings, *, plays_tone: bool) -> Iterator[Finding
         inputs = inputs_to_open(devices, input_choice, is_strict=memory.input_choice is None)
     except LeggioError as error:
         yield Finding(Hardware.AUDIO, False, str(error))
+    peaks: dict[AudioDevice, float] = {}
     for device in inputs:
-        yield finding_of(Hardware.AUDIO, partial(_levels, device.name, settings.audio_channel))
+        yield finding_of(Hardware.AUDIO, partial(_levels, device, settings.audio_channel, peaks))
+    unheard = [device.name for device in offered(devices, is_output=False) if device not in inputs]
+    if unheard and inputs:
+        yield Finding(Hardware.AUDIO, True, f"not listened to unless chosen or named: {', '.join(unheard)}")
     route = OutputRoute(output_choice, is_strict=memory.output_choice is None)
     if inputs:
-        route = OutputRoute(route.choice, route.is_strict, inputs[0].name, inputs[0].sample_rate_hz)
-    yield finding_of(Hardware.OUTPUT, partial(_outputs, devices, route, follows_music=len(inputs) > 1))
-    if plays_tone:
+        played = max(inputs, key=lambda device: max(peaks.get(device, 0.0), _PLAYED_PEAK))
+        route = replace(route, beside=played.name, sample_rate_hz=played.sample_rate_hz)
+    yield (output := finding_of(Hardware.OUTPUT, partial(_outputs, devices, route, follows_music=len(inputs) > 1)))
+    if plays_tone and output.is_ok:
         yield finding_of(Hardware.OUTPUT, partial(_play_tone, route))
 
 
-def _levels(name: str, channel: int | None) -> str:
+def _levels(device: AudioDevice, channel: int | None, peaks_by_device: dict[AudioDevice, float]) -> str:
     with AudioStream() as stream:
-        stream.open(inputs_to_open(stream.list_devices(), name, is_strict=True)[0], channel)
+        stream.open(inputs_to_open(stream.list_devices(), device.name, is_strict=True)[0], channel)
         blocks = [block.samples for block in islice(stream.blocks(), _LISTENED_BLOCKS)]
     if not blocks:
         raise LeggioError(f"{stream.name} opens and delivers nothing. Plug it in again")
     peaks = np.abs(np.concatenate(blocks)).max(axis=0)
+    peaks_by_device[device] = float(peaks.max())
     levels = ", ".join(
         f"channel {number} " + (f"{20 * np.log10(peak):.0f} dB" if peak else "silent")
         for number, peak in enumerate(peaks, 1)
@@ -170,6 +180,12 @@ def _midi(settings: Settings) -> str:
         return describe_inputs(list_ports(client), settings.midi_port)
     finally:
         client.delete()
+
+
+def _midi_output(settings: Settings) -> str:
+    with closing(MidiOutput(settings.midi_api, settings.player_port)) as output:
+        output.connect()
+    return f"the player's output, '{settings.player_port}', is there"
 
 
 def _pins(settings: Settings) -> str:

@@ -92,12 +92,11 @@ def run(
     click.get_current_context().with_resource(hiding_native_messages())
     repairs = set_aside_if_damaged(settings_path)
     settings, faults = load_settings(settings_path)
-    memory_file = MemoryFile(
-        replace(settings, library=library or settings.library, audio_device=audio_device or settings.audio_device)
-    )
+    memory_file = MemoryFile(replace(settings, library=library or settings.library), overrules_input=bool(audio_device))
     settings = replace(
         memory_file.memory.settings,
         screen_size=size or settings.screen_size,
+        audio_device=audio_device or settings.audio_device,
         audio_channel=channel or settings.audio_channel,
     )
     queue = EventQueue(watch=_log_switch if show_switches else None)

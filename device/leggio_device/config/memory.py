@@ -34,11 +34,15 @@ class Memory:
 class MemoryFile:
     """A choice by foot holds until that line of the settings is changed."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, *, overrules_input: bool = False) -> None:
+        """With `overrules_input`, the input that was chosen by foot is kept, but not used in this run."""
         self._settings, self._library = settings, settings.library.resolve()
         self._path = self._library / OWN_FOLDER / MEMORY_NAME
         self._has_complained = False
         self.memory = self._load()  # as it was at the start
+        self._kept_input = self.memory.input_choice if overrules_input else None
+        if overrules_input:
+            self.memory = replace(self.memory, input_choice=None)
 
     def _load(self) -> Memory:
         try:
@@ -62,7 +66,8 @@ class MemoryFile:
 
     def save(self, memory: Memory) -> None:
         pairs = {name: (getattr(memory.settings, name), getattr(self._settings, name)) for name in _CHOOSABLE}
-        for name, choice in zip(_DEVICES, (memory.input_choice, memory.output_choice), strict=True):
+        input_choice = self._kept_input if memory.input_choice is None else memory.input_choice
+        for name, choice in zip(_DEVICES, (input_choice, memory.output_choice), strict=True):
             if choice is not None:
                 pairs[name] = choice, getattr(self._settings, name)
         content = {

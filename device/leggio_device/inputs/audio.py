@@ -90,11 +90,15 @@ class AudioInput(ThreadedInput):
 
     def _lacking(self, listed: list[AudioDevice], post: Post) -> list[AudioDevice]:
         """Also closes what is no longer wanted."""
-        self._devices = _with_those_in_use(listed, self._devices)
+        earlier, self._devices = self._devices, _with_those_in_use(listed, self._devices)
+        present = {device.name for device in self._devices}
+        for device in earlier:
+            # ALSA ends such a stream itself, but JACK goes on with silence.
+            if device.api != "ALSA" and device.name not in present and (stream := self._streams.get(device.name)):
+                stream.close()
         post(DevicesListed(tuple(self._devices)))
         wanted = inputs_to_open(self._devices, self._choice, is_strict=self._choice == self._named)
-        present, names = ({device.name for device in devices} for devices in (self._devices, wanted))
-        for name in (set(self._streams) & present) - names:
+        for name in (set(self._streams) & present) - {device.name for device in wanted}:
             if stream := self._streams.pop(name, None):
                 stream.close()
         return [device for device in wanted if device.name not in self._streams]
@@ -115,7 +119,11 @@ class AudioInput(ThreadedInput):
             post(block)
         stream.close()
         if stream.overflow_count:
-            _log.warning("%s overflowed %d times.", stream.name, stream.overflow_count)
+            _log.warning(
+                "Sound from %s was lost %d times, because the computer was too busy.",
+                stream.name,
+                stream.overflow_count,
+            )
         if self._stopping.is_set():
             return
         is_lost = self._streams.get(stream.name) is stream

@@ -1,6 +1,7 @@
 """Prints what the stand shows, for people or as JSON lines."""
 
 import json
+from functools import partial
 
 import click
 
@@ -10,8 +11,8 @@ from leggio_display.view import Piece, View
 class Reporter:
     """Call it with every view. It prints when the position changes, or with `turns_only` the page."""
 
-    def __init__(self, *, as_json: bool, turns_only: bool = False) -> None:
-        self._as_json, self._turns_only = as_json, turns_only
+    def __init__(self, *, as_json: bool, turns_only: bool = False, to_errors: bool = False) -> None:
+        self._as_json, self._turns_only, self._echo = as_json, turns_only, partial(click.echo, err=to_errors)
         self._piece: Piece | None = None
         self._printed: object = None
 
@@ -30,7 +31,7 @@ class Reporter:
         if piece is self._piece and now == self._printed:
             return
         if piece is not self._piece and not self._as_json:
-            click.echo(piece.score.title)
+            self._echo(piece.score.title)
         self._piece, self._printed = piece, now
         row: dict[str, object] = {"time": round(time_s, 6), "page": position.page + 1}
         place = []
@@ -41,7 +42,7 @@ class Reporter:
             row |= {"chord_index": chord.written_index, "chord": chord.symbol}
             place.append(f"{chord.symbol:8}")
         if self._as_json:
-            click.echo(json.dumps(row | {"state": position.state} | flags))
+            self._echo(json.dumps(row | {"state": position.state} | flags))
         else:
             detail = "" if self._turns_only else "  ".join(["", *place, position.state])
-            click.echo(f"{time_s:7.1f} s  page {position.page + 1} of {piece.pages.count}{detail}")
+            self._echo(f"{time_s:7.1f} s  page {position.page + 1} of {piece.pages.count}{detail}")

@@ -5,7 +5,7 @@ from leggio_device.config.bindings import Action
 from leggio_device.messages.events import Finding, Hardware
 from leggio_device.stand.input_monitor import InputMonitor
 from leggio_device.stand.routing import Routing
-from leggio_device.system.audio_devices import label_of
+from leggio_device.system.audio_devices import label_of, offered
 from leggio_display.view import CheckRow
 
 
@@ -40,10 +40,14 @@ class Checkup:
         selector, rows = self._routing.selector, []
         for name in selector.backlogs:
             is_current = name == selector.current
-            text = f"{label_of(name)}, {'listening' if is_current else 'waiting for music'}"
+            text = f"{label_of(name)}, {'listening' if is_current else 'standing by'}"
             if loopbacks := sorted(self._routing.loopback_channels(name)):
                 text += f", without the loopback on {', '.join(map(str, loopbacks))}"
             rows.append(CheckRow(Hardware.AUDIO, True, text, self._monitor.levels_by_device.get(name, ())))
+        inputs = offered(self._routing.devices, is_output=False)
+        unheard = [label_of(device.name) for device in inputs if device.name not in selector.backlogs]
+        if unheard and rows:
+            rows.append(CheckRow(Hardware.AUDIO, True, f"not listened to unless chosen: {', '.join(unheard)}"))
         finding = self._findings.get(Hardware.AUDIO)
         if finding and not finding.is_ok:
             rows.append(CheckRow(Hardware.AUDIO, False, finding.text))

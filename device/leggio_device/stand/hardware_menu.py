@@ -5,14 +5,14 @@ from collections.abc import Callable
 from leggio_device.stand.modes.check import open_check
 from leggio_device.stand.modes.menu import Menu, choice, make_menu
 from leggio_device.stand.state import StandState
-from leggio_device.system.audio_devices import AudioDevice, choice_for, label_of, offered
+from leggio_device.system.audio_devices import AudioDevice, choice_for, offered
 
 
 def hardware_menu(state: StandState) -> Menu:
     routing = state.routing
     routing.choose_input(routing.input_choice)  # which lists the devices again
     choices = [
-        choice(f"Input: {routing.input_choice or label_of(routing.selector.current or 'none')}", _inputs_menu),
+        choice(f"Input: {routing.input_choice or 'automatic'}", _inputs_menu),
         choice(f"Output: {routing.output_choice or 'automatic'}", _outputs_menu),
         choice("Check the stand", open_check),
     ]
@@ -21,16 +21,17 @@ def hardware_menu(state: StandState) -> Menu:
 
 def _inputs_menu(state: StandState) -> Menu:
     devices = offered(state.routing.devices, is_output=False)
-    return _devices_menu("Audio input", "where the music is", devices, state.routing.input_choice, _choose_input)
+    return _devices_menu("Audio input", devices, state.routing.input_choice, _choose_input)
 
 
 def _outputs_menu(state: StandState) -> Menu:
     devices = offered(state.routing.devices, is_output=True)
-    return _devices_menu("Audio output", "the input's own", devices, state.routing.output_choice, _choose_output)
+    return _devices_menu("Audio output", devices, state.routing.output_choice, _choose_output)
 
 
 def _choose_input(state: StandState, name: str) -> None:
     state.routing.choose_input(name)
+    state.feedback.say(f"Listening to {name or 'the input where the music is'}")
 
 
 def _choose_output(state: StandState, name: str) -> None:
@@ -39,8 +40,8 @@ def _choose_output(state: StandState, name: str) -> None:
 
 
 def _devices_menu(
-    title: str, automatic: str, devices: list[AudioDevice], present: str, choose: Callable[[StandState, str], None]
+    title: str, devices: list[AudioDevice], present: str, choose: Callable[[StandState, str], None]
 ) -> Menu:
     names = ["", *dict.fromkeys(choice_for(device, devices) for device in devices)]
     selected = next((index for index, name in enumerate(names) if present.lower() in name.lower()), 0)
-    return make_menu(title, [choice(name or f"Automatic: {automatic}", choose, name) for name in names], selected)
+    return make_menu(title, [choice(name or "Automatic", choose, name) for name in names], selected)

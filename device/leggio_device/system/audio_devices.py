@@ -11,7 +11,7 @@ _MOST_INPUTS = 4  # each is a process
 _ALSA_ADDRESS = re.compile(r" \((?:plug)?hw:(\d+),(\d+)\)$")
 _PLAIN_PCM_NAME = re.compile(r": (USB Audio|Audio|PCM|-)$")
 _WINDOWS_CARD = re.compile(r"\(([^)]{1,12})")  # as in "Line (Scarlett 2i2 USB)", which may be cut short
-_LOOPBACK = re.compile(r"loop-?back|stereo mix|what u hear|monitor|blackhole|soundflower|^PortAudio", re.IGNORECASE)
+_LOOPBACK = re.compile(r"loop-?back|stereo mix|what u hear|monitor|blackhole|soundflower", re.IGNORECASE)
 # Opening a headset's microphone spoils its sound, a phone rings, and the others only repeat another device.
 _UNASKED = re.compile(r"hands-?free|airpods|bluetooth|iphone|sound mapper|zoomaudio|teams audio", re.IGNORECASE)
 
@@ -83,7 +83,7 @@ def list_devices() -> list[AudioDevice]:
 def offered(devices: Sequence[AudioDevice], *, is_output: bool) -> list[AudioDevice]:
     """Those worth a line in a menu."""
     able = [device for device in devices if (device.output_count if is_output else device.input_count)]
-    real = [device for device in able if not (device.is_plugin or device.is_repeat or device.name == "PortAudio")]
+    real = [device for device in able if not (device.is_plugin or device.is_repeat or _is_own(device))]
     defaults = [device for device in able if device.is_plugin and device.name == "default"]
     return real + defaults if _has_sound_server(devices) or not real else real
 
@@ -103,7 +103,7 @@ def inputs_to_open(devices: Sequence[AudioDevice], choice: str, *, is_strict: bo
         return named[:1]
     candidates = offered(devices, is_output=False) or [device for device in inputs if device.is_default_input]
     if choice and is_strict:
-        raise LeggioError(f"no audio input is named like '{choice}'. There are: {_names(inputs)}")
+        raise LeggioError(f"no audio input is named like '{choice}'. Correct that setting. There are: {_names(inputs)}")
     candidates = [device for device in candidates if device.address or not _LOOPBACK.search(device.name)]
     if not candidates:
         raise LeggioError("the only audio inputs are loopbacks. Plug in an interface or a microphone")
@@ -121,7 +121,9 @@ def outputs_to_try(devices: Sequence[AudioDevice], choice: str, beside: str, *, 
     named = _named(outputs, choice)
     if choice and is_strict:
         if not named:
-            raise LeggioError(f"no audio output is named like '{choice}'. There are: {_names(outputs)}")
+            raise LeggioError(
+                f"no audio output is named like '{choice}'. Correct that setting. There are: {_names(outputs)}"
+            )
         return named
     real = offered(devices, is_output=True)
     near = [device for device in real if is_on_same_card(device.name, beside)]
@@ -150,9 +152,14 @@ def _named(devices: Sequence[AudioDevice], fragment: str) -> list[AudioDevice]:
     )
 
 
+def _is_own(device: AudioDevice) -> bool:
+    """JACK lists the stand's own processes as devices."""
+    return device.name.startswith("PortAudio")
+
+
 def _has_sound_server(devices: Sequence[AudioDevice]) -> bool:
     return any(device.is_plugin and device.name in ("pulse", "pipewire") for device in devices)
 
 
 def _names(devices: Sequence[AudioDevice]) -> str:
-    return ", ".join(device.name for device in devices if not device.is_repeat)
+    return ", ".join(device.name for device in devices if not (device.is_repeat or _is_own(device)))

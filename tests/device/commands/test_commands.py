@@ -146,3 +146,10 @@ def test_importing_opens_no_hardware(package, forbidden):
         f" pkgutil.walk_packages({package}.__path__, '{package}.') if not module.name.endswith('__main__')]"
     )
     assert not modules & forbidden
+
+
+def test_a_screenshot_on_standard_output_has_no_words_in_it():
+    command = [sys.executable, "-m", "leggio", "demo", "--headless", "--screenshot", "/dev/stdout"]
+    result = subprocess.run(command, capture_output=True, check=True)
+    assert result.stdout.startswith(b"\x89PNG")
+    assert b"page 2" in result.stderr

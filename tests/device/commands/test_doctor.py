@@ -63,3 +63,9 @@ def test_no_library_s_own_message_reaches_the_user(arguments):
     assert "XDG" not in said
     assert "there is no screen" in said or arguments == ["doctor"]
     assert arguments[0] != "run" or "XDG" in errors(LEGGIO_DEBUG="1")
+
+
+@pytest.mark.usefixtures("jack")
+def test_it_notices_a_midi_output_that_is_not_there(command, write):
+    report = command("doctor", "--settings", write('[midi]\napi = "jack"\n[player]\nport = "Zip"', "settings.toml"))
+    assert "No MIDI output is named like 'Zip'" in report.stdout

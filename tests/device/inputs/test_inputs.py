@@ -21,7 +21,7 @@ from leggio_device.inputs.terminal_keys import UnixTerminal, WindowsConsole
 from leggio_device.inputs.threaded import ThreadedInput
 from leggio_device.messages.events import AudioBlock, Connection, KeyStruck, Switch
 from leggio_device.system import midi_ports
-from tests.support.jack_players import keyboard
+from tests.support.jack_players import Interface, keyboard
 from tests.support.servers import wait_until
 
 
@@ -159,3 +159,14 @@ def test_a_windows_console_gives_the_same_names(monkeypatch):
     typed = list("\xe0Q\x00H\rU")
     monkeypatch.setitem(sys.modules, "msvcrt", SimpleNamespace(kbhit=lambda: bool(typed), getwch=lambda: typed.pop(0)))
     assert WindowsConsole().next_keys(0.0) == ["pagedown", "up", "return", "u"]
+
+
+@pytest.mark.usefixtures("jack")
+def test_a_jack_client_that_has_left_is_lost_at_the_next_search():
+    events = []
+    with closing(AudioInput("leaver")) as audio:
+        with closing(Interface("leaver")):
+            audio.start(events.append)
+            wait_until(lambda: any(isinstance(event, AudioBlock) for event in events), "audio")
+        audio.choose("leaver")
+        wait_until(lambda: connections(events) == [True, False], "its loss")

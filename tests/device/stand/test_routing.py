@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from leggio_device.config.memory import MemoryFile
+from leggio_device.config.memory import Memory, MemoryFile
 from leggio_device.config.settings import Settings
 from leggio_device.messages.commands import Remember, SearchInputs
 from leggio_device.messages.events import AudioBlock, Connection, DevicesListed, KeyStruck
@@ -132,7 +132,7 @@ def test_the_check_shows_each_input_and_plays_a_tone(player):
     player.use_menu("Input, output", "Check")
     sound(player, {PIANO: HISS[:RATE_HZ], INTERFACE: HISS[:RATE_HZ] * 100})
     piano, interface, output = player.view.check.rows
-    assert (piano.text, interface.text, output.text) == ("Piano, listening", "Interface, waiting for music", "Piano")
+    assert (piano.text, interface.text, output.text) == ("Piano, listening", "Interface, standing by", "Piano")
     assert interface.levels > piano.levels
     player.press(FORWARD)
     assert player.orders[-1] == TEST_TONE
@@ -141,3 +141,19 @@ def test_the_check_shows_each_input_and_plays_a_tone(player):
     assert "key:z, which is not bound" in player.view.check.last_press
     player.press(FORWARD, "gpio:27")
     assert (player.view.check, player.view.menu, player.view.position.page) == (None, None, 0)
+
+
+def test_the_check_names_an_input_that_is_plugged_in_but_not_chosen(player):
+    connect(player, PIANO, INTERFACE)
+    player.send(Connection("Audio", INTERFACE, is_up=False, is_deliberate=True))
+    player.use_menu("Input, output", "Check")
+    assert player.view.check.rows[1].text == "not listened to unless chosen: Interface"
+
+
+def test_one_run_with_another_input_does_not_erase_the_choice(library):
+    settings = Settings(library=library)
+    MemoryFile(settings).save(Memory(settings, input_choice="Interface"))
+    once = MemoryFile(settings, overrules_input=True)
+    assert once.memory.input_choice is None
+    once.save(once.memory)
+    assert MemoryFile(settings).memory.input_choice == "Interface"
