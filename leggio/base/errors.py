@@ -10,6 +10,7 @@ class Option(StrEnum):
     """A choice that the user makes. Its text is its flag, and the studio has a control in its place."""
 
     BPM = "--bpm"
+    FREE = "--free"
     METHOD = "--method"
     PART = "--part"
     PLAYED = "--played"

@@ -15,7 +15,7 @@ from leggio.library.takes import find_takes
 from leggio_device.config.memory import MemoryFile
 from leggio_device.config.settings import Settings, load_settings
 from leggio_host.sync.rooms import assign_rooms
-from leggio_host.sync.stands import Stands, Target
+from leggio_host.sync.stands import Stands, SyncTarget
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -57,6 +57,6 @@ def test_settings():
 def test_stands_and_their_rooms(write, tmp_path):
     write((STORED / "devices-1.json").read_bytes(), default_settings_path().with_name("devices.json"))
     write((STORED / "room-1.json").read_bytes(), "pulled/renamed/.leggio/room.json")
-    assert Stands().resolve(["school"]) == [Target("room1", "teacher@room1.local", ("school",))]
-    (room,) = assign_rooms([Target("renamed", "teacher@room2.local")], tmp_path / "pulled").values()
+    assert Stands().resolve(["school"]) == [SyncTarget("room1", "teacher@room1.local", ("school",))]
+    (room,) = assign_rooms([SyncTarget("renamed", "teacher@room2.local")], tmp_path / "pulled").values()
     assert room.folder.name == "renamed-2"

@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
-from leggio_host.sync.jobs import StandJob, missing_library, printable, visit_all
-from leggio_host.sync.stands import Stands, Target
+from leggio_host.sync.jobs import StandJob, missing_library, run_jobs
+from leggio_host.sync.stands import Stands, SyncTarget
 from leggio_host.sync.store import Store
+from leggio_host.sync_console import may_ask, printable
 from leggio_host.text.wording import columns, size_in_words
 
 _json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -55,25 +56,27 @@ def list_stands(as_json: bool) -> None:
 
     Example: leggio devices list --json
     """
-    states: dict[Target, dict[str, Any]] = {}
+    states: dict[SyncTarget, dict[str, Any]] = {}
 
-    def ask(visit: StandJob, store: Store) -> None:
+    def ask(job: StandJob, store: Store) -> None:
         if not (library := store.describe())["exists"]:
             raise missing_library(library)
-        pulled = Store(folder).inventory()["takes"] if (folder := visit.target.pulled_into) else {}
+        pulled = Store(folder).inventory()["takes"] if (folder := job.target.pulled_into) else {}
         known = {take["facts"] for take in pulled.values()}
         new_count = sum(take["facts"] not in known for take in store.inventory()["takes"].values())
-        states[visit.target] = {
+        states[job.target] = {
             "answers": True,
             "version": library["leggio"] or None,
             "free_bytes": library["free_bytes"],
             "new_takes": new_count,
         }
 
+    jobs = [StandJob(target) for target in Stands().saved]
+    run_jobs(jobs, ask, may_ask=may_ask(jobs))
     rows = [
-        {"name": visit.target.name, "address": visit.target.written, "groups": visit.target.groups}
-        | (states.get(visit.target) or {"answers": False, "fault": visit.faults[0]})
-        for visit in visit_all(Stands().saved, ask, is_quiet=True)
+        {"name": job.target.name, "address": job.target.written, "groups": job.target.groups}
+        | (states.get(job.target) or {"answers": False, "fault": printable(str(job.faults[0]))})
+        for job in jobs
     ]
     if as_json:
         click.echo(json.dumps(rows, ensure_ascii=False, indent=1))

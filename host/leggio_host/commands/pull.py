@@ -8,11 +8,12 @@ import click
 from leggio.base.errors import BadFileError
 from leggio.cli import ANY_PATH
 from leggio_host.commands.options import dry_run_option
-from leggio_host.sync.jobs import StandJob, exit_if_any_failed, visit_all
+from leggio_host.sync.jobs import StandJob
 from leggio_host.sync.pulling import Pull
 from leggio_host.sync.rooms import assign_rooms
 from leggio_host.sync.stands import Stands
 from leggio_host.sync.store import Store
+from leggio_host.sync_console import exit_if_any_failed, run_and_print
 
 
 @click.command()
@@ -39,15 +40,15 @@ def pull(names: tuple[str, ...], into: Path, free: bool, dry_run: bool) -> None:
     stands = Stands()
     rooms, pulled = assign_rooms(stands.resolve(names), into), {}
 
-    def work(visit: StandJob, store: Store) -> None:
-        pulling = Pull(visit, store, rooms[visit.target], frees=free)
+    def work(job: StandJob, store: Store) -> None:
+        pulling = Pull(job, store, rooms[job.target], frees=free)
         if dry_run:
-            pulling.foretell()
+            pulling.preview()
             return
         pulling.run()
-        if visit.target.is_saved:
-            pulled[visit.target.name] = rooms[visit.target].folder.resolve()
+        if job.target.is_saved:
+            pulled[job.target.name] = rooms[job.target].folder.resolve()
 
-    visits = visit_all(list(rooms), work)
+    jobs = run_and_print(list(rooms), work, is_dry=dry_run)
     stands.note_pulls(pulled)
-    exit_if_any_failed(visits)
+    exit_if_any_failed(jobs)

@@ -8,10 +8,10 @@ import click
 from leggio.base.errors import LeggioError
 from leggio.cli import ANY_PATH
 from leggio_host.commands.options import dry_run_option, library_option
-from leggio_host.sync.jobs import exit_if_any_failed, printable, visit_all
-from leggio_host.sync.push_manifest import pack
+from leggio_host.sync.push_manifest import make_manifest
 from leggio_host.sync.pushing import Push
 from leggio_host.sync.stands import Stands
+from leggio_host.sync_console import exit_if_any_failed, printable, run_and_print
 
 
 @click.command()
@@ -34,9 +34,11 @@ def push(paths: tuple[Path, ...], names: tuple[str, ...], library: Path, dry_run
     Example: leggio push week12/ etude.musicxml --to all
     """
     targets, faults = Stands().resolve(names), list[LeggioError]()
-    parcels = pack(paths, library, faults.append)
+    pieces = make_manifest(paths, library, faults.append)
     for fault in faults:
         click.echo(printable(f"Error: {fault}"), err=True)
-    if parcels:
-        exit_if_any_failed(visit_all(targets, lambda visit, store: Push(visit, store, parcels).run(is_dry=dry_run)))
-    sys.exit(bool(faults))
+    if pieces:
+        jobs = run_and_print(targets, lambda job, store: Push(job, store, pieces).run(is_dry=dry_run), is_dry=dry_run)
+        exit_if_any_failed(jobs)
+    if faults:
+        sys.exit(1)

@@ -46,7 +46,9 @@ def studio(
     for folder in take_folders:
         visible_entries(folder)  # which says what is wrong with it
     collection = Collection(library)
-    opening = f"?{urlencode({'piece': collection.adopt(path)})}" if path else "takes/" * bool(take_folders)
+    opening = "takes/" if take_folders else ""
+    if path:
+        opening = f"?{urlencode({'piece': collection.adopt(path)})}"
     logging.getLogger("werkzeug").setLevel(logging.WARNING)
     server = listen(make_app(collection, soundfont, take_folders), port)
     address = f"http://127.0.0.1:{server.port}/{opening}"

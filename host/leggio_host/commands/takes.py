@@ -9,7 +9,7 @@ from leggio.base.files import visible_entries
 from leggio.cli import ANY_PATH
 from leggio.library.takes import Take, find_takes
 from leggio_host.commands.options import library_option
-from leggio_host.sync.jobs import printable
+from leggio_host.sync_console import printable
 from leggio_host.text.wording import clock, columns, counted
 
 
@@ -37,7 +37,9 @@ def takes(folders: tuple[Path, ...], library: Path, starred: bool, as_json: bool
     elif found:
         click.echo(columns([["take", "piece", "length", "has", "notes", "folder"], *map(_cells, found)]))
     else:
-        click.echo(f"There is no {'starred ' * starred}take in {', '.join(map(str, folders or (library,)))}.")
+        click.echo(
+            f"There is no {'starred take' if starred else 'take'} in {', '.join(map(str, folders or (library,)))}."
+        )
 
 
 def _as_data(take: Take) -> dict[str, object]:
@@ -56,8 +58,9 @@ def _as_data(take: Take) -> dict[str, object]:
 
 def _cells(take: Take) -> list[str]:
     facts = take.facts
-    kinds = ["audio"] * bool(take.audio) + ["MIDI"] * bool(take.keys)
-    notes = ["starred"] * take.is_starred + ["recovered"] * facts.is_recovered
-    notes += [counted(len(facts.dropouts), "dropout")] * bool(facts.dropouts)
+    kinds = [kind for kind, path in (("audio", take.audio), ("MIDI", take.keys)) if path]
+    notes = [note for note, applies in (("starred", take.is_starred), ("recovered", facts.is_recovered)) if applies]
+    if facts.dropouts:
+        notes.append(counted(len(facts.dropouts), "dropout"))
     cells = [facts.number, facts.title or "(no piece)", clock(facts.length_s), "+".join(kinds), ", ".join(notes)]
     return [printable(str(cell)) for cell in (*cells, take.folder)]

@@ -20,7 +20,7 @@ class Inventory(TypedDict):
     takes: dict[str, ListedTake]  # by folder
     editions: dict[str, int]  # the sizes of the copies of scores that takes were played from
     layers: dict[str, int]  # of interpretations and the like, and of the scores that have some
-    unread: list[str]
+    unread: list[tuple[str, str]]  # names, each with the system's reason
 
 
 def take_inventory(root: str) -> Inventory:
@@ -87,7 +87,7 @@ class _Lister:
     def _list_editions(self, prefix: str, depth: int) -> None:
         folders, sizes = self._entries(prefix)
         self._inventory["editions"] |= {prefix + name: size for name, size in sizes.items()}
-        for name in folders * bool(depth):
+        for name in folders if depth else ():
             self._list_editions(f"{prefix}{name}/", depth - 1)
 
     def _entries(self, prefix: str) -> tuple[list[str], dict[str, int]]:
@@ -99,4 +99,4 @@ class _Lister:
 
     def _note(self, name: str, error: OSError) -> None:
         if not isinstance(error, FileNotFoundError):  # a take can be discarded at any moment
-            self._inventory["unread"].append(f"{name or self._root}: it cannot be read ({error.strerror})")
+            self._inventory["unread"].append((name or self._root, str(error.strerror)))

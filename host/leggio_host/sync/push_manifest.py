@@ -1,5 +1,6 @@
 """The pieces to be pushed: their files, and the names that those get in a library."""
 
+import hashlib
 import os
 import threading
 import unicodedata
@@ -15,12 +16,11 @@ from leggio.library.editions import score_files
 from leggio.library.interpretations import INTERPRETATION_NAME, InterpretationFile, library_markings
 from leggio.library.places import LAYERS_SUFFIX, MARKINGS_NAME, layers_of
 from leggio.library.shelf import holds_pages, score_paths
-from leggio_host.sync.safe_root import digest_of
 
 _checking = threading.RLock()  # the PDF reader allows one thread
 
 
-class Item(NamedTuple):
+class PushFile(NamedTuple):
     name: str
     path: Path
     digest: str
@@ -29,9 +29,9 @@ class Item(NamedTuple):
 
 
 @dataclass(slots=True)
-class Parcel:
+class PieceFiles:
     name: str
-    items: list[Item]  # in the order in which they are put in place
+    items: list[PushFile]  # in the order in which they are put in place
     open_all: Callable[[], object]
     is_folder: bool = False
     _faults: list[LeggioError] | None = field(default=None, init=False)
@@ -49,26 +49,27 @@ class Parcel:
             raise fault
 
 
-def pack(paths: Iterable[Path], library: Path, on_fault: Callable[[LeggioError], object]) -> list[Parcel]:
+def make_manifest(paths: Iterable[Path], library: Path, on_fault: Callable[[LeggioError], object]) -> list[PieceFiles]:
     """The markings come first, and only with an interpretation that may need them."""
-    parcels: dict[str, Parcel] = {}
-    homes_of_markings = []
+    pieces: dict[str, PieceFiles] = {}
+    markings_folders = []
     for given in paths:
-        homes_of_markings += [given] * os.path.isdir(given)
+        if os.path.isdir(given):
+            markings_folders.append(given)
         for path, prefix in _scores_in(given, on_fault):
             try:
-                parcel = _parcel(path, prefix, library)
-                namesake = parcels.setdefault(parcel.name.casefold(), parcel)  # as a memory stick compares names
-                if [item.digest for item in namesake.items] != [item.digest for item in parcel.items]:
+                piece = _piece_files(path, prefix, library)
+                namesake = pieces.setdefault(piece.name.casefold(), piece)  # as a memory stick compares names
+                if [item.digest for item in namesake.items] != [item.digest for item in piece.items]:
                     raise BadFileError(path, f"{namesake.items[0].path} has the same name", "Rename one of them")
             except LeggioError as error:
                 on_fault(error)
     markings = []
-    home = next((home for home in (*homes_of_markings, library) if (home / MARKINGS_NAME).is_file()), None)
-    if home and any(item.is_layer for parcel in parcels.values() for item in parcel.items):
+    home = next((home for home in (*markings_folders, library) if (home / MARKINGS_NAME).is_file()), None)
+    if home and any(item.is_layer for piece in pieces.values() for item in piece.items):
         item = _item(MARKINGS_NAME, home / MARKINGS_NAME, is_layer=True)
-        markings.append(Parcel(MARKINGS_NAME, [item], lambda: library_markings(home)))
-    return [*markings, *parcels.values()]
+        markings.append(PieceFiles(MARKINGS_NAME, [item], lambda: library_markings(home)))
+    return [*markings, *pieces.values()]
 
 
 def _scores_in(given: Path, on_fault: Callable[[LeggioError], object]) -> Iterator[tuple[Path, str]]:
@@ -84,7 +85,7 @@ def _scores_in(given: Path, on_fault: Callable[[LeggioError], object]) -> Iterat
         on_fault(error)
 
 
-def _parcel(path: Path, prefix: str, library: Path) -> Parcel:
+def _piece_files(path: Path, prefix: str, library: Path) -> PieceFiles:
     home, files = score_files(path)
     name, is_folder = unicodedata.normalize("NFC", prefix + home.name), home.is_dir()
     items = [
@@ -100,9 +101,10 @@ def _parcel(path: Path, prefix: str, library: Path) -> Parcel:
         kept = [file for file in visible_entries(layers) if file.is_file() and ".other-" not in file.name]
         kept.sort(key=lambda file: file.name == INTERPRETATION_NAME)
         items += [_item(f"{name}{LAYERS_SUFFIX}/{file.name}", file, is_layer=True) for file in kept]
-    return Parcel(name, items, lambda: (load_score(path), InterpretationFile(layers).load()), is_folder)
+    return PieceFiles(name, items, lambda: (load_score(path), InterpretationFile(layers).load()), is_folder)
 
 
-def _item(name: str, path: Path, *, is_layer: bool) -> Item:
+def _item(name: str, path: Path, *, is_layer: bool) -> PushFile:
     with open_file(path) as file:
-        return Item(name, path, digest_of(file), file.tell(), is_layer)
+        digest = hashlib.file_digest(file, "sha256")  # type: ignore[call-overload]
+        return PushFile(name, path, digest.hexdigest(), file.tell(), is_layer)

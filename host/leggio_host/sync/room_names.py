@@ -28,7 +28,7 @@ class RoomNames:
             self.name_here(name)
 
     def name_here(self, name: str) -> str:
-        """One that is hidden or leads out of the room is returned as it is, for `Wants` to refuse."""
+        """One that is hidden or leads out of the room is returned as it is, for `PullPlanner` to refuse."""
         if name.startswith((".", "/")) or "/." in name or "//" in name or name.endswith("/"):
             return name
         if name not in self._names:

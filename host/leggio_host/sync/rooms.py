@@ -12,7 +12,7 @@ from leggio.base.atomic import make_folder, write_atomically
 from leggio.base.file_names import name_for
 from leggio.library.places import OWN_FOLDER
 from leggio_host.sync.addresses import short_name
-from leggio_host.sync.stands import Target
+from leggio_host.sync.stands import SyncTarget
 
 VERSION = 1
 _MARK = f"{OWN_FOLDER}/room.json"
@@ -28,9 +28,9 @@ class Room(NamedTuple):
             write_atomically(self.folder / _MARK, json.dumps({"version": VERSION, "source": self.source}).encode())
 
 
-def assign_rooms(targets: Iterable[Target], into: Path) -> dict[Target, Room]:
+def assign_rooms(targets: Iterable[SyncTarget], into: Path) -> dict[SyncTarget, Room]:
     """Two sources of one name, such as two libraries on one host, get `name` and `name-2`."""
-    rooms: dict[Target, Room] = {}
+    rooms: dict[SyncTarget, Room] = {}
     for target in targets:
         address = target.address
         name = target.name if target.is_saved else short_name(address).lstrip(".") or "library"

@@ -3,7 +3,7 @@
 import hashlib
 import os
 import stat
-from typing import BinaryIO
+from io import BufferedReader
 
 from leggio.base.atomic import BINARY
 from leggio.base.errors import BadFileError
@@ -11,8 +11,8 @@ from leggio.base.file_names import is_one_name
 
 UNREADABLE = "unreadable"  # in the place of a digest
 # Where a system lacks one of these, the look at the name just before it is opened has to do.
-UNFOLLOWED: int = BINARY | getattr(os, "O_NOFOLLOW", 0)
-_UNWAITED: int = getattr(os, "O_NONBLOCK", 0)
+NO_FOLLOW: int = BINARY | getattr(os, "O_NOFOLLOW", 0)
+_NON_BLOCKING: int = getattr(os, "O_NONBLOCK", 0)
 _NAME_SURROGATE = 1 << 29  # marks Windows' links and junctions among its reparse points
 
 
@@ -34,10 +34,10 @@ class SafeRoot:
                 exists = False
         return path
 
-    def open(self, name: str) -> BinaryIO:
+    def open(self, name: str) -> BufferedReader:
         """A pipe or a device is refused, not waited for."""
         if stat.S_ISREG(os.lstat(path := self.path(name)).st_mode):
-            descriptor = os.open(path, os.O_RDONLY | UNFOLLOWED | _UNWAITED)
+            descriptor = os.open(path, os.O_RDONLY | NO_FOLLOW | _NON_BLOCKING)
             if stat.S_ISREG(os.fstat(descriptor).st_mode):
                 return os.fdopen(descriptor, "rb")
             os.close(descriptor)
@@ -47,7 +47,7 @@ class SafeRoot:
         """None if nothing has that name."""
         try:
             with self.open(name) as file:
-                return digest_of(file)
+                return hashlib.file_digest(file, "sha256").hexdigest()
         except FileNotFoundError:
             return None
         except (OSError, BadFileError):
@@ -56,10 +56,3 @@ class SafeRoot:
 
 def is_link(status: os.stat_result) -> bool:
     return stat.S_ISLNK(status.st_mode) or bool(getattr(status, "st_reparse_tag", 0) & _NAME_SURROGATE)
-
-
-def digest_of(file: BinaryIO) -> str:
-    digest = hashlib.sha256()
-    while block := file.read(1 << 16):
-        digest.update(block)
-    return digest.hexdigest()

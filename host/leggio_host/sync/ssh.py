@@ -21,7 +21,7 @@ from typing import IO, cast
 from leggio.base.errors import LeggioError, how_to_install
 from leggio_host.sync.addresses import SshAddress
 from leggio_host.sync.store import Store
-from leggio_host.sync.wire import GREETING, CutOffError, Wire
+from leggio_host.sync.wire import GREETING, ConnectionLostError, Wire
 
 _COMMAND = "python3 -I -S -X utf8 -c 'import sys; exec(eval(sys.stdin.buffer.readline()))'"
 _MODULES = (
@@ -81,10 +81,10 @@ _EXPLANATIONS = (
 def connect(address: SshAddress, *, may_ask: bool) -> Iterator[Store]:
     """With `may_ask`, ssh may ask on the terminal for a password, or whether to trust a new host."""
     with ExitStack() as stack:
-        complaints = stack.enter_context(tempfile.TemporaryFile())
+        ssh_stderr = stack.enter_context(tempfile.TemporaryFile())
         try:
             command = _ssh_command(address, stack, may_ask=may_ask)
-            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=complaints)
+            process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=ssh_stderr)
         except FileNotFoundError:
             remedy = how_to_install("openssh-client", "openssh", _ADD_OPENSSH)
             raise LeggioError(f"ssh is not installed. {remedy}") from None
@@ -95,15 +95,15 @@ def connect(address: SshAddress, *, may_ask: bool) -> Iterator[Store]:
             writer.flush()
         if GREETING not in iter(partial(reader.readline, 1 << 16), b""):
             _end(process)
-            complaints.seek(0)
-            raise LeggioError(_explain(address, complaints.read().decode(errors="replace")))
+            ssh_stderr.seek(0)
+            raise _explain(address, ssh_stderr.read().decode(errors="replace"))
         try:
-            yield cast("Store", _DistantStore(Wire(reader, writer)))
-        except CutOffError:
-            raise LeggioError("The connection was lost. Run the same command again to go on from here.") from None
+            yield cast("Store", _RemoteStore(Wire(reader, writer)))
+        except ConnectionLostError:
+            raise LeggioError("The connection was lost", "Run the same command again to go on from here") from None
 
 
-class _DistantStore:
+class _RemoteStore:
     def __init__(self, wire: Wire) -> None:
         self._wire = wire
 
@@ -115,7 +115,7 @@ class _DistantStore:
         for _, offset, end in spans:
             for block in self._wire.receive_file():
                 if (offset := offset + len(block)) > end:
-                    raise CutOffError
+                    raise ConnectionLostError
                 yield block
             yield b""
 
@@ -130,7 +130,7 @@ class _DistantStore:
 
     def _answer(self) -> object:
         if "fault" in (answer := self._wire.receive()):
-            raise LeggioError(answer["fault"])
+            raise LeggioError(*answer["fault"])
         return answer["result"]
 
 
@@ -141,12 +141,17 @@ def _sources() -> dict[str, str]:
 
 def _ssh_command(address: SshAddress, stack: ExitStack, *, may_ask: bool) -> list[str]:
     start = ["ssh", "-T", *_config_of_home(stack), *(f"-o{option}" for option in _OPTIONS)]
-    start += ["-oBatchMode=yes"] * (not may_ask) + [f"-l{address.user}"] * bool(address.user)
-    start += [f"-p{address.port}"] * bool(address.port)
+    if not may_ask:
+        start.append("-oBatchMode=yes")
+    if address.user:
+        start.append(f"-l{address.user}")
+    if address.port:
+        start.append(f"-p{address.port}")
     end = ["--", address.host, _COMMAND]
     # With checking switched off, ssh would go on past a changed key.
-    is_unchecked = "stricthostkeychecking false" in _settings([*start, "-G", *end])
-    return [*start, *["-oStrictHostKeyChecking=accept-new"] * is_unchecked, *end]
+    if "stricthostkeychecking false" in _settings([*start, "-G", *end]):
+        start.append("-oStrictHostKeyChecking=accept-new")
+    return [*start, *end]
 
 
 def _settings(command: list[str]) -> str:
@@ -185,9 +190,11 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
         process.wait()
 
 
-def _explain(address: SshAddress, complaints: str) -> str:
+def _explain(address: SshAddress, ssh_stderr: str) -> LeggioError:
     for signs, cause, remedy in _EXPLANATIONS:
-        if any(sign in complaints for sign in signs):
-            return f"{address.host}: {cause}. {remedy}."
-    last = (complaints.strip().splitlines() or ["no reason is given"])[-1].removeprefix("ssh: ").rstrip(".")
-    return f"{address.host}: it does not answer ({last}). Check that it is on, and that ssh can log in to it."
+        if any(sign in ssh_stderr for sign in signs):
+            return LeggioError(cause, remedy, address.host)
+    last = (ssh_stderr.strip().splitlines() or ["no reason is given"])[-1].removeprefix("ssh: ").rstrip(".")
+    return LeggioError(
+        f"it does not answer ({last})", "Check that it is on, and that ssh can log in to it", address.host
+    )

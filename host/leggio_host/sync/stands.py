@@ -19,7 +19,7 @@ _NAME = re.compile(r"(?![.\s-])[^/\\@:\x00-\x1f\x7f]{1,60}(?<!\s)")
 
 
 @dataclass(frozen=True, slots=True)
-class Target:
+class SyncTarget:
     name: str  # as it was given, for one that is not saved
     written: str
     groups: tuple[str, ...] = ()
@@ -38,10 +38,10 @@ class Stands:
         self.path = default_settings_path().with_name("devices.json")
         self.saved = self._load() if self.path.exists() else []
 
-    def resolve(self, texts: Iterable[str]) -> list[Target]:
+    def resolve(self, texts: Iterable[str]) -> list[SyncTarget]:
         return list(dict.fromkeys(target for text in texts for target in self._resolve(text)))
 
-    def add(self, name: str, written: str, groups: Iterable[str]) -> Target:
+    def add(self, name: str, written: str, groups: Iterable[str]) -> SyncTarget:
         """One that has this name is changed."""
         name, *groups = (unicodedata.normalize("NFC", word) for word in (name, *groups))
         for word in (name, *groups):
@@ -50,7 +50,7 @@ class Stands:
                 raise LeggioError(f"{word!r} cannot be a name. {rule}.")
         # A bare word here is a host, perhaps one of ~/.ssh/config.
         address = parse_address(written) or parse_address(written := f"{written}:")
-        old = next((stand for stand in self.saved if _key(stand.name) == _key(name)), Target(name, ""))
+        old = next((stand for stand in self.saved if _key(stand.name) == _key(name)), SyncTarget(name, ""))
         written = str(address) if isinstance(address, Path) else written
         new = replace(old, name=name, written=written, groups=tuple(dict.fromkeys(groups)) or old.groups)
         stands = [stand for stand in self.saved if stand is not old] + [new]
@@ -77,23 +77,23 @@ class Stands:
         names = dict.fromkeys(word for stand in self.saved for word in (stand.name, *stand.groups))
         return f"Known are: {', '.join(names)}." if names else "Add one with: leggio devices add NAME user@host"
 
-    def _resolve(self, text: str) -> list[Target]:
+    def _resolve(self, text: str) -> list[SyncTarget]:
         key = _key(text)
         if stands := [each for each in self.saved if key in map(_key, (EVERY_STAND, each.name, *each.groups))]:
             return stands
         if key == EVERY_STAND or not parse_address(text):
             hint = f"A new folder is './{text}', and an ssh host '{text}:'"
             raise LeggioError(f"No stand, group or folder is named {text!r}. {hint}. {self._known}")
-        return [Target(text, text, is_saved=False)]
+        return [SyncTarget(text, text, is_saved=False)]
 
-    def _load(self) -> list[Target]:
+    def _load(self) -> list[SyncTarget]:
         try:
             content = json.loads(read_text(self.path)[0].replace("\xa0", " "))
             if (version := content["version"]) != VERSION:
                 cause = f"it has version {version!r}, and this Leggio reads {VERSION}"
                 raise BadFileError(self.path, cause, "Update Leggio")
             stands = [
-                Target(name, stand["address"].strip(), tuple(map(str, stand["groups"])), str(stand["pulled_into"]))
+                SyncTarget(name, stand["address"].strip(), tuple(map(str, stand["groups"])), str(stand["pulled_into"]))
                 for name, stand in content["devices"].items()
             ]
             if not all(_NAME.fullmatch(stand.name) for stand in stands):
@@ -103,7 +103,7 @@ class Stands:
             raise BadFileError(self.path, f"it is damaged ({error!r})", remedy) from error
         return stands
 
-    def _save(self, stands: list[Target]) -> None:
+    def _save(self, stands: list[SyncTarget]) -> None:
         self.saved = sorted(stands, key=lambda stand: _key(stand.name))
         devices = {
             stand.name: {"address": stand.written, "groups": stand.groups, "pulled_into": stand.pulled_into}

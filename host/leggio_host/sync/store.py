@@ -31,14 +31,14 @@ from leggio.base.file_names import name_for
 from leggio.library.places import LAYERS_SUFFIX, MEMORY_NAME, OWN_FOLDER, PUSHED_NAME
 from leggio.library.takes import FACTS_NAME, STAR_NAME
 from leggio_host.sync.inventory import Inventory, ListedTake, list_take, take_inventory
-from leggio_host.sync.safe_root import UNFOLLOWED, SafeRoot
+from leggio_host.sync.safe_root import NO_FOLLOW, SafeRoot
 
 VERSION = 1
 BLOCK_BYTES = 1 << 18
 _INCOMING = f"{OWN_FOLDER}/incoming"
 
 
-class Description(TypedDict):
+class LibraryInfo(TypedDict):
     root: str
     machine: str
     exists: bool
@@ -51,10 +51,10 @@ class Store:
     """Files are named from the root. One arrives in steps: `receive` verifies it, then `secure` and `place`."""
 
     def __init__(self, root: str) -> None:
-        self._confines = SafeRoot(root)
-        self._root = Path(self._confines.root)
+        self._safe_root = SafeRoot(root)
+        self._root = Path(self._safe_root.root)
 
-    def describe(self) -> Description:
+    def describe(self) -> LibraryInfo:
         nearest = next((folder for folder in (self._root, *self._root.parents) if os.path.isdir(folder)), None)
         if not nearest:
             raise BadFileError(self._root, "there is no such drive", "Check its letter, and that it is plugged in")
@@ -74,7 +74,7 @@ class Store:
         return take_inventory(str(self._root))
 
     def names_in(self, folder: str) -> list[str]:
-        with suppress(OSError, BadFileError), os.scandir(self._confines.path(folder)) as entries:
+        with suppress(OSError, BadFileError), os.scandir(self._safe_root.path(folder)) as entries:
             return sorted(entry.name for entry in entries if not entry.name.startswith("."))
         return []
 
@@ -91,25 +91,25 @@ class Store:
         return list(map(name_here, names))
 
     def digests(self, names: list[str]) -> list[str | None]:
-        return [self._confines.digest(name) for name in names]
+        return [self._safe_root.digest(name) for name in names]
 
-    def promised_digests(self, names: list[str]) -> list[str | None]:
+    def recorded_digests(self, names: list[str]) -> list[str | None]:
         """As `digests`, but a take's own word is taken for its files, which spares a Pi from reading them twice."""
         facts_of = lru_cache(1)(self._json)
 
-        def promised(name: str) -> str | None:
+        def recorded(name: str) -> str | None:
             folder, _, file_name = name.rpartition("/")
             if file_name not in (FACTS_NAME, STAR_NAME):
                 with suppress(LookupError, TypeError):
                     return str(facts_of(f"{folder}/{FACTS_NAME}")["files"][file_name]["sha256"])
-            return self._confines.digest(name)
+            return self._safe_root.digest(name)
 
-        return list(map(promised, names))
+        return list(map(recorded, names))
 
     def read(self, spans: list[tuple[str, int, int]]) -> Iterator[bytes]:
         """Each is a name, an offset and an end. An empty block closes each, early if it cannot be read."""
         for name, offset, end in spans:
-            with suppress(OSError, BadFileError), self._confines.open(name) as file:
+            with suppress(OSError, BadFileError), self._safe_root.open(name) as file:
                 file.seek(offset)
                 while block := file.read(max(min(BLOCK_BYTES, end - file.tell()), 0)):
                     yield block
@@ -129,7 +129,7 @@ class Store:
                 make_folder(Path(folder))
             if os.path.islink(part):
                 os.unlink(part)
-            with open(os.open(part, os.O_RDWR | os.O_CREAT | UNFOLLOWED, 0o666), "r+b") as file:
+            with open(os.open(part, os.O_RDWR | os.O_CREAT | NO_FOLLOW, 0o666), "r+b") as file:
                 while block := file.read(min(BLOCK_BYTES, offset - file.tell())):
                     found.update(block)
                 for block in blocks:
@@ -152,7 +152,7 @@ class Store:
 
     def place(self, name: str, digest: str, new_name: str) -> None:
         """Give a secured file a name, which must be free. It may not survive a power cut until `secure_names`."""
-        if os.path.lexists(path := self._confines.path(new_name)):
+        if os.path.lexists(path := self._safe_root.path(new_name)):
             raise BadFileError(path, "another file is in the way", "Move that one, and try again")
         try:
             if not os.path.isdir(folder := os.path.dirname(path)):
@@ -180,12 +180,12 @@ class Store:
 
         Unless what was there has the digest `dispensable`, it is kept with a name like `aside`, which is returned.
         """
-        path, kept = Path(self._confines.path(name)), None
+        path, kept = Path(self._safe_root.path(name)), None
         self._share_as_the_library_does()
         try:
-            if self._confines.digest(name) not in (None, digest, dispensable):
-                with self._confines.open(name) as old:
-                    make_folder((kept := free_name(Path(self._confines.path(aside)), "other")).parent)
+            if self._safe_root.digest(name) not in (None, digest, dispensable):
+                with self._safe_root.open(name) as old:
+                    make_folder((kept := free_name(Path(self._safe_root.path(aside)), "other")).parent)
                     with replacing(kept) as copy:
                         shutil.copyfileobj(old, copy)
             if digest:
@@ -207,16 +207,16 @@ class Store:
 
     def note_pushed(self, digests: dict[str, str]) -> None:
         self._share_as_the_library_does()
-        path = Path(self._confines.path(f"{OWN_FOLDER}/{PUSHED_NAME}"))
+        path = Path(self._safe_root.path(f"{OWN_FOLDER}/{PUSHED_NAME}"))
         make_folder(path.parent)
         write_atomically(path, json.dumps({"version": VERSION, "digests": self.pushed() | digests}, indent=1).encode())
 
     def forget_incoming(self) -> None:
-        shutil.rmtree(self._confines.path(_INCOMING), ignore_errors=True)
+        shutil.rmtree(self._safe_root.path(_INCOMING), ignore_errors=True)
 
     def remove_take(self, folder: str, copied: ListedTake) -> bool:
         """False if it has changed since it was listed, or holds more than was."""
-        path, own = self._confines.path(folder), Path(self._confines.path(OWN_FOLDER))
+        path, own = self._safe_root.path(folder), Path(self._safe_root.path(OWN_FOLDER))
         try:
             if list_take(path) != copied or {n for n in os.listdir(path) if n[0] != "."} != copied["sizes"].keys():
                 return False
@@ -239,7 +239,7 @@ class Store:
 
     @cached_property
     def _incoming(self) -> str:
-        return self._confines.path(_INCOMING)
+        return self._safe_root.path(_INCOMING)
 
     def _share_as_the_library_does(self) -> None:
         """On an appliance the stand and the teacher are two users of one group, and each must write the other's."""
@@ -248,7 +248,7 @@ class Store:
                 os.umask(0o002)
 
     def _json(self, name: str) -> dict[str, Any]:
-        with suppress(OSError, ValueError, RecursionError, BadFileError), self._confines.open(name) as file:
+        with suppress(OSError, ValueError, RecursionError, BadFileError), self._safe_root.open(name) as file:
             if isinstance(content := json.load(file), dict):
                 return content
         return {}

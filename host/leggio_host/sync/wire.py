@@ -18,7 +18,7 @@ _LENGTH = struct.Struct(">I")
 _LONGEST_MESSAGE_BYTES = 1 << 28
 
 
-class CutOffError(Exception):
+class ConnectionLostError(Exception):
     """It is no `OSError`, so that it is never taken for a fault of the disk."""
 
 
@@ -36,13 +36,13 @@ class Wire:
                 self._writer.write(block)
             self._writer.flush()
         except OSError as error:
-            raise CutOffError from error
+            raise ConnectionLostError from error
 
     def receive(self) -> Any:  # noqa: ANN401 - any JSON
         try:
             return json.loads(self.receive_block())
         except (ValueError, RecursionError) as error:
-            raise CutOffError from error
+            raise ConnectionLostError from error
 
     def receive_block(self) -> bytes:
         return self._exactly(_LENGTH.unpack(self._exactly(_LENGTH.size))[0])
@@ -52,7 +52,7 @@ class Wire:
 
     def _exactly(self, byte_count: int) -> bytes:
         if byte_count > _LONGEST_MESSAGE_BYTES or len(data := self._reader.read(byte_count)) < byte_count:
-            raise CutOffError
+            raise ConnectionLostError
         return data
 
 
@@ -62,7 +62,7 @@ def serve(folder: str) -> None:
     store, wire = Store(os.path.expanduser(folder)), Wire(sys.stdin.buffer, sys.stdout.buffer)
     sys.stdout.buffer.write(b"\n" + GREETING)
     sys.stdout.flush()
-    with suppress(CutOffError):
+    with suppress(ConnectionLostError):
         while True:
             method, *arguments = wire.receive()
             if method == "read":
@@ -71,8 +71,10 @@ def serve(folder: str) -> None:
             content = [wire.receive_file()] if method == "receive" else []
             try:
                 answer = {"result": getattr(store, method)(*arguments, *content)}
-            except (LeggioError, OSError) as error:
-                answer = {"fault": str(error)}
+            except LeggioError as error:
+                answer = {"fault": [error.cause, error.remedy, str(error.path)]}
+            except OSError as error:
+                answer = {"fault": [str(error)]}
             for blocks in content:  # what a fault left unread
                 sum(map(len, blocks))
             wire.send(answer)

@@ -161,7 +161,7 @@ def test_a_name_from_the_stand_stays_in_its_room(pull, stand, room, tmp_path, mo
         Store, "inventory", lambda self: lie if self.describe()["root"] == str(stand) else inventory(self)
     )
     monkeypatch.setattr(Store, "read", lambda _, spans: iter([b""] * len(spans)))
-    for method in ("digests", "promised_digests"):
+    for method in ("digests", "recorded_digests"):
         monkeypatch.setattr(Store, method, lambda _, names: [hashlib.sha256().hexdigest()] * len(names))
     assert pull().exit_code == 1
     assert not [path for path in tmp_path.rglob("*") if path.is_file() and room / ".leggio" not in path.parents]

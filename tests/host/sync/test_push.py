@@ -11,6 +11,11 @@ from leggio.expression.interpretation import Interpretation
 from leggio.expression.interpretation_json import history_bytes
 from leggio.library.places import default_library
 from leggio.library.shelf import bundled_scores, find_pieces
+from leggio_host.sync.events import Disconnected, PieceSent, PushSummary, Transferred
+from leggio_host.sync.jobs import StandJob, run_jobs
+from leggio_host.sync.push_manifest import make_manifest
+from leggio_host.sync.pushing import Push
+from leggio_host.sync.stands import SyncTarget
 from tests.support.libraries import contents, make_take, stamps
 from tests.support.songs import chart_text
 
@@ -153,3 +158,12 @@ def test_a_full_stand_is_left_as_it_is(push, stand, monkeypatch):
     monkeypatch.setattr(shutil, "disk_usage", lambda _: usage)
     assert "--free" in push(bundled_scores()).stderr
     assert not list(stand.iterdir())
+
+
+def test_a_push_reports_events_and_prints_nothing(stand, write, tmp_path, capsys):
+    events, manifest = [], make_manifest([write("[C]la", "song.cho")], tmp_path, pytest.fail)
+    job = StandJob(SyncTarget("room", str(stand)), events.append)
+    run_jobs([job], lambda job, store: Push(job, store, manifest).run(is_dry=False))
+    assert [type(event) for event in events[-4:]] == [Transferred, PieceSent, PushSummary, Disconnected]
+    assert events[-4:-1] == [(5, 5), ("song.cho", True, False, 0), (1, 0)]
+    assert capsys.readouterr() == ("", "")
