@@ -18,7 +18,7 @@ from scipy import signal
 from benchmarks.targets import Targets, cases_of
 from leggio import load_score
 from leggio.align.chords.changes import ChordTake
-from leggio.align.recordings import analyse
+from leggio.align.take import analyse_take
 from leggio.audio.recording import RATE_HZ
 from leggio.base.errors import LeggioError
 from leggio.library.shelf import bundled_scores
@@ -41,7 +41,7 @@ def truth_of(recording):
 
 def attempt(score, recording):
     try:
-        return analyse(score, recording)
+        return analyse_take(score, recording)
     except LeggioError:
         return None
 
@@ -194,7 +194,7 @@ def main():
     parser.add_argument("corpus", type=Path)
     corpus, targets = parser.parse_args().corpus, Targets()
     score, recording = cases_of(corpus / "wind")[0]
-    analyse(load_score(score), recording)  # loads librosa
+    analyse_take(load_score(score), recording)  # loads librosa
     for name, at_least in (WIND_SUITES | GUITAR_SUITES).items():
         measure_suite(targets, corpus / name, at_least)
     faultless = [case for case in cases_of(corpus / "guitar-songs") if case[1].name.startswith(("steady", "drift"))]

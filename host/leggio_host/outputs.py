@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 import mido
 
+from leggio.align.notes.attempt import NoteTake
 from leggio.base.atomic import refuse_to_overwrite, write_output
 from leggio.base.errors import BadFileError
 from leggio.crestmuse.deviation_writer import write_deviation
@@ -16,7 +17,6 @@ from leggio.crestmuse.document import refuse_to_replace_score, write_document
 from leggio.crestmuse.midi_xml import midi_xml_of
 from leggio.crestmuse.scc import scc_of
 from leggio.formats.midi.timed_song import TimedSong, song_bytes
-from leggio_host.aligning import KeysTake
 from leggio_host.output_paths import names_of, needs_no_ending
 
 MIDI, DEVIATION, SCC, MIDI_XML, APEX = FORMATS = "midi", "deviation", "scc", "midi-xml", "apex"
@@ -54,9 +54,9 @@ class Output:
         refuse_to_replace_score(self.path)
         return self
 
-    def write_take(self, take: KeysTake, score_path: Path) -> None:
+    def write_take(self, take: NoteTake, score_path: Path) -> None:
         if self.format == DEVIATION:
-            self.tell(write_deviation(self.path, *take, score_path))
+            self.tell(write_deviation(self.path, take.performance, take.alignment, score_path))
         else:
             self.write_song(TimedSong.of(take.performance, take.alignment.score.title).as_midi())
 

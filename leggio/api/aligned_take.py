@@ -6,11 +6,11 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-from leggio.align.norm.average import KEPT_SHARE, Norm, compute_norm
+from leggio.align.norm.average import KEPT_SHARE, compute_norm
 from leggio.align.norm.curves import STEPS, Reading, Step, tempo_and_loudness
 from leggio.align.notes.aligned_notes import AlignedNote, aligned_notes
 from leggio.align.notes.alignment import METHODS, align
-from leggio.align.notes.attempt import Alignment
+from leggio.align.notes.attempt import Alignment, NoteTake
 from leggio.base.atomic import write_output
 from leggio.base.errors import BadFileError, LeggioError, require_instance
 from leggio.crestmuse.deviation_writer import write_deviation
@@ -73,10 +73,10 @@ class AlignedTake:
         return write_deviation(Path(path), self._performance, self._alignment, own) or Path(own or path)
 
     @cached_property
-    def _as_norm(self) -> Norm:
+    def _as_norm(self) -> NoteTake:
         attempts = self._alignment.attempts
         if len(attempts) == 1:
-            return Norm(self._performance, self._alignment)
+            return NoteTake(self._performance, self._alignment)
         return compute_norm([(self._performance, self._alignment)])
 
 

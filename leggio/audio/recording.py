@@ -8,7 +8,7 @@ import soxr
 
 from leggio.audio.sound_files import AudioFile
 from leggio.base.arrays import Samples
-from leggio.base.progress import Progress
+from leggio.base.progress import Progress, no_progress
 
 RATE_HZ = 22050
 HOP = 220
@@ -26,11 +26,11 @@ class Recording:
         with AudioFile(path) as audio:
             self.length_s = audio.length_s
 
-    def blocks(self, rate_hz: int = RATE_HZ, progress: Progress = lambda _: None) -> Iterator[Samples]:
+    def blocks(self, rate_hz: int = RATE_HZ, progress: Progress = no_progress) -> Iterator[Samples]:
         with AudioFile(self.path) as audio:
             resampler, read_s = soxr.ResampleStream(audio.sample_rate_hz, rate_hz, 1), 0.0
-            for block in audio.blocks(round(_BLOCK_S * audio.sample_rate_hz)):
-                yield resampler.resample_chunk(np.nan_to_num(block).clip(-8, 8).mean(axis=1))
+            for block in audio.mono_blocks(round(_BLOCK_S * audio.sample_rate_hz)):
+                yield resampler.resample_chunk(block)
                 read_s += len(block) / audio.sample_rate_hz
                 progress(read_s / max(self.length_s, read_s))
             yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
+import numpy as np
 import soundfile
 
 from leggio.base.arrays import Samples
@@ -75,6 +76,10 @@ class AudioFile:
             raise BadFileError(self._path, "the recording is empty, or cut off before its first sound", _COPY_AGAIN)
         if is_cut_off:
             self.warnings.append(f"the recording is cut off or damaged after {read_count / self.sample_rate_hz:.1f} s")
+
+    def mono_blocks(self, frame_count: int) -> Iterator[Samples]:
+        """One channel, without the endless values that a damaged file of floats may hold."""
+        return (np.nan_to_num(block).clip(-8, 8).mean(axis=1) for block in self.blocks(frame_count))
 
     def _promises_more(self, read_count: int) -> bool:
         log = self._file.extra_info

@@ -40,8 +40,8 @@ class SpectralFlux(NamedTuple):
             window, bands = np.hanning(size).astype(np.float32), _bands(rate_hz / size, a4_hz)[: size // 2]
             pending = np.zeros(size // 2, np.float32)
             pieces: list[Floats] = [np.zeros((1, 128), np.float32)]
-            for block in audio.blocks(rate_hz):
-                pending = np.concatenate([pending, np.nan_to_num(block).clip(-8, 8).mean(axis=1)])
+            for block in audio.mono_blocks(rate_hz):
+                pending = np.concatenate([pending, block])
                 if len(pending) >= size:
                     frames = sliding_window_view(pending, size)[::hop]
                     spectra = np.abs(np.fft.rfft(frames * window)[:, : len(bands)]).astype(np.float32)

@@ -8,12 +8,14 @@ Times are seconds from the start of the take, so its audio can be played alongsi
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from leggio.align.notes.alignment import NoNotesError, OtherPieceError, align
+from leggio.align.notes.attempt import NoteTake
+from leggio.align.take import MismatchError, TakeOptions, analyse_take
 from leggio.audio.spectral_flux import SpectralFlux
 from leggio.base.errors import LeggioError
 from leggio.base.midi_numbers import BREATH, CONTROL, DRUM_CHANNEL, EXPRESSION, PROGRAM
@@ -99,12 +101,10 @@ def _keys(take: Take) -> Performance:
 
 
 def _runs(score: Score, part: PartChoice, take: Take, keys: Performance) -> list[Run]:
-    if keys.notes and not part.by_chords:
-        try:
-            return aligned_runs(keys, align(score, keys, [part.index]))
-        except (NoNotesError, OtherPieceError):
-            if not take.audio:
-                return []
+    if take.keys and keys.notes and not part.by_chords:
+        with suppress(MismatchError):
+            if isinstance(found := analyse_take(score, take.keys, keys, TakeOptions([part])), NoteTake):
+                return aligned_runs(keys, found.alignment)
     seen = (each for each in read_path(take) if each.state != "paused")
     path = [Sighting(s.time_s, s.bar - 1, s.quarter) for s in seen if s.bar is not None and s.quarter is not None]
     if keys.notes and part.by_chords:
@@ -138,7 +138,7 @@ def _clock(passages: Sequence[_Passage]) -> Polyline:
 def _source_of_keys(score: Score, part: int, keys: Performance, clock: Polyline) -> NoteSequence:
     """The player's notes sound as their part does. A keyboard's own drums stay drums."""
     name, program = score.parts[part].name, score.parts[part].program
-    channels = {key.channel: Channel(name, part, program * (key.channel != DRUM_CHANNEL)) for key in keys.notes}
+    channels = {key.channel: Channel(name, part, 0 if key.channel == DRUM_CHANNEL else program) for key in keys.notes}
     tones = [Tone(key.start_s, key.end_s, key.channel, key.pitch, key.velocity, part) for key in keys.notes]
     controls, curves = [], {BREATH: dict[int, list[tuple[float, int]]](), EXPRESSION: {}}
     for at_s, data in keys.controls:

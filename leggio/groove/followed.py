@@ -17,7 +17,7 @@ from leggio.follow.follower import Follower
 from leggio.groove.grid import FEWEST_ONSETS, Flags, Metre
 from leggio.groove.onsets import local_mean
 from leggio.groove.runs import Run
-from leggio.performance.performance import KeyPress
+from leggio.performance.performance import KeyPress, Performance
 from leggio.performance.timeline import Timeline
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice
@@ -71,7 +71,7 @@ def _run(score: Score, part: PartChoice, stretch: list[Sighting], rises: Spectra
     for last, move in pairwise(stretch):
         if move.bar != last.bar or move.quarter < last.quarter:
             unseen = _bars_between(score, last.bar, move.bar)
-            order += [*unseen[: len(unseen) == 1], move.bar]
+            order += [*unseen, move.bar] if len(unseen) == 1 else [move.bar]
         places.append(len(order) - 1)
     unrolled = Unrolled(score, order)
     bars = [unrolled.bars[place] for place in places]
@@ -91,8 +91,10 @@ def _run(score: Score, part: PartChoice, stretch: list[Sighting], rises: Spectra
     quarters, times_s = quarters[is_heard], times_s[is_heard]
     strokes = zip(rises.velocities(times_s).tolist(), times_s.tolist(), strict=True)
     keys = [KeyPress(0, round(velocity), at_s, math.nan) for velocity, at_s in strokes]
+    if part.by_chords:
+        return Run(unrolled, quarters, keys, unrolled.quarters)
     ends = (note.played_end for note in unrolled.notes(part.index) if note.played_quarter <= quarters[-1] + 1e-3)
-    return Run(unrolled, quarters, keys, unrolled.quarters if part.by_chords else max(ends))
+    return Run(unrolled, quarters, keys, max(ends))
 
 
 def _written(unrolled: Unrolled, part: PartChoice) -> dict[float, list[int]]:
@@ -144,14 +146,25 @@ def _partials(pitches: list[int]) -> Floats:
     return weights / np.linalg.norm(weights)
 
 
-def follow_recording(score: Score, part: PartChoice, path: Path) -> list[Sighting]:
+def follow_recording(score: Score, part: PartChoice, path: Path) -> Iterator[Sighting]:
     """The path that the stand would have kept."""
-    follower, sightings, heard_s = Follower(score, part=part), [], 0.0
+    follower, heard_s = Follower(score, part=part), 0.0
     with AudioFile(path) as audio:
-        for block in audio.blocks(round(HOP_S * audio.sample_rate_hz)):
+        for block in audio.mono_blocks(round(HOP_S * audio.sample_rate_hz)):
             heard_s += len(block) / audio.sample_rate_hz
-            follower.hear_audio(np.nan_to_num(block).clip(-8, 8).mean(axis=1), audio.sample_rate_hz, heard_s)
-            position = follower.position
-            if position.bar is not None and position.quarter is not None:
-                sightings.append(Sighting(heard_s, position.bar, position.quarter))
-    return sightings
+            follower.hear_audio(block, audio.sample_rate_hz, heard_s)
+            yield from _position(follower, heard_s)
+
+
+def follow_keys(score: Score, part: PartChoice, keys: Performance) -> Iterator[Sighting]:
+    follower = Follower(score, part=part)
+    yield from _position(follower, 0.0)
+    for key in keys.notes:
+        follower.hear_key(key.pitch, key.start_s)
+        yield from _position(follower, key.start_s + _LAG_S)
+
+
+def _position(follower: Follower, time_s: float) -> Iterator[Sighting]:
+    position = follower.position
+    if position.bar is not None and position.quarter is not None:
+        yield Sighting(time_s, position.bar, position.quarter)

@@ -7,16 +7,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.errors import BadFileError, LeggioError, Option, Sentence
 from leggio.base.extras import host_extra
+from leggio.base.progress import Progress, no_progress
 from leggio.formats.load import load_score
 from leggio.groove.estimate import METHODS, estimate_grid
 from leggio.groove.feel import Feel
 from leggio.groove.grid import FASTEST_BPM, FEWEST_ONSETS, SLOWEST_BPM, NoPulseError, TooFewNotesError
-from leggio.groove.midi_part import is_midi, read_midi_part
+from leggio.groove.midi_part import read_midi_part
 from leggio.groove.part import WrittenPart
 from leggio.groove.placing import Place, feel_for
-from leggio.library.performances import is_xml, read_keys
+from leggio.library.performances import is_midi, is_recording, read_keys
 from leggio.library.takes import read_take
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
@@ -24,7 +25,6 @@ from leggio.score.parts import choose_part
 from leggio.score.unrolled import Unrolled
 
 Warn = Callable[[Path, Sequence[str]], None]
-Progress = Callable[[float], None]
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,29 +51,31 @@ class Pairing(NamedTuple):
     def remarks(self) -> list[str]:
         """What was found, for the user to check."""
         feel, part, (bar, beat) = self.feel, self.part, Place.at(self.part, self.feel.quarters[0])
-        unit = " (dotted quarters)" * feel.metre.is_compound
+        unit = " (dotted quarters)" if feel.metre.is_compound else ""
         remarks = [f"The take is at {feel.bpm:.1f} bpm{unit}, and starts on beat {beat:g} of the part's bar {bar}."]
         spare_bars = int((feel.quarters[-1] - part.notes[-1].start) / feel.metre.bar_quarters)
         if self.attempt_count > 1:
             remarks.append(f"It has {self.attempt_count} attempts, and the part starts again with each.")
         if spare_bars:
             outcome = "The part ends first." if spare_bars > 0 else "Its feel comes round again for the rest."
-            length = f"{abs(spare_bars)} bar{'s' * (abs(spare_bars) > 1)} {'longer' if spare_bars > 0 else 'shorter'}"
-            remarks.append(f"It is {length} than the part. {outcome}")
+            length = "1 bar" if abs(spare_bars) == 1 else f"{abs(spare_bars)} bars"
+            remarks.append(f"It is {length} {'longer' if spare_bars > 0 else 'shorter'} than the part. {outcome}")
         return remarks
 
 
-def pair(request: Request, warn: Warn, progress: Progress = lambda _: None) -> Pairing:
+def pair(request: Request, warn: Warn, progress: Progress = no_progress) -> Pairing:
     """Raises `LeggioError` with a message that names the file and the option that would help."""
     if request.bpm is not None and not SLOWEST_BPM <= request.bpm <= FASTEST_BPM:
-        raise LeggioError(
-            f"A tempo of {request.bpm:g} is out of range. Give --bpm from {SLOWEST_BPM} to {FASTEST_BPM}."
-        )
+        remedy = Sentence("Give ", Option.BPM, f" from {SLOWEST_BPM} to {FASTEST_BPM}")
+        raise LeggioError(f"A tempo of {request.bpm:g} is out of range", remedy)
     if not request.score_path and (len(request.take_paths) > 1 or request.played_names):
-        cause = "--played names a part of the take's score" if request.played_names else "A norm is made by the score"
-        raise LeggioError(f"{cause}. Give that with --score.")
+        cause = "A norm is made by the score"
+        if request.played_names:
+            cause = Sentence(Option.PLAYED, " names a part of the take's score")
+        raise LeggioError(cause, Sentence("Give that with ", Option.SCORE))
     if request.score_path and (request.bpm or request.method != METHODS[0]):
-        warn(request.score_path, ["it replaces the estimate, so --bpm and --method have no effect"])
+        warning = Sentence("it replaces the estimate, so ", Option.BPM, " and ", Option.METHOD, " have no effect")
+        warn(request.score_path, [warning])
     written = _read_written(request, warn)
     try:
         if request.score_path:
@@ -81,12 +83,14 @@ def pair(request: Request, warn: Warn, progress: Progress = lambda _: None) -> P
         else:
             pairing = _by_estimate(request, _part_of(request, written), warn, progress)
     except TooFewNotesError as error:
-        helps = error.onset_count >= FEWEST_ONSETS and not (request.bpm or request.score_path)
-        remedy = "Play a bar or two more" + ", or give its tempo with --bpm or its score with --score" * helps
+        remedy = "Play a bar or two more"
+        if error.onset_count >= FEWEST_ONSETS and not (request.bpm or request.score_path):
+            remedy = Sentence(remedy, ", or give its tempo with ", Option.BPM, " or its score with ", Option.SCORE)
         cause = f"it has too few notes for a groove ({error.onset_count}, counting a chord as one)"
         raise BadFileError(request.take_paths[0], cause, remedy) from error
     except NoPulseError as error:
-        remedy = f"{'Check --bpm,' if request.bpm else 'Give its tempo with --bpm,'} or give its score with --score"
+        verb = "Check " if request.bpm else "Give its tempo with "
+        remedy = Sentence(verb, Option.BPM, ", or give its score with ", Option.SCORE)
         raise BadFileError(request.take_paths[0], "no pulse can be found in it", remedy) from error
     return pairing._replace(part_names=tuple(part.name for part in written.parts) if isinstance(written, Score) else ())
 
@@ -97,7 +101,9 @@ def _read_written(request: Request, warn: Warn) -> WrittenPart | Score:
         warn(request.part_path, score.warnings)
         return score
     if request.part_names:
-        raise BadFileError(request.part_path, "it is MIDI, and all its tracks are grooved", "Leave out --part")
+        raise BadFileError(
+            request.part_path, "it is MIDI, and all its tracks are grooved", Sentence("Leave out ", Option.PART)
+        )
     return read_midi_part(request.part_path)
 
 
@@ -118,7 +124,7 @@ def _part_of(request: Request, written: WrittenPart | Score, played: Sequence[in
 
 def _by_estimate(request: Request, part: WrittenPart, warn: Warn, progress: Progress) -> Pairing:
     path = _played_file(request.take_paths[0])
-    if is_recorded := not (is_midi(path) or is_xml(path)):
+    if is_recorded := is_recording(path):
         with host_extra():
             from leggio.groove.strokes import hear_strokes  # noqa: PLC0415 - librosa is slow to load
 
@@ -159,7 +165,7 @@ def _by_score(
     if written != score:
         warn(score_path, score.warnings)
     paths = [_played_file(path) for path in request.take_paths]
-    found = align_takes(score, score_path, paths, request.played_names, progress)
+    found = align_takes(score, score_path, paths, request.played_names, progress, lambda path, text: warn(path, [text]))
     whole = _part_of(request, written, found.parts if written == score else ())
     part, feel = routed(whole, found.runs, request.start, loops=request.loops)
     if not part.notes:

@@ -10,7 +10,7 @@ from leggio.audio import quick_librosa as librosa
 from leggio.audio.recording import HOP, HOP_S, RATE_HZ, Recording, pieces
 from leggio.audio.spectral_flux import velocities_of
 from leggio.base.arrays import Floats, Ints, Samples
-from leggio.base.progress import Progress
+from leggio.base.progress import Progress, no_progress
 from leggio.performance.performance import KeyPress, Performance
 
 _FRAME_LENGTH, _BANDS, _LOWEST_HZ = 1024, 80, 40.0
@@ -23,7 +23,7 @@ _SAME_NOTE_S, _STRUCK_SHARE, _MOST_STROKES_TO_A_NOTE = 0.06, 0.9, 1.15
 _SILENCE = 1e-4
 
 
-def hear_strokes(path: Path, warn: Callable[[str], None], progress: Progress) -> Performance:
+def hear_strokes(path: Path, warn: Callable[[str], None], progress: Progress = no_progress) -> Performance:
     recording = Recording(path)
     bands = np.concatenate([_bands(piece) for piece in pieces(recording.blocks(progress=progress), _FRAME_LENGTH)], 1)
     for warning in recording.warnings:

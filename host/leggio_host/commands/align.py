@@ -7,18 +7,30 @@ from pathlib import Path
 
 import click
 
+from leggio.align.chords.changes import ChordTake
+from leggio.align.notes.alignment import METHODS
+from leggio.align.notes.attempt import NoteTake
+from leggio.align.take import MismatchError, TakeOptions, notes_of
 from leggio.align.voice.findings import WindTake
-from leggio.base.errors import BadFileError
+from leggio.base.errors import BadFileError, Option
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.formats.load import load_score
+from leggio.library.analysis import analyse_files, played_parts
 from leggio.library.takes import Take, is_take, read_take
 from leggio.score.model import Score
-from leggio_host.aligning import Aligner, Findings, KeysTake, method_option, notes_of, parts_option
+from leggio_host.commands.options import parts_option, report_warning
 from leggio_host.output_paths import is_standard_output
 from leggio_host.outputs import DEVIATION, Output
 from leggio_host.progress import showing_progress
 from leggio_host.text.alignment import summary_lines
 from leggio_host.text.alignment_csv import write_csv
+
+method_option = click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default=METHODS[0],
+    help="For MIDI. spline is Hoshishiba and Horiguchi's method as published.",
+)
 
 
 @click.command()
@@ -56,8 +68,14 @@ def align(
     files = _files_of(take) if take else [take_path]
     written = Output.named(output, [DEVIATION], [score_path, *files]) if output else None
     score = load_score(score_path)
-    with showing_progress("Aligning") as progress:
-        found = Aligner(score, score_path, part_names, method, semitones, a4_hz).first_that_fits(files, progress)
+    options = TakeOptions(played_parts(score, score_path, part_names, Option.PART), method, semitones, a4_hz)
+    try:
+        with showing_progress("Aligning") as progress:
+            found = analyse_files(score, files, options, progress, report_warning).found
+    except MismatchError as error:
+        if error.semitones:
+            raise BadFileError(error.path, error.cause, f"Try --transpose {semitones + error.semitones}") from error
+        raise
     report_warnings(score_path, score.warnings)
     if take and _is_another_edition(take, score_path):
         report_warnings(take_path, ["it was played from another edition; name the take alone to align it to that"])
@@ -79,18 +97,18 @@ def _is_another_edition(take: Take, score_path: Path) -> bool:
     return False
 
 
-def _show(score: Score, found: Findings, as_csv: bool) -> None:
-    if isinstance(found, KeysTake):
-        if as_csv:
-            write_csv(sys.stdout, found.alignment, found.performance)
-            return
-        lines = summary_lines(score, found.alignment, found.performance)
-    elif isinstance(found, WindTake):
-        from leggio_host.text import wind as wind_text  # noqa: PLC0415 - MIDI is aligned sooner without these
-
-        lines = wind_text.csv_lines(found) if as_csv else wind_text.summary_lines(score, found)
-    else:
-        from leggio_host.text import chords as chord_text  # noqa: PLC0415
+def _show(score: Score, found: NoteTake | ChordTake, as_csv: bool) -> None:
+    if isinstance(found, ChordTake):
+        from leggio_host.text import chords as chord_text  # noqa: PLC0415 - notes are aligned sooner without these
 
         lines = (chord_text.csv_lines if as_csv else chord_text.summary_lines)(score, found)
+    elif isinstance(found, WindTake):
+        from leggio_host.text import wind as wind_text  # noqa: PLC0415
+
+        lines = wind_text.csv_lines(found) if as_csv else wind_text.summary_lines(score, found)
+    elif as_csv:
+        write_csv(sys.stdout, found.alignment, found.performance)
+        return
+    else:
+        lines = summary_lines(score, found.alignment, found.performance)
     click.echo("\n".join(lines))

@@ -1,19 +1,24 @@
 """`leggio norm`"""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import click
 
 from leggio.align.norm.average import KEPT_SHARE, compute_norm
 from leggio.align.norm.curves import STEPS, Step
-from leggio.base.errors import BadFileError, LeggioError
-from leggio.base.progress import Progress
+from leggio.align.notes.attempt import Alignment
+from leggio.align.take import TakeOptions, notes_of
+from leggio.base.errors import BadFileError, LeggioError, Option
+from leggio.base.progress import Progress, stage
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.formats.midi.timed_song import TimedSong, song_bytes
-from leggio_host.aligning import Aligner, KeysTake, method_option, no_notes, notes_of, parts_option
-from leggio_host.commands.options import library_option
+from leggio.library.analysis import analyse_files, played_parts, require_notes
+from leggio.performance.performance import Performance
+from leggio.score.model import Score
+from leggio_host.commands.align import method_option
+from leggio_host.commands.options import library_option, parts_option, report_warning
 from leggio_host.keeping import SavedInterpretation
 from leggio_host.output_paths import is_standard_output
 from leggio_host.outputs import DEVIATION, MIDI, MIDI_XML, SCC, Output
@@ -61,46 +66,49 @@ def norm(
     Example: leggio norm etude.musicxml takes/*.mid -o norm.mid --csv > tempo.csv
     """
     piece = Piece(score_path)
-    if not any(note.is_pitched for part in piece.score.parts for note in part.notes):
-        raise no_notes(score_path)
+    require_notes(piece.score, score_path)
     sources = piece.sources(take_paths)
     inputs = [score_path, *take_paths, *(path for each in sources if isinstance(each, Source) for path in each.paths)]
     written = [Output.named(path, [MIDI, DEVIATION, SCC, MIDI_XML], inputs) for path in outputs]
     saved = SavedInterpretation(score_path, library) if for_stand else None
+    options = TakeOptions(played_parts(piece.score, score_path, part_names, Option.PART), method)
     with showing_progress("Aligning") as progress:
-        takes = _aligned(Aligner(piece.score, score_path, part_names, method), sources, progress)
+        takes = list(_aligned(piece.score, sources, options, progress))
+    if not takes:
+        raise LeggioError(f"None of the {len(sources)} takes can be used. Check that they are of {score_path}.")
     report_warnings(score_path, piece.score.warnings)
-    usual = compute_norm([take for _, take in takes], kept_share=kept_percent / 100)
+    usual = compute_norm(
+        [(performance, alignment) for _, performance, alignment in takes], kept_share=kept_percent / 100
+    )
     for output in written:
-        output.write_take(KeysTake(usual.performance, usual.alignment), score_path)
+        output.write_take(usual, score_path)
     if saved:
         kept = saved.play_from("norm", song_bytes(TimedSong.of(usual.performance, piece.score.title).as_midi()))
-        shaped = ", shaped by its phrases" * bool(saved.present.phrases or saved.present.proposes)
+        shaped = ", shaped by its phrases" if saved.present.phrases or saved.present.proposes else ""
         click.echo(f"The piece now plays {kept}{shaped}. `leggio push` carries it to a stand.", err=True)
-    named = [(name, *take) for name, take in takes]
     if as_csv:
-        write_csv(sys.stdout, usual, named, by)
+        write_csv(sys.stdout, usual, takes, by)
     else:
-        click.echo("\n".join(summary_lines(usual, named)), err=is_standard_output(*outputs))
+        click.echo("\n".join(summary_lines(usual, takes)), err=is_standard_output(*outputs))
 
 
-def _aligned(aligner: Aligner, sources: Sequence[Source | Unusable], progress: Progress) -> list[tuple[str, KeysTake]]:
-    def aligned(number: int, source: Source | Unusable) -> KeysTake:
+def _aligned(
+    score: Score, sources: Sequence[Source | Unusable], options: TakeOptions, progress: Progress
+) -> Iterator[tuple[str, Performance, Alignment]]:
+    def aligned(number: int, source: Source | Unusable) -> tuple[str, Performance, Alignment]:
         if isinstance(source, Unusable):
             raise source.error
-        found = aligner.first_that_fits(source.paths, lambda share: progress((number + share) / len(sources)))
-        if source.score != aligner.score:
-            report_warnings(source.paths[0].parent, ["it was played from another edition, and is aligned to this one"])
-        return notes_of(found, source.paths[0])
+        own_progress = stage(progress, number / len(sources), (number + 1) / len(sources))
+        found = analyse_files(score, source.paths, options, own_progress, report_warning).found
+        if source.score != score:
+            report_warning(source.paths[0].parent, "it was played from another edition, and is aligned to this one")
+        take = notes_of(found, source.paths[0])
+        return source.name, take.performance, take.alignment
 
-    takes = []
     for number, source in enumerate(sources):
         try:
-            takes.append((source.name, aligned(number, source)))
+            yield aligned(number, source)
         except BadFileError as error:
-            if len(sources) == 1 or error.path == aligner.score_path:
+            if len(sources) == 1:
                 raise
             click.echo(f"Skipped {error}", err=True)
-    if not takes:
-        raise LeggioError(f"None of the {len(sources)} takes can be used. Check that they are of {aligner.score_path}.")
-    return takes

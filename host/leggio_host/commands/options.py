@@ -4,8 +4,12 @@ from pathlib import Path
 
 import click
 
-from leggio.cli import ANY_PATH
+from leggio.cli import ANY_PATH, report_warnings
 from leggio.library.places import users_library
+
+
+def report_warning(path: Path, warning: str) -> None:
+    report_warnings(path, [warning])
 
 
 def _library(_context: click.Context, _parameter: click.Parameter, path: Path | None) -> Path:
@@ -26,3 +30,6 @@ soundfont_option = click.option(
     "--soundfont", type=ANY_PATH, metavar="SF2", help="The sounds to play with. By default, the system's."
 )
 dry_run_option = click.option("--dry-run", "-n", is_flag=True, help="Say what would happen, and change nothing.")
+parts_option = click.option(
+    "--part", "part_names", multiple=True, help="A part that was played, by name or number. By default, worked out."
+)

@@ -13,11 +13,9 @@ from leggio.align.chords.changes import Change, ChordTake, Run
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.order import chord_order
-from leggio.score.sheet import Notation
 from leggio.score.unrolled import SAME_QUARTER, Unrolled
 from leggio_host.report.places import Places
 from leggio_host.report.review import Edge, Mark, Review, Visit, break_marks, middle
-from leggio_host.text.wording import transposition_remark
 
 _PAUSE_S = 2.0  # a change that is later than this is a stop as well
 
@@ -49,13 +47,12 @@ def review_chords(score: Score, take: ChordTake, sound: Path | Performance) -> R
     right = sum(not change.heard for run in take.attempts for change in run.changes)
     return Review(
         score,
-        (score.sheet.chord_part if isinstance(score.sheet, Notation) else 0,),
+        (score.sheet.chord_part,),
         visits[-1].end_s,
         right / sum(len(run.changes) + len(run.missed) for run in take.attempts),
         tuple(visits),
         tuple(marks),
         sound,
-        (transposition_remark(take.semitones),) * bool(take.semitones),
     )
 
 
@@ -77,7 +74,7 @@ class _Grid:
         if last - first < SAME_QUARTER:
             # The chart gives no lengths, and half or twice the usual one is meant, and no change of tempo.
             meant = 2.0 ** round(math.log2((change.end_s - change.start_s) / usual_s))
-            beats = meant * self._counts_chords * change.is_whole
+            beats = meant if self._counts_chords and change.is_whole else 0.0
             yield _Share(
                 places.of_chord[change.chord], change.start_s, change.start_s, change.end_s, beats, change.loudness
             )
@@ -89,7 +86,7 @@ class _Grid:
             start, end = max(self._edges[index], first), min(self._edges[index + 1], last)
             start_s, end_s = (change.start_s + (quarter - first) * quarter_s for quarter in (start, end))
             place = places.of_bar[self._bars[index].bar]
-            yield _Share(place, index, start_s, end_s, (end - start) * change.is_whole, change.loudness)
+            yield _Share(place, index, start_s, end_s, end - start if change.is_whole else 0.0, change.loudness)
 
 
 def _faults(score: Score, places: Places, number: int, run: Run) -> Iterator[Mark]:

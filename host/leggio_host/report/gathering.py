@@ -10,7 +10,7 @@ import soundfile
 
 from leggio.audio.sound_files import open_sound_file
 from leggio.base.errors import BadFileError, LeggioError
-from leggio.base.progress import Progress
+from leggio.base.progress import Progress, no_progress, stage
 from leggio.score.model import Score
 from leggio_host.report.counterparts import counterparts, on_edition
 from leggio_host.report.places import Places
@@ -52,7 +52,7 @@ def gather(
     *,
     part_name: str | None = None,
     a4_hz: float | None = None,
-    progress: Progress = lambda _: None,
+    progress: Progress = no_progress,
     warn: Callable[[str], None] = lambda _: None,
 ) -> Report:
     """Raises `LeggioError` only if no take can be used, or none of those to compare them `against`."""
@@ -63,7 +63,7 @@ def gather(
         if isinstance(source, Unusable):
             raise source.error
         before, after = (work / work_done[-1] for work in work_done[number : number + 2])
-        return review(source, part_name, a4_hz, lambda share: progress(before + share * (after - before)))
+        return review(source, part_name, a4_hz, stage(progress, before, after))
 
     def usable(group: Sequence[Source | Unusable], first_number: int, noun: str) -> list[Review]:
         reviews = []

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from leggio_host.report.gathering import Report
 from leggio_host.report.review import STOPS, Review, by_place, middle
 from leggio_host.text.alignment_csv import as_text
-from leggio_host.text.wording import csv_line
+from leggio_host.text.wording import csv_figure, csv_line
 
 COLUMNS = (
     *("take", "place", "times_played", "first_onset_sec", "tempo", "reference_tempo", "loudness", "reference_loudness"),
@@ -29,7 +29,7 @@ def _rows(report: Report, review: Review) -> Iterator[tuple[object, ...]]:
         figures += [middle(visit.loudness for visit in visits), reference.loudnesses.get(place), middle(cents[place])]
         yield (
             *(as_text(review.name), " ".join(places.names[place].splitlines()), len(visits)),
-            *("" if figure is None else round(figure, 2) + 0.0 for figure in figures),
+            *map(csv_figure, figures),
             *(counts[place, kind] for kind in ("wrong", "missed", "extra", "late")),
             *(sum(counts[place, kind] for kind in STOPS), counts[place, "back"], counts[place, "again"]),
             *(places.tempo_unit, report.loudness_unit),

@@ -6,10 +6,9 @@ from math import exp, log
 from statistics import fmean, pstdev
 from typing import TextIO
 
-from leggio.align.norm.average import Norm
 from leggio.align.norm.curves import Reading, Step, difference, tempo_and_loudness
 from leggio.align.norm.pedal import presses_of
-from leggio.align.notes.attempt import Alignment
+from leggio.align.notes.attempt import Alignment, NoteTake
 from leggio.base.midi_numbers import SUSTAIN
 from leggio.performance.performance import Performance
 from leggio_host.text.alignment import clock
@@ -22,7 +21,7 @@ _COLUMNS = (
 _HEADINGS = ("length", "velocity", "pedallings", "faster", "louder", "own rubato")
 
 
-def summary_lines(norm: Norm, takes: Sequence[tuple[str, Performance, Alignment]]) -> Iterator[str]:
+def summary_lines(norm: NoteTake, takes: Sequence[tuple[str, Performance, Alignment]]) -> Iterator[str]:
     attempt, usual = norm.alignment.attempts[0], tempo_and_loudness(norm)
     yield f"{norm.alignment.score.title}: the norm of {len(takes)} take{'s' * (len(takes) > 1)}"
     repeat_count = sum(to_bar <= from_bar for from_bar, to_bar in attempt.jumps)
@@ -40,7 +39,7 @@ def summary_lines(norm: Norm, takes: Sequence[tuple[str, Performance, Alignment]
         yield f"{name:{width}}" + "".join(f"{c:>{len(h) + 2}}" for c, h in zip(cells, _HEADINGS, strict=False))
 
 
-def write_csv(file: TextIO, norm: Norm, takes: Sequence[tuple[str, Performance, Alignment]], by: Step) -> None:
+def write_csv(file: TextIO, norm: NoteTake, takes: Sequence[tuple[str, Performance, Alignment]], by: Step) -> None:
     """First the norm's rows, with the spread between the takes; then each take's, with its difference."""
     bars, usual = norm.alignment.score.bars, tempo_and_loudness(norm, by=by)
     readings = [tempo_and_loudness(norm, (performance, alignment), by) for _, performance, alignment in takes]

@@ -54,6 +54,11 @@ def csv_line(cells: Iterable[object]) -> str:
     return line.getvalue()
 
 
+def csv_figure(figure: float | None) -> float | str:
+    """To two places, and never -0.0."""
+    return "" if figure is None else round(figure, 2) + 0.0
+
+
 def size_in_words(byte_count: int) -> str:
     unit, scale = next(
         pair for pair in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3), ("B", 1)) if max(byte_count, 1) >= pair[1]

@@ -1,11 +1,10 @@
 """Finds a take's way through its chart: first the key, then the tempo, and then each chord."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage
+from numpy.lib.stride_tricks import sliding_window_view
 
 from leggio.align.chords.changes import ChordTake, Run
 from leggio.align.chords.chord_labels import judge
@@ -13,6 +12,7 @@ from leggio.align.chords.decoding import Decoder, Frames, Lengths, Played
 from leggio.align.chords.frames import FRAME_S, Hearing
 from leggio.align.notes.alignment import OtherPieceError
 from leggio.base.arrays import Floats
+from leggio.base.progress import Progress, no_progress, stage
 from leggio.follow.listeners.chord_table import ChordTable
 from leggio.follow.sequence import make_sequence
 from leggio.follow.tracking.transitions import TransitionModel
@@ -56,13 +56,13 @@ class ChartAnalysis:
             if (chord := item.chord)
         ]
 
-    def follow(self, hearing: Hearing, progress: Callable[[float], None] = lambda _: None) -> ChordTake:
+    def follow(self, hearing: Hearing, progress: Progress = no_progress) -> ChordTake:
         """Raises `OtherPieceError`."""
         shift = self._shift(hearing)
         frames = _costs(hearing, shift)
-        _, played = self._decoder.decode(frames, self._loose_lengths(frames), lambda share: progress(share / 2))
+        _, played = self._decoder.decode(frames, self._loose_lengths(frames), stage(progress, 0, 0.5))
         lengths = self._lengths_after(played, len(frames.pause))
-        _, played = self._decoder.decode(frames, lengths, lambda share: progress(0.5 + share / 2))
+        _, played = self._decoder.decode(frames, lengths, stage(progress, 0.5, 1))
         runs = judge(self._score, self._sequence, hearing, frames, self._rows, played, shift)
         if not self._is_convincing(runs, hearing, _LEAST_LIKENESS_IN_OTHER_KEY if shift else _LEAST_LIKENESS):
             raise OtherPieceError(self._score.title)
@@ -76,8 +76,8 @@ class ChartAnalysis:
         costs = {}
         for shift in sorted({0, *np.argsort(-likeness)[:_SHIFTS_TRIED].tolist()}):
             frames = Frames(*(costs[span] for costs in _costs(hearing, shift)))
-            cost, _ = self._decoder.decode(frames, self._loose_lengths(frames), lambda _: None)
-            costs[shift] = cost + _OTHER_KEY * bool(shift)
+            cost, _ = self._decoder.decode(frames, self._loose_lengths(frames), no_progress)
+            costs[shift] = cost + _OTHER_KEY if shift else cost
         return min(costs, key=costs.__getitem__)
 
     def _loose_lengths(self, frames: Frames) -> Lengths:
@@ -90,7 +90,8 @@ class ChartAnalysis:
         spread = _FIRST_SPREAD
         if whole:
             stretches = np.log([(chord.stop - chord.first) / self._written_frames[chord.step] for chord in whole])
-            smooth = ndimage.median_filter(stretches, _TEMPO_CHORDS, mode="reflect")
+            mirrored = np.pad(stretches, _TEMPO_CHORDS // 2, "symmetric")  # the stand has no scipy
+            smooth = np.median(sliding_window_view(mirrored, _TEMPO_CHORDS), axis=1)
             log_stretch = np.interp(np.arange(frame_count), [chord.stop for chord in whole], smooth)
             spread = max(float(np.std(stretches - smooth)), _UNTIMED_SPREAD)
         return Lengths(self._written_frames, np.where(self._sequence.is_timed, _TIMED_SPREAD, spread), log_stretch)

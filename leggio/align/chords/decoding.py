@@ -4,13 +4,13 @@ A step of the chart is played for some frames, as written or as another triad. T
 and takes it up again. A pause holds silence, talk, and any playing that is not the chart. Costs are in nats.
 """
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from leggio.base.arrays import Floats, Ints
+from leggio.base.progress import Progress
 from leggio.follow.tracking.transitions import Move, TransitionModel
 from leggio.score.order import Step
 
@@ -80,7 +80,7 @@ class Decoder:
         self._opening += np.linspace(0, 0.5, len(rows))  # of passages that are alike, the first
         self._opening[0] = 0
 
-    def decode(self, frames: Frames, lengths: Lengths, progress: Callable[[float], None]) -> tuple[float, list[Played]]:
+    def decode(self, frames: Frames, lengths: Lengths, progress: Progress) -> tuple[float, list[Played]]:
         trellis = _Trellis(frames, lengths, self._rows)
         for frame in range(len(frames.pause)):
             paused = trellis.paused[frame]

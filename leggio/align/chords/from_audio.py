@@ -24,7 +24,7 @@ _RINGING_FRAMES = 12
 _RANGE_DB = 50.0
 
 
-def hear_guitar(table: ChordTable, steps: Ints, recording: Recording, progress: Progress) -> Hearing:
+def audio_features(table: ChordTable, steps: Ints, recording: Recording, progress: Progress) -> Hearing:
     """`steps` has a step of the table's sequence for each distinct chord."""
     listener = AudioChordListener(table, RATE_HZ)
     asked = np.repeat(steps, 12), np.tile(np.arange(12), len(steps)), np.zeros(12 * len(steps))

@@ -21,7 +21,7 @@ _SHARPNESS = 3.0
 _CHANGE_WITHOUT_A_KEY = 0.02
 
 
-def hear_keys(chords: Sequence[Chord], performance: Performance) -> Hearing:
+def key_features(chords: Sequence[Chord], performance: Performance) -> Hearing:
     presses = [press for press in performance.notes if press.channel != DRUM_CHANNEL] or performance.notes
     starts_s = np.array([press.start_s for press in presses])
     firsts = np.flatnonzero(np.diff(starts_s, prepend=-np.inf) > _TOGETHER_S)

@@ -1,7 +1,6 @@
 """Hoshishiba and Horiguchi's normative performance: the mean of several, each scaled to its own length."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from statistics import fmean
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from leggio.align.norm.laid_take import Player, Spot, spot_of
 from leggio.align.norm.order import usual_order
 from leggio.align.norm.pedal import Pedalling, presses_of, usual_pedalling
-from leggio.align.notes.attempt import Addition, Alignment, Attempt
+from leggio.align.notes.attempt import Addition, Alignment, Attempt, NoteTake
 from leggio.align.notes.state_space import struck_notes
 from leggio.base.arrays import Floats
 from leggio.base.errors import LeggioError
@@ -27,18 +26,11 @@ _PEDAL_BEYOND_S = 10.0  # how long before the first note and after the last the 
 _PEDALS = SUSTAIN, SOSTENUTO, SOFT
 
 
-@dataclass(frozen=True, slots=True)
-class Norm:
-    """A performance like any other, already aligned. Its one attempt has the bars in the order that it plays them."""
-
-    performance: Performance
-    alignment: Alignment
-
-
-def compute_norm(takes: Iterable[tuple[Performance, Alignment]], *, kept_share: float = KEPT_SHARE) -> Norm:
+def compute_norm(takes: Iterable[tuple[Performance, Alignment]], *, kept_share: float = KEPT_SHARE) -> NoteTake:
     """Average takes of one score, each given with its alignment. They may differ in repeats, or be fragments.
 
-    A note is kept if `kept_share` of the takes that came to it played it.
+    A note is kept if `kept_share` of the takes that came to it played it. The norm's one attempt has the bars in the
+    order that it plays them.
     """
     takes = list(takes)
     if not 0 <= kept_share <= 1:
@@ -78,7 +70,7 @@ def compute_norm(takes: Iterable[tuple[Performance, Alignment]], *, kept_share: 
     )
     matches, missed = tuple((n, key_of[n]) for n in kept), tuple(n for n in written if n not in key_of)
     attempt = Attempt(order, matches, missed, (), ornaments, range(len(keys)), line)
-    return Norm(performance, Alignment((attempt,), tuple(addition.key for addition in ornaments), parts))
+    return NoteTake(performance, Alignment((attempt,), tuple(addition.key for addition in ornaments), parts))
 
 
 def _played_share(spot: Spot, players: Sequence[Player]) -> float:

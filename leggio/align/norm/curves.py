@@ -6,9 +6,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from leggio.align.norm.average import Norm
 from leggio.align.norm.laid_take import Player
-from leggio.align.notes.attempt import Alignment
+from leggio.align.notes.attempt import Alignment, NoteTake
 from leggio.performance.performance import Performance
 from leggio.score.bar_names import beat_at, felt_beat
 from leggio.score.unrolled import PlayedBar, Unrolled
@@ -29,7 +28,7 @@ class Reading(NamedTuple):
 
 
 def tempo_and_loudness(
-    norm: Norm, take: tuple[Performance, Alignment] | None = None, by: Step = "bar"
+    norm: NoteTake, take: tuple[Performance, Alignment] | None = None, by: Step = "bar"
 ) -> list[Reading]:
     """The norm's own readings in its playing order or, row for row beside them, those of any take of that score.
 

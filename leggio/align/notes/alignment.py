@@ -4,11 +4,11 @@ A route through the score is found for the whole take and cut into runs; each ru
 """
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from leggio.align.notes.attempt import Addition, Alignment, Attempt
+from leggio.align.notes.attempt import Alignment, Attempt, NoteTake
 from leggio.align.notes.matching import match_by_neighbours
 from leggio.align.notes.note_labels import Matcher, judge
 from leggio.align.notes.runs import cut_into_runs
@@ -17,10 +17,9 @@ from leggio.align.notes.state_space import StateSpace
 from leggio.align.notes.viterbi import find_route
 from leggio.base.errors import LeggioError
 from leggio.base.midi_numbers import DRUM_CHANNEL
+from leggio.base.progress import Progress, no_progress, stage
 from leggio.performance.performance import KeyPress, Performance
 from leggio.score.model import Part, Score
-
-__all__ = ["METHODS", "Addition", "Alignment", "Attempt", "NoNotesError", "OtherPieceError", "align"]
 
 _MATCHERS: dict[str, Matcher] = {"neighbours": match_by_neighbours, "spline": match_by_spline}
 METHODS = tuple(_MATCHERS)
@@ -55,7 +54,7 @@ def align(
     performance: Performance,
     parts: Sequence[int] | None = None,
     method: str = METHODS[0],
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Progress = no_progress,
 ) -> Alignment:
     """Match every key to a written note or call it extra, and find the attempts and the repeats taken.
 
@@ -76,17 +75,34 @@ def align(
     return found
 
 
+def align_in_any_key(
+    score: Score,
+    performance: Performance,
+    parts: Sequence[int] | None,
+    method: str = METHODS[0],
+    progress: Progress = no_progress,
+) -> NoteTake:
+    """As `align`, but a take that matches at another pitch is moved there."""
+    try:
+        return NoteTake(performance, align(score, performance, parts, method, progress))
+    except OtherPieceError as error:
+        if not error.semitones:
+            raise
+        moved = performance.transposed(error.semitones)
+        return NoteTake(moved, align(score, moved, parts, method, progress), -error.semitones)
+
+
 def _align(
     score: Score,
     performance: Performance,
     parts: tuple[int, ...],
     match: Matcher = match_by_neighbours,
-    progress: Callable[[float], None] = lambda _: None,
+    progress: Progress = no_progress,
 ) -> Alignment:
     heard, attempts = _pitched_keys(performance), []
     pitches, starts_s = np.array([press.pitch for _, press in heard]), np.array([press.start_s for _, press in heard])
     lanes = StateSpace(score, parts)
-    route = find_route(lanes, pitches, starts_s, lambda share: progress(share * _ROUTE_SHARE_OF_WORK))
+    route = find_route(lanes, pitches, starts_s, stage(progress, 0, _ROUTE_SHARE_OF_WORK))
     for run in cut_into_runs(lanes, route, starts_s):
         attempt = judge(score, parts, run, dict(heard[run.keys[0] : run.keys[-1] + 1]), match)
         if attempt and len(attempt.matches) >= min(_FEWEST_MATCHES, len(heard) // 2):
@@ -124,7 +140,9 @@ def _parts_played(score: Score, performance: Performance, allowed: tuple[int, ..
     matched = Counter(played.part for attempt in together.attempts for played, _ in attempt.matches)
     missed = Counter(played.part for attempt in together.attempts for played in attempt.missed)
     sounding = tuple(part for part in allowed if matched[part] >= _PLAYED_PART_SHARE * (matched[part] + missed[part]))
-    choices = [(part,) for part in allowed] + [sounding] * (1 < len(sounding) < len(allowed))
+    choices: list[tuple[int, ...]] = [(part,) for part in allowed]
+    if 1 < len(sounding) < len(allowed):
+        choices.append(sounding)
     return max([*(_align(score, excerpts, choice) for choice in choices), together], key=_merit).parts
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
+from leggio.performance.performance import Performance
 from leggio.performance.timeline import Timeline
 from leggio.score.model import Score
 from leggio.score.unrolled import PlayedNote, Unrolled
@@ -66,3 +67,12 @@ class Alignment:
         """The share of the notes, played and written, that are matched, ornaments aside: 1 for a faultless take."""
         unmatched = len(self.extra) - self.ornament_count + sum(len(attempt.missed) for attempt in self.attempts)
         return 2 * self.match_count / max(2 * self.match_count + unmatched, 1)
+
+
+@dataclass(frozen=True, slots=True)
+class NoteTake:
+    """A performance with its place in the score, note by note."""
+
+    performance: Performance  # at the score's pitch
+    alignment: Alignment
+    semitones: int = 0  # by how much it was found to sound above the score, the tuning aside

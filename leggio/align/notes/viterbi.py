@@ -4,7 +4,6 @@ From one key to the next the player stays in a chord, steps on, takes a written 
 anywhere, or plays something that is not in the score. Costs are in nats.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from leggio.align.notes.state_space import NEVER, StateSpace
 from leggio.align.notes.stretch import Shortlist, Stretch
 from leggio.base.arrays import Floats, Ints
+from leggio.base.progress import Progress
 
 ELSEWHERE = -1  # the place of a key that belongs to no passage of the score
 _ELSEWHERE_NOTE = 3.0
@@ -51,7 +51,7 @@ class _Standing(NamedTuple):
     left_bar: int  # where the score was left for elsewhere
 
 
-def find_route(lanes: StateSpace, pitches: Ints, starts_s: Floats, progress: Callable[[float], None]) -> Route:
+def find_route(lanes: StateSpace, pitches: Ints, starts_s: Floats, progress: Progress) -> Route:
     """`progress` is told the share of the keys that is done."""
     gaps_s = np.diff(starts_s, prepend=-np.inf)
     same_chord = np.interp(gaps_s, _GAPS_S, _SAME_CHORD_SHARE)

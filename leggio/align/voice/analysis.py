@@ -5,13 +5,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from leggio.align.notes.alignment import Alignment, OtherPieceError, align
+from leggio.align.notes.alignment import OtherPieceError, align, align_in_any_key
+from leggio.align.notes.attempt import Alignment, NoteTake
 from leggio.align.voice.findings import Tone, WindTake
 from leggio.align.voice.score_informed_correction import settle_doubts
 from leggio.align.voice.segmentation import Span, cut_where_tongued, find_spans, level_db, tuning_of
 from leggio.audio.contour import Contour, trace_contour
 from leggio.audio.recording import HOP_S, Recording
-from leggio.base.progress import Progress
+from leggio.base.progress import Progress, stage
 from leggio.performance.performance import KeyPress, Performance
 from leggio.score.model import Score
 
@@ -28,7 +29,7 @@ def analyse_wind(
 ) -> WindTake:
     """`parts` are those that it may be of. Raises `OtherPieceError`."""
     written = [note.pitch for part in parts for note in score.parts[part].notes if note.is_pitched]
-    blocks = recording.blocks(progress=lambda share: progress(share * _READING_SHARE_OF_WORK))
+    blocks = recording.blocks(progress=stage(progress, 0, _READING_SHARE_OF_WORK))
     contour = trace_contour(blocks, min(written) - _BEYOND_THE_PART, max(written) + _BEYOND_THE_PART)
     tuning = tuning_of(contour)
     held = find_spans(contour, tuning)
@@ -42,7 +43,7 @@ def analyse_wind(
     strays = [spans[key].pitch - played.note.pitch for each in found.attempts for played, key in each.matches]
     centre = float(np.median(strays))
     # A semitone is taken for a tuning, such as A = 415 Hz, and more for a transposition.
-    semitones = round(centre) * (abs(centre) > 1.5)
+    semitones = round(centre) if abs(centre) > 1.5 else 0
     own_a4_hz = 440 * 2 ** ((centre - semitones) / 12)
     reference = semitones + 12 * np.log2((a4_hz or own_a4_hz) / 440)
     tones = [
@@ -51,16 +52,17 @@ def analyse_wind(
     ]
     progress(1.0)
     performance = _performance(contour, spans, pitches)
-    return WindTake(found, performance, tuple(tones), own_a4_hz, a4_hz or own_a4_hz, semitones)
+    return WindTake(performance, found, semitones, tones=tuple(tones), a4_hz=own_a4_hz, reference_hz=a4_hz or own_a4_hz)
 
 
 def _align_spans(
     score: Score, parts: Sequence[int], contour: Contour, spans: list[Span], tuning: float
 ) -> tuple[list[Span], list[int], Alignment]:
-    """The spans with their doubts settled, and the pitch of each in the score. Raises `OtherPieceError`."""
+    """The spans as the score corrects them, and the pitch of each in the score. Raises `OtherPieceError`."""
     pitches = [round(span.pitch - tuning) for span in spans]
-    found, shift = _best_part(score, _performance(contour, spans, pitches), parts)
-    spans, pitches = settle_doubts(contour, spans, [pitch + shift for pitch in pitches], found, tuning - shift)
+    best = _best_part(score, _performance(contour, spans, pitches), parts)
+    found, pitches = best.alignment, [pitch - best.semitones for pitch in pitches]
+    spans, pitches = settle_doubts(contour, spans, pitches, found, tuning + best.semitones)
     found = align(score, _performance(contour, spans, pitches), found.parts)
     if not _is_more_than_chance(found, len(spans)):
         raise OtherPieceError(score.title)
@@ -75,19 +77,14 @@ def _performance(contour: Contour, spans: list[Span], pitches: list[int]) -> Per
     return Performance(tuple(KeyPress(p, v, span.first * HOP_S, span.stop * HOP_S) for p, v, span in notes))
 
 
-def _best_part(score: Score, performance: Performance, parts: Sequence[int]) -> tuple[Alignment, int]:
-    """The alignment that agrees best, and the semitones by which the take was moved for it."""
+def _best_part(score: Score, performance: Performance, parts: Sequence[int]) -> NoteTake:
     choices = []
     for part in parts:
-        try:
-            choices.append((align(score, performance, [part]), 0))
-        except OtherPieceError as error:
-            with suppress(OtherPieceError):
-                if error.semitones:
-                    choices.append((align(score, performance.transposed(error.semitones), [part]), error.semitones))
+        with suppress(OtherPieceError):
+            choices.append(align_in_any_key(score, performance, [part]))
     if not choices:
         raise OtherPieceError(score.title)
-    return max(choices, key=lambda choice: (round(choice[0].agreement, 2), not choice[1]))
+    return max(choices, key=lambda choice: (round(choice.alignment.agreement, 2), not choice.semitones))
 
 
 def _is_more_than_chance(found: Alignment, tone_count: int) -> bool:

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from leggio.align.notes.attempt import Alignment
-from leggio.performance.performance import Performance
+from leggio.align.notes.attempt import NoteTake
 
 
 class Tone(NamedTuple):
@@ -13,11 +12,8 @@ class Tone(NamedTuple):
     curve_db: tuple[float, ...]  # the level every 50 ms
 
 
-@dataclass(frozen=True, slots=True)
-class WindTake:
-    alignment: Alignment
-    performance: Performance  # at the score's pitch
+@dataclass(frozen=True, slots=True, kw_only=True)
+class WindTake(NoteTake):
     tones: tuple[Tone, ...]  # one for each of the performance's notes
     a4_hz: float  # the tuning that half of the notes lie above
     reference_hz: float
-    semitones: int  # by how much it sounds above what the score says, the tuning aside

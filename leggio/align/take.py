@@ -1,0 +1,148 @@
+"""Sets any take against its score: keys or a recording, by its notes or by its chords.
+
+Keys need only numpy. A recording needs the host's libraries, which load when the first is analysed.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from leggio.align.chords.changes import ChordTake
+from leggio.align.notes.alignment import METHODS, NoNotesError, OtherPieceError, align, align_in_any_key
+from leggio.align.notes.attempt import NoteTake
+from leggio.base.errors import BadFileError, Option, Sentence
+from leggio.base.extras import host_extra
+from leggio.base.progress import Progress, no_progress, stage
+from leggio.performance.performance import Performance
+from leggio.score.model import Part, Score
+from leggio.score.parts import PartChoice, part_choices
+
+if TYPE_CHECKING:
+    from leggio.audio.recording import Recording
+
+_MOST_CHORD_SHARE = 0.2  # a part for one voice may have a few divided notes
+_FEATURES_SHARE_OF_WORK = 0.7
+_SHORTEST_S = 0.5
+
+
+class TakeOptions(NamedTuple):
+    parts: Sequence[PartChoice] = ()  # those that were played; by default, worked out
+    method: str = METHODS[0]  # for keys
+    semitones: int | None = 0  # by how much keys are moved first; None works it out, as for a recording
+    a4_hz: float | None = None  # from which a recording's cents count; by default, its own tuning
+
+
+class MismatchError(BadFileError):
+    """The take is not of this score. If it would be when transposed, `semitones` is by how much."""
+
+    def __init__(self, path: Path, cause: str, remedy: str, semitones: int = 0) -> None:
+        super().__init__(path, cause, remedy)
+        self.semitones = semitones
+
+
+def analyse_take(
+    score: Score,
+    path: Path,
+    keys: Performance | None = None,
+    options: TakeOptions = TakeOptions(),  # noqa: B008 - it cannot be changed
+    progress: Progress = no_progress,
+    warn: Callable[[str], None] = lambda _: None,
+) -> NoteTake | ChordTake:
+    """`keys` are those that the file holds. Without them it is a recording, whose notes come as a `WindTake`.
+
+    The notes are tried first. Then come the chords, unless a part for one voice was named. Raises `BadFileError`.
+    """
+    if keys is not None:
+        return _analyse_keys(score, path, keys, options, progress)
+    if len(options.parts) > 1 or options.semitones or options.method != METHODS[0]:
+        remedy = Sentence("Leave out ", Option.METHOD, " and ", Option.TRANSPOSE, ", and name one part at most")
+        raise BadFileError(path, "it is not MIDI, and the options given are for MIDI", remedy)
+    with host_extra():
+        from leggio.audio.recording import Recording  # noqa: PLC0415
+
+        recording = Recording(path)
+        found = _analyse_recording(score, recording, options, progress)
+    for warning in recording.warnings:
+        warn(warning)
+    return found
+
+
+def notes_of(found: NoteTake | ChordTake, path: Path) -> NoteTake:
+    if isinstance(found, ChordTake):
+        remedy = "Use `leggio report`, or `leggio align` without -o"
+        raise BadFileError(path, "it was heard as chords, so it has no notes to write or to average", remedy)
+    return found
+
+
+def _analyse_keys(
+    score: Score, path: Path, keys: Performance, options: TakeOptions, progress: Progress
+) -> NoteTake | ChordTake:
+    keys = keys.transposed(options.semitones or 0)
+    try:
+        if parts := _note_parts(score, options):
+            named = parts if options.parts else None
+            if options.semitones is None:
+                return align_in_any_key(score, keys, named, options.method, progress)
+            return NoteTake(keys, align(score, keys, named, options.method, progress))
+    except (NoNotesError, OtherPieceError) as error:
+        if isinstance(error, OtherPieceError) and error.semitones and options.semitones is not None:
+            remedy = f"Use `leggio align --transpose {error.semitones} -o`"
+            raise MismatchError(
+                path, f"it does not match {score.title} at this pitch", remedy, error.semitones
+            ) from error
+    if keys.notes and _may_be_chords(score, options):
+        from leggio.align.chords.analysis import ChartAnalysis  # noqa: PLC0415 - notes are aligned sooner without these
+        from leggio.align.chords.from_keys import key_features  # noqa: PLC0415
+
+        with suppress(OtherPieceError):
+            chart = ChartAnalysis(score)
+            return chart.follow(key_features(chart.sounding_chords, keys), progress)
+    raise MismatchError(path, f"it does not match {score.title}", _check_piece(score, options))
+
+
+def _analyse_recording(
+    score: Score, recording: "Recording", options: TakeOptions, progress: Progress
+) -> NoteTake | ChordTake:
+    voices = [part for part in _note_parts(score, options) if _is_one_voice(score.parts[part])]
+    if not voices and not _may_be_chords(score, options):
+        cause = f"a recording is compared only with a part of one voice or with chord names, and {score.title} has none"
+        raise MismatchError(
+            recording.path, f"{cause} there" if options.parts else cause, "Record keyboard music as MIDI"
+        )
+    if recording.length_s < _SHORTEST_S:
+        raise BadFileError(recording.path, "the recording is empty", "Record it again")
+    if voices:
+        from leggio.align.voice.analysis import analyse_wind  # noqa: PLC0415
+
+        with suppress(OtherPieceError):
+            return analyse_wind(score, recording, voices, options.a4_hz, progress)
+    if _may_be_chords(score, options):
+        from leggio.align.chords.analysis import ChartAnalysis  # noqa: PLC0415
+        from leggio.align.chords.from_audio import audio_features  # noqa: PLC0415
+
+        with suppress(OtherPieceError):
+            chart, share = ChartAnalysis(score), _FEATURES_SHARE_OF_WORK
+            features = audio_features(chart.table, chart.distinct_steps, recording, stage(progress, 0, share))
+            return chart.follow(features, stage(progress, share, 1))
+    remedy = f"{_check_piece(score, options)}, and that the instrument can be heard"
+    raise MismatchError(recording.path, f"it does not match {score.title}", remedy)
+
+
+def _note_parts(score: Score, options: TakeOptions) -> list[int]:
+    """Those that may have been played note by note."""
+    return [part.index for part in options.parts or part_choices(score) if not part.by_chords]
+
+
+def _may_be_chords(score: Score, options: TakeOptions) -> bool:
+    names_a_voice = any(not part.by_chords and _is_one_voice(score.parts[part.index]) for part in options.parts)
+    return any(printed.chord for printed in score.chords) and not names_a_voice
+
+
+def _is_one_voice(part: Part) -> bool:
+    onsets = [note.quarter for note in part.notes if note.is_pitched and not (note.is_cue or note.is_grace)]
+    return bool(onsets) and len(set(onsets)) >= (1 - _MOST_CHORD_SHARE) * len(onsets)
+
+
+def _check_piece(score: Score, options: TakeOptions) -> str:
+    return f"Check that it is of this {'part' if options.parts and len(part_choices(score)) > 1 else 'piece'}"
