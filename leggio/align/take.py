@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from leggio.align.chords.changes import ChordTake
-from leggio.align.notes.alignment import METHODS, NoNotesError, OtherPieceError, align, align_in_any_key
+from leggio.align.notes.alignment import METHODS, OtherPieceError, align, align_in_any_key, struck_pitches
 from leggio.align.notes.attempt import NoteTake
 from leggio.base.errors import BadFileError, Option, Sentence
 from leggio.base.extras import host_extra
@@ -85,12 +85,11 @@ def _analyse_keys(
             if options.semitones is None:
                 return align_in_any_key(score, keys, named, options.method, progress)
             return NoteTake(keys, align(score, keys, named, options.method, progress))
-    except (NoNotesError, OtherPieceError) as error:
-        if isinstance(error, OtherPieceError) and error.semitones and options.semitones is not None:
+    except OtherPieceError as error:
+        if error.semitones and options.semitones is not None:
+            cause = f"it does not match {score.title} at this pitch"
             remedy = f"Use `leggio align --transpose {error.semitones} -o`"
-            raise MismatchError(
-                path, f"it does not match {score.title} at this pitch", remedy, error.semitones
-            ) from error
+            raise MismatchError(path, cause, remedy, error.semitones) from error
     if keys.notes and _may_be_chords(score, options):
         from leggio.align.chords.analysis import ChartAnalysis  # noqa: PLC0415 - notes are aligned sooner without these
         from leggio.align.chords.from_keys import key_features  # noqa: PLC0415
@@ -131,7 +130,8 @@ def _analyse_recording(
 
 def _note_parts(score: Score, options: TakeOptions) -> list[int]:
     """Those that may have been played note by note."""
-    return [part.index for part in options.parts or part_choices(score) if not part.by_chords]
+    parts = (part.index for part in options.parts or part_choices(score) if not part.by_chords)
+    return [part for part in parts if struck_pitches(score.parts[part])]
 
 
 def _may_be_chords(score: Score, options: TakeOptions) -> bool:

@@ -62,9 +62,10 @@ class ChordNetwork:
         seen = np.maximum(self._layer("see", self._padded.take(ROOT_VIEWS, axis=0).reshape(12, -1)), 0)
         mixed = np.maximum(self._layer("mix", seen) + self._layer("pool", seen.max(axis=0)), 0)
         self._remember(mixed)
-        judged = self._layer("judge", self._memory)
-        chords = judged[:, :-1] - self._weights["log_quality_share"]
-        basses = np.exp(judged[:, -1] - judged[:, -1].max())
+        logits = self._layer("judge", self._memory)
+        quality_logits, bass_logits = logits[:, : len(QUALITIES)], logits[:, len(QUALITIES)]
+        chords = quality_logits - self._weights["log_quality_share"]
+        basses = np.exp(bass_logits - bass_logits.max())
         music, change = _sigmoid(self._layer("sum_up", self._memory.max(axis=0))).tolist()
         return ChordFrame(music, change, np.exp(chords - chords.max()), basses / basses.sum())
 

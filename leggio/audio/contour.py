@@ -10,6 +10,7 @@ from scipy import signal
 from leggio.audio import quick_librosa as librosa
 from leggio.audio.frames import HIGHEST_HZ, nearest_fast_size
 from leggio.audio.recording import HOP, RATE_HZ, pieces
+from leggio.audio.spectra import levels_db_of, spectra_of
 from leggio.base.arrays import Floats, Ints, Samples
 
 _PITCH_RANGE = (22, 108)
@@ -57,9 +58,8 @@ def _measure(piece: Samples, length: int, low_hz: float, high_hz: float) -> Floa
     undertone = (1 + _NOISE_MISFIT - clarity) / (1 + _NOISE_MISFIT - below)
     count = np.ceil(_FINE_LAG / period)
     period = _refine(piece, length, count * period)[0] / count
-    spectra = np.abs(librosa.stft(piece, n_fft=length, hop_length=HOP, center=False))
-    level = librosa.rms(S=spectra, frame_length=length)[0] / np.sqrt(3 / 8)  # the Hann window's own
-    return np.array([librosa.hz_to_midi(RATE_HZ / period), clarity, 20 * np.log10(level + 1e-6), undertone])
+    level_db = levels_db_of(spectra_of(piece, length), length)
+    return np.array([librosa.hz_to_midi(RATE_HZ / period), clarity, level_db, undertone])
 
 
 def _refine(piece: Samples, length: int, period: Floats) -> tuple[Floats, Floats]:

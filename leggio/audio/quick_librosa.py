@@ -8,7 +8,6 @@ two were written by different processes or in different modes: https://github.co
 """
 
 from collections.abc import Callable
-from unittest.mock import patch
 
 import numba
 
@@ -16,12 +15,15 @@ _vectorize: Callable[..., object] = numba.vectorize
 _guvectorize: Callable[..., object] = numba.guvectorize
 _UNCACHED = {"cache": False}
 
-with (
-    patch.object(numba, "vectorize", lambda _types, **options: _vectorize(**options | _UNCACHED)),
-    patch.object(numba, "guvectorize", lambda _types, layout, **options: _guvectorize(layout, **options | _UNCACHED)),
-):
+# Neither library has a setting for this.
+vars(numba).update(
+    vectorize=lambda _types, **options: _vectorize(**options | _UNCACHED),
+    guvectorize=lambda _types, layout, **options: _guvectorize(layout, **options | _UNCACHED),
+)
+try:
     from librosa import hz_to_midi, midi_to_hz, stft, yin
     from librosa.feature import melspectrogram, rms
-    from librosa.onset import onset_strength
+finally:
+    vars(numba).update(vectorize=_vectorize, guvectorize=_guvectorize)
 
-__all__ = ["hz_to_midi", "melspectrogram", "midi_to_hz", "onset_strength", "rms", "stft", "yin"]
+__all__ = ["hz_to_midi", "melspectrogram", "midi_to_hz", "rms", "stft", "yin"]

@@ -14,7 +14,7 @@ from leggio.performance.performance import KeyPress
 
 _HOP_S, _WINDOW_S, _LAG_FRAMES = 0.008, 0.046, 3
 _LOWEST_HZ = 55.0
-_COMPRESSION = 12.0  # amplitudes count as logarithms down to this many times below the loud ones
+_COMPRESSION = 12.0
 _LOUDNESS_S = 0.1
 _USUAL_VELOCITY = 76
 
@@ -26,11 +26,11 @@ class SpectralFlux(NamedTuple):
 
     @classmethod
     def of_keys(cls, keys: Iterable[KeyPress]) -> "SpectralFlux":
-        pitches, velocities, starts_s, *_ = np.array(list(keys)).T
+        pitches, velocities, starts_s = np.array([(key.pitch, key.velocity, key.start_s) for key in keys]).T
         frames = np.rint(starts_s / _HOP_S).astype(int)
-        rises = np.zeros((frames.max() + 2, 128), np.float32)
-        rises[frames, pitches.astype(int)] = velocities / 127
-        return cls(_HOP_S, rises, rises.max(axis=1) ** 2)
+        flux = np.zeros((frames.max() + 2, 128), np.float32)
+        flux[frames, pitches.astype(int)] = velocities / 127
+        return cls(_HOP_S, flux, flux.max(axis=1) ** 2)
 
     @classmethod
     def of_audio(cls, path: Path, a4_hz: float = 440.0) -> "SpectralFlux":
@@ -48,14 +48,31 @@ class SpectralFlux(NamedTuple):
                     pieces.append(spectra @ bands)
                     pending = pending[len(frames) * hop :]
         magnitudes = np.concatenate(pieces)
-        loud = np.percentile(magnitudes.max(axis=1), 95) + 1e-9
-        levels = np.pad(np.log1p(magnitudes * np.float32(_COMPRESSION / loud)), ((0, _LAG_FRAMES), (0, 0)), "edge")
-        rises = np.maximum(levels[_LAG_FRAMES:] - levels[:-_LAG_FRAMES], 0)
-        return cls(hop / rate_hz, rises, np.linalg.norm(magnitudes, axis=1))
+        levels = np.pad(compressed(magnitudes, _COMPRESSION, 1e-9), ((0, _LAG_FRAMES), (0, 0)), "edge")
+        return cls(hop / rate_hz, band_flux(levels, _LAG_FRAMES), np.linalg.norm(magnitudes, axis=1))
 
     def velocities(self, times_s: Floats) -> Floats:
         frames = np.rint((times_s[:, None] + np.arange(0, _LOUDNESS_S, self.hop_s)) / self.hop_s).astype(int)
         return velocities_of(self.amplitudes.take(frames, mode="clip").max(axis=1))
+
+
+def band_flux(levels: Floats, lag_frames: int, *, ignores_vibrato: bool = False) -> Floats:
+    """By frame and band, how much the level grows in the next `lag_frames`, which the result is shorter by.
+
+    To ignore vibrato, a band must outgrow its neighbours too (Böck and Widmer, 2013).
+    """
+    before = levels[:-lag_frames]
+    if ignores_vibrato:
+        padded = np.pad(before, ((0, 0), (1, 1)), "edge")
+        before = np.maximum(before, np.maximum(padded[:, :-2], padded[:, 2:]))
+    flux: Floats = np.maximum(levels[lag_frames:] - before, 0)
+    return flux
+
+
+def compressed(magnitudes: Floats, depth: float, silence: float) -> Floats:
+    """By frame and band. They count as logarithms down to `depth` times below the loud ones."""
+    loud = max(float(np.percentile(magnitudes.max(axis=1), 95)), silence)
+    return np.log1p(magnitudes * np.float32(depth / loud))
 
 
 def velocities_of(amplitudes: Floats) -> Floats:

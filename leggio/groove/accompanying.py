@@ -19,7 +19,8 @@ from leggio.align.take import MismatchError, TakeOptions, analyse_take
 from leggio.audio.spectral_flux import SpectralFlux
 from leggio.base.errors import LeggioError
 from leggio.base.midi_numbers import BREATH, CONTROL, DRUM_CHANNEL, EXPRESSION, PROGRAM
-from leggio.groove.followed import Sighting, followed_runs
+from leggio.formats.midi.reader import read_performance
+from leggio.groove.followed import TimedPosition, followed_runs
 from leggio.groove.grid import TooFewNotesError
 from leggio.groove.notated_part import part_from_score
 from leggio.groove.runs import Run, aligned_runs
@@ -27,7 +28,7 @@ from leggio.groove.transfer import Choices, Transfer
 from leggio.library.take_path import read_path
 from leggio.library.takes import Take, read_take
 from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time
-from leggio.performance.performance import Performance, read_performance
+from leggio.performance.performance import Performance
 from leggio.performance.polyline import Polyline, Steps
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice
@@ -36,7 +37,7 @@ from leggio.score.unrolled import SAME_QUARTER, Unrolled
 _CHOICES = Choices(follows_tempo=True, note_ends=True, instrument=True)
 
 
-class _Passage(NamedTuple):
+class _AccompaniedRun(NamedTuple):
     run: Run
     transfer: Transfer
     from_s: float
@@ -46,7 +47,7 @@ class _Passage(NamedTuple):
 class Accompaniment:
     """`unrolled` has the bars as the take went through them, restarts and all. A source's clock counts in those."""
 
-    def __init__(self, score: Score, part: int, keys: Performance, passages: Sequence[_Passage]) -> None:
+    def __init__(self, score: Score, part: int, keys: Performance, passages: Sequence[_AccompaniedRun]) -> None:
         self._passages = passages
         self.unrolled = Unrolled(score, [bar.bar for each in passages for bar in each.run.unrolled.bars])
         self._plain = _source_of_keys(score, part, keys, _clock(passages))
@@ -106,24 +107,24 @@ def _runs(score: Score, part: PartChoice, take: Take, keys: Performance) -> list
             if isinstance(found := analyse_take(score, take.keys, keys, TakeOptions([part])), NoteTake):
                 return aligned_runs(keys, found.alignment)
     seen = (each for each in read_path(take) if each.state != "paused")
-    path = [Sighting(s.time_s, s.bar - 1, s.quarter) for s in seen if s.bar is not None and s.quarter is not None]
+    path = [TimedPosition(s.time_s, s.bar - 1, s.quarter) for s in seen if s.bar is not None and s.quarter is not None]
     if keys.notes and part.by_chords:
         return followed_runs(score, part, path, SpectralFlux.of_keys(keys.notes))
     return followed_runs(score, part, path, SpectralFlux.of_audio(take.audio, take.facts.a4_hz)) if take.audio else []
 
 
-def _passages(runs: Sequence[Run], parts: list[int], taken_channels: set[int]) -> Iterator[_Passage]:
+def _passages(runs: Sequence[Run], parts: list[int], taken_channels: set[int]) -> Iterator[_AccompaniedRun]:
     starts_s = [min(key.start_s for key in run.keys) for run in runs]
     for run, from_s, until_s in zip(runs, starts_s, [*starts_s[1:], math.inf], strict=False):
         part = part_from_score(run.unrolled, parts, taken_channels)
         if any(run.quarters.min() <= note.start < run.end_quarter for note in part.notes):
             try:
-                yield _Passage(run, Transfer(part, run.feel(), _CHOICES), from_s, until_s)
+                yield _AccompaniedRun(run, Transfer(part, run.feel(), _CHOICES), from_s, until_s)
             except TooFewNotesError:
                 continue
 
 
-def _clock(passages: Sequence[_Passage]) -> Polyline:
+def _clock(passages: Sequence[_AccompaniedRun]) -> Polyline:
     points, reached = list[tuple[float, float]](), 0.0
     for run, transfer, _, until_s in passages:
         end = run.end_quarter - 0.01  # so that the place stays in the last bar until the next run

@@ -14,11 +14,12 @@ from leggio.audio.sound_files import AudioFile
 from leggio.audio.spectral_flux import SpectralFlux
 from leggio.base.arrays import Floats
 from leggio.follow.follower import Follower
-from leggio.groove.grid import FEWEST_ONSETS, Flags, Metre
+from leggio.groove.grid import FEWEST_ONSETS, Flags
 from leggio.groove.onsets import local_mean
 from leggio.groove.runs import Run
 from leggio.performance.performance import KeyPress, Performance
 from leggio.performance.timeline import Timeline
+from leggio.score.metre import Metre
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice
 from leggio.score.repeats import bar_order
@@ -28,27 +29,27 @@ _LAG_S, _REACH_S = 0.1, 0.5  # of the follower behind a note: as a rule, and at 
 _LONGEST_WAIT_S, _SLOWEST_QUARTER_S = 3.0, 3.0
 _PARTIALS = ((0, 1.0), (12, 0.8), (19, 0.6), (24, 0.4), (28, 0.3))
 _ANY_PITCH = 0.03
-_RISE_WORTH, _FAINTEST_RISE = 5.0, 0.2
+_FLUX_WEIGHT, _FAINTEST_FLUX = 5.0, 0.2
 _UNEVEN_S, _UNEVEN_SHARE = 0.03, 0.1
 
 
-class Sighting(NamedTuple):
+class TimedPosition(NamedTuple):
     time_s: float
     bar: int  # from 0
     quarter: float  # printed
 
 
-def followed_runs(score: Score, part: PartChoice, path: Iterable[Sighting], rises: SpectralFlux) -> list[Run]:
-    moves = [next(alike) for _, alike in groupby(path, lambda each: each[1:])]
+def followed_runs(score: Score, part: PartChoice, path: Iterable[TimedPosition], flux: SpectralFlux) -> list[Run]:
+    moves = [next(alike) for _, alike in groupby(path, lambda each: (each.bar, each.quarter))]
     moves = [move for move in moves if 0 <= move.bar < len(score.bars)]
     # Once a short mistake of the follower's is left out, the stretches on either side of it may join.
     for _ in range(2):
         stretches = [stretch for stretch in _stretches(score, moves) if len(stretch) > FEWEST_ONSETS]
         moves = [move for stretch in stretches for move in stretch]
-    return [run for stretch in stretches if (run := _run(score, part, stretch, rises))]
+    return [run for stretch in stretches if (run := _run(score, part, stretch, flux))]
 
 
-def _stretches(score: Score, moves: list[Sighting]) -> Iterator[list[Sighting]]:
+def _stretches(score: Score, moves: list[TimedPosition]) -> Iterator[list[TimedPosition]]:
     jumps, stretch = set(pairwise(bar_order(score.bars))), moves[:1]
     for last, move in pairwise(moves):
         is_onward = move.quarter > last.quarter and len(_bars_between(score, last.bar, move.bar)) <= 1
@@ -66,7 +67,7 @@ def _bars_between(score: Score, left: int, reached: int) -> list[int]:
     return [bar for bar in range(left + 1, reached) if not score.bars[bar].endings]
 
 
-def _run(score: Score, part: PartChoice, stretch: list[Sighting], rises: SpectralFlux) -> Run | None:
+def _run(score: Score, part: PartChoice, stretch: list[TimedPosition], flux: SpectralFlux) -> Run | None:
     order, places = [stretch[0].bar], [0]
     for last, move in pairwise(stretch):
         if move.bar != last.bar or move.quarter < last.quarter:
@@ -85,11 +86,11 @@ def _run(score: Score, part: PartChoice, stretch: list[Sighting], rises: Spectra
     if len(struck) < FEWEST_ONSETS:
         return None
     quarters = np.array(sorted(struck))
-    times_s, is_heard = _onsets(rises, quarters, [struck[q] for q in quarters.tolist()], rough)
+    times_s, is_heard = _onsets(flux, quarters, [struck[q] for q in quarters.tolist()], rough)
     if is_heard.sum() < max(FEWEST_ONSETS, len(quarters) / 3):
         return None
     quarters, times_s = quarters[is_heard], times_s[is_heard]
-    strokes = zip(rises.velocities(times_s).tolist(), times_s.tolist(), strict=True)
+    strokes = zip(flux.velocities(times_s).tolist(), times_s.tolist(), strict=True)
     keys = [KeyPress(0, round(velocity), at_s, math.nan) for velocity, at_s in strokes]
     if part.by_chords:
         return Run(unrolled, quarters, keys, unrolled.quarters)
@@ -107,27 +108,27 @@ def _written(unrolled: Unrolled, part: PartChoice) -> dict[float, list[int]]:
         return struck
     for bar in unrolled.bars:
         written = unrolled.score.bars[bar.bar]
-        before_end = np.arange(0, written.quarters + SAME_QUARTER, Metre.of(written.time or (4, 4)).beat_quarters)
+        before_end = np.arange(0, written.quarters + SAME_QUARTER, Metre.of(written.time).beat_quarters)
         struck |= {bar.played_quarter + written.quarters - each: [] for each in before_end[1:].tolist()}
     return struck
 
 
-def _onsets(rises: SpectralFlux, quarters: Floats, pitches: list[list[int]], rough: Timeline) -> tuple[Floats, Flags]:
+def _onsets(flux: SpectralFlux, quarters: Floats, pitches: list[list[int]], rough: Timeline) -> tuple[Floats, Flags]:
     """The likeliest times together: each where its own partials rise, near the path, and in the path's tempo."""
-    reach, rough_s = round(_REACH_S / rises.hop_s), rough.time_s(quarters)
+    reach, rough_s = round(_REACH_S / flux.hop_s), rough.time_s(quarters)
     offsets = np.arange(-reach, reach + 1)
-    frames = np.rint(rough_s / rises.hop_s).astype(int)[:, None] + offsets
+    frames = np.rint(rough_s / flux.hop_s).astype(int)[:, None] + offsets
     heard = np.array(
-        [rises.by_pitch.take(row, 0, mode="clip") @ _partials(each) for row, each in zip(frames, pitches, strict=True)]
+        [flux.by_pitch.take(row, 0, mode="clip") @ _partials(each) for row, each in zip(frames, pitches, strict=True)]
     )
-    heard *= (frames >= 0) & (frames < len(rises.by_pitch))
+    heard[(frames < 0) | (frames >= len(flux.by_pitch))] = 0
     heard /= local_mean(heard.max(axis=1), 4)[:, None] + 1e-9
-    worths = _RISE_WORTH * heard - 2 * (offsets / reach) ** 2
+    worths = _FLUX_WEIGHT * heard - 2 * (offsets / reach) ** 2
     gaps_s, lengths = np.diff(rough_s), np.diff(quarters)
     expected_s = lengths * local_mean(gaps_s, 4) / local_mean(lengths, 4)
     totals, sources = worths[0], []
     for step, usual_s in enumerate(expected_s.tolist(), 1):
-        intervals_s = (frames[step][:, None] - frames[step - 1]) * rises.hop_s
+        intervals_s = (frames[step][:, None] - frames[step - 1]) * flux.hop_s
         costs = 1.5 * np.log1p(((intervals_s - usual_s) / (_UNEVEN_S + _UNEVEN_SHARE * usual_s)) ** 2)
         options = totals - np.where(intervals_s > min(0.3 * usual_s, 0.1), costs, 1e3)
         sources.append(options.argmax(axis=1))
@@ -136,7 +137,7 @@ def _onsets(rises: SpectralFlux, quarters: Floats, pitches: list[list[int]], rou
     for source in reversed(sources):
         chosen.append(int(source[chosen[-1]]))
     best = np.arange(len(quarters)), np.array(chosen[::-1])
-    return frames[best] * rises.hop_s, heard[best] > _FAINTEST_RISE
+    return frames[best] * flux.hop_s, heard[best] > _FAINTEST_FLUX
 
 
 def _partials(pitches: list[int]) -> Floats:
@@ -146,7 +147,7 @@ def _partials(pitches: list[int]) -> Floats:
     return weights / np.linalg.norm(weights)
 
 
-def follow_recording(score: Score, part: PartChoice, path: Path) -> Iterator[Sighting]:
+def follow_recording(score: Score, part: PartChoice, path: Path) -> Iterator[TimedPosition]:
     """The path that the stand would have kept."""
     follower, heard_s = Follower(score, part=part), 0.0
     with AudioFile(path) as audio:
@@ -156,7 +157,7 @@ def follow_recording(score: Score, part: PartChoice, path: Path) -> Iterator[Sig
             yield from _position(follower, heard_s)
 
 
-def follow_keys(score: Score, part: PartChoice, keys: Performance) -> Iterator[Sighting]:
+def follow_keys(score: Score, part: PartChoice, keys: Performance) -> Iterator[TimedPosition]:
     follower = Follower(score, part=part)
     yield from _position(follower, 0.0)
     for key in keys.notes:
@@ -164,7 +165,7 @@ def follow_keys(score: Score, part: PartChoice, keys: Performance) -> Iterator[S
         yield from _position(follower, key.start_s + _LAG_S)
 
 
-def _position(follower: Follower, time_s: float) -> Iterator[Sighting]:
+def _position(follower: Follower, time_s: float) -> Iterator[TimedPosition]:
     position = follower.position
     if position.bar is not None and position.quarter is not None:
-        yield Sighting(time_s, position.bar, position.quarter)
+        yield TimedPosition(time_s, position.bar, position.quarter)

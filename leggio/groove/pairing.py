@@ -51,7 +51,7 @@ class Pairing(NamedTuple):
     def remarks(self) -> list[str]:
         """What was found, for the user to check."""
         feel, part, (bar, beat) = self.feel, self.part, Place.at(self.part, self.feel.quarters[0])
-        unit = " (dotted quarters)" if feel.metre.is_compound else ""
+        unit = f" ({feel.metre.beat_name})" if feel.metre.beat_quarters != 1 else ""
         remarks = [f"The take is at {feel.bpm:.1f} bpm{unit}, and starts on beat {beat:g} of the part's bar {bar}."]
         spare_bars = int((feel.quarters[-1] - part.notes[-1].start) / feel.metre.bar_quarters)
         if self.attempt_count > 1:
@@ -66,7 +66,7 @@ class Pairing(NamedTuple):
 def pair(request: Request, warn: Warn, progress: Progress = no_progress) -> Pairing:
     """Raises `LeggioError` with a message that names the file and the option that would help."""
     if request.bpm is not None and not SLOWEST_BPM <= request.bpm <= FASTEST_BPM:
-        remedy = Sentence("Give ", Option.BPM, f" from {SLOWEST_BPM} to {FASTEST_BPM}")
+        remedy: str = Sentence("Give ", Option.BPM, f" from {SLOWEST_BPM} to {FASTEST_BPM}")
         raise LeggioError(f"A tempo of {request.bpm:g} is out of range", remedy)
     if not request.score_path and (len(request.take_paths) > 1 or request.played_names):
         cause = "A norm is made by the score"

@@ -8,10 +8,10 @@ import numpy as np
 
 from leggio.groove.bars import find_downbeat
 from leggio.groove.feel import Feel
-from leggio.groove.grid import Metre
 from leggio.groove.part import Span, WrittenPart
 from leggio.groove.placing import Place, written_weights
 from leggio.groove.runs import Run
+from leggio.score.metre import Metre
 from leggio.score.model import Score
 from leggio.score.unrolled import SAME_QUARTER, PlayedBar, Unrolled
 
@@ -39,7 +39,7 @@ def routed(
     else:
         spans.append((spans[-1][1], math.inf))
     spans = _joined(spans)
-    keys, metre = [key for run in runs for key in run.keys], Metre.of(score.bars[:2][-1].time or (4, 4))
+    keys, metre = [key for run in runs for key in run.keys], Metre.of(score.bars[:2][-1].time)
     downbeat = float(quarters[0][0] - runs[0].quarters[0]) + runs[0].unrolled.bars[:2][-1].played_quarter
     feel = Feel.of(np.concatenate(quarters), keys, runs[0].controls, metre, downbeat)
     return part if len(spans) == 1 else part.spliced(spans), feel
@@ -57,8 +57,8 @@ def _as_the_part_has_it(score: Score, part: WrittenPart) -> Unrolled:
 def _offset(score: Score, part: WrittenPart) -> float:
     """Where the score starts in the part. A MIDI file may mark an upbeat, fill its bar with rests, or do neither."""
     opening, metre = score.bars[0], part.metre
-    count, unit = opening.time or (4, 4)
-    upbeat = opening.quarters * (len(score.bars) > 1 and opening.quarters < 4 * count / unit - SAME_QUARTER)
+    is_short = opening.quarters < Metre.of(opening.time).bar_quarters - SAME_QUARTER
+    upbeat = opening.quarters if is_short and len(score.bars) > 1 else 0.0
     if part.upbeat_quarters or not upbeat:
         return part.upbeat_quarters - upbeat
     if part.notes[0].start >= metre.bar_quarters - upbeat - SAME_QUARTER:
@@ -73,7 +73,7 @@ def _bounds(run: Run) -> Span:
     def beat_before(quarter: float) -> tuple[float, float]:
         played = run.unrolled.bar_at(quarter)
         bar = run.unrolled.score.bars[played.bar]
-        length, end = Metre.of(bar.time or (4, 4)).beat_quarters, played.played_quarter + bar.quarters
+        length, end = Metre.of(bar.time).beat_quarters, played.played_quarter + bar.quarters
         low = end - math.ceil((end - quarter) / length - SAME_QUARTER) * length
         return max(low, played.played_quarter), low + length
 

@@ -8,8 +8,9 @@ import numpy as np
 from leggio.align.notes.attempt import Alignment
 from leggio.base.arrays import Floats
 from leggio.groove.feel import Feel
-from leggio.groove.grid import FEWEST_ONSETS, Metre
+from leggio.groove.grid import FEWEST_ONSETS
 from leggio.performance.performance import Control, KeyPress, Performance
+from leggio.score.metre import Metre
 from leggio.score.unrolled import Unrolled
 
 
@@ -22,7 +23,7 @@ class Run(NamedTuple):
 
     def feel(self) -> Feel:
         bar = self.unrolled.bars[:2][-1]
-        metre = Metre.of(self.unrolled.score.bars[bar.bar].time or (4, 4))
+        metre = Metre.of(self.unrolled.score.bars[bar.bar].time)
         return Feel.of(self.quarters, self.keys, self.controls, metre, bar.played_quarter)
 
 

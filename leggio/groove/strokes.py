@@ -7,16 +7,17 @@ import numpy as np
 from scipy import ndimage, signal
 
 from leggio.audio import quick_librosa as librosa
-from leggio.audio.recording import HOP, HOP_S, RATE_HZ, Recording, pieces
-from leggio.audio.spectral_flux import velocities_of
+from leggio.audio.recording import HOP_S, RATE_HZ, Recording, pieces
+from leggio.audio.spectra import spectra_of
+from leggio.audio.spectral_flux import band_flux, compressed, velocities_of
 from leggio.base.arrays import Floats, Ints, Samples
 from leggio.base.progress import Progress, no_progress
 from leggio.performance.performance import KeyPress, Performance
 
 _FRAME_LENGTH, _BANDS, _LOWEST_HZ = 1024, 80, 40.0
-_RISE_FRAMES, _CLOSEST_FRAMES, _NEARBY_FRAMES, _PEAK_FRAMES = 2, 6, 400, 8
+_FLUX_FRAMES, _CLOSEST_FRAMES, _NEARBY_FRAMES, _PEAK_FRAMES = 2, 6, 400, 8
 _LAG_S = 0.006  # of the steepest rise behind an attack
-_COMPRESSION = 100.0  # amplitudes count as logarithms down to this many times below the loud ones
+_COMPRESSION = 100.0
 _WEAKEST_SHARE, _ABOVE_NOISE = 0.05, 2.0  # of the strongest rise nearby, and of the usual one
 _RELEASED_SHARE = 0.2  # of a stroke's peak amplitude
 _SAME_NOTE_S, _STRUCK_SHARE, _MOST_STROKES_TO_A_NOTE = 0.06, 0.9, 1.15
@@ -28,22 +29,20 @@ def hear_strokes(path: Path, warn: Callable[[str], None], progress: Progress = n
     bands = np.concatenate([_bands(piece) for piece in pieces(recording.blocks(progress=progress), _FRAME_LENGTH)], 1)
     for warning in recording.warnings:
         warn(warning)
-    bands = np.pad(bands, ((0, 0), (_RISE_FRAMES + 1, 0)))  # it may start with a note
+    bands = np.pad(bands, ((0, 0), (_FLUX_FRAMES + 1, 0)))  # it may start with a note
     amplitudes = np.linalg.norm(bands, axis=0)
-    loud = max(float(np.percentile(bands.max(axis=0), 95)), _SILENCE)
-    levels = np.log1p(bands * np.float32(_COMPRESSION / loud))
-    # Each band is compared with its neighbours too, so that vibrato is no onset (Böck and Widmer, 2013).
-    rises = librosa.onset_strength(S=levels, lag=_RISE_FRAMES, max_size=3, center=False)
-    frames = _peaks(rises)
+    by_band = band_flux(compressed(bands.T, _COMPRESSION, _SILENCE), _FLUX_FRAMES, ignores_vibrato=True)
+    flux = np.pad(by_band.mean(axis=1), (_FLUX_FRAMES, 0))
+    frames = _peaks(flux)
     if not len(frames):
         return Performance(())
-    before, peak, after = (rises.take(frames + step, mode="clip") for step in (-1, 0, 1))
+    before, peak, after = (flux.take(frames + step, mode="clip") for step in (-1, 0, 1))
     between = (after - before) / (2 * np.maximum(2 * peak - before - after, 1e-9))
-    starts_s = (frames + between - _RISE_FRAMES - 1) * HOP_S - _LAG_S
+    starts_s = (frames + between - _FLUX_FRAMES - 1) * HOP_S - _LAG_S
     limits = np.append(frames[1:], len(amplitudes))
     peaks = np.array([amplitudes[f : min(f + _PEAK_FRAMES, end)].max() for f, end in zip(frames, limits, strict=True)])
     lengths_s = [_held_frames(amplitudes[first:end]) * HOP_S for first, end in zip(frames, limits, strict=True)]
-    gained = bands.take(frames + _RISE_FRAMES, 1, mode="clip") - bands.take(frames - _RISE_FRAMES, 1, mode="clip")
+    gained = bands.take(frames + _FLUX_FRAMES, 1, mode="clip") - bands.take(frames - _FLUX_FRAMES, 1, mode="clip")
     strokes = zip(_lowest_pitches(gained), velocities_of(peaks).tolist(), starts_s.tolist(), lengths_s, strict=True)
     return Performance(tuple(KeyPress(pitch, round(hit), at_s, at_s + held_s) for pitch, hit, at_s, held_s in strokes))
 
@@ -62,15 +61,15 @@ def sharpened(notes: Performance, strokes: Performance) -> Performance:
 
 
 def _bands(piece: Samples) -> Floats:
-    spectra = np.abs(librosa.stft(piece, n_fft=_FRAME_LENGTH, hop_length=HOP, center=False))
+    spectra = spectra_of(piece, _FRAME_LENGTH)
     bands: Floats = np.sqrt(librosa.melspectrogram(S=spectra**2, sr=RATE_HZ, n_mels=_BANDS, fmin=_LOWEST_HZ, norm=None))
     return bands
 
 
-def _peaks(rises: Floats) -> Ints:
-    strongest = np.maximum(ndimage.maximum_filter1d(rises, _NEARBY_FRAMES), 0.3 * np.percentile(rises, 99.5))
-    least = _WEAKEST_SHARE * strongest + _ABOVE_NOISE * ndimage.median_filter(rises, _NEARBY_FRAMES // 4) + 1e-6
-    frames: Ints = signal.find_peaks(rises, height=least, prominence=least / 2, distance=_CLOSEST_FRAMES)[0]
+def _peaks(flux: Floats) -> Ints:
+    strongest = np.maximum(ndimage.maximum_filter1d(flux, _NEARBY_FRAMES), 0.3 * np.percentile(flux, 99.5))
+    least = _WEAKEST_SHARE * strongest + _ABOVE_NOISE * ndimage.median_filter(flux, _NEARBY_FRAMES // 4) + 1e-6
+    frames: Ints = signal.find_peaks(flux, height=least, prominence=least / 2, distance=_CLOSEST_FRAMES)[0]
     return frames
 
 

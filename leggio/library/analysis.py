@@ -38,16 +38,16 @@ def analyse_files(
     for path in paths:
         try:
             keys = None if is_recording(path) else read_keys(path, partial(warn, path))
-            is_comped = keys is not None and not options.parts
-            own = options._replace(parts=[shown]) if is_comped and shown and shown.by_chords else options
+            own = options
+            if keys and shown and shown.by_chords and not options.parts:
+                own = options._replace(parts=[shown])
             found = analyse_take(score, path, keys, own, progress, partial(warn, path))
         except BadFileError as error:
             errors.append(error)
             continue
         fitting.append(AnalysedFile(path, keys, found))
-        if not shown or shown.index in (
-            found.alignment.parts if isinstance(found, NoteTake) else [score.sheet.chord_part]
-        ):
+        parts = found.alignment.parts if isinstance(found, NoteTake) else (score.sheet.chord_part,)
+        if not shown or shown.index in parts:
             return fitting[-1]
     if not fitting:
         raise errors[0]

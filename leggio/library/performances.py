@@ -8,8 +8,9 @@ from pathlib import Path
 from leggio.base.errors import BadFileError
 from leggio.base.files import open_file
 from leggio.formats.load import MIDI_SUFFIXES
+from leggio.formats.midi.reader import performance_in, read_performance
 from leggio.library.takes import read_take
-from leggio.performance.performance import Performance, performance_in, read_performance
+from leggio.performance.performance import Performance
 
 _XML_OPENINGS = (b"<", b"\x1f\x8b", b"PK", codecs.BOM_UTF16_LE + b"<", codecs.BOM_UTF16_BE)
 

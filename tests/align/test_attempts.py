@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from leggio.align.notes import stretch
+from leggio.align.notes import pruning as stretch
 from leggio.align.notes.alignment import NoNotesError, OtherPieceError, align
 from leggio.performance.performance import Performance
 from tests.align.playing import Take, bars_of, matched, piano_staves, random_bars

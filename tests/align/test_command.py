@@ -79,7 +79,7 @@ def test_bad_input_names_the_file_at_fault(command, files, write):
     other = write(musicxml(part(" | ".join(random_bars(4, seed=1, low=0, high=12)))), "other.musicxml")
     for arguments, message in [
         ((other, take), "take.mid: it does not match"),
-        ((write("[G]la"), take), "song.cho: it has no notes"),
+        ((write("la la"), take), "song.cho: it has no notes"),
         ((score, write(b"RIFF....WAVE", "take.wav")), "take.wav: the recording is damaged"),
         ((score, write(b"", "empty.mid")), "empty.mid: the file is empty"),
         ((score, write(take.read_bytes()[:40], "cut.mid")), "cut.mid: the MIDI file is cut off"),

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from leggio.align.notes.alignment import METHODS, align
-from leggio.align.notes.passage import Passage
+from leggio.align.notes.passage import NotesAndKeys
 from leggio.align.notes.spline import match_clusters
 from tests.align.playing import Take, matched, random_bars
 from tests.support.notation import part
@@ -68,7 +68,7 @@ def test_the_first_published_stage_alone_fails_on_four_against_three(notated):
     take = Take(score).play(quarter_s=0.3)
     notes = [note for note, _ in align(score, take.performance).attempts[0].matches]
     quarters = [take.truth[key][1].quarter for key in range(len(notes))]
-    keys = match_clusters(Passage(notes, take.performance.notes, np.array(quarters)))
+    keys = match_clusters(NotesAndKeys(notes, take.performance.notes, np.array(quarters)))
     assert 0.4 < (keys >= 0).mean() < 0.8
 
 

@@ -92,7 +92,7 @@ def report(
             with showing_progress("Engraving") as progress:
                 content = page.render(found, recordings, progress)
         write_output(output, content)
-        skipped = f", {len(found.skipped)} skipped" * bool(found.skipped)
+        skipped = f", {len(found.skipped)} skipped" if found.skipped else ""
         click.echo(
             f"Wrote {output}: {counted(len(found.reviews), 'take')}{skipped}.", err=as_csv or is_standard_output(output)
         )

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-from leggio.align.chords.changes import Change, ChordTake, Run
+from leggio.align.chords.changes import ChordAttempt, ChordChange, ChordTake
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.order import chord_order
@@ -32,13 +32,13 @@ class _Share(NamedTuple):
 
 
 def review_chords(score: Score, take: ChordTake, sound: Path | Performance) -> Review:
-    places, grid = Places(score), _Grid(score)
+    places, grid = Places(score), _ChordPositions(score)
     marks = [mark for number, run in enumerate(take.attempts) for mark in _faults(score, places, number, run)]
     marks += break_marks(places.names, [_edges(places, run) for run in take.attempts])
     visits, usual_s = [], median(c.end_s - c.start_s for run in take.attempts for c in run.changes)
     for number, run in enumerate(take.attempts):
         every = (share for change in run.changes for share in grid.shares(places, change, usual_s))
-        for (place, _), group in groupby(every, key=lambda share: share[:2]):
+        for (place, _), group in groupby(every, key=lambda share: (share.place, share.turn)):
             shares = list(group)
             timed_s = sum(share.end_s - share.start_s for share in shares if share.beats)
             tempo = 60 * sum(share.beats for share in shares) / timed_s if timed_s else None
@@ -56,7 +56,7 @@ def review_chords(score: Score, take: ChordTake, sound: Path | Performance) -> R
     )
 
 
-class _Grid:
+class _ChordPositions:
     """The played positions between which each step lies, if it is in a bar."""
 
     def __init__(self, score: Score) -> None:
@@ -69,7 +69,7 @@ class _Grid:
         self._bars, self._edges = unrolled.bars, [*(bar.played_quarter for bar in unrolled.bars), unrolled.quarters]
         self._counts_chords = not score.bars
 
-    def shares(self, places: Places, change: Change, usual_s: float) -> Iterator[_Share]:
+    def shares(self, places: Places, change: ChordChange, usual_s: float) -> Iterator[_Share]:
         first, last = self._spans.get(change.step, (0, 0))
         if last - first < SAME_QUARTER:
             # The chart gives no lengths, and half or twice the usual one is meant, and no change of tempo.
@@ -89,7 +89,7 @@ class _Grid:
             yield _Share(place, index, start_s, end_s, end - start if change.is_whole else 0.0, change.loudness)
 
 
-def _faults(score: Score, places: Places, number: int, run: Run) -> Iterator[Mark]:
+def _faults(score: Score, places: Places, number: int, run: ChordAttempt) -> Iterator[Mark]:
     for change in run.changes:
         where = places.of_chord[change.chord], number, change.start_s, change.chord
         symbol = score.chords[change.chord].symbol
@@ -105,7 +105,7 @@ def _faults(score: Score, places: Places, number: int, run: Run) -> Iterator[Mar
         )
 
 
-def _edges(places: Places, run: Run) -> tuple[Edge, Edge, bool]:
+def _edges(places: Places, run: ChordAttempt) -> tuple[Edge, Edge, bool]:
     first, last = (
         Edge(places.of_chord[c.chord], c.start_s, c.chord, c.chord) for c in (run.changes[0], run.changes[-1])
     )

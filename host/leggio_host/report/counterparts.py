@@ -2,26 +2,24 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from difflib import SequenceMatcher
 
+from leggio.score.changes import compare, notes_by_bar
 from leggio.score.model import Score
-from leggio.score.order import bar_starts
 from leggio_host.report.places import Places
 from leggio_host.report.review import Review
 
 
 def counterparts(score: Score, other: Score) -> dict[int, int]:
     """Places with the same music, and those between them that were rewritten one for one."""
-    pairs: dict[int, int] = {}
-    for _, first, stop, other_first, other_stop in _matcher(score, other).get_opcodes():
-        if stop - first == other_stop - other_first:
-            pairs.update(zip(range(first, stop), range(other_first, other_stop), strict=True))
-    return pairs if bool(score.bars) == bool(other.bars) else {}
+    spans = compare(_music_by_place(score), _music_by_place(other)) if bool(score.bars) == bool(other.bars) else []
+    even = (span for span in spans if len(span.old) == len(span.new))
+    return {old: new for span in even for old, new in zip(span.old, span.new, strict=True)}
 
 
 def shared_share(score: Score, other: Score) -> float:
     """How much of their music is the same, from 0 to 1."""
-    return _matcher(score, other).ratio()
+    before, after = _music_by_place(score), _music_by_place(other)
+    return 2 * sum(len(span.old) for span in compare(before, after) if span.is_same) / (len(before) + len(after))
 
 
 def on_edition(review: Review, score: Score, places: dict[int, int]) -> Review:
@@ -31,15 +29,11 @@ def on_edition(review: Review, score: Score, places: dict[int, int]) -> Review:
     return replace(review, score=score, visits=visits, marks=marks, aligned=None, sounded=())
 
 
-def _matcher(score: Score, other: Score) -> SequenceMatcher[Hashable]:
-    return SequenceMatcher(None, _music_by_place(score), _music_by_place(other), autojunk=False)
-
-
 def _music_by_place(score: Score) -> list[Hashable]:
-    places, starts = Places(score), bar_starts(score)
+    places = Places(score)
     music: list[set[Hashable]] = [set() for _ in places.names]
-    for note in (note for part in score.parts for note in part.notes):
-        music[places.of_bar[note.bar]].add((round(note.quarter - starts[note.bar], 3), note.pitch))
+    for place, notes in zip(places.of_bar, notes_by_bar(score, score.parts), strict=True):
+        music[place] = notes
     for place, printed in zip(places.of_chord, score.chords, strict=True):
         music[place].add((printed.offset_quarters, printed.chord))
     return list(map(frozenset, music))

@@ -23,7 +23,7 @@ from leggio_host.report.trouble import Trouble, worst_places
 _RECORDED_S_LIKE_KEYS = 60.0  # a recording of this length is about as much work as a take of keys
 
 
-class Edition(NamedTuple):
+class ReportEdition(NamedTuple):
     score: Score
     places: Places
     reference: Reference
@@ -33,7 +33,7 @@ class Edition(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Report:
     reviews: tuple[Review, ...]
-    editions: tuple[Edition, ...]  # the last take's comes first
+    editions: tuple[ReportEdition, ...]  # the last take's comes first
     troubles: tuple[Trouble, ...]  # by the places of that one
     in_db: bool  # loudness is in dB around each take's middle, and not in velocity
     skipped: tuple[str, ...]  # why, for each take that is left out
@@ -42,7 +42,7 @@ class Report:
     def loudness_unit(self) -> str:
         return "dB" if self.in_db else "velocity"
 
-    def edition_of(self, review: Review) -> Edition:
+    def edition_of(self, review: Review) -> ReportEdition:
         return next(edition for edition in self.editions if edition.score is review.score)
 
 
@@ -113,5 +113,5 @@ def _compared(reviews: list[Review], models: list[Review], skipped: list[str]) -
         reference = reference_of(score, moved(models, score), name, in_db=in_db)
         places = Places(score)
         same = {place: place for place in range(len(places.names))} if score is latest else paired(latest, score)
-        editions.append(Edition(score, places, reference, same))
+        editions.append(ReportEdition(score, places, reference, same))
     return Report(tuple(reviews), tuple(editions), tuple(worst_places(moved(reviews, latest))), in_db, tuple(skipped))

@@ -9,14 +9,15 @@ from statistics import fmean
 import numpy as np
 
 from leggio.align.notes.attempt import Alignment, Attempt
-from leggio.align.voice.findings import Tone
+from leggio.align.voice.findings import MeasuredNote
 from leggio.performance.performance import Performance
-from leggio.score.model import Score
+from leggio.score.model import Note, Score
 from leggio.score.repeats import bar_order
+from leggio.score.spelling import Spelling
 from leggio.score.unrolled import SAME_QUARTER, PlayedNote
 from leggio_host.report.places import Places
 from leggio_host.report.review import AtNote, Edge, Mark, Review, Sounded, Visit, break_marks
-from leggio_host.text.wording import PitchNames, counted
+from leggio_host.text.wording import counted, plural
 
 _LEAST_QUARTERS = 1.0  # over which a tempo is measured
 _WHOLE_BAR_SHARE = 0.7
@@ -27,7 +28,11 @@ _KEY_BARS = 4  # how far around a note its key is judged, to spell it
 
 
 def review_notes(
-    score: Score, performance: Performance, found: Alignment, sound: Path | Performance, tones: Sequence[Tone] = ()
+    score: Score,
+    performance: Performance,
+    found: Alignment,
+    sound: Path | Performance,
+    tones: Sequence[MeasuredNote] = (),
 ) -> Review:
     """`tones` are those of a recording."""
     speller, marks, sounded = _Speller(score, found.parts), [], []
@@ -38,7 +43,7 @@ def review_notes(
         ]
         for played, key in attempt.matches if tones else ():
             note, at_s, tone = played.note, performance.notes[key].start_s, tones[key]
-            named = speller[note.bar][note.written_pitch]
+            named = speller.name(note)
             sounded.append(
                 Sounded(note.bar, number, at_s, _at(played), note.written_pitch, named, tone.cents, tone.curve_db)
             )
@@ -60,14 +65,16 @@ def review_notes(
 def _remarks(found: Alignment) -> Iterator[str]:
     for staff in sorted({attempt.staff for attempt in found.attempts if attempt.staff is not None}):
         numbers = [str(number) for number, attempt in enumerate(found.attempts, 1) if attempt.staff == staff]
-        where = f" in attempt{'s' * (len(numbers) > 1)} {', '.join(numbers)}" * (len(numbers) < len(found.attempts))
+        where = (
+            f" in {plural(len(numbers), 'attempt')} {', '.join(numbers)}" if len(numbers) < len(found.attempts) else ""
+        )
         hand = {1: "the right hand", 2: "the left hand"}.get(staff, f"staff {staff}")
         yield f"Only {hand} was played{where}, so the other notes do not count as missed."
     if found.outside:
         yield f"Not of this score, and left unmarked: {counted(len(found.outside), 'note')}."
 
 
-def visits_of(performance: Performance, found: Alignment, tones: Sequence[Tone] = ()) -> Iterator[Visit]:
+def visits_of(performance: Performance, found: Alignment, tones: Sequence[MeasuredNote] = ()) -> Iterator[Visit]:
     """A bar that was broken off has no tempo if the take has more of that bar elsewhere."""
     visits, most = list(_visits_and_quarters(performance, found, tones)), defaultdict[int, float](float)
     for visit, quarters in visits:
@@ -77,7 +84,7 @@ def visits_of(performance: Performance, found: Alignment, tones: Sequence[Tone] 
 
 
 def _visits_and_quarters(
-    performance: Performance, found: Alignment, tones: Sequence[Tone]
+    performance: Performance, found: Alignment, tones: Sequence[MeasuredNote]
 ) -> Iterator[tuple[Visit, float]]:
     for number, attempt in enumerate(found.attempts):
         unrolled, line, keys = attempt.unrolled, attempt.timeline, defaultdict(list)
@@ -104,7 +111,7 @@ def _visits_and_quarters(
             yield visit, end - start
 
 
-class _Speller(dict[int, PitchNames]):
+class _Speller(dict[int, Spelling]):
     """The names of written pitches in each bar."""
 
     def __init__(self, score: Score, parts: Sequence[int]) -> None:
@@ -112,9 +119,12 @@ class _Speller(dict[int, PitchNames]):
         for note in (note for part in parts for note in score.parts[part].notes):
             self._pitches[note.bar].append(note.written_pitch)
 
-    def __missing__(self, bar: int) -> PitchNames:
+    def __missing__(self, bar: int) -> Spelling:
         around = range(bar - _KEY_BARS, bar + _KEY_BARS + 1)
-        return self.setdefault(bar, PitchNames(pitch for other in around for pitch in self._pitches[other]))
+        return self.setdefault(bar, Spelling.suiting(pitch for other in around for pitch in self._pitches[other]))
+
+    def name(self, note: Note) -> str:
+        return str(self[note.bar].spell(note.written_pitch))
 
 
 def _at(played: PlayedNote) -> AtNote:
@@ -134,25 +144,21 @@ def _faults(number: int, attempt: Attempt, performance: Performance, speller: _S
             continue
         press = performance.notes[key]
         near = meant or _nearest(attempt, written, quarter, press.pitch)
-        note, names = near.note, speller[near.note.bar]
-        pitch = press.pitch + note.written_pitch - note.pitch
-        at = _at(near)._replace(steps=names.step(pitch) - names.step(note.written_pitch))
+        note, spelling = near.note, speller[near.note.bar]
+        heard, asked = spelling.spell(press.pitch + note.written_pitch - note.pitch), spelling.spell(note.written_pitch)
+        at = _at(near)._replace(steps=heard.staff_position - asked.staff_position)
         if meant:
             replaced.add(meant)
-            text = f"{names[pitch]} for {names[note.written_pitch]}"
-            label = names[pitch].rstrip("-0123456789")
-            label += "♮" * (len(label) == 1 and not at.steps)
-            yield Mark("wrong", note.bar, number, press.start_s, at, text, label)
+            label = heard.name if heard.alter or at.steps else f"{heard.name}♮"
+            yield Mark("wrong", note.bar, number, press.start_s, at, f"{heard} for {asked}", label)
         else:
             at = at._replace(quarters=quarter - near.played_quarter)
-            yield Mark("extra", note.bar, number, press.start_s, at, f"Extra {names[pitch]}")
+            yield Mark("extra", note.bar, number, press.start_s, at, f"Extra {heard}")
     dues_s = attempt.timeline.time_s([played.played_quarter for played in attempt.missed]).tolist()
     for played, due_s in zip(attempt.missed, dues_s, strict=True):
         if played not in replaced:
             note = played.note
-            yield Mark(
-                "missed", note.bar, number, due_s, _at(played), f"Missed {speller[note.bar][note.written_pitch]}"
-            )
+            yield Mark("missed", note.bar, number, due_s, _at(played), f"Missed {speller.name(note)}")
 
 
 def _nearest(attempt: Attempt, written: Sequence[PlayedNote], quarter: float, pitch: int) -> PlayedNote:
@@ -189,8 +195,8 @@ def _pauses(number: int, attempt: Attempt, performance: Performance, *, is_blown
             continue
         bar, due_s = played.note.bar, np.median(nearby_s) * (end - start)
         ends_section = bars[bar].plays > 1 and attempt.unrolled.bar_at(end) != attempt.unrolled.bar_at(start)
-        is_closing = ends_section or bar >= len(bars) - _CLOSING_BARS
-        if waited_s - due_s > _PAUSE_S and waited_s > _PAUSE_STRETCH * (1 + is_closing) * due_s:
+        stretch = 2 * _PAUSE_STRETCH if ends_section or bar >= len(bars) - _CLOSING_BARS else _PAUSE_STRETCH
+        if waited_s - due_s > _PAUSE_S and waited_s > stretch * due_s:
             yield Mark("pause", bar, number, float(times_s[index]), _at(played), f"Paused for {waited_s - due_s:.1f} s")
 
 

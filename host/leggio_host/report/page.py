@@ -9,11 +9,10 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from leggio.base.progress import Progress
+from leggio.base.progress import Progress, no_progress
 from leggio.performance.performance import Performance
-from leggio.score.sheet import Notation
 from leggio_host.report.chart_lines import chart_lines
-from leggio_host.report.gathering import Edition, Report
+from leggio_host.report.gathering import Report, ReportEdition
 from leggio_host.report.reference import difference
 from leggio_host.report.review import STOPS, AtNote, Review
 from leggio_host.report.sound import key_numbers
@@ -35,7 +34,7 @@ def content_policy() -> str:
 def render(
     report: Report,
     recordings: dict[Path, bytes],
-    progress: Progress = lambda _: None,
+    progress: Progress = no_progress,
     links: Sequence[tuple[str, str]] = (),
 ) -> bytes:
     """One file that needs no other. `links` are words and addresses, for the studio's own copy."""
@@ -43,6 +42,8 @@ def render(
     numbers = [report.editions.index(report.edition_of(review)) for review in reviews]
     are_short = len({each.name for each in reviews if len(each.name) <= _LONGEST_HEADING}) == len(reviews)
     is_numbered = len(reviews) > 1 and not are_short
+    names = [_shortened(each.name) for each in reviews]
+    short_names = [each.name if are_short else "" for each in reviews]
     templates = Environment(
         loader=PackageLoader("leggio_host.report", "static"),
         autoescape=True,
@@ -55,8 +56,8 @@ def render(
     html = templates.get_template("page.html").render(
         report=report,
         engravings=engravings,
-        names=[f"{number}. " * is_numbered + _shortened(each.name) for number, each in enumerate(reviews, 1)],
-        headings=[f"No. {n}" if is_numbered else each.name * are_short for n, each in enumerate(reviews, 1)],
+        names=[f"{number}. {name}" if is_numbered else name for number, name in enumerate(names, 1)],
+        headings=[f"No. {number}" if is_numbered else name for number, name in enumerate(short_names, 1)],
         differences=[difference(each, report.edition_of(each).reference) for each in reviews],
         has_notes=any(each.aligned for each in reviews),
         has_chords=not all(each.aligned for each in reviews),
@@ -81,7 +82,7 @@ def _engravings(report: Report, progress: Progress) -> list[dict[int, Staves]]:
     engravings = []
     for number, (score, places, _, _) in enumerate(report.editions):
         reviews, staves = [each for each in report.reviews if each.score is score], {}
-        parts = sorted({part for each in reviews for part in each.parts}) if isinstance(score.sheet, Notation) else []
+        parts = sorted({part for each in reviews for part in each.parts}) if score.sheet.has_staves else []
         for part in parts:
             played = {visit.place for each in reviews if part in each.parts for visit in each.visits}
             staves[part] = Staves(score, part, played, places.names)
@@ -107,7 +108,7 @@ def _rounded(figure: float | None, digits: int = 1) -> float | None:
     return None if figure is None else round(figure, digits)
 
 
-def _edition_facts(edition: Edition) -> dict[str, Any]:
+def _edition_facts(edition: ReportEdition) -> dict[str, Any]:
     _, places, reference, from_latest = edition
     return {
         "names": places.names,

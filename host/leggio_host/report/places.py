@@ -2,13 +2,11 @@
 
 from leggio.score.bar_names import bar_labels
 from leggio.score.model import Score
-from leggio.score.sheet import Notation
 
 
 class Places:
     def __init__(self, score: Score) -> None:
-        in_notation = isinstance(score.sheet, Notation)
-        printed = bar_labels(score) if in_notation else [str(bar + 1) for bar in range(len(score.bars))]
+        printed = bar_labels(score) if score.sheet.has_staves else [str(bar + 1) for bar in range(len(score.bars))]
         free = [(chord.bars_before, False, index) for index, chord in enumerate(score.chords) if chord.bar is None]
         ordered = sorted(free + [(bar, True, bar) for bar in range(len(score.bars))])
         numbers = {(is_bar, index): place for place, (_, is_bar, index) in enumerate(ordered)}

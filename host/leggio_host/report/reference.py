@@ -29,7 +29,7 @@ def reference_of(score: Score, models: Sequence[Review], name: str, *, in_db: bo
         written = [bar.tempo_qpm for bar in score.bars]  # none before the first mark, which may be far into the piece
         written = written if any(written) else [score.tempo_qpm] * len(written)
         tempos = {place: qpm for place, qpm in zip(Places(score).of_bar, written, strict=True) if qpm}
-        return Reference("the written tempo" * bool(tempos), tempos, {})
+        return Reference("the written tempo" if tempos else "", tempos, {})
     takes = [model.visits for model in models]
     aligned = [model.aligned for model in models if model.aligned]
     with suppress(LeggioError):  # chords have no norm, nor have takes without a note in common: their bars are averaged

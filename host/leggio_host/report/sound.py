@@ -10,11 +10,7 @@ import numpy as np
 import soundfile
 
 from leggio.audio.recording import Recording
-from leggio.base.midi_numbers import (
-    CONTROL,
-    DRUM_CHANNEL,
-    SUSTAIN,
-)
+from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
 from leggio.base.progress import Progress
 from leggio.performance.performance import Performance
 from leggio_host.report.review import Review

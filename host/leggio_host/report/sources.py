@@ -135,7 +135,9 @@ class Piece:
             remarks.append("Its own copy of the score cannot be read, so it is compared with the score as it is now.")
         elif edition and _music(edition) != _music(self.score):
             remarks.append("The score has changed since. It is shown as it was when this was played.")
-        return Source(name + " ★" * take.is_starred, edition or self.score, paths, room, take.facts.part, (*remarks,))
+        return Source(
+            f"{name} ★" if take.is_starred else name, edition or self.score, paths, room, take.facts.part, (*remarks,)
+        )
 
 
 def _identity(found: Take | Path | Unusable) -> str:
@@ -168,7 +170,7 @@ def _mishaps(take: Take) -> Iterator[str]:
     if take.facts.is_recovered:
         yield "The stand was switched off during this take. What it had recorded was kept."
     if dropouts := take.facts.dropouts:
-        times = [clock(dropout.time_s) for dropout in dropouts[:_MOST_DROPOUTS]] + ["…"] * (
-            len(dropouts) > _MOST_DROPOUTS
-        )
+        times = [clock(dropout.time_s) for dropout in dropouts[:_MOST_DROPOUTS]]
+        if len(dropouts) > _MOST_DROPOUTS:
+            times.append("…")
         yield f"The recording dropped out at {', '.join(times)}, so a fault there may not be the player's."

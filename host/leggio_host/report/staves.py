@@ -10,7 +10,6 @@ from lxml import etree
 
 from leggio.score.model import Score
 from leggio.score.order import bar_starts
-from leggio.score.sheet import Notation
 from leggio_display.engraving.part_extraction import BAR_ID, NOTE_ID
 from leggio_display.engraving.svg import engrave_svg
 from leggio_host.report.review import AtNote
@@ -37,7 +36,6 @@ class Staves:
     """`systems` has the SVG of each system that holds one of the wanted bars, and None for each gap between them."""
 
     def __init__(self, score: Score, part: int, wanted: Collection[int], names: Sequence[str]) -> None:
-        assert isinstance(score.sheet, Notation)
         self._score, self._part = score, part
         self._boxes: dict[int, _Box] = {}
         self._heads: dict[int, Spot] = {}

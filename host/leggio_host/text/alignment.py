@@ -7,11 +7,11 @@ from itertools import groupby
 from leggio.align.notes.attempt import Alignment, Attempt
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
+from leggio.score.spelling import Spelling
+from leggio_host.text.wording import clock, plural
 
 _MOST_BARS = 10
 _MOST_NAMED_NOTES = 3
-_SHARP_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
-_FLAT_NAMES = ("C", "Db", "D", "Eb", "E", "F", "Gb", "G", "Ab", "A", "Bb", "B")
 
 
 def summary_lines(score: Score, alignment: Alignment, performance: Performance) -> Iterator[str]:
@@ -34,26 +34,29 @@ def summary_lines(score: Score, alignment: Alignment, performance: Performance) 
         yield "The printed bar numbers recur, so bars are counted from the start."
     yield ""
     for number, attempt in enumerate(alignment.attempts, 1):
-        yield f"Attempt {number}: {_course(labels, attempt, performance)}"
+        yield f"Attempt {number}: {_attempt_text(labels, attempt, performance)}"
     yield from _faults(labels, alignment, performance)
 
 
-def _course(labels: Sequence[str], attempt: Attempt, performance: Performance) -> str:
+def _attempt_text(labels: Sequence[str], attempt: Attempt, performance: Performance) -> str:
     from_s, to_s = performance.notes[attempt.keys[0]].start_s, performance.notes[attempt.keys[-1]].end_s
     first, last = attempt.matches[0][0].note.bar, attempt.matches[-1][0].note.bar
     edges = [first, *(bar for jump in attempt.jumps for bar in jump), last]
     spans = [labels[a] if a == b else f"{labels[a]}-{labels[b]}" for a, b in zip(edges[::2], edges[1::2], strict=True)]
-    text = f"{clock(from_s)}-{clock(to_s)}, bar{'s' * (len(edges) > 2 or first != last)} {', '.join(spans)}"
+    noun = "bars" if len(edges) > 2 or first != last else "bar"
+    text = f"{clock(from_s)}-{clock(to_s)}, {noun} {', '.join(spans)}"
     if attempt.staff:
         text += f"; {({1: 'right hand', 2: 'left hand'}).get(attempt.staff, f'staff {attempt.staff}')} alone"
     if repeats := [labels[a] for a, b in attempt.jumps if b <= a]:
-        text += f"; repeat{'s' * (len(repeats) > 1)} taken after {', '.join(repeats)}"
+        text += f"; {plural(len(repeats), 'repeat')} taken after {', '.join(repeats)}"
     return text
 
 
 def _faults(labels: Sequence[str], alignment: Alignment, performance: Performance) -> Iterator[str]:
     wrong: dict[int, list[str]] = defaultdict(list)
-    missed, added, names = Counter[int](), Counter[int](), _pitch_names(performance)
+    missed, added = Counter[int](), Counter[int]()
+    spelling = Spelling.suiting(press.pitch for press in performance.notes)
+    names = [f"{each.ascii_name}{each.octave}" for each in map(spelling.spell, range(128))]
     for attempt in alignment.attempts:
         missed.update(played.note.bar for played in attempt.missed)
         for key, quarter, kind, played in attempt.additions:
@@ -69,18 +72,6 @@ def _faults(labels: Sequence[str], alignment: Alignment, performance: Performanc
         yield f"The {_MOST_BARS} worst of {len(totals)} bars with faults (--csv lists all):" if is_cut else "Faults:"
     for bar, _ in sorted(totals.most_common(_MOST_BARS)):
         named = list(dict.fromkeys(wrong[bar]))
-        examples = ", ".join(named[:_MOST_NAMED_NOTES] + ["..."] * (len(named) > _MOST_NAMED_NOTES))
+        examples = ", ".join([*named[:_MOST_NAMED_NOTES], "..."] if len(named) > _MOST_NAMED_NOTES else named)
         faults = {f"wrong ({examples})": len(wrong[bar]), "missed": missed[bar], "added": added[bar]}
         yield f"  bar {labels[bar]}: " + ", ".join(f"{n} {what}" for what, n in faults.items() if n)
-
-
-def _pitch_names(performance: Performance) -> list[str]:
-    """With sharps or with flats, as the key signature that suits the take best has them."""
-    counts = Counter(press.pitch % 12 for press in performance.notes)
-    fifths = max(sorted(range(-6, 6), key=abs), key=lambda n: sum(counts[7 * (n + k) % 12] for k in range(-1, 6)))
-    names = _FLAT_NAMES if fifths < 0 else _SHARP_NAMES
-    return [f"{names[pitch % 12]}{pitch // 12 - 1}" for pitch in range(128)]
-
-
-def clock(time_s: float) -> str:
-    return f"{int(time_s) // 60}:{int(time_s) % 60:02}"

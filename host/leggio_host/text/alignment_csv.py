@@ -17,7 +17,7 @@ COLUMNS = (
 def write_csv(file: TextIO, alignment: Alignment, performance: Performance) -> None:
     writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
     writer.writeheader()
-    writer.writerows(_row(alignment.score, entry) for entry in aligned_notes(alignment, performance))
+    writer.writerows(row_of(alignment.score, entry) for entry in aligned_notes(alignment, performance))
 
 
 def as_text(cell: str) -> str:
@@ -26,7 +26,7 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith("\t") else cell
 
 
-def _row(score: Score, entry: AlignedNote) -> dict[str, object]:
+def row_of(score: Score, entry: AlignedNote) -> dict[str, object]:
     row: dict[str, object] = {"label": entry.label, "detail": entry.detail, "attempt": entry.attempt}
     if entry.bar is not None:
         row |= {"bar": as_text(score.bars[entry.bar].label or str(entry.bar + 1)), "measure_index": entry.bar}

@@ -11,8 +11,8 @@ from leggio.align.norm.pedal import presses_of
 from leggio.align.notes.attempt import Alignment, NoteTake
 from leggio.base.midi_numbers import SUSTAIN
 from leggio.performance.performance import Performance
-from leggio_host.text.alignment import clock
 from leggio_host.text.alignment_csv import as_text
+from leggio_host.text.wording import clock, counted, csv_figure
 
 _COLUMNS = (
     *("take", "bar", "measure_index", "pass", "beat", "tempo_qpm", "velocity"),
@@ -23,7 +23,7 @@ _HEADINGS = ("length", "velocity", "pedallings", "faster", "louder", "own rubato
 
 def summary_lines(norm: NoteTake, takes: Sequence[tuple[str, Performance, Alignment]]) -> Iterator[str]:
     attempt, usual = norm.alignment.attempts[0], tempo_and_loudness(norm)
-    yield f"{norm.alignment.score.title}: the norm of {len(takes)} take{'s' * (len(takes) > 1)}"
+    yield f"{norm.alignment.score.title}: the norm of {counted(len(takes), 'take')}"
     repeat_count = sum(to_bar <= from_bar for from_bar, to_bar in attempt.jumps)
     yield (
         f"Bars: {len(attempt.unrolled.bars)}. Repeats taken: {repeat_count}. "
@@ -48,10 +48,7 @@ def write_csv(file: TextIO, norm: NoteTake, takes: Sequence[tuple[str, Performan
 
     def write(name: str, reading: Reading, *figures: float | None) -> None:
         label = as_text(bars[reading.bar].label or str(reading.bar + 1))
-        cells = (
-            "" if figure is None else round(figure, 2) + 0.0
-            for figure in (reading.tempo_qpm, reading.velocity, *figures)
-        )
+        cells = map(csv_figure, (reading.tempo_qpm, reading.velocity, *figures))
         writer.writerow([as_text(name), label, reading.bar, reading.pass_number, f"{reading.beat:g}", *cells])
 
     for reading, *others in zip(usual, *readings, strict=True):

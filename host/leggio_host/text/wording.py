@@ -3,31 +3,9 @@
 import csv
 import io
 import unicodedata
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from leggio.library.takes import Take
-
-_FIFTHS = "FCGDAEB"
-
-
-class PitchNames:
-    """Names MIDI numbers as the key that suits these pitches best would spell them."""
-
-    def __init__(self, pitches: Iterable[int]) -> None:
-        counts = Counter(7 * pitch % 12 for pitch in pitches)
-        key = max(sorted(range(-6, 7), key=abs), key=lambda key: sum(counts[(key + n) % 12] for n in range(-1, 6)))
-        # The twelve around the key on the line of fifths, short of such names as F flat.
-        first = min(max(key - 3, -6), -1)
-        self._spellings = {7 * fifth % 12: divmod(fifth + 1, 7) for fifth in range(first, first + 12)}
-
-    def __getitem__(self, pitch: int) -> str:
-        alter, letter = self._spellings[pitch % 12]
-        return f"{_FIFTHS[letter]}{('', '♯', '♭')[alter]}{pitch // 12 - 1}"
-
-    def step(self, pitch: int) -> int:
-        """Counts the lines and spaces of a staff."""
-        return 7 * (pitch // 12) + "CDEFGAB".index(self[pitch][0])
 
 
 def clock(time_s: float) -> str:
@@ -35,7 +13,11 @@ def clock(time_s: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {plural(count, noun)}"
+
+
+def plural(count: int, noun: str) -> str:
+    return noun if count == 1 else f"{noun}s"
 
 
 def take_name(take: Take) -> str:
@@ -63,18 +45,16 @@ def size_in_words(byte_count: int) -> str:
     unit, scale = next(
         pair for pair in (("GB", 1e9), ("MB", 1e6), ("kB", 1e3), ("B", 1)) if max(byte_count, 1) >= pair[1]
     )
-    return f"{byte_count / scale:.{int(scale > 1 and byte_count < 10 * scale)}f} {unit}"
+    decimals = 1 if scale > 1 and byte_count < 10 * scale else 0
+    return f"{byte_count / scale:.{decimals}f} {unit}"
 
 
 def columns(rows: Sequence[Sequence[str]]) -> str:
     """Japanese letters take two places in a terminal, and a combining accent none."""
 
     def width(text: str) -> int:
-        if text.isascii():
-            return len(text)
-        return sum(
-            1 + (unicodedata.east_asian_width(each) in "WF") - bool(unicodedata.combining(each)) for each in text
-        )
+        wide = sum(unicodedata.east_asian_width(each) in "WF" for each in text)
+        return len(text) + wide - sum(unicodedata.combining(each) > 0 for each in text)
 
     widths = [max(map(width, column)) + 2 for column in zip(*rows, strict=True)]
     padded = ((cell + " " * (wide - width(cell)) for cell, wide in zip(row, widths, strict=True)) for row in rows)

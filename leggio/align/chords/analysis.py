@@ -6,10 +6,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from leggio.align.chords.changes import ChordTake, Run
-from leggio.align.chords.chord_labels import judge
-from leggio.align.chords.decoding import Decoder, Frames, Lengths, Played
-from leggio.align.chords.frames import FRAME_S, Hearing
+from leggio.align.chords.changes import ChordAttempt, ChordTake
+from leggio.align.chords.chord_labels import label_chords
+from leggio.align.chords.decoding import ChordSpan, Decoder, DurationModel, FrameCosts
+from leggio.align.chords.features import FRAME_S, ChordFeatures
 from leggio.align.notes.alignment import OtherPieceError
 from leggio.base.arrays import Floats
 from leggio.base.progress import Progress, no_progress, stage
@@ -56,34 +56,34 @@ class ChartAnalysis:
             if (chord := item.chord)
         ]
 
-    def follow(self, hearing: Hearing, progress: Progress = no_progress) -> ChordTake:
+    def follow(self, features: ChordFeatures, progress: Progress = no_progress) -> ChordTake:
         """Raises `OtherPieceError`."""
-        shift = self._shift(hearing)
-        frames = _costs(hearing, shift)
+        shift = self._shift(features)
+        frames = _costs(features, shift)
         _, played = self._decoder.decode(frames, self._loose_lengths(frames), stage(progress, 0, 0.5))
         lengths = self._lengths_after(played, len(frames.pause))
         _, played = self._decoder.decode(frames, lengths, stage(progress, 0.5, 1))
-        runs = judge(self._score, self._sequence, hearing, frames, self._rows, played, shift)
-        if not self._is_convincing(runs, hearing, _LEAST_LIKENESS_IN_OTHER_KEY if shift else _LEAST_LIKENESS):
+        runs = label_chords(self._score, self._sequence, features, frames, self._rows, played, shift)
+        if not self._is_convincing(runs, features, _LEAST_LIKENESS_IN_OTHER_KEY if shift else _LEAST_LIKENESS):
             raise OtherPieceError(self._score.title)
         return ChordTake(tuple(runs), (shift + 5) % 12 - 5)
 
-    def _shift(self, hearing: Hearing) -> int:
+    def _shift(self, features: ChordFeatures) -> int:
         """The semitones above the chart in which the fullest few minutes go best."""
-        fullness = np.convolve(hearing.music, np.ones(min(_EXCERPT_FRAMES, len(hearing.music))), "valid")
+        fullness = np.convolve(features.music, np.ones(min(_EXCERPT_FRAMES, len(features.music))), "valid")
         span = slice(int(fullness.argmax()), int(fullness.argmax()) + _EXCERPT_FRAMES)
-        likeness = hearing.music[span] @ np.log(hearing.fits[span].max(axis=1))
+        likeness = features.music[span] @ np.log(features.fits[span].max(axis=1))
         costs = {}
         for shift in sorted({0, *np.argsort(-likeness)[:_SHIFTS_TRIED].tolist()}):
-            frames = Frames(*(costs[span] for costs in _costs(hearing, shift)))
+            frames = FrameCosts(*(costs[span] for costs in _costs(features, shift)))
             cost, _ = self._decoder.decode(frames, self._loose_lengths(frames), no_progress)
             costs[shift] = cost + _OTHER_KEY if shift else cost
         return min(costs, key=costs.__getitem__)
 
-    def _loose_lengths(self, frames: Frames) -> Lengths:
-        return Lengths(self._written_frames, np.full(len(self._rows), _FIRST_SPREAD), np.zeros(len(frames.pause)))
+    def _loose_lengths(self, frames: FrameCosts) -> DurationModel:
+        return DurationModel(self._written_frames, np.full(len(self._rows), _FIRST_SPREAD), np.zeros(len(frames.pause)))
 
-    def _lengths_after(self, played: list[Played], frame_count: int) -> Lengths:
+    def _lengths_after(self, played: list[ChordSpan], frame_count: int) -> DurationModel:
         """With the tempo that the player kept around each moment."""
         whole = [chord for chord, following in pairwise(played) if not following.follows_pause]
         log_stretch: Floats = np.zeros(frame_count)
@@ -94,9 +94,11 @@ class ChartAnalysis:
             smooth = np.median(sliding_window_view(mirrored, _TEMPO_CHORDS), axis=1)
             log_stretch = np.interp(np.arange(frame_count), [chord.stop for chord in whole], smooth)
             spread = max(float(np.std(stretches - smooth)), _UNTIMED_SPREAD)
-        return Lengths(self._written_frames, np.where(self._sequence.is_timed, _TIMED_SPREAD, spread), log_stretch)
+        return DurationModel(
+            self._written_frames, np.where(self._sequence.is_timed, _TIMED_SPREAD, spread), log_stretch
+        )
 
-    def _is_convincing(self, runs: list[Run], hearing: Hearing, least_likeness: float) -> bool:
+    def _is_convincing(self, runs: list[ChordAttempt], features: ChordFeatures, least_likeness: float) -> bool:
         """Most of the playing follows the chart, or else one long stretch of it surely does."""
         right_s, merits = 0.0, []
         for run in runs:
@@ -107,16 +109,16 @@ class ChartAnalysis:
             return False
         # Any chords can be pieced together from scraps, so each attempt but the first counts against it.
         in_order = (sum(right for right, _ in merits) - len(runs) + 1) / sum(count for _, count in merits)
-        covered = min(right_s / max(FRAME_S * hearing.music.sum(), FRAME_S), 1)
+        covered = min(right_s / max(FRAME_S * features.music.sum(), FRAME_S), 1)
         is_sure = any(right >= max(_SURE_CHORDS, 0.9 * count) for right, count in merits)
         return is_sure or (in_order * covered >= least_likeness and max(merits)[0] >= min(3, len(self._rows)))
 
 
-def _costs(hearing: Hearing, shift: int) -> Frames:
-    music = hearing.music[:, None]
-    fits = np.column_stack([hearing.fits[:, :, shift], np.full(len(music), _UNKNOWN_FIT)])
+def _costs(features: ChordFeatures, shift: int) -> FrameCosts:
+    music = features.music[:, None]
+    fits = np.column_stack([features.fits[:, :, shift], np.full(len(music), _UNKNOWN_FIT)])
     chords, triads = (
-        -_FRAME_WEIGHT * music * np.log(f) + _SILENT_CHORD * (1 - music) for f in (fits, hearing.triad_fits)
+        -_FRAME_WEIGHT * music * np.log(f) + _SILENT_CHORD * (1 - music) for f in (fits, features.triad_fits)
     )
-    chords[:, -1] *= hearing.music  # N.C. may be silence
-    return Frames(chords, triads, _STRAY_MUSIC * hearing.music, -np.log(np.maximum(hearing.change, 0.02)))
+    chords[:, -1] *= features.music  # N.C. may be silence
+    return FrameCosts(chords, triads, _STRAY_MUSIC * features.music, -np.log(np.maximum(features.change, 0.02)))

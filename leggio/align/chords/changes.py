@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 
-class Change(NamedTuple):
+class ChordChange(NamedTuple):
     """One chord of the chart, as it was played."""
 
     chord: int  # an index into `Score.chords`
@@ -17,15 +17,15 @@ class Change(NamedTuple):
     loudness: float | None  # in dB below full scale, or as a velocity
 
 
-class Run(NamedTuple):
+class ChordAttempt(NamedTuple):
     """One unbroken way through the chart."""
 
-    changes: tuple[Change, ...]
+    changes: tuple[ChordChange, ...]
     missed: tuple[tuple[int, float], ...]  # each chord that was left out, and when
     reaches_end: bool
 
 
 @dataclass(frozen=True, slots=True)
 class ChordTake:
-    attempts: tuple[Run, ...]
+    attempts: tuple[ChordAttempt, ...]
     semitones: int  # by how much it sounds above the chart, as with a capo that the chart does not state

@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from leggio.align.chords.changes import Change, Run
-from leggio.align.chords.decoding import Frames, Played
-from leggio.align.chords.frames import FRAME_S, Hearing
+from leggio.align.chords.changes import ChordAttempt, ChordChange
+from leggio.align.chords.decoding import ChordSpan, FrameCosts
+from leggio.align.chords.features import FRAME_S, ChordFeatures
 from leggio.align.chords.lateness import lateness_s
 from leggio.base.arrays import Floats, Ints
 from leggio.follow.sequence import EventSequence
@@ -22,29 +22,29 @@ _REACH_SLACKS, _OPENING_SLACKS = 3, 4
 _OPENING_RANGE = 10.0  # in dB or in velocity
 
 
-def judge(
+def label_chords(
     score: Score,
     sequence: EventSequence,
-    hearing: Hearing,
-    frames: Frames,
+    features: ChordFeatures,
+    frames: FrameCosts,
     rows: Ints,
-    played: list[Played],
+    played: list[ChordSpan],
     shift: int,
-) -> list[Run]:
+) -> list[ChordAttempt]:
     runs = []
     for chords in _attempts(sequence, played):
         steps = [chord.step for chord in chords]
-        starts_s = _starts_s(hearing, chords)
-        ends_s = [*starts_s[1:], max(chords[-1].stop * FRAME_S - hearing.lag_s, starts_s[-1] + FRAME_S)]
+        starts_s = _starts_s(features, chords)
+        ends_s = [*starts_s[1:], max(chords[-1].stop * FRAME_S - features.lag_s, starts_s[-1] + FRAME_S)]
         written_s = np.array([sequence.lengths_s[step] for step in steps])
         is_whole = np.array(
             [later == step + 1 or not _skipped(sequence, step, later) for step, later in pairwise(steps)], bool
         )
-        stretches = np.diff(starts_s) / written_s[:-1] * is_whole
+        stretches = np.where(is_whole, np.diff(starts_s) / written_s[:-1], 0)
         is_timed = [sequence.is_timed[step] for step in steps]
-        lates_s = lateness_s(np.array(starts_s), stretches, is_timed, hearing.strokes_s)
+        lates_s = lateness_s(np.array(starts_s), stretches, is_timed, features.strokes_s)
         changes = [
-            Change(
+            ChordChange(
                 sequence.order[chord.step],
                 chord.step,
                 starts_s[index],
@@ -52,7 +52,7 @@ def judge(
                 _heard_instead(score, sequence.order[chord.step], frames, rows[chord.step], chord, shift),
                 lates_s[index],
                 index < len(stretches) and bool(is_whole[index]),
-                _loudness(hearing, starts_s[index], ends_s[index]),
+                _loudness(features, starts_s[index], ends_s[index]),
             )
             for index, chord in enumerate(chords)
         ]
@@ -61,12 +61,12 @@ def judge(
             for earlier, later in pairwise(changes)
             for step in _skipped(sequence, earlier.step, later.step)
         ]
-        runs.append(Run(tuple(changes), tuple(missed), steps[-1] == len(sequence) - 1))
+        runs.append(ChordAttempt(tuple(changes), tuple(missed), steps[-1] == len(sequence) - 1))
     return runs
 
 
-def _attempts(sequence: EventSequence, played: list[Played]) -> Iterator[list[Played]]:
-    attempts: list[list[Played]] = []
+def _attempts(sequence: EventSequence, played: list[ChordSpan]) -> Iterator[list[ChordSpan]]:
+    attempts: list[list[ChordSpan]] = []
     for chord in played:
         before = attempts[-1][-1] if attempts else None
         is_soon = before and (chord.first - before.stop) * FRAME_S < _STOP_S
@@ -79,7 +79,7 @@ def _attempts(sequence: EventSequence, played: list[Played]) -> Iterator[list[Pl
     return (chords for chords in attempts if len(chords) >= min(_FEWEST_CHORDS, len(sequence)))
 
 
-def _leads_to(sequence: EventSequence, before: Played, chord: Played) -> bool:
+def _leads_to(sequence: EventSequence, before: ChordSpan, chord: ChordSpan) -> bool:
     """Onward, or past a repeat that is left out or taken once more."""
     is_other_pass = chord.step > 0 and sequence.order[chord.step - 1] == sequence.order[before.step]
     return 0 < chord.step - before.step <= _LONGEST_SKIP + 1 or is_other_pass
@@ -91,29 +91,29 @@ def _skipped(sequence: EventSequence, step: int, later: int) -> list[int]:
     return [between for between in range(step + 1, later) if not sequence[between].is_optional]
 
 
-def _starts_s(hearing: Hearing, chords: Sequence[Played]) -> list[float]:
+def _starts_s(features: ChordFeatures, chords: Sequence[ChordSpan]) -> list[float]:
     """Each at the stroke that is strongest and nearest."""
     starts_s: list[float] = []
     for chord in chords:
-        rough_s, reach_s = chord.first * FRAME_S - hearing.lag_s, _REACH_SLACKS * hearing.slack_s
+        rough_s, reach_s = chord.first * FRAME_S - features.lag_s, _REACH_SLACKS * features.slack_s
         earliest_s = starts_s[-1] + FRAME_S / 2 if starts_s else 0.0
-        near = slice(*np.searchsorted(hearing.strokes_s, (max(rough_s - reach_s, earliest_s), rough_s + reach_s)))
-        merits = hearing.stroke_strengths[near] * np.exp(
-            -0.5 * ((hearing.strokes_s[near] - rough_s) / hearing.slack_s) ** 2
+        near = slice(*np.searchsorted(features.strokes_s, (max(rough_s - reach_s, earliest_s), rough_s + reach_s)))
+        merits = features.stroke_strengths[near] * np.exp(
+            -0.5 * ((features.strokes_s[near] - rough_s) / features.slack_s) ** 2
         )
-        starts_s.append(float(hearing.strokes_s[near][merits.argmax()]) if len(merits) else max(rough_s, earliest_s))
-    starts_s[0] = _opening_s(hearing, starts_s[0])
+        starts_s.append(float(features.strokes_s[near][merits.argmax()]) if len(merits) else max(rough_s, earliest_s))
+    starts_s[0] = _opening_s(features, starts_s[0])
     return starts_s
 
 
-def _opening_s(hearing: Hearing, start_s: float) -> float:
+def _opening_s(features: ChordFeatures, start_s: float) -> float:
     """After a silence, a picked chord is known only by its second or third string. It began with the first."""
-    near = slice(*np.searchsorted(hearing.strokes_s, (start_s - _OPENING_SLACKS * hearing.slack_s, start_s + 1e-6)))
-    loudness = hearing.stroke_loudness[near]
-    return float(hearing.strokes_s[near][loudness >= loudness[-1] - _OPENING_RANGE][0]) if len(loudness) else start_s
+    near = slice(*np.searchsorted(features.strokes_s, (start_s - _OPENING_SLACKS * features.slack_s, start_s + 1e-6)))
+    loudness = features.stroke_loudness[near]
+    return float(features.strokes_s[near][loudness >= loudness[-1] - _OPENING_RANGE][0]) if len(loudness) else start_s
 
 
-def _heard_instead(score: Score, index: int, frames: Frames, row: int, chord: Played, shift: int) -> str:
+def _heard_instead(score: Score, index: int, frames: FrameCosts, row: int, chord: ChordSpan, shift: int) -> str:
     triads: Floats = frames.triads[chord.first : chord.stop].sum(axis=0)
     margin = frames.chords[chord.first : chord.stop, row].sum() - triads.min()
     written = score.chords[index]
@@ -123,11 +123,11 @@ def _heard_instead(score: Score, index: int, frames: Frames, row: int, chord: Pl
     symbols = score.written_chords
     names = detect_note_names(symbols)
     use_flats = sum("b" in symbol[1:2] for symbol in symbols) >= sum("#" in symbol for symbol in symbols)
-    on_c = ("Do" if names is NoteNames.SOLFEGE else "C") + "m" * is_minor
-    return transpose_symbol(on_c, root - shift - written.capo, names, use_flats=use_flats)
+    c = "Do" if names is NoteNames.SOLFEGE else "C"
+    return transpose_symbol(f"{c}m" if is_minor else c, root - shift - written.capo, names, use_flats=use_flats)
 
 
-def _loudness(hearing: Hearing, start_s: float, end_s: float) -> float | None:
-    inside = slice(*np.searchsorted(hearing.strokes_s, (start_s, end_s)))
-    strengths = hearing.stroke_strengths[inside]
-    return float(np.average(hearing.stroke_loudness[inside], weights=strengths)) if len(strengths) else None
+def _loudness(features: ChordFeatures, start_s: float, end_s: float) -> float | None:
+    inside = slice(*np.searchsorted(features.strokes_s, (start_s, end_s)))
+    strengths = features.stroke_strengths[inside]
+    return float(np.average(features.stroke_loudness[inside], weights=strengths)) if len(strengths) else None

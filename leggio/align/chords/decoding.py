@@ -17,7 +17,7 @@ from leggio.score.order import Step
 _NEVER = 1e9
 _WRONG_CHORD = 4.0
 _PAUSING = 4.0
-_ANYWHERE = 10.0  # to take up at a place that the route does not offer
+_ANYWHERE = 10.0  # to take up at a place that the transition model does not offer
 _OPENING_ELSEWHERE = 5.0
 _RESUMING = 1.0
 _CUT_SHORT = 2.0  # the most that its length costs a chord after which the player stops
@@ -27,7 +27,7 @@ _LONGEST_HOLD, _LONGEST_SPREADS = 2.0, 2.0  # a chord may last so many times its
 _TEMPO_STEP = 0.02
 
 
-class Frames(NamedTuple):
+class FrameCosts(NamedTuple):
     """The cost of each frame under each explanation."""
 
     chords: Floats  # by frame and distinct chord
@@ -36,13 +36,13 @@ class Frames(NamedTuple):
     change: Floats  # of beginning a chord there
 
 
-class Lengths(NamedTuple):
+class DurationModel(NamedTuple):
     frames: Floats  # of each step, as written
     spreads: Floats  # of each step, in the logarithm
     log_stretch: Floats  # by frame: how much longer the player takes
 
 
-class Played(NamedTuple):
+class ChordSpan(NamedTuple):
     step: Step
     first: int
     stop: int
@@ -50,7 +50,7 @@ class Played(NamedTuple):
 
 
 class _Edges:
-    """The route's continuations, grouped by where they lead."""
+    """The transition model's continuations, grouped by where they lead."""
 
     def __init__(self, transitions: TransitionModel, move: Move) -> None:
         ways = [(target, target, _NEVER) for target in range(len(transitions))]
@@ -70,7 +70,7 @@ class _Edges:
 
 
 class Decoder:
-    """`rows` gives each step's column in `Frames.chords`."""
+    """`rows` gives each step's column in `FrameCosts.chords`."""
 
     def __init__(self, transitions: TransitionModel, rows: Ints) -> None:
         self._rows = rows
@@ -80,7 +80,7 @@ class Decoder:
         self._opening += np.linspace(0, 0.5, len(rows))  # of passages that are alike, the first
         self._opening[0] = 0
 
-    def decode(self, frames: Frames, lengths: Lengths, progress: Progress) -> tuple[float, list[Played]]:
+    def decode(self, frames: FrameCosts, lengths: DurationModel, progress: Progress) -> tuple[float, list[ChordSpan]]:
         trellis = _Trellis(frames, lengths, self._rows)
         for frame in range(len(frames.pause)):
             paused = trellis.paused[frame]
@@ -91,7 +91,7 @@ class Decoder:
                 progress(frame / len(frames.pause))
         return float(trellis.paused[-1].min()), self._trace(trellis)
 
-    def _trace(self, trellis: "_Trellis") -> list[Played]:
+    def _trace(self, trellis: "_Trellis") -> list[ChordSpan]:
         frame = len(trellis.paused) - 1
         step, is_paused = int(trellis.paused[frame].argmin()), True
         if trellis.waited[frame] <= trellis.paused[frame, step]:
@@ -109,7 +109,7 @@ class Decoder:
                 (paused.min() + _ANYWHERE, int(paused.argmin()), True),
                 (trellis.waited[first] + self._opening[step], -1, True),
             )
-            played.append(Played(Step(step), first, frame, is_paused))
+            played.append(ChordSpan(Step(step), first, frame, is_paused))
             frame, step = first, before
         return played[::-1]
 
@@ -117,9 +117,9 @@ class Decoder:
 class _Trellis:
     """The least cost of each state at each boundary between frames."""
 
-    def __init__(self, frames: Frames, lengths: Lengths, rows: Ints) -> None:
+    def __init__(self, frames: FrameCosts, lengths: DurationModel, rows: Ints) -> None:
         self._frames, self._lengths, self._rows = frames, lengths, rows
-        self._chord_sums, self._triad_sums, self.waited = map(_sums, frames[:3])
+        self._chord_sums, self._triad_sums, self.waited = map(_sums, (frames.chords, frames.triads, frames.pause))
         shape = len(frames.pause) + 1, len(rows)
         self._begun, self.ended, self.paused = (np.full(shape, _NEVER, np.float32) for _ in range(3))
         self.stops = np.zeros(shape, bool)
@@ -152,7 +152,7 @@ class _Trellis:
         """As under Student's distribution, whose long tails allow for a hesitation."""
         strays = (np.log(self._counts / self._lengths.frames) - tempo_steps * _TEMPO_STEP) / self._lengths.spreads
         whole = np.minimum(2.5 * np.log1p(strays**2 / 4), _ODD_LENGTH)
-        too_short = _NEVER * (self._counts < _SHORTEST_FRAMES)
+        too_short = np.where(self._counts < _SHORTEST_FRAMES, _NEVER, 0)
         return (whole + too_short).astype(np.float32), (np.minimum(whole, _CUT_SHORT) + too_short).astype(np.float32)
 
 

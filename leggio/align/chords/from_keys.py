@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from leggio.align.chords.frames import FRAME_S, Hearing
+from leggio.align.chords.features import FRAME_S, ChordFeatures
 from leggio.base.arrays import Floats
 from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.follow.listeners.chord_table import SHIFTED, TRIADS
@@ -21,7 +21,7 @@ _SHARPNESS = 3.0
 _CHANGE_WITHOUT_A_KEY = 0.02
 
 
-def key_features(chords: Sequence[Chord], performance: Performance) -> Hearing:
+def key_features(chords: Sequence[Chord], performance: Performance) -> ChordFeatures:
     presses = [press for press in performance.notes if press.channel != DRUM_CHANNEL] or performance.notes
     starts_s = np.array([press.start_s for press in presses])
     firsts = np.flatnonzero(np.diff(starts_s, prepend=-np.inf) > _TOGETHER_S)
@@ -42,10 +42,16 @@ def key_features(chords: Sequence[Chord], performance: Performance) -> Hearing:
     change[stroke_frames] = 1.0
     counts = np.diff(firsts, append=len(presses))
     velocities = np.add.reduceat([press.velocity for press in presses], firsts) / counts
-    strokes = starts_s[firsts], np.ones(len(firsts)), velocities
-    triad_fits = fits[:, len(chords) :].reshape(len(fits), -1)
-    return Hearing(
-        fits[:, : len(chords)], triad_fits, np.sign(totals[:, 0]), change, *strokes, -FRAME_S / 2, FRAME_S / 2
+    return ChordFeatures(
+        fits=fits[:, : len(chords)],
+        triad_fits=fits[:, len(chords) :].reshape(len(fits), -1),
+        music=np.sign(totals[:, 0]),
+        change=change,
+        strokes_s=starts_s[firsts],
+        stroke_strengths=np.ones(len(firsts)),
+        stroke_loudness=velocities,
+        lag_s=-FRAME_S / 2,
+        slack_s=FRAME_S / 2,
     )
 
 

@@ -5,14 +5,14 @@ from statistics import fmean
 
 import numpy as np
 
-from leggio.align.norm.laid_take import Player, Spot, spot_of
 from leggio.align.norm.order import usual_order
 from leggio.align.norm.pedal import Pedalling, presses_of, usual_pedalling
+from leggio.align.norm.warped_take import NoteId, WarpedTake, id_of
 from leggio.align.notes.attempt import Addition, Alignment, Attempt, NoteTake
 from leggio.align.notes.state_space import struck_notes
 from leggio.base.arrays import Floats
 from leggio.base.errors import LeggioError
-from leggio.base.midi_numbers import SOFT, SOSTENUTO, SUSTAIN
+from leggio.base.midi_numbers import CONTROL, PROGRAM, SOFT, SOSTENUTO, SUSTAIN
 from leggio.performance.performance import Control, KeyPress, Performance, part_channel
 from leggio.performance.timeline import Timeline
 from leggio.score.order import DEFAULT_TEMPO_QPM
@@ -39,9 +39,9 @@ def compute_norm(takes: Iterable[tuple[Performance, Alignment]], *, kept_share: 
         raise LeggioError("A norm is made of one or more takes of one score. Align each to the same score.")
     order = usual_order([alignment for _, alignment in takes])
     parts = tuple(sorted({part for _, alignment in takes for part in alignment.parts}))
-    players = [player for take in takes if (player := Player(order, *take)).keys]
-    written = [played for played in struck_notes(order, parts) if any(spot_of(played) in p.keys for p in players)]
-    kept = [played for played in written if _played_share(spot_of(played), players) >= kept_share - 1e-9]
+    players = [player for take in takes if (player := WarpedTake(order, *take)).keys]
+    written = [played for played in struck_notes(order, parts) if any(id_of(played) in p.keys for p in players)]
+    kept = [played for played in written if _played_share(id_of(played), players) >= kept_share - 1e-9]
     if not kept:
         raise LeggioError("The takes have no note in common. Leave out those that are far from the score.")
     line, scales = _mean_timeline(order, written, players)
@@ -73,13 +73,13 @@ def compute_norm(takes: Iterable[tuple[Performance, Alignment]], *, kept_share: 
     return NoteTake(performance, Alignment((attempt,), tuple(addition.key for addition in ornaments), parts))
 
 
-def _played_share(spot: Spot, players: Sequence[Player]) -> float:
-    struck, left_out = sum(spot in p.keys for p in players), sum(spot in p.left_out for p in players)
+def _played_share(note_id: NoteId, players: Sequence[WarpedTake]) -> float:
+    struck, left_out = sum(note_id in p.keys for p in players), sum(note_id in p.left_out for p in players)
     return struck / (struck + left_out)
 
 
 def _mean_timeline(
-    order: Unrolled, written: Sequence[PlayedNote], players: Sequence[Player]
+    order: Unrolled, written: Sequence[PlayedNote], players: Sequence[WarpedTake]
 ) -> tuple[Timeline, list[float]]:
     """Also each player's length over the mean length. What a take lacks is filled in from the others, at its pace."""
     onsets = np.array([played.played_quarter for played in written])
@@ -100,32 +100,35 @@ def _mean_timeline(
     return Timeline(quarters, np.r_[0, np.cumsum(steps * quarter_s)]), scales.tolist()
 
 
-def _overhang_s(player: Player, written: Sequence[PlayedNote]) -> float:
+def _overhang_s(player: WarpedTake, written: Sequence[PlayedNote]) -> float:
     """How far the first chord reaches before its position, and the last after its own."""
     first, last = (
-        [key for spot, key in player.keys.items() if spot[2] == spot_of(end)[2]] for end in (written[0], written[-1])
+        [key for note_id, key in player.keys.items() if note_id.played_quarter == id_of(end).played_quarter]
+        for end in (written[0], written[-1])
     )
     return max(key.end_s for key in last) - min(key.start_s for key in first) if first and last else np.nan
 
 
 def _mean_keys(
-    played: PlayedNote, players: Sequence[Player], scales: Sequence[float], channel: int
+    played: PlayedNote, players: Sequence[WarpedTake], scales: Sequence[float], channel: int
 ) -> Iterator[tuple[KeyPress, bool]]:
     """The note's key, and those of its ornament. Trills have no mean, so that of the median length stands for all."""
-    spot = spot_of(played)
-    struck = [(player, scale) for player, scale in zip(players, scales, strict=True) if spot in player.keys]
-    velocity = fmean(player.keys[spot].velocity for player, _ in struck)
-    model, scale = sorted(struck, key=lambda each: len(each[0].ornaments.get(spot, ())))[len(struck) // 2]
-    if spot in model.ornaments:
-        louder = velocity - model.keys[spot].velocity
-        for index, key in enumerate([model.keys[spot], *model.ornaments[spot]]):
+    note_id = id_of(played)
+    struck = [(player, scale) for player, scale in zip(players, scales, strict=True) if note_id in player.keys]
+    velocity = fmean(player.keys[note_id].velocity for player, _ in struck)
+    model, scale = sorted(struck, key=lambda each: len(each[0].ornaments.get(note_id, ())))[len(struck) // 2]
+    if note_id in model.ornaments:
+        louder = velocity - model.keys[note_id].velocity
+        for index, key in enumerate([model.keys[note_id], *model.ornaments[note_id]]):
             own = min(max(round(key.velocity + louder), 1), 127)
             yield KeyPress(key.pitch, own, key.start_s / scale, key.end_s / scale, channel), index > 0
         return
-    starts_s = [player.keys[spot].start_s / scale for player, scale in struck]
+    starts_s = [player.keys[note_id].start_s / scale for player, scale in struck]
     if not played.note.is_grace:
-        starts_s += [p.left_out[spot] / scale for p, scale in zip(players, scales, strict=True) if spot in p.left_out]
-    length_s = fmean((player.keys[spot].end_s - player.keys[spot].start_s) / scale for player, scale in struck)
+        starts_s += [
+            p.left_out[note_id] / scale for p, scale in zip(players, scales, strict=True) if note_id in p.left_out
+        ]
+    length_s = fmean((player.keys[note_id].end_s - player.keys[note_id].start_s) / scale for player, scale in struck)
     yield KeyPress(played.note.pitch, round(velocity), fmean(starts_s), fmean(starts_s) + length_s, channel), False
 
 
@@ -141,20 +144,20 @@ def _one_at_a_time(keys: list[KeyPress]) -> list[KeyPress]:
 
 
 def _controls(
-    order: Unrolled, parts: Sequence[int], players: Sequence[Player], line: Timeline, onsets_s: Floats, end_s: float
+    order: Unrolled, parts: Sequence[int], players: Sequence[WarpedTake], line: Timeline, onsets_s: Floats, end_s: float
 ) -> Iterator[Control]:
     for index, part in enumerate(parts):
         channel = part_channel(index)
-        yield Control(-np.inf, bytes((0xC0 | channel, order.score.parts[part].program)))
+        yield Control(-np.inf, bytes((PROGRAM | channel, order.score.parts[part].program)))
         playing = [(player, own) for player in players if (own := player.channel_of(part)) is not None]
         for pedal in _PEDALS if playing else ():
-            feet = [_pedalling(p, presses_of(p.performance.controls, own, pedal), line) for p, own in playing]
-            for press_s, lift_s in usual_pedalling(feet, onsets_s, end_s):
-                yield Control(press_s, bytes((0xB0 | channel, pedal, 127)))
-                yield Control(lift_s, bytes((0xB0 | channel, pedal, 0)))
+            pedallings = [_pedalling(p, presses_of(p.performance.controls, own, pedal), line) for p, own in playing]
+            for press_s, lift_s in usual_pedalling(pedallings, onsets_s, end_s):
+                yield Control(press_s, bytes((CONTROL | channel, pedal, 127)))
+                yield Control(lift_s, bytes((CONTROL | channel, pedal, 0)))
 
 
-def _pedalling(player: Player, presses_s: Floats, line: Timeline) -> Pedalling:
+def _pedalling(player: WarpedTake, presses_s: Floats, line: Timeline) -> Pedalling:
     """Moved into the norm's time note by note, so that each change keeps its place among the notes."""
     last_s = max(key.end_s for key in player.performance.notes)
     presses_s = np.where(np.isinf(presses_s), last_s, presses_s)

@@ -6,10 +6,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from leggio.align.norm.laid_take import Player
+from leggio.align.norm.warped_take import WarpedTake
 from leggio.align.notes.attempt import Alignment, NoteTake
 from leggio.performance.performance import Performance
-from leggio.score.bar_names import beat_at, felt_beat
+from leggio.score.bar_names import beat_at
+from leggio.score.metre import Metre
 from leggio.score.unrolled import PlayedBar, Unrolled
 
 Step = Literal["bar", "beat"]
@@ -36,19 +37,21 @@ def tempo_and_loudness(
     attempt that has it whole. To compare with one reference take, make a norm of that take alone.
     """
     attempt = norm.alignment.attempts[0]
-    order, player = attempt.unrolled, Player(attempt.unrolled, *(take or (norm.performance, norm.alignment)))
+    order, player = attempt.unrolled, WarpedTake(attempt.unrolled, *(take or (norm.performance, norm.alignment)))
     spans = list(_spans(order, by))
-    starts, ends = np.array([span[1:] for span in spans]).T
+    starts, ends = np.array([(start, end) for _, start, end in spans]).T
     first, last = attempt.timeline.quarters[[0, -1]]
     tos = np.maximum(ends, np.maximum(starts, first) + _LEAST_QUARTERS).clip(first, last).round(6)
     froms = np.minimum(starts, tos - _LEAST_QUARTERS).clip(first, last).round(6)
     quarters = np.union1d(attempt.timeline.quarters, np.r_[froms, tos])
     gaps_s = player.gaps_s(quarters)
-    elapsed_s, covered = (np.r_[0, np.nancumsum(each)] for each in (gaps_s, np.diff(quarters) * ~np.isnan(gaps_s)))
+    elapsed_s, covered = (
+        np.r_[0, np.nancumsum(each)] for each in (gaps_s, np.where(np.isnan(gaps_s), 0, np.diff(quarters)))
+    )
     lows, highs = np.searchsorted(quarters, froms), np.searchsorted(quarters, tos)
     times_s, distances = (elapsed_s[highs] - elapsed_s[lows]).tolist(), (covered[highs] - covered[lows]).tolist()
 
-    within = np.searchsorted(starts, [spot[2] + 1e-4 for spot in player.keys]) - 1
+    within = np.searchsorted(starts, [note_id.played_quarter + 1e-4 for note_id in player.keys]) - 1
     counts = np.bincount(within, minlength=len(spans)).tolist()
     sums = np.bincount(within, [key.velocity for key in player.keys.values()], minlength=len(spans)).tolist()
     return [
@@ -72,7 +75,7 @@ def difference(reading: Reading, usual: Reading) -> tuple[float | None, float | 
 def _spans(order: Unrolled, by: Step) -> Iterator[tuple[PlayedBar, float, float]]:
     for played in order.bars:
         bar = order.score.bars[played.bar]
-        beat_quarters = felt_beat(bar.time)[1] if by == "beat" else np.inf
+        beat_quarters = Metre.of(bar.time).beat_quarters if by == "beat" else np.inf
         inner = np.arange(0, bar.quarters - 1e-6, min(beat_quarters, bar.quarters))[1:].tolist()
         for start, end in pairwise([0.0, *inner, bar.quarters]):
             yield played, played.played_quarter + start, played.played_quarter + end

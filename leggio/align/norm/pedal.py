@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from leggio.base.arrays import Floats
+from leggio.base.midi_numbers import CONTROL
 from leggio.performance.performance import Control
 
 _DOWN = 64
@@ -35,9 +36,11 @@ def presses_of(controls: Iterable[Control], channel: int, pedal: int) -> Floats:
     """When it went down and came up, a row for each time. One that is never lifted stays down for ever."""
     changes_s: list[float] = []
     for time_s, message in controls:
-        if message[:2] == bytes((0xB0 | channel, pedal)) and (message[2] >= _DOWN) != len(changes_s) % 2:
+        if message[:2] == bytes((CONTROL | channel, pedal)) and (message[2] >= _DOWN) != len(changes_s) % 2:
             changes_s.append(time_s)
-    return np.array(changes_s + [np.inf] * (len(changes_s) % 2)).reshape(-1, 2)
+    if len(changes_s) % 2:
+        changes_s.append(np.inf)
+    return np.array(changes_s).reshape(-1, 2)
 
 
 def usual_pedalling(players: Sequence[Pedalling], onsets_s: Floats, end_s: float) -> list[tuple[float, float]]:

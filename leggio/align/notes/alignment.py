@@ -1,6 +1,6 @@
 """Aligns a take to its score, note by note.
 
-A route through the score is found for the whole take and cut into runs; each run's notes are then matched.
+A path through the score is found for the whole take and cut into runs; each run's notes are then matched.
 """
 
 from collections import Counter
@@ -10,23 +10,24 @@ import numpy as np
 
 from leggio.align.notes.attempt import Alignment, Attempt, NoteTake
 from leggio.align.notes.matching import match_by_neighbours
-from leggio.align.notes.note_labels import Matcher, judge
+from leggio.align.notes.note_labels import Matcher, label_notes
 from leggio.align.notes.runs import cut_into_runs
 from leggio.align.notes.spline import match_by_spline
 from leggio.align.notes.state_space import StateSpace
-from leggio.align.notes.viterbi import find_route
+from leggio.align.notes.viterbi import best_path
 from leggio.base.errors import LeggioError
 from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.base.progress import Progress, no_progress, stage
 from leggio.performance.performance import KeyPress, Performance
 from leggio.score.model import Part, Score
 
+__all__ = ["Attempt"]
 _MATCHERS: dict[str, Matcher] = {"neighbours": match_by_neighbours, "spline": match_by_spline}
 METHODS = tuple(_MATCHERS)
 _EXCERPT_KEYS = 150
 _EXCERPT_COUNT = 3
 _PLAYED_PART_SHARE = 0.6
-_ROUTE_SHARE_OF_WORK = 0.6
+_VITERBI_SHARE_OF_WORK = 0.6
 _LEAST_LIKENESS = 0.6
 _SURE_MATCHES = 60
 _SURE_SHARE = 0.8
@@ -41,12 +42,9 @@ class OtherPieceError(LeggioError):
     """The take is not of this score. If it would be when transposed, `semitones` is by how much."""
 
     def __init__(self, title: str, semitones: int = 0) -> None:
-        super().__init__(title, semitones)
-        self.title, self.semitones = title, semitones
-
-    def __str__(self) -> str:
-        remedy = f"Transpose it by {self.semitones:+}" if self.semitones else "Check that it is of this piece and part"
-        return f"The take does not match {self.title}. {remedy}."
+        remedy = f"Transpose it by {semitones:+}" if semitones else "Check that it is of this piece and part"
+        super().__init__(f"The take does not match {title}", remedy)
+        self.semitones = semitones
 
 
 def align(
@@ -63,7 +61,9 @@ def align(
     """
     if method not in _MATCHERS:
         raise LeggioError(f"There is no method of alignment called '{method}'. Choose from: {', '.join(METHODS)}.")
-    allowed = tuple(index for index in sorted(set(parts or range(len(score.parts)))) if _pitches(score.parts[index]))
+    allowed = tuple(
+        index for index in sorted(set(parts or range(len(score.parts)))) if struck_pitches(score.parts[index])
+    )
     if not allowed:
         raise NoNotesError(f"{score.title} has no pitches to align to. Use a MusicXML or MIDI score, or another part.")
     if not performance.notes:
@@ -101,18 +101,18 @@ def _align(
 ) -> Alignment:
     heard, attempts = _pitched_keys(performance), []
     pitches, starts_s = np.array([press.pitch for _, press in heard]), np.array([press.start_s for _, press in heard])
-    lanes = StateSpace(score, parts)
-    route = find_route(lanes, pitches, starts_s, stage(progress, 0, _ROUTE_SHARE_OF_WORK))
-    for run in cut_into_runs(lanes, route, starts_s):
-        attempt = judge(score, parts, run, dict(heard[run.keys[0] : run.keys[-1] + 1]), match)
+    states = StateSpace(score, parts)
+    path = best_path(states, pitches, starts_s, stage(progress, 0, _VITERBI_SHARE_OF_WORK))
+    for run in cut_into_runs(states, path, starts_s):
+        attempt = label_notes(score, parts, run, dict(heard[run.keys[0] : run.keys[-1] + 1]), match)
         if attempt and len(attempt.matches) >= min(_FEWEST_MATCHES, len(heard) // 2):
             attempts.append(attempt)
-        progress(_ROUTE_SHARE_OF_WORK + (1 - _ROUTE_SHARE_OF_WORK) * (run.keys[-1] + 1) / len(heard))
+        progress(_VITERBI_SHARE_OF_WORK + (1 - _VITERBI_SHARE_OF_WORK) * (run.keys[-1] + 1) / len(heard))
     matched = {key for attempt in attempts for _, key in attempt.matches}
     return Alignment(tuple(attempts), tuple(key for key in range(len(performance.notes)) if key not in matched), parts)
 
 
-def _pitches(part: Part) -> list[int]:
+def struck_pitches(part: Part) -> list[int]:
     struck = (note for note in part.notes if note.is_pitched and (part.staff_count > 1 or not note.is_cue))
     return [note.pitch for note in struck if 0 <= note.pitch < 128]
 
@@ -166,7 +166,7 @@ def _transposition(score: Score, performance: Performance, allowed: tuple[int, .
     """The semitones that would make the take match, or 0. Only the likeliest few are tried."""
     excerpts, shifts = _excerpts(performance), [shift for shift in range(-24, 25) if shift]
     played = np.bincount([press.pitch for press in excerpts.notes], minlength=128)
-    written = np.array([np.bincount(_pitches(score.parts[part]), minlength=128) for part in allowed])
+    written = np.array([np.bincount(struck_pitches(score.parts[part]), minlength=128) for part in allowed])
     profiles = written / np.linalg.norm(written, axis=1, keepdims=True)
     for shift in sorted(shifts, key=lambda shift: -(profiles @ np.roll(played, shift)).max())[:3]:
         moved = excerpts.transposed(shift)

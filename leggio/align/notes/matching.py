@@ -3,7 +3,7 @@
 import numpy as np
 
 from leggio.align.notes.pairing import UNPAIRED, best_pairs, candidates
-from leggio.align.notes.passage import Passage
+from leggio.align.notes.passage import NotesAndKeys
 from leggio.align.notes.rhythm import rhythmic_timeline
 from leggio.base.arrays import Floats, Ints
 from leggio.performance.timeline import Timeline, medians
@@ -20,7 +20,7 @@ _LONGEST_GAP_S = 3.0
 _GRACE_S = 0.08
 
 
-def match_by_neighbours(passage: Passage) -> Ints:
+def match_by_neighbours(passage: NotesAndKeys) -> Ints:
     """The key of each note, or `UNPAIRED`."""
     due_s = rhythmic_timeline(passage.followed()).time_s(passage.note_quarters)
     spread_s = np.full(len(due_s), _FIRST_SPREAD_S)
@@ -33,7 +33,7 @@ def match_by_neighbours(passage: Passage) -> Ints:
     return _pair_by_order(passage, keys)
 
 
-def _pair(passage: Passage, due_s: Floats, spread_s: Floats) -> Ints:
+def _pair(passage: NotesAndKeys, due_s: Floats, spread_s: Floats) -> Ints:
     """Lateness costs as under a Cauchy distribution, whose long tails allow for spread chords and hesitation."""
     lead_s = _GRACE_S * _grace_leads(passage)  # they may come before the beat or on it
     due_s, spread_s = due_s - lead_s / 2, spread_s + lead_s
@@ -43,7 +43,7 @@ def _pair(passage: Passage, due_s: Floats, spread_s: Floats) -> Ints:
     return best_pairs(found, _MATCH_GAIN - np.log1p(surprise**2), len(due_s), passage.key_kinds)
 
 
-def _pair_by_order(passage: Passage, keys: Ints) -> Ints:
+def _pair_by_order(passage: NotesAndKeys, keys: Ints) -> Ints:
     """A note that is left over takes a key that is left over between the chords on either side, however long they
     are apart. That is how a cadenza, or a chord for which the player has to search, is matched."""
     tells = (keys != UNPAIRED) & ~passage.is_grace
@@ -60,15 +60,15 @@ def _pair_by_order(passage: Passage, keys: Ints) -> Ints:
     return keys
 
 
-def _grace_leads(passage: Passage) -> Ints:
+def _grace_leads(passage: NotesAndKeys) -> Ints:
     """For a grace note, how many there are from it to the main note."""
     counted = np.cumsum(passage.is_grace)
     last = np.searchsorted(passage.note_moments, passage.note_moments, side="right") - 1
-    leads: Ints = (counted[last] - counted + 1) * passage.is_grace
+    leads: Ints = np.where(passage.is_grace, counted[last] - counted + 1, 0)
     return leads
 
 
-def _expectations(passage: Passage, keys: Ints) -> tuple[Floats, Floats]:
+def _expectations(passage: NotesAndKeys, keys: Ints) -> tuple[Floats, Floats]:
     """When each note is due, and how loosely, by every match but its own: a wrong match cannot confirm itself."""
     moments, quarters = passage.note_moments, passage.note_quarters
     tells = (keys != UNPAIRED) & ~passage.is_grace
@@ -86,7 +86,7 @@ def _expectations(passage: Passage, keys: Ints) -> tuple[Floats, Floats]:
 
     others = np.bincount(moments, tells)[moments] - tells
     chord_s = (np.bincount(moments, onsets_s)[moments] - onsets_s) / np.maximum(others, 1)
-    chord_weight = (others > 0) / _CHORD_SPREAD_S**2
+    chord_weight = np.where(others > 0, 1 / _CHORD_SPREAD_S**2, 0)
 
     weight = between_weight + chord_weight
     spread_s = weight**-0.5 + _LEAST_SPREAD_S + _SLOW_LOOSENESS * np.minimum(np.abs(gap_s), _LONGEST_GAP_S)

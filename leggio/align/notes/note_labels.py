@@ -8,8 +8,8 @@ import numpy as np
 from leggio.align.notes.additions import explain
 from leggio.align.notes.attempt import Attempt
 from leggio.align.notes.pairing import UNPAIRED
-from leggio.align.notes.passage import Passage
-from leggio.align.notes.runs import Run
+from leggio.align.notes.passage import NotesAndKeys
+from leggio.align.notes.runs import PathRun
 from leggio.align.notes.state_space import struck_notes
 from leggio.base.arrays import Ints
 from leggio.performance.performance import KeyPress
@@ -17,14 +17,14 @@ from leggio.performance.timeline import Timeline
 from leggio.score.model import Score
 from leggio.score.unrolled import SAME_QUARTER, PlayedNote, Unrolled
 
-Matcher = Callable[[Passage], Ints]
+Matcher = Callable[[NotesAndKeys], Ints]
 _DOUBLED_WITHIN_S = 0.02
 _IDLE_HAND_SHARE = 0.1
 _FEWEST_IDLE_NOTES = 4
 
 
-def judge(
-    score: Score, parts: Sequence[int], run: Run, presses: Mapping[int, KeyPress], match: Matcher
+def label_notes(
+    score: Score, parts: Sequence[int], run: PathRun, presses: Mapping[int, KeyPress], match: Matcher
 ) -> Attempt | None:
     """`presses` are the run's, by key. None if nothing matches."""
     unrolled, keys = Unrolled(score, run.bars), list(presses)
@@ -32,7 +32,7 @@ def judge(
     sounds = _sounds(written)
     quarters = np.interp(np.arange(run.keys[0], run.keys[-1] + 1), run.keys, run.quarters)
     notes = [voices[0] for voices in sounds]
-    paired = match(Passage(notes, list(presses.values()), quarters, _followed(sounds, run))).tolist()
+    paired = match(NotesAndKeys(notes, list(presses.values()), quarters, _followed(sounds, run))).tolist()
     found = [(voices, keys[index]) for voices, index in zip(sounds, paired, strict=True) if index != UNPAIRED]
     if not found:
         return None
@@ -60,8 +60,8 @@ def judge(
     return Attempt(unrolled, tuple(matches), tuple(missed), tuple(unisons), additions, span, timeline, staff)
 
 
-def _reached(written: list[PlayedNote], run: Run) -> list[PlayedNote]:
-    """Those that the route passes, and a moment more at each end. The rest of those bars was not attempted."""
+def _reached(written: list[PlayedNote], run: PathRun) -> list[PlayedNote]:
+    """Those that the path passes, and a moment more at each end. The rest of those bars was not attempted."""
     quarters = np.array([played.played_quarter for played in written])
     first = quarters[quarters < run.quarters[0] - 1e-5].max(initial=quarters[0]) - SAME_QUARTER
     last = quarters[quarters > run.quarters[-1] + 1e-5].min(initial=quarters[-1]) + SAME_QUARTER
@@ -80,8 +80,8 @@ def _sounds(written: Sequence[PlayedNote]) -> list[list[PlayedNote]]:
     return list(sounds.values())
 
 
-def _followed(sounds: Sequence[Sequence[PlayedNote]], run: Run) -> list[bool]:
-    """Whether the route, when it next placed a key, was listening to each sound's hand."""
+def _followed(sounds: Sequence[Sequence[PlayedNote]], run: PathRun) -> list[bool]:
+    """Whether the path, when it next placed a key, was listening to each sound's hand."""
     nexts = np.searchsorted(run.quarters, [voices[0].played_quarter - 1e-5 for voices in sounds])
     hands = [run.hands[index] for index in nexts.clip(max=len(run.hands) - 1).tolist()]
     return [

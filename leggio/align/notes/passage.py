@@ -12,10 +12,10 @@ from leggio.score.unrolled import PlayedNote
 _OWN_CHANNEL_SHARE = 0.7
 
 
-class Passage:
+class NotesAndKeys:
     """`notes` are in order, and a unison is one of them.
 
-    `key_quarters` is where the route puts each key. `is_followed` marks the notes of the hands that it heard.
+    `key_quarters` is where the path puts each key. `is_followed` marks the notes of the hands that it heard.
     """
 
     def __init__(
@@ -38,11 +38,11 @@ class Passage:
         # A note can be paired only with a key of its own kind.
         self.note_kinds, self.key_kinds = self.note_pitches, self.key_pitches
 
-    def followed(self) -> "Passage":
+    def followed(self) -> "NotesAndKeys":
         """Without the notes of a hand that is not playing."""
         if all(self._is_followed):
             return self
-        return Passage(list(compress(self.notes, self._is_followed)), self._keys, self._key_quarters)
+        return NotesAndKeys(list(compress(self.notes, self._is_followed)), self._keys, self._key_quarters)
 
     def tell_parts_by_channel(self, keys: Ints) -> bool:
         """Where the pairs in `keys` show parts on channels of their own, make their unisons different kinds."""

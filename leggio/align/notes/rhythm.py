@@ -1,13 +1,13 @@
 """Places each key again, now that the tempo is known: rhythm tells apart chords and notes that are repeated.
 
-This is Viterbi's algorithm in a band around the route, which knew no tempo. Costs are in nats.
+This is Viterbi's algorithm in a band around the path, which knew no tempo. Costs are in nats.
 """
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from leggio.align.notes.passage import Passage
-from leggio.align.notes.state_space import LONGEST_STEP, NEVER, Prices, chords_of
+from leggio.align.notes.passage import NotesAndKeys
+from leggio.align.notes.state_space import LONGEST_STEP, NEVER, EmissionCosts, chords_of
 from leggio.base.arrays import Floats, Ints
 from leggio.performance.timeline import Timeline
 
@@ -21,15 +21,15 @@ _SKIP_WEIGHT = 1.3
 _BLOCK_KEYS = 1024
 
 
-def rhythmic_timeline(passage: Passage) -> Timeline:
-    prices = Prices(chords_of(passage.notes))
+def rhythmic_timeline(passage: NotesAndKeys) -> Timeline:
+    prices = EmissionCosts(chords_of(passage.notes))
     timeline = _timeline(passage, passage.key_moments)
     for _ in range(_ROUNDS):
         timeline = _timeline(passage, _place(passage, prices, timeline.time_s(passage.moment_quarters)))
     return timeline
 
 
-def _timeline(passage: Passage, key_moments: Ints) -> Timeline:
+def _timeline(passage: NotesAndKeys, key_moments: Ints) -> Timeline:
     """By the first key that is placed on each main note or, if none is, by all the keys."""
     placed, on_beat = key_moments * 128 + passage.key_pitches, passage.note_moments * 128 + passage.note_pitches
     telling = np.flatnonzero(np.isin(placed, on_beat[~passage.is_grace]))
@@ -38,12 +38,12 @@ def _timeline(passage: Passage, key_moments: Ints) -> Timeline:
     return Timeline.through(passage.moment_quarters[key_moments[telling]], passage.starts_s[telling])
 
 
-def _place(passage: Passage, prices: Prices, times_s: Floats) -> Ints:
+def _place(passage: NotesAndKeys, prices: EmissionCosts, times_s: Floats) -> Ints:
     """A moment for each key, given a rough time for each moment."""
     count, width = len(passage.starts_s), min(2 * _HALF_BAND + 1, len(times_s))
     lows = (np.searchsorted(times_s, passage.starts_s) - _HALF_BAND).clip(0, len(times_s) - width)
     shifts = np.diff(lows, prepend=lows[0])
-    # No step is long enough where the player left out a passage: the search begins anew there, on the route.
+    # No step is long enough where the player left out a passage: the search begins anew there, on the path.
     is_leap = (np.diff(passage.key_moments, prepend=passage.key_moments[0]) > LONGEST_STEP) | (shifts > _HALF_BAND)
     steady_s = _steadied(passage.moment_quarters, times_s)
 
@@ -77,7 +77,9 @@ def _steadied(quarters: Floats, times_s: Floats) -> Floats:
     return np.cumsum(np.diff(quarters, prepend=quarters[0]) * quarter_s)
 
 
-def _step_costs(passage: Passage, prices: Prices, steady_s: Floats, keys: Ints, lows: Ints, width: int) -> Floats:
+def _step_costs(
+    passage: NotesAndKeys, prices: EmissionCosts, steady_s: Floats, keys: Ints, lows: Ints, width: int
+) -> Floats:
     """By key, by step from the longest down to staying, and by moment in the band."""
     band, pitches = lows[:, None] + np.arange(width), passage.key_pitches[keys, None]
     gaps_s = (passage.starts_s[keys] - passage.starts_s[(keys - 1).clip(0)])[:, None]

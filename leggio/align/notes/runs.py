@@ -1,4 +1,4 @@
-"""Cuts a route into runs: stretches of a take that go through the music without starting again."""
+"""Cuts a path into runs: stretches of a take that go through the music without starting again."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from leggio.align.notes.state_space import LONGEST_STEP, Hand, StateSpace
-from leggio.align.notes.viterbi import ELSEWHERE, Route
+from leggio.align.notes.viterbi import ELSEWHERE, StatePath
 from leggio.base.arrays import Floats
 from leggio.score.repeats import bar_order
 
@@ -18,16 +18,16 @@ _TEMPO_KEYS = 30
 
 
 @dataclass(slots=True)
-class Run:
+class PathRun:
     bars: list[int]  # printed, in the order played
-    keys: list[int] = field(default_factory=list)  # those that the route places
+    keys: list[int] = field(default_factory=list)  # those that the path places
     quarters: list[float] = field(default_factory=list)  # the played position of each
     hands: list[Hand | None] = field(default_factory=list)  # for each, the one that plays alone
 
 
-def cut_into_runs(lanes: StateSpace, route: Route, starts_s: Floats) -> list[Run]:
-    cutter, has_broken = _Cutter(lanes, starts_s), False
-    for key, (place, is_break) in enumerate(zip(route.places.tolist(), route.is_break.tolist(), strict=True)):
+def cut_into_runs(states: StateSpace, path: StatePath, starts_s: Floats) -> list[PathRun]:
+    cutter, has_broken = _Cutter(states, starts_s), False
+    for key, (place, is_break) in enumerate(zip(path.places.tolist(), path.is_break.tolist(), strict=True)):
         if place != ELSEWHERE:
             cutter.add(key, place, has_broken or is_break)
         has_broken = place == ELSEWHERE
@@ -35,39 +35,39 @@ def cut_into_runs(lanes: StateSpace, route: Route, starts_s: Floats) -> list[Run
 
 
 class _Cutter:
-    def __init__(self, lanes: StateSpace, starts_s: Floats) -> None:
-        self.runs: list[Run] = []
-        self._lanes, self._starts_s = lanes, starts_s
-        self._written = Counter(pairwise(bar_order(lanes.score.bars)))
+    def __init__(self, states: StateSpace, starts_s: Floats) -> None:
+        self.runs: list[PathRun] = []
+        self._states, self._starts_s = states, starts_s
+        self._written = Counter(pairwise(bar_order(states.score.bars)))
         self._returns = Counter[tuple[int, int]]()  # those that the last run has made
         self._place, self._bar_quarter = ELSEWHERE, 0.0
 
     def add(self, key: int, place: int, has_broken: bool) -> None:
-        lanes, bar = self._lanes, self._lanes.bar.item(place)
-        offset = lanes.quarter.item(place) - lanes.bar_starts.item(bar)
+        states, bar = self._states, self._states.bar.item(place)
+        offset = states.quarter.item(place) - states.bar_starts.item(bar)
         bars = self._bars_entered(place, has_broken) if self.runs else None
         if bars is None or not self._go_on(bars, offset, key, has_broken):
-            self.runs.append(Run([bar]))
+            self.runs.append(PathRun([bar]))
             self._returns.clear()
             self._bar_quarter = 0.0
         run, self._place = self.runs[-1], place
         run.keys.append(key)
         run.quarters.append(self._bar_quarter + offset)
-        run.hands.append(lanes.hands[lanes.lane.item(place)])
+        run.hands.append(states.hands[states.chain.item(place)])
 
     def _bars_entered(self, place: int, has_broken: bool) -> list[int] | None:
         """On the way from the last place to this one; None if the music does not lead there."""
-        lanes, before = self._lanes, self._place
-        from_bar, to_bar = lanes.bar.item(before), lanes.bar.item(place)
+        states, before = self._states, self._place
+        from_bar, to_bar = states.bar.item(before), states.bar.item(place)
         straight = list(range(from_bar + 1, to_bar + 1))
         if has_broken:
-            closes_bar = before + 1 == len(lanes) or lanes.opens_bar[before + 1]
-            if (from_bar, to_bar) in lanes.written_jumps and closes_bar and lanes.opens_bar[place]:
+            closes_bar = before + 1 == len(states) or states.opens_bar[before + 1]
+            if (from_bar, to_bar) in states.written_jumps and closes_bar and states.opens_bar[place]:
                 return [to_bar]
-            return straight if lanes.quarter[place] > lanes.quarter[before] else None
-        ways = [straight] * (0 <= place - before <= LONGEST_STEP)
-        if (not ways or len(straight) > 1) and np.any((lanes.jump_from == before) & (lanes.jump_to == place)):
-            jumps = sorted((a, b) for a, b in lanes.written_jumps if a >= from_bar and b <= to_bar)
+            return straight if states.quarter[place] > states.quarter[before] else None
+        ways = [straight] if 0 <= place - before <= LONGEST_STEP else []
+        if (not ways or len(straight) > 1) and np.any((states.jump_from == before) & (states.jump_to == place)):
+            jumps = sorted((a, b) for a, b in states.written_jumps if a >= from_bar and b <= to_bar)
             ways += [[*range(from_bar + 1, a + 1), *range(b, to_bar + 1)] for a, b in jumps]
         return min(ways, key=len, default=None)
 
@@ -75,7 +75,7 @@ class _Cutter:
         """Extend the last run by `bars`, unless the time or the repeats say that the player began anew."""
         run = self.runs[-1]
         steps = list(pairwise([run.bars[-1], *bars]))
-        bar_quarter = self._bar_quarter + sum(self._lanes.score.bars[bar].quarters for bar, _ in steps)
+        bar_quarter = self._bar_quarter + sum(self._states.score.bars[bar].quarters for bar, _ in steps)
         returns = [step for step in steps if step[1] <= step[0]]
         if any(self._returns[step] >= self._written[step] for step in returns):
             return False
@@ -92,7 +92,7 @@ class _Cutter:
         self._bar_quarter = bar_quarter
         return True
 
-    def _quarter_s(self, run: Run) -> float:
+    def _quarter_s(self, run: PathRun) -> float:
         back = max(len(run.keys) - _TEMPO_KEYS, 0)
         quarters = run.quarters[-1] - run.quarters[back]
         return float(self._starts_s[run.keys[-1]] - self._starts_s[run.keys[back]]) / quarters if quarters > 0 else 1.0

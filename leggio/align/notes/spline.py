@@ -3,7 +3,7 @@
 import numpy as np
 
 from leggio.align.notes.pairing import UNPAIRED, candidates
-from leggio.align.notes.passage import Passage
+from leggio.align.notes.passage import NotesAndKeys
 from leggio.base.arrays import Floats, Ints
 from leggio.performance.timeline import Timeline
 
@@ -11,11 +11,11 @@ _CLUSTER_S = 0.08
 # The paper gives no figure for these two.
 _SAMPLE_S = 0.5
 _SEARCH_S = 0.5
-_HALF_BAND = 500  # chords on either side of the route, which keeps the table's size linear
+_HALF_BAND = 500  # chords on either side of the path, which keeps the table's size linear
 _BOTH, _KEYS_ALONE = 0, 1
 
 
-def match_by_spline(passage: Passage) -> Ints:
+def match_by_spline(passage: NotesAndKeys) -> Ints:
     """The key of each note, or `UNPAIRED`."""
     keys = match_clusters(passage)
     paired = keys != UNPAIRED
@@ -40,7 +40,7 @@ def match_by_spline(passage: Passage) -> Ints:
     return keys
 
 
-def match_clusters(passage: Passage) -> Ints:
+def match_clusters(passage: NotesAndKeys) -> Ints:
     """The first stage. Two clusters are as far apart as they have unmatched notes; skipping one costs its size."""
     firsts = [0]
     for key, start_s in enumerate(passage.starts_s.tolist()):

@@ -1,6 +1,6 @@
 """The places at which a player can be, and how well a pitch fits each. Costs are in nats.
 
-A place is a printed moment at which notes are struck. A lane is the piece's places in printed order: one lane
+A place is a printed moment at which notes are struck. A chain is the piece's places in printed order: one chain
 for all the music, and one for each hand of a keyboard part, since hands are practised alone.
 """
 
@@ -46,7 +46,7 @@ def chords_of(notes: Iterable[PlayedNote]) -> list[list[PlayedNote]]:
     return [list(chord) for _, chord in groupby(notes, lambda played: round(played.played_quarter, 6))]
 
 
-class Prices:
+class EmissionCosts:
     """By pitch and place: `fit_cost` as the place's own note, and `added_cost` as one played besides."""
 
     def __init__(self, chords: Sequence[Sequence[PlayedNote]]) -> None:
@@ -82,8 +82,8 @@ def _end_of(played: PlayedNote, place: int, chords: Sequence[Sequence[PlayedNote
     return end
 
 
-class StateSpace(Prices):
-    """Every array has an entry for each place. The lanes lie end to end."""
+class StateSpace(EmissionCosts):
+    """Every array has an entry for each place. The chains lie end to end."""
 
     def __init__(self, score: Score, parts: Sequence[int]) -> None:
         self.score = score
@@ -92,27 +92,27 @@ class StateSpace(Prices):
         staves = sorted({(played.part, played.note.staff) for played in notes})
         is_keyboard = len(staves) == 2 or (len(staves) == 3 and len(parts) == 1)
         hands = [[n for n in notes if (n.part, n.note.staff) == staff] for staff in staves] if is_keyboard else []
-        lanes = [chords_of(lane) for lane in (notes, *hands)]
-        chords = [chord for lane in lanes for chord in lane]
+        chains = [chords_of(chain) for chain in (notes, *hands)]
+        chords = [chord for chain in chains for chord in chain]
         super().__init__(chords)
-        self.hands: list[Hand | None] = [None, *(staves if is_keyboard else ())]  # of each lane
-        self.lane = np.repeat(np.arange(len(lanes)), [len(lane) for lane in lanes])
+        self.hands: list[Hand | None] = [None, *(staves if is_keyboard else ())]  # of each chain
+        self.chain = np.repeat(np.arange(len(chains)), [len(chain) for chain in chains])
         self.quarter = np.array([chord[0].played_quarter for chord in chords])
         self.bar_starts = np.array([bar.printed_quarter for bar in printed.bars])
         self.bar = np.searchsorted(self.bar_starts, self.quarter + 1e-6) - 1
-        self.opens_bar = (np.diff(self.bar, prepend=-1) != 0) | (np.diff(self.lane, prepend=-1) != 0)
-        self.ends = np.flatnonzero(np.diff(self.lane, append=-1))
+        self.opens_bar = (np.diff(self.bar, prepend=-1) != 0) | (np.diff(self.chain, prepend=-1) != 0)
+        self.ends = np.flatnonzero(np.diff(self.chain, append=-1))
         self.written_jumps = {(a, b) for a, b in pairwise(bar_order(score.bars)) if b != a + 1}
         self._link_jumps()
 
     def __len__(self) -> int:
-        return len(self.lane)
+        return len(self.chain)
 
     def _link_jumps(self) -> None:
         """The steps that cross a repeat, an ending or a D.C., with a place or two left out on either side."""
         steps = []
-        for lane in np.unique(self.lane):
-            first, end = np.searchsorted(self.lane, [lane, lane + 1])
+        for chain in np.unique(self.chain):
+            first, end = np.searchsorted(self.chain, [chain, chain + 1])
             for from_bar, to_bar in sorted(self.written_jumps):
                 after, target = first + np.searchsorted(self.bar[first:end], [from_bar + 1, to_bar])
                 steps += [

@@ -1,4 +1,4 @@
-"""The cheapest route of a take through the score: a place for every key, by Viterbi's algorithm.
+"""The cheapest path of a take through the score: a place for every key, by Viterbi's algorithm.
 
 From one key to the next the player stays in a chord, steps on, takes a written jump, breaks off and starts
 anywhere, or plays something that is not in the score. Costs are in nats.
@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from leggio.align.notes.pruning import ActiveStates, Pruner
 from leggio.align.notes.state_space import NEVER, StateSpace
-from leggio.align.notes.stretch import Shortlist, Stretch
 from leggio.base.arrays import Floats, Ints
 from leggio.base.progress import Progress
 
@@ -29,7 +29,7 @@ _BLOCK_KEYS = 256
 _UNDECIDED_BLOCKS = 4  # how long a choice between passages that are alike stays open
 
 
-class Route(NamedTuple):
+class StatePath(NamedTuple):
     places: Ints
     is_break: Ints  # 1 where the key does not follow from the one before
 
@@ -42,7 +42,7 @@ class _Keys(NamedTuple):
     follows_silence: list[bool]
 
 
-class _Standing(NamedTuple):
+class _Frontier(NamedTuple):
     """The costs after a key."""
 
     places: Ints
@@ -51,7 +51,7 @@ class _Standing(NamedTuple):
     left_bar: int  # where the score was left for elsewhere
 
 
-def find_route(lanes: StateSpace, pitches: Ints, starts_s: Floats, progress: Progress) -> Route:
+def best_path(states: StateSpace, pitches: Ints, starts_s: Floats, progress: Progress) -> StatePath:
     """`progress` is told the share of the keys that is done."""
     gaps_s = np.diff(starts_s, prepend=-np.inf)
     same_chord = np.interp(gaps_s, _GAPS_S, _SAME_CHORD_SHARE)
@@ -64,34 +64,34 @@ def find_route(lanes: StateSpace, pitches: Ints, starts_s: Floats, progress: Pro
         np.interp(gaps_s, _GAPS_S, _BREAK_COST).tolist(),
         (gaps_s > _SILENCE_S).tolist(),
     )
-    route = Route(np.full(len(pitches), ELSEWHERE), np.zeros(len(pitches), dtype=int))
-    shortlist, standing = Shortlist(lanes), _Standing(np.zeros(1, dtype=int), np.full(1, NEVER), 0.0, 0)
+    path = StatePath(np.full(len(pitches), ELSEWHERE), np.zeros(len(pitches), dtype=int))
+    pruner, frontier = Pruner(states), _Frontier(np.zeros(1, dtype=int), np.full(1, NEVER), 0.0, 0)
     blocks: list[_Block] = []
     for first in range(0, len(pitches), _BLOCK_KEYS):
         span = range(first, min(first + _BLOCK_KEYS, len(pitches)))
-        stretch = shortlist.around(standing.places[np.argsort(standing.costs)], pitches[first : span.stop])
-        blocks.append(_Block(stretch, keys, span, standing))
-        standing = blocks[-1].standing()
+        active = pruner.around(frontier.places[np.argsort(frontier.costs)], pitches[first : span.stop])
+        blocks.append(_Block(active, keys, span, frontier))
+        frontier = blocks[-1].frontier()
         if len(blocks) == 2 * _UNDECIDED_BLOCKS or span.stop == len(pitches):
             place = blocks[-1].cheapest_end()
             for block in reversed(blocks):
-                place = block.trace(place, route)
+                place = block.trace(place, path)
             del blocks[:-_UNDECIDED_BLOCKS]
         progress(span.stop / len(pitches))
-    return route
+    return path
 
 
 class _Block:
-    """The cost of reaching each of a stretch's places with each of a few keys. Row 0 is before the first key."""
+    """The cost of reaching each of the active places with each of a few keys. Row 0 is before the first key."""
 
-    def __init__(self, stretch: Stretch, keys: _Keys, span: range, standing: _Standing) -> None:
-        self._stretch, self._keys, self._span = stretch, keys, span
-        self._costs = np.empty((len(span) + 1, len(stretch.places)), dtype=np.float32)
-        _, here, there = np.intersect1d(stretch.places, standing.places, assume_unique=True, return_indices=True)
+    def __init__(self, active: ActiveStates, keys: _Keys, span: range, frontier: _Frontier) -> None:
+        self._active, self._keys, self._span = active, keys, span
+        self._costs = np.empty((len(span) + 1, len(active.places)), dtype=np.float32)
+        _, here, there = np.intersect1d(active.places, frontier.places, assume_unique=True, return_indices=True)
         self._costs[0] = NEVER
-        self._costs[0, here] = standing.costs[there]
-        self._elsewhere = [standing.elsewhere_cost]
-        self._left_bar = standing.left_bar
+        self._costs[0, here] = frontier.costs[there]
+        self._elsewhere = [frontier.elsewhere_cost]
+        self._left_bar = frontier.left_bar
         self._exits: list[int] = []  # for each key, the best place from which to break off before it
         self._breaks: list[int] = []  # the same, or ELSEWHERE if that is cheaper
         self._leavings: list[bool] = []
@@ -99,7 +99,7 @@ class _Block:
 
     def _exit(self, costs: Floats, is_silence: bool) -> tuple[int, float]:
         """The cheapest place at which to stop, and its cost. The end of the piece is the natural one."""
-        best, ends = int(costs.argmin()), self._stretch.ends
+        best, ends = int(costs.argmin()), self._active.ends
         if is_silence and len(ends):
             end = int(ends[costs[ends].argmin()])
             if costs.item(end) - _FINISHING < costs.item(best):
@@ -107,12 +107,12 @@ class _Block:
         return best, costs.item(best)
 
     def _fill(self) -> None:
-        stretch, keys = self._stretch, self._keys
+        active, keys = self._active, self._keys
         for row, key in enumerate(self._span):
             costs, after, pitch = self._costs[row], self._costs[row + 1], keys.pitch[key]
             best, least = self._exit(costs, keys.follows_silence[key])
             elsewhere = self._elsewhere[-1]
-            from_bar = self._left_bar if elsewhere < least else stretch.bar.item(best)
+            from_bar = self._left_bar if elsewhere < least else active.bar.item(best)
             self._exits.append(best)
             self._leavings.append(least + _LEAVING < elsewhere)
             if self._leavings[-1]:
@@ -123,47 +123,47 @@ class _Block:
                 min(least + keys.break_cost[key], elsewhere + min(keys.break_cost[key], _RETURNING)) if key else 0
             )
             self._breaks.append(best if key and breaking == least + keys.break_cost[key] else ELSEWHERE)
-            np.add(stretch.landing_costs(from_bar), breaking - keys.step_cost[key], out=after)
-            for length, step_costs in enumerate(stretch.step_costs, 1):
+            np.add(active.landing_costs(from_bar), breaking - keys.step_cost[key], out=after)
+            for length, step_costs in enumerate(active.step_costs, 1):
                 np.minimum(after[length:], costs[:-length] + step_costs, out=after[length:])
-            if len(stretch.jump_to):
-                np.minimum.at(after, stretch.jump_to, costs[stretch.jump_from] + stretch.jump_cost)
+            if len(active.jump_to):
+                np.minimum.at(after, active.jump_to, costs[active.jump_from] + active.jump_cost)
             after += keys.step_cost[key]
             np.minimum(after, costs + keys.stay_cost[key], out=after)
-            after += stretch.fit_cost[pitch]
-            np.minimum(after, costs + stretch.added_cost[pitch], out=after)
+            after += active.fit_cost[pitch]
+            np.minimum(after, costs + active.added_cost[pitch], out=after)
 
-    def standing(self) -> _Standing:
+    def frontier(self) -> _Frontier:
         least = min(float(self._costs[-1].min()), self._elsewhere[-1])
-        return _Standing(self._stretch.places, self._costs[-1] - least, self._elsewhere[-1] - least, self._left_bar)
+        return _Frontier(self._active.places, self._costs[-1] - least, self._elsewhere[-1] - least, self._left_bar)
 
     def cheapest_end(self) -> int:
         best, least = self._exit(self._costs[-1], is_silence=True)
-        return int(self._stretch.places[best]) if least <= self._elsewhere[-1] else ELSEWHERE
+        return int(self._active.places[best]) if least <= self._elsewhere[-1] else ELSEWHERE
 
-    def trace(self, place: int, route: Route) -> int:
-        """Write the route that ends at `place`, and return the place before it."""
-        places = self._stretch.places
+    def trace(self, place: int, path: StatePath) -> int:
+        """Write the path that ends at `place`, and return the place before it."""
+        places = self._active.places
         at = place if place == ELSEWHERE else min(int(np.searchsorted(places, place)), len(places) - 1)
         for row, key in reversed(list(enumerate(self._span))):
-            route.places[key] = at if at == ELSEWHERE else places[at]
-            at, route.is_break[key] = self._source(row, key, at)
+            path.places[key] = at if at == ELSEWHERE else places[at]
+            at, path.is_break[key] = self._source(row, key, at)
         return at if at == ELSEWHERE else int(places[at])
 
     def _source(self, row: int, key: int, at: int) -> tuple[int, bool]:
         """Worked out again for the one place that needs it, which is cheaper than keeping it for all."""
         if at == ELSEWHERE:
             return (self._exits[row] if self._leavings[row] else ELSEWHERE), False
-        stretch, keys, costs = self._stretch, self._keys, self._costs[row]
-        fit, added = stretch.fit_cost.item(keys.pitch[key], at), stretch.added_cost.item(keys.pitch[key], at)
+        active, keys, costs = self._active, self._keys, self._costs[row]
+        fit, added = active.fit_cost.item(keys.pitch[key], at), active.added_cost.item(keys.pitch[key], at)
         ways = [(costs.item(at) + min(keys.stay_cost[key] + fit, added), at)]
         stepping = keys.step_cost[key] + fit
-        for length, step_costs in enumerate(stretch.step_costs[:at], 1):
+        for length, step_costs in enumerate(active.step_costs[:at], 1):
             ways.append((costs.item(at - length) + step_costs.item(at - length) + stepping, at - length))
         reached = self._costs.item(row + 1, at) + _ROUNDING
         if min(ways)[0] > reached:
-            for jump in np.flatnonzero(stretch.jump_to == at):
-                source = stretch.jump_from.item(jump)
-                ways.append((costs.item(source) + stretch.jump_cost.item(jump) + stepping, source))
+            for jump in np.flatnonzero(active.jump_to == at):
+                source = active.jump_from.item(jump)
+                ways.append((costs.item(source) + active.jump_cost.item(jump) + stepping, source))
         cost, source = min(ways)
         return (source, False) if cost <= reached else (self._breaks[row], True)

@@ -7,8 +7,8 @@ import numpy as np
 
 from leggio.align.notes.alignment import OtherPieceError, align, align_in_any_key
 from leggio.align.notes.attempt import Alignment, NoteTake
-from leggio.align.voice.findings import Tone, WindTake
-from leggio.align.voice.score_informed_correction import settle_doubts
+from leggio.align.voice.findings import MeasuredNote, WindTake
+from leggio.align.voice.score_informed_correction import correct_by_score
 from leggio.align.voice.segmentation import Span, cut_where_tongued, find_spans, level_db, tuning_of
 from leggio.audio.contour import Contour, trace_contour
 from leggio.audio.recording import HOP_S, Recording
@@ -47,7 +47,7 @@ def analyse_wind(
     own_a4_hz = 440 * 2 ** ((centre - semitones) / 12)
     reference = semitones + 12 * np.log2((a4_hz or own_a4_hz) / 440)
     tones = [
-        Tone(100 * float(span.pitch - reference - pitch), level_db(contour, span), _curve_db(contour, span))
+        MeasuredNote(100 * float(span.pitch - reference - pitch), level_db(contour, span), _curve_db(contour, span))
         for span, pitch in zip(spans, pitches, strict=True)
     ]
     progress(1.0)
@@ -62,7 +62,7 @@ def _align_spans(
     pitches = [round(span.pitch - tuning) for span in spans]
     best = _best_part(score, _performance(contour, spans, pitches), parts)
     found, pitches = best.alignment, [pitch - best.semitones for pitch in pitches]
-    spans, pitches = settle_doubts(contour, spans, pitches, found, tuning + best.semitones)
+    spans, pitches = correct_by_score(contour, spans, pitches, found, tuning + best.semitones)
     found = align(score, _performance(contour, spans, pitches), found.parts)
     if not _is_more_than_chance(found, len(spans)):
         raise OtherPieceError(score.title)

@@ -1,4 +1,4 @@
-"""Settles by the score what the sound alone leaves in doubt. No note is made up that left no trace in the sound."""
+"""Corrects by the score what the sound alone leaves unclear. No note is made up that left no trace in the sound."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -21,7 +21,7 @@ _ECHO_FRAMES = 35
 _PARTIAL_SEMITONES = {12, 19, 24, 28, 31}
 
 
-def settle_doubts(
+def correct_by_score(
     contour: Contour, spans: list[Span], pitches: list[int], found: Alignment, offset: float
 ) -> tuple[list[Span], list[int]]:
     """`found` aligns the spans with these pitches, and `offset` is how far above them the instrument is tuned."""

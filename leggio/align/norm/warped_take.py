@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,26 +13,32 @@ from leggio.base.arrays import Floats
 from leggio.performance.performance import KeyPress, Performance
 from leggio.score.unrolled import SAME_QUARTER, PlayedNote, Unrolled
 
-Spot = tuple[int, int, float]  # a note of the norm: its part, its element and its played quarter
+
+class NoteId(NamedTuple):
+    """A note of the norm."""
+
+    part: int
+    element: int
+    played_quarter: float
 
 
-def spot_of(played: PlayedNote, shift: float = 0.0) -> Spot:
-    return played.part, played.note.element, round(played.played_quarter - shift, 5)
+def id_of(played: PlayedNote, shift: float = 0.0) -> NoteId:
+    return NoteId(played.part, played.note.element, round(played.played_quarter - shift, 5))
 
 
-class Player:
+class WarpedTake:
     """The times of its keys are counted from when the take reached their note's position."""
 
     def __init__(self, order: Unrolled, performance: Performance, alignment: Alignment) -> None:
         self.performance, self.excerpts = performance, excerpts_for(order, alignment)
-        self.keys: dict[Spot, KeyPress] = {}
-        self.ornaments: dict[Spot, list[KeyPress]] = defaultdict(list)
-        self.left_out: dict[Spot, float] = {}  # each with the time at which it was due
+        self.keys: dict[NoteId, KeyPress] = {}
+        self.ornaments: dict[NoteId, list[KeyPress]] = defaultdict(list)
+        self.left_out: dict[NoteId, float] = {}  # each with the time at which it was due
         for excerpt in self.excerpts:
             self._take_in(excerpt)
 
     def channel_of(self, part: int) -> int | None:
-        channels = Counter(key.channel for spot, key in self.keys.items() if spot[0] == part)
+        channels = Counter(key.channel for note_id, key in self.keys.items() if note_id.part == part)
         return max(channels, key=channels.__getitem__, default=None)
 
     def clocks(self, quarters: Floats) -> Iterator[tuple[slice, Floats]]:
@@ -56,15 +63,15 @@ class Player:
         def is_inside(played: PlayedNote) -> bool:
             return start - SAME_QUARTER <= played.played_quarter - shift < end - SAME_QUARTER
 
-        def relative(pairs: list[tuple[PlayedNote, int]]) -> Iterator[tuple[Spot, KeyPress]]:
+        def relative(pairs: list[tuple[PlayedNote, int]]) -> Iterator[tuple[NoteId, KeyPress]]:
             inside = [(played, presses[key]) for played, key in pairs if is_inside(played)]
             reached_s = line.time_s([played.played_quarter for played, _ in inside]).tolist()
             for (played, key), at_s in zip(inside, reached_s, strict=True):
-                yield spot_of(played, shift), key._replace(start_s=key.start_s - at_s, end_s=key.end_s - at_s)
+                yield id_of(played, shift), key._replace(start_s=key.start_s - at_s, end_s=key.end_s - at_s)
 
         self.keys.update(relative(list(attempt.matches)))
-        for spot, key in relative([(a.note, a.key) for a in attempt.additions if a.kind == "ornament" and a.note]):
-            self.ornaments[spot].append(key)
+        for note_id, key in relative([(a.note, a.key) for a in attempt.additions if a.kind == "ornament" and a.note]):
+            self.ornaments[note_id].append(key)
 
         silent = [played for played in (*attempt.missed, *(note for note, _ in attempt.unisons)) if is_inside(played)]
         quarters = np.array([played.played_quarter for played in silent]).clip(line.quarters[0], line.quarters[-1])
@@ -72,4 +79,4 @@ class Player:
         if silent and len(line.quarters) > 2:
             after = np.searchsorted(line.quarters, quarters).clip(1, len(line.quarters) - 1)
             due_s = natural_spline(line.quarters, line.times_s, quarters).clip(*line.times_s[[after - 1, after]])
-        self.left_out.update(zip((spot_of(p, shift) for p in silent), (due_s - straight_s).tolist(), strict=True))
+        self.left_out.update(zip((id_of(p, shift) for p in silent), (due_s - straight_s).tolist(), strict=True))

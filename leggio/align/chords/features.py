@@ -5,10 +5,10 @@ from typing import NamedTuple
 from leggio.audio.frames import HOP_S as FRAME_S
 from leggio.base.arrays import Floats
 
-__all__ = ["FRAME_S", "Hearing"]
+__all__ = ["FRAME_S", "ChordFeatures"]
 
 
-class Hearing(NamedTuple):
+class ChordFeatures(NamedTuple):
     """A fit runs from near 0 to 1, which is as good as any chord could be."""
 
     fits: Floats  # by frame, by each of the chart's distinct chords, and by semitones above it
