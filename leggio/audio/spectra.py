@@ -11,7 +11,8 @@ _HANN_RMS = np.sqrt(3 / 8)
 
 def spectra_of(piece: Samples, frame_length: int) -> Floats:
     """Magnitudes by bin and frame."""
-    return np.abs(librosa.stft(piece, n_fft=frame_length, hop_length=HOP, center=False))
+    spectra: Floats = np.abs(librosa.stft(piece, n_fft=frame_length, hop_length=HOP, center=False))
+    return spectra
 
 
 def levels_db_of(spectra: Floats, frame_length: int) -> Floats:

@@ -72,7 +72,8 @@ def band_flux(levels: Floats, lag_frames: int, *, ignores_vibrato: bool = False)
 def compressed(magnitudes: Floats, depth: float, silence: float) -> Floats:
     """By frame and band. They count as logarithms down to `depth` times below the loud ones."""
     loud = max(float(np.percentile(magnitudes.max(axis=1), 95)), silence)
-    return np.log1p(magnitudes * np.float32(depth / loud))
+    levels: Floats = np.log1p(magnitudes * np.float32(depth / loud))
+    return levels
 
 
 def velocities_of(amplitudes: Floats) -> Floats:

@@ -4,20 +4,18 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby, pairwise
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from leggio.audio.pitch import HOP_S
-from leggio.audio.sound_files import AudioFile
+from leggio.align.chords.bars import ChordBars
+from leggio.align.chords.changes import ChordTake
 from leggio.audio.spectral_flux import SpectralFlux
 from leggio.base.arrays import Floats
-from leggio.follow.follower import Follower
 from leggio.groove.grid import FEWEST_ONSETS, Flags
 from leggio.groove.onsets import local_mean
 from leggio.groove.runs import Run
-from leggio.performance.performance import KeyPress, Performance
+from leggio.performance.performance import KeyPress
 from leggio.performance.timeline import Timeline
 from leggio.score.metre import Metre
 from leggio.score.model import Score
@@ -147,25 +145,9 @@ def _partials(pitches: list[int]) -> Floats:
     return weights / np.linalg.norm(weights)
 
 
-def follow_recording(score: Score, part: PartChoice, path: Path) -> Iterator[TimedPosition]:
-    """The path that the stand would have kept."""
-    follower, heard_s = Follower(score, part=part), 0.0
-    with AudioFile(path) as audio:
-        for block in audio.mono_blocks(round(HOP_S * audio.sample_rate_hz)):
-            heard_s += len(block) / audio.sample_rate_hz
-            follower.hear_audio(block, audio.sample_rate_hz, heard_s)
-            yield from _position(follower, heard_s)
-
-
-def follow_keys(score: Score, part: PartChoice, keys: Performance) -> Iterator[TimedPosition]:
-    follower = Follower(score, part=part)
-    yield from _position(follower, 0.0)
-    for key in keys.notes:
-        follower.hear_key(key.pitch, key.start_s)
-        yield from _position(follower, key.start_s + _LAG_S)
-
-
-def _position(follower: Follower, time_s: float) -> Iterator[TimedPosition]:
-    position = follower.position
-    if position.bar is not None and position.quarter is not None:
-        yield TimedPosition(time_s, position.bar, position.quarter)
+def path_of(score: Score, take: ChordTake) -> Iterator[TimedPosition]:
+    """As the stand would have kept it."""
+    bars = ChordBars(score)
+    for change in (change for attempt in take.attempts for change in attempt.changes):
+        for bar, offset_quarters, _, start_s, _ in bars.split(change):
+            yield TimedPosition(start_s + _LAG_S, bar.bar, bar.printed_quarter + offset_quarters)

@@ -10,7 +10,7 @@ from leggio.align.take import MismatchError, TakeOptions, notes_of
 from leggio.audio.spectral_flux import SpectralFlux
 from leggio.base.errors import BadFileError, Option, Sentence
 from leggio.base.progress import Progress, stage
-from leggio.groove.followed import follow_keys, follow_recording, followed_runs
+from leggio.groove.followed import followed_runs, path_of
 from leggio.groove.grid import TooFewNotesError
 from leggio.groove.runs import Run, aligned_runs
 from leggio.library.analysis import analyse_files, played_parts
@@ -48,7 +48,10 @@ def align_takes(
                 raise
             raise BadFileError(path, error.cause, Sentence(error.remedy, ", or leave out ", Option.SCORE)) from error
         if len(paths) == 1 and isinstance(found, ChordTake):
-            return _by_chords(score, score_path, path, keys)
+            flux = SpectralFlux.of_keys(keys.notes) if keys else SpectralFlux.of_audio(path)
+            if not (runs := followed_runs(score, choose_part(score, CHORDS), path_of(score, found), flux)):
+                raise BadFileError(path, Sentence("its strokes cannot be placed in ", score_path), _WITHOUT_SCORE)
+            return TakeRuns(runs, (), keys)
         take = notes_of(found, path)
         performance = take.performance if keys else _at_their_attacks(take.performance, path)
         takes.append((performance, take.alignment))
@@ -65,14 +68,3 @@ def _at_their_attacks(notes: Performance, recording: Path) -> Performance:
     from leggio.groove.strokes import hear_strokes, sharpened  # noqa: PLC0415 - librosa is slow to load
 
     return sharpened(notes, hear_strokes(recording, warn=lambda _: None))  # the analysis has warned
-
-
-def _by_chords(score: Score, score_path: Path, path: Path, keys: Performance | None) -> TakeRuns:
-    part = choose_part(score, CHORDS)
-    if keys:
-        runs = followed_runs(score, part, follow_keys(score, part, keys), SpectralFlux.of_keys(keys.notes))
-    else:
-        runs = followed_runs(score, part, follow_recording(score, part, path), SpectralFlux.of_audio(path))
-    if not runs:
-        raise BadFileError(path, Sentence("its strokes cannot be placed in ", score_path), _WITHOUT_SCORE)
-    return TakeRuns(runs, (), keys)

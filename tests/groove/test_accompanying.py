@@ -7,8 +7,8 @@ import soundfile
 
 from leggio import LeggioError, load_score
 from leggio.base.midi_numbers import DRUM_CHANNEL
+from leggio.follow.follower import Follower
 from leggio.groove.accompanying import accompany
-from leggio.groove.followed import follow_recording
 from leggio.library.shelf import bundled_scores
 from leggio.library.take_path import Waypoint, path_bytes
 from leggio.library.takes import TakeFacts
@@ -22,6 +22,14 @@ TAKE, QUARTERS = perform(Unrolled(SUSANNA), slowing=0.15, uneven_s=0.02)
 STRUCK_S = np.array([note.start_s for note in TAKE.notes])
 
 
+def follow(sound):
+    """The path that the stand would have kept."""
+    follower, size = Follower(SUSANNA, part=choose_part(SUSANNA)), round(0.04 * RATE_HZ)
+    for end in range(size, len(sound), size):
+        follower.hear_audio(sound[end - size : end].astype(np.float32), RATE_HZ, end / RATE_HZ)
+        yield end / RATE_HZ, follower.position.bar, follower.position.quarter
+
+
 @pytest.fixture
 def take_folder(tmp_path):
     def write_take(keys=(), controls=(), sound=None, path=()):
@@ -29,7 +37,7 @@ def take_folder(tmp_path):
             (tmp_path / "keys.mid").write_bytes(midi_of(keys, controls))
         if sound is not None:
             soundfile.write(tmp_path / "audio.flac", sound, RATE_HZ)
-            path = follow_recording(SUSANNA, choose_part(SUSANNA), tmp_path / "audio.flac")
+            path = follow(sound)
         rows = (Waypoint(at_s, 1, bar + 1, 1, quarter, None, "listening", "") for at_s, bar, quarter in path)
         (tmp_path / "path.csv").write_bytes(path_bytes(rows))
         (tmp_path / "take.json").write_bytes(TakeFacts(1, files={f.name: {} for f in tmp_path.iterdir()}).to_bytes())

@@ -1,19 +1,16 @@
 """Reviews a take that was followed by its chords."""
 
 import math
-from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Iterator
-from itertools import groupby, pairwise
+from itertools import groupby
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+from leggio.align.chords.bars import ChordBars
 from leggio.align.chords.changes import ChordAttempt, ChordChange, ChordTake
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
-from leggio.score.order import chord_order
-from leggio.score.unrolled import SAME_QUARTER, Unrolled
 from leggio_host.report.places import Places
 from leggio_host.report.review import Edge, Mark, Review, Visit, break_marks, middle
 
@@ -32,12 +29,12 @@ class _Share(NamedTuple):
 
 
 def review_chords(score: Score, take: ChordTake, sound: Path | Performance) -> Review:
-    places, grid = Places(score), _ChordPositions(score)
+    places, bars = Places(score), ChordBars(score)
     marks = [mark for number, run in enumerate(take.attempts) for mark in _faults(score, places, number, run)]
     marks += break_marks(places.names, [_edges(places, run) for run in take.attempts])
     visits, usual_s = [], median(c.end_s - c.start_s for run in take.attempts for c in run.changes)
     for number, run in enumerate(take.attempts):
-        every = (share for change in run.changes for share in grid.shares(places, change, usual_s))
+        every = (share for change in run.changes for share in _shares(score, places, bars, change, usual_s))
         for (place, _), group in groupby(every, key=lambda share: (share.place, share.turn)):
             shares = list(group)
             timed_s = sum(share.end_s - share.start_s for share in shares if share.beats)
@@ -56,37 +53,17 @@ def review_chords(score: Score, take: ChordTake, sound: Path | Performance) -> R
     )
 
 
-class _ChordPositions:
-    """The played positions between which each step lies, if it is in a bar."""
-
-    def __init__(self, score: Score) -> None:
-        unrolled, offsets = Unrolled(score), defaultdict(list)
-        for chord in score.chords:
-            offsets[chord.bar].append(chord.offset_quarters)
-        starts = [bar.played_quarter + offset for bar in unrolled.bars for offset in offsets[bar.bar]]
-        steps = [step for step, played in enumerate(chord_order(score)) if played.length_s is not None]
-        self._spans = dict(zip(steps, pairwise([*starts, unrolled.quarters]), strict=True))
-        self._bars, self._edges = unrolled.bars, [*(bar.played_quarter for bar in unrolled.bars), unrolled.quarters]
-        self._counts_chords = not score.bars
-
-    def shares(self, places: Places, change: ChordChange, usual_s: float) -> Iterator[_Share]:
-        first, last = self._spans.get(change.step, (0, 0))
-        if last - first < SAME_QUARTER:
-            # The chart gives no lengths, and half or twice the usual one is meant, and no change of tempo.
-            meant = 2.0 ** round(math.log2((change.end_s - change.start_s) / usual_s))
-            beats = meant if self._counts_chords and change.is_whole else 0.0
-            yield _Share(
-                places.of_chord[change.chord], change.start_s, change.start_s, change.end_s, beats, change.loudness
-            )
-            return
-        quarter_s = (change.end_s - change.start_s) / (last - first)
-        for index in range(
-            bisect_right(self._edges, first + SAME_QUARTER) - 1, bisect_right(self._edges, last - SAME_QUARTER)
-        ):
-            start, end = max(self._edges[index], first), min(self._edges[index + 1], last)
-            start_s, end_s = (change.start_s + (quarter - first) * quarter_s for quarter in (start, end))
-            place = places.of_bar[self._bars[index].bar]
-            yield _Share(place, index, start_s, end_s, end - start if change.is_whole else 0.0, change.loudness)
+def _shares(score: Score, places: Places, bars: ChordBars, change: ChordChange, usual_s: float) -> list[_Share]:
+    shares = []
+    for bar, _, quarters, start_s, end_s in bars.split(change):
+        beats = quarters if change.is_whole else 0.0
+        shares.append(_Share(places.of_bar[bar.bar], bar.played_quarter, start_s, end_s, beats, change.loudness))
+    if shares:
+        return shares
+    # The chart gives no lengths, and half or twice the usual one is meant, and no change of tempo.
+    meant = 2.0 ** round(math.log2((change.end_s - change.start_s) / usual_s))
+    beats = meant if change.is_whole and not score.bars else 0.0
+    return [_Share(places.of_chord[change.chord], change.start_s, change.start_s, change.end_s, beats, change.loudness)]
 
 
 def _faults(score: Score, places: Places, number: int, run: ChordAttempt) -> Iterator[Mark]:

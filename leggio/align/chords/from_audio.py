@@ -30,7 +30,8 @@ def audio_features(table: ChordTable, steps: Ints, recording: Recording, progres
     """`steps` has a step of the table's sequence for each distinct chord."""
     listener = AudioChordListener(table, RATE_HZ)
     asked = np.repeat(steps, 12), np.tile(np.arange(12), len(steps)), np.zeros(12 * len(steps))
-    frames, music, change = [-1], [0.0], [1.0]  # the silence before the first frame
+    frames, music = [-1], [0.0]  # the silence before the first frame
+    change: list[object] = [1.0]  # this listener gives a number
     fits: list[Floats] = [np.ones(12 * len(steps))]
     triad_fits: list[Floats] = [np.ones(12 * len(TRIADS))]
 
