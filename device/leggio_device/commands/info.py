@@ -37,12 +37,10 @@ def info(path: Path, as_json: bool) -> None:
         click.echo(json.dumps(facts))
         return
     for name, value in facts.items():
-        if value:
-            text = (
-                (", " if name in ("parts", "sections") else " ").join(map(str, value))
-                if isinstance(value, list)
-                else value
-            )
-            label = name.removesuffix("_qpm").replace("_", " ").capitalize()
-            text = f"{text:g} quarters a minute" if name == "tempo_qpm" else str(text)
-            click.echo(textwrap.fill(text, 100, initial_indent=f"{label + ':':16}", subsequent_indent=" " * 16))
+        if not value:
+            continue
+        text = f"{value:g} quarters a minute" if name == "tempo_qpm" else str(value)
+        if isinstance(value, list):
+            text = (", " if name in ("parts", "sections") else " ").join(map(str, value))
+        label = name.removesuffix("_qpm").replace("_", " ").capitalize()
+        click.echo(textwrap.fill(text, 100, initial_indent=f"{label + ':':16}", subsequent_indent=" " * 16))

@@ -29,8 +29,8 @@ from leggio_host.studio.editor import InterpretationEditor
 from leggio_host.studio.groove_pages import groove_pages
 from leggio_host.studio.picture import candidates_of, picture_of
 from leggio_host.studio.serving import keep_to_own_origin
+from leggio_host.studio.take_index import TakeIndex
 from leggio_host.studio.take_pages import take_pages
-from leggio_host.studio.take_shelf import TakeShelf
 
 # Windows' registry often has others, and a browser runs no script that comes as plain text.
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html", ".csv": "text/csv"}
@@ -44,20 +44,20 @@ def make_app(collection: Collection, soundfont: Path | None = None, take_folders
     keep_to_own_origin(app)
     app.register_error_handler(LeggioError, lambda error: ({"error": str(error)}, 400))
     app.register_error_handler(HTTPException, _refusal)
-    shelf = TakeShelf([*take_folders, collection.library])
-    app.register_blueprint(take_pages(shelf))
-    app.register_blueprint(groove_pages(collection, shelf, soundfont))
+    take_index = TakeIndex([*take_folders, collection.library])
+    app.register_blueprint(take_pages(take_index))
+    app.register_blueprint(groove_pages(collection, take_index, soundfont))
     lock = threading.Lock()
 
-    def open_desk() -> InterpretationEditor:
+    def open_editor() -> InterpretationEditor:
         return InterpretationEditor(collection, request.args.get("piece", ""), request.args.get("part"))
 
     def editing(edit: Callable[[InterpretationEditor], object]) -> Callable[[], dict[str, Any]]:
         @wraps(edit)
         def edit_and_show() -> dict[str, Any]:
             with lock:
-                edit(desk := open_desk())
-                return picture_of(desk)
+                edit(editor := open_editor())
+                return picture_of(editor)
 
         return edit_and_show
 
@@ -65,16 +65,16 @@ def make_app(collection: Collection, soundfont: Path | None = None, take_folders
     app.get("/api/pieces", endpoint="pieces")(lambda: {"pieces": collection.names()})
     app.post("/api/pieces", endpoint="add")(lambda: {"piece": collection.add(*_upload())})
     app.get("/api/piece", endpoint="piece")(editing(lambda _: None))
-    app.get("/api/staves", endpoint="staves")(lambda: _staves(open_desk()))
-    app.get("/api/candidates", endpoint="candidates")(lambda: _candidates(open_desk()))
-    app.get("/api/sound.<any(mid, wav):kind>", endpoint="sound")(lambda kind: _sound(open_desk(), kind, soundfont))
+    app.get("/api/staves", endpoint="staves")(lambda: _staves(open_editor()))
+    app.get("/api/candidates", endpoint="candidates")(lambda: _candidates(open_editor()))
+    app.get("/api/sound.<any(mid, wav):kind>", endpoint="sound")(lambda kind: _sound(open_editor(), kind, soundfont))
     app.put("/api/phrase")(editing(_mark))
     app.delete("/api/phrase")(editing(_unmark))
     app.put("/api/choices")(editing(_choose))
-    app.put("/api/performance", endpoint="perform")(editing(lambda desk: desk.add_performance(*_upload())))
+    app.put("/api/performance", endpoint="perform")(editing(lambda editor: editor.add_performance(*_upload())))
     app.delete("/api/performance")(editing(_drop_performance))
-    app.post("/api/undo", endpoint="undo")(editing(lambda desk: desk.step(History.undone)))
-    app.post("/api/redo", endpoint="redo")(editing(lambda desk: desk.step(History.redone)))
+    app.post("/api/undo", endpoint="undo")(editing(lambda editor: editor.step(History.undone)))
+    app.post("/api/redo", endpoint="redo")(editing(lambda editor: editor.step(History.redone)))
     return app
 
 
@@ -94,40 +94,42 @@ def _field(name: str, *kinds: type) -> Any:  # noqa: ANN401 - JSON
     return body.get(name)
 
 
-def _staves(desk: InterpretationEditor) -> dict[str, list[str]]:
-    return {"systems": engrave_svg(desk.score.sheet.musicxml, desk.phrasing.part)}
+def _staves(editor: InterpretationEditor) -> dict[str, list[str]]:
+    return {"systems": engrave_svg(editor.score.sheet.musicxml, editor.phrasing.part)}
 
 
-def _candidates(desk: InterpretationEditor) -> dict[str, Any]:
-    return candidates_of(desk, *sorted(desk.anchor(request.args.get(end, type=int)) for end in ("first", "last")))
+def _candidates(editor: InterpretationEditor) -> dict[str, Any]:
+    return candidates_of(editor, *sorted(editor.anchor(request.args.get(end, type=int)) for end in ("first", "last")))
 
 
-def _mark(desk: InterpretationEditor) -> None:
-    phrasing, apex = desk.phrasing, _field("apex", int, type(None))
-    first, last = sorted(desk.anchor(_field(end, int)) for end in ("first", "last"))
+def _mark(editor: InterpretationEditor) -> None:
+    phrasing, apex = editor.phrasing, _field("apex", int, type(None))
+    first, last = sorted(editor.anchor(_field(end, int)) for end in ("first", "last"))
     # A saved phrase brings its own marking with it, which this library need not know.
-    markings = [*(phrase.marking for phrase in desk.interpretation.phrases), *phrasing.markings]
+    markings = [*(phrase.marking for phrase in editor.interpretation.phrases), *phrasing.markings]
     marking = find_marking(markings, _field("marking", str))
     strength, pass_number = _field("strength", int, float), _field("pass", int, type(None))
-    apex = None if apex is None else desk.anchor(apex)
-    desk.mark(Phrase(phrasing.part_name, first, last, marking, apex, strength, pass_number))
+    apex = None if apex is None else editor.anchor(apex)
+    editor.mark(Phrase(phrasing.part_name, first, last, marking, apex, strength, pass_number))
 
 
-def _unmark(desk: InterpretationEditor) -> None:
-    desk.unmark(desk.anchor(_field("first", int)), desk.anchor(_field("last", int)), _field("pass", int, type(None)))
+def _unmark(editor: InterpretationEditor) -> None:
+    editor.unmark(
+        editor.anchor(_field("first", int)), editor.anchor(_field("last", int)), _field("pass", int, type(None))
+    )
 
 
-def _choose(desk: InterpretationEditor) -> None:
-    desk.change(replace(desk.interpretation, **{name: _field(name, bool) for name in CHOICES}))
+def _choose(editor: InterpretationEditor) -> None:
+    editor.change(replace(editor.interpretation, **{name: _field(name, bool) for name in CHOICES}))
 
 
-def _drop_performance(desk: InterpretationEditor) -> None:
-    desk.change(replace(desk.interpretation, performance=""))
+def _drop_performance(editor: InterpretationEditor) -> None:
+    editor.change(replace(editor.interpretation, performance=""))
 
 
-def _sound(desk: InterpretationEditor, kind: str, soundfont: Path | None) -> Response:
-    phrasing, asked = desk.phrasing, request.args
-    plan = Plan() if asked.get("version") == "before" else phrasing.plan(desk.interpretation)
+def _sound(editor: InterpretationEditor, kind: str, soundfont: Path | None) -> Response:
+    phrasing, asked = editor.phrasing, request.args
+    plan = Plan() if asked.get("version") == "before" else phrasing.plan(editor.interpretation)
     span_s = asked.get("from_s", 0.0, float), asked.get("to_s", math.inf, float)
     if not -3600 < span_s[0] < span_s[1]:
         raise LeggioError("That stretch of the piece is empty. Choose a phrase again.")
@@ -138,7 +140,7 @@ def _sound(desk: InterpretationEditor, kind: str, soundfont: Path | None) -> Res
     if kind == "wav":
         write_wav(file, messages, find_soundfont(soundfont))
     else:
-        write_midi(file, desk.score.title, phrasing.source, messages)
+        write_midi(file, editor.score.title, phrasing.source, messages)
     file.seek(0)
     return send_file(
         file, f"audio/{'midi' if kind == 'mid' else 'wav'}", as_attachment=True, download_name=f"sound.{kind}"

@@ -1,6 +1,5 @@
 """The scores that the studio may open: those in the library, and the bundled ones."""
 
-import os
 import tempfile
 import unicodedata
 from collections.abc import Callable
@@ -8,7 +7,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 
 from leggio.base.atomic import make_folder, write_atomically
-from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.errors import BadFileError, LeggioError, Term
 from leggio.base.file_names import is_one_name, name_for
 from leggio.expression.phrasing import Phrasing
 from leggio.formats.load import MIDI_SUFFIXES, MUSICXML_SUFFIXES, load_score
@@ -24,23 +23,23 @@ class Collection:
 
     def __init__(self, library: Path) -> None:
         self.library = library
-        self._shelves = {"library": library, "bundled": bundled_scores()}
+        self._folders = {"library": library, "bundled": bundled_scores()}
 
     def names(self) -> list[str]:
         return [
-            f"{shelf}/{path.relative_to(folder).as_posix()}"
-            for shelf, folder in self._shelves.items()
+            f"{prefix}/{path.relative_to(folder).as_posix()}"
+            for prefix, folder in self._folders.items()
             for path in score_paths(folder)
             if path.suffix.lower() in _SUFFIXES and is_within(path, folder)
         ]
 
     def path_of(self, name: str) -> Path:
-        shelf, _, relative = name.partition("/")
+        prefix, _, relative = name.partition("/")
         steps = relative.split("/")
         is_plain = all(is_one_name(step) and step[0] != "." and not step.endswith(LAYERS_SUFFIX) for step in steps)
-        if shelf in self._shelves and is_plain:
-            path = self._shelves[shelf].joinpath(*steps)
-            if path.suffix.lower() in _SUFFIXES and is_within(path, self._shelves[shelf]):
+        if prefix in self._folders and is_plain:
+            path = self._folders[prefix].joinpath(*steps)
+            if path.suffix.lower() in _SUFFIXES and is_within(path, self._folders[prefix]):
                 return path
         raise LeggioError("The library has no such score. Choose one from the list, or drop a file on the page.")
 
@@ -53,9 +52,9 @@ class Collection:
     def adopt(self, path: Path) -> str:
         """Name a score that the user opened from the command line."""
         _check(path)
-        for shelf, folder in self._shelves.items():
+        for prefix, folder in self._folders.items():
             if is_within(path, folder):
-                return f"{shelf}/{path.resolve().relative_to(folder.resolve()).as_posix()}"
+                return f"{prefix}/{path.resolve().relative_to(folder.resolve()).as_posix()}"
         return self.add(path.name, path.read_bytes())
 
     def add(self, file_name: str, content: bytes) -> str:
@@ -83,7 +82,12 @@ def try_upload(file_name: str, content: bytes, check: Callable[[Path], object]) 
         try:
             check(path)
         except LeggioError as error:
-            raise LeggioError(str(error).replace(folder + os.sep, "")) from error
+            raise LeggioError(error.worded(lambda term: upload_name(term, Path(folder)))) from error
+
+
+def upload_name(term: Term, folder: Path) -> str:
+    """For messages: a file in a temporary folder goes by its own name, which is all that the user knows of it."""
+    return term.name if isinstance(term, Path) and folder in term.parents else str(term)
 
 
 def _check(path: Path) -> None:

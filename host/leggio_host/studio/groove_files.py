@@ -1,17 +1,16 @@
 """The files that the groove page may name: the library's pieces and takes, and what was opened on the page."""
 
 import hashlib
-import re
 import shutil
 import tempfile
 from functools import cached_property
 from pathlib import Path
 
-from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.errors import BadFileError, LeggioError, Term
 from leggio.formats.load import MIDI_SUFFIXES, MUSICXML_SUFFIXES
 from leggio.library.performances import is_xml
-from leggio_host.studio.collection import Collection, try_upload
-from leggio_host.studio.take_shelf import TakeShelf
+from leggio_host.studio.collection import Collection, try_upload, upload_name
+from leggio_host.studio.take_index import TakeIndex
 
 TAKES_OWN = "own"  # the piece that the take was played from
 _OPENED = "opened/"
@@ -21,8 +20,8 @@ _KEPT_FILES = 24
 class GrooveFiles:
     """An opened file lasts until the studio stops. It stays out of the library, which holds only what a stand shows."""
 
-    def __init__(self, collection: Collection, shelf: TakeShelf) -> None:
-        self._collection, self._shelf = collection, shelf
+    def __init__(self, collection: Collection, take_index: TakeIndex) -> None:
+        self._collection, self._take_index = collection, take_index
         self._opened: dict[str, Path] = {}
 
     @cached_property
@@ -41,14 +40,14 @@ class GrooveFiles:
 
     def take(self, name: str) -> Path:
         if not name.startswith(_OPENED):
-            return self._shelf.named([name])[0].folder
+            return self._take_index.named([name])[0].folder
         if is_xml(path := self._opened_path(name)):  # it may name a score anywhere on the disk
             raise BadFileError(path, "the studio takes MIDI or a recording", "Turn it into MIDI with `leggio convert`")
         return path
 
     def piece(self, name: str, take_name: str) -> Path:
         if name == TAKES_OWN:
-            if take_name.startswith(_OPENED) or not (score := self._shelf.named([take_name])[0].score):
+            if take_name.startswith(_OPENED) or not (score := self._take_index.named([take_name])[0].score):
                 raise LeggioError("That take has no piece of its own. Choose one from the list, or open a file.")
             return score
         if not name.startswith(_OPENED):
@@ -57,9 +56,9 @@ class GrooveFiles:
             raise BadFileError(path, "a part or a score must be notation", "Export it as MusicXML or MIDI")
         return path
 
-    def plainly(self, message: str) -> str:
-        """With each opened file called by its own name."""
-        return re.sub(rf"{re.escape(self._folder.name)}[/\\]\w+[/\\]", "", message) if self._opened else message
+    def name_of(self, term: Term) -> str:
+        """For messages, in which an opened file goes by its own name."""
+        return upload_name(term, Path(self._folder.name)) if self._opened else str(term)
 
     def _opened_path(self, name: str) -> Path:
         if name not in self._opened:

@@ -11,7 +11,7 @@ import numpy as np
 from flask import Blueprint, Response, render_template, request, send_file
 
 from leggio.base.arrays import Floats
-from leggio.base.errors import LeggioError
+from leggio.base.errors import LeggioError, Option
 from leggio.groove.pairing import Pairing, Request, pair
 from leggio.groove.placing import Place
 from leggio.groove.transfer import Choices, Transfer
@@ -19,12 +19,14 @@ from leggio.groove.writing import version_of, write_sound
 from leggio.library.editions import stamp_of
 from leggio_host.studio.collection import Collection
 from leggio_host.studio.groove_files import TAKES_OWN, GrooveFiles
-from leggio_host.studio.take_shelf import TakeShelf
+from leggio_host.studio.take_index import TakeIndex
+
+_CONTROLS = {Option.BPM: "“Tempo”", Option.SCORE: "“Score”", Option.PART: "“Only”"}
 
 
-def groove_pages(collection: Collection, shelf: TakeShelf, soundfont: Path | None) -> Blueprint:
+def groove_pages(collection: Collection, take_index: TakeIndex, soundfont: Path | None) -> Blueprint:
     pages = Blueprint("groove", __name__, url_prefix="/groove")
-    files, lock = GrooveFiles(collection, shelf), threading.Lock()
+    files, lock = GrooveFiles(collection, take_index), threading.Lock()
 
     def asked_pairing() -> tuple[Pairing, list[str]]:
         with lock:
@@ -33,7 +35,7 @@ def groove_pages(collection: Collection, shelf: TakeShelf, soundfont: Path | Non
 
     @pages.get("/")
     def page() -> Response:
-        text = render_template("groove.html", pieces=collection.names(), played=shelf.pieces()[0], own=TAKES_OWN)
+        text = render_template("groove.html", pieces=collection.names(), played=take_index.pieces()[0], own=TAKES_OWN)
         return Response(text.encode(errors="replace"))  # a name need not be text
 
     @pages.post("/file")
@@ -64,10 +66,7 @@ def groove_pages(collection: Collection, shelf: TakeShelf, soundfont: Path | Non
 
 
 def _in_the_pages_words(files: GrooveFiles, error: LeggioError) -> str:
-    message = files.plainly(str(error))
-    for option, control in (("--bpm", "“Tempo”"), ("--score", "“Score”"), ("--part", "“Only”")):
-        message = message.replace(option, control)
-    return message
+    return error.worded(lambda term: _CONTROLS.get(term, term) if isinstance(term, Option) else files.name_of(term))
 
 
 def _request(files: GrooveFiles) -> Request:
@@ -76,7 +75,7 @@ def _request(files: GrooveFiles) -> Request:
         files.piece(part, take),
         (files.take(take),),
         files.piece(score, take) if score else None,
-        part_names=(only,) * bool(only),
+        part_names=(only,) if only else (),
         bpm=_number("bpm") if request.args.get("bpm") and not score else None,
         start=Place.read(start) if start else None,
         loops="loops" in request.args,
@@ -104,18 +103,18 @@ def _transfer(pairing: Pairing) -> Transfer:
 
 
 def _picture(pairing: Pairing) -> dict[str, Any]:
-    """Each lane has its onsets: when, how hard, and how long after the even grid."""
+    """Each row of the picture has its onsets: when, how hard, and how long after the even grid."""
     transfer, feel, part = _transfer(pairing), pairing.feel, pairing.part
     before, after = transfer.at(0, 0), transfer.at(*_weights())
 
-    def lane(times_s: Floats, velocities: Floats, even_s: Floats) -> list[list[float]]:
+    def onsets(times_s: Floats, velocities: Floats, even_s: Floats) -> list[list[float]]:
         rows: list[list[float]] = np.column_stack([times_s, velocities, times_s - even_s]).round(4).tolist()
         return rows
 
     return {
-        "take": lane(feel.times_s, feel.velocities, transfer.stiff_s(feel.quarters)),
-        "before": lane(before.starts_s, before.velocities.astype(float), before.starts_s),
-        "after": lane(after.starts_s, after.velocities.astype(float), before.starts_s),
+        "take": onsets(feel.times_s, feel.velocities, transfer.stiff_s(feel.quarters)),
+        "before": onsets(before.starts_s, before.velocities.astype(float), before.starts_s),
+        "after": onsets(after.starts_s, after.velocities.astype(float), before.starts_s),
         "bar_lines_s": after.bar_lines_s.round(4).tolist(),
         "first_bar": 0 if part.upbeat_quarters else 1,
         "part_names": pairing.part_names,

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from leggio.base.errors import LeggioError
+from leggio.base.progress import stage
 from leggio.library.takes import Take
 from leggio_host.report import DEFAULT_SOUND_MB, page
 from leggio_host.report.gathering import Report, gather
 from leggio_host.report.sound import encode_recordings
 from leggio_host.report.sources import Piece
 
-_ANALYSING_SHARE, _PACKING_SHARE = 0.6, 0.35
+_ANALYSED_SHARE, _ENCODED_SHARE = 0.6, 0.95
 _one_at_a_time = threading.Lock()
 
 
@@ -45,12 +46,10 @@ class ReportJob:
                 report = gather(
                     piece.sources([take.folder for take in takes]),
                     piece.sources([take.folder for take in against]),
-                    progress=lambda share: self._advance(share * _ANALYSING_SHARE),
+                    progress=stage(self._advance, 0, _ANALYSED_SHARE),
                 )
                 recordings = encode_recordings(
-                    report.reviews,
-                    DEFAULT_SOUND_MB,
-                    lambda share: self._advance(_ANALYSING_SHARE + share * _PACKING_SHARE),
+                    report.reviews, DEFAULT_SOUND_MB, stage(self._advance, _ANALYSED_SHARE, _ENCODED_SHARE)
                 )
                 page.render(report, {})  # the engraving is slow, and is remembered
                 self._made = report, recordings

@@ -10,7 +10,7 @@ from flask import Blueprint, Response, render_template, request, send_file, url_
 from leggio.base.errors import LeggioError
 from leggio.base.extras import host_extra
 from leggio.library.editions import stamp_of
-from leggio_host.studio.take_shelf import TakeShelf
+from leggio_host.studio.take_index import TakeIndex
 from leggio_host.text.wording import clock, counted, take_name
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ _KEPT_REPORTS = 3
 _TICKED_TAKES = 20  # the latest of each piece
 
 
-def take_pages(shelf: TakeShelf) -> Blueprint:
+def take_pages(take_index: TakeIndex) -> Blueprint:
     pages = Blueprint("takes", __name__, url_prefix="/takes")
     jobs: dict[Hashable, ReportJob] = {}
     lock = threading.Lock()
@@ -30,8 +30,8 @@ def take_pages(shelf: TakeShelf) -> Blueprint:
         with host_extra():
             from leggio_host.studio.report_job import ReportJob  # noqa: PLC0415 - the studio starts without it
 
-        takes = shelf.named(request.args.getlist("take"))
-        against = shelf.named([name]) if (name := request.args.get("against")) else []
+        takes = take_index.named(request.args.getlist("take"))
+        against = take_index.named([name]) if (name := request.args.get("against")) else []
         files = [path for t in (*takes, *against) for path in (t.folder, t.keys, t.audio, t.score) if path]
         key = len(takes), tuple(files), stamp_of(*files)
         with lock:
@@ -42,8 +42,8 @@ def take_pages(shelf: TakeShelf) -> Blueprint:
 
     @pages.get("/")
     def listing() -> Response:
-        pieces, faults = shelf.pieces()
-        facts = {"pieces": pieces, "faults": faults, "folders": shelf.folders, "ticked_count": _TICKED_TAKES}
+        pieces, faults = take_index.pieces()
+        facts = {"pieces": pieces, "faults": faults, "folders": take_index.folders, "ticked_count": _TICKED_TAKES}
         return _page("takes.html", 200, **facts, clock=clock, counted=counted, take_name=take_name)
 
     @pages.get("/report")
@@ -71,7 +71,7 @@ def take_pages(shelf: TakeShelf) -> Blueprint:
 
     @pages.get("/<any(keys, audio):kind>")
     def original(kind: str) -> Response:
-        (take,) = shelf.named([request.args.get("take", "")])
+        (take,) = take_index.named([request.args.get("take", "")])
         if not (path := take.keys if kind == "keys" else take.audio) or not path.is_file():
             raise LeggioError(f"There is no such file in {take_name(take)}. Pull it again.")
         return send_file(path.open("rb"), as_attachment=True, download_name=take_name(take) + path.suffix)

@@ -34,6 +34,7 @@ _SLIP_RATE, _STRAY_RATE = 0.02, 0.002  # next to a written key, and anywhere
 _SLIP_OPENING, _STRAY_OPENING = 0.004, 0.0004  # the chance that such a key opens a step
 _EXTRA_GAP_S = 0.2  # ornaments and stragglers follow closely on other keys
 _NEARBY_S = 0.8  # how far the hands may be out of step
+_ORNAMENT_SEMITONES = 2  # how far an ornament reaches to each side, and so the margin of a table of pitches
 
 # What a pitch is to an event. Each overrules those before it.
 _STRAY, _SLIP, _EARLY, _LATE, _ORNAMENT, _GRACE, _OWN = range(7)
@@ -122,13 +123,15 @@ def _roles(sequence: EventSequence, hand: int) -> Ints:
     """By event and pitch."""
     events = sequence.events
     quarters = np.array([event.quarter for event in events])
-    own, grace, ornament = np.zeros((3, len(events), 128 + 4), bool)
+    own, grace, ornament = np.zeros((3, len(events), 128 + 2 * _ORNAMENT_SEMITONES), bool)
     for index, event in enumerate(events):
         for note in _in_hand(event.notes, hand):
-            (grace if note.is_grace else own)[index, note.pitch + 2] = True
+            column = note.pitch + _ORNAMENT_SEMITONES
+            (grace if note.is_grace else own)[index, column] = True
             if note.is_ornamented:
                 end = int(quarters.searchsorted(note.quarter + note.quarters - 1e-6))
-                ornament[index : max(end, index + 1), note.pitch : note.pitch + 5] = True
+                neighbours = slice(column - _ORNAMENT_SEMITONES, column + _ORNAMENT_SEMITONES + 1)
+                ornament[index : max(end, index + 1), neighbours] = True
     roles = np.zeros(own.shape, np.uint8)
     for distance in (-12, -2, -1, 1, 2, 12):
         roles[np.roll(own, distance, axis=1)] = _SLIP
@@ -137,7 +140,7 @@ def _roles(sequence: EventSequence, hand: int) -> Ints:
     roles[2:][own[:-2]] = _LATE
     roles[ornament], roles[grace], roles[own & ~ornament] = _ORNAMENT, _GRACE, _OWN
     roles[own & ornament] = _GRACE  # struck any number of times
-    return roles[:, 2:-2]
+    return roles[:, _ORNAMENT_SEMITONES:-_ORNAMENT_SEMITONES]
 
 
 KEYS = KeysKind(suits_notes, KeysListener, _make_tracker)

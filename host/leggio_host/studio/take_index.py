@@ -26,7 +26,7 @@ class PieceTakes(NamedTuple):
         return [piece for piece in pieces if piece.file_name == self.file_name and piece is not self]
 
 
-class TakeShelf:
+class TakeIndex:
     """A take's name is the number of its folder here, and then its path in there."""
 
     def __init__(self, folders: Sequence[Path]) -> None:
