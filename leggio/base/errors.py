@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from enum import StrEnum
 from os import PathLike
-from typing import Any, Self
+from typing import Self
 
 
 class Option(StrEnum):
@@ -38,15 +38,11 @@ class Sentence(str):
 class LeggioError(Exception):
     """Something that the user can put right. Without a `remedy`, the `cause` is the whole message."""
 
-    def __init__(self, cause: Any = "", remedy: Any = "", path: str | PathLike[str] = "") -> None:  # noqa: ANN401
-        self.cause: str = cause
-        self.remedy: str = remedy
-        self.path = path
+    def __init__(self, cause: str, remedy: str = "", path: str | PathLike[str] = "") -> None:
+        self.cause, self.remedy, self.path = cause, remedy, path
 
     @property
     def message(self) -> Sentence:
-        if type(self).__str__ is not LeggioError.__str__:
-            return Sentence(str(self))
         body = Sentence(self.cause, ". ", self.remedy, ".") if self.remedy else Sentence(self.cause)
         return Sentence(self.path, ": ", body) if self.path else body
 
