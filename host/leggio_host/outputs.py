@@ -16,7 +16,8 @@ from leggio.crestmuse.deviation_writer import write_deviation
 from leggio.crestmuse.document import refuse_to_replace_score, write_document
 from leggio.crestmuse.midi_xml import midi_xml_of
 from leggio.crestmuse.scc import scc_of
-from leggio.formats.midi.timed_song import TimedSong, song_bytes
+from leggio.formats.midi.timed_song import TimedSong
+from leggio.formats.midi.writer import song_bytes
 from leggio_host.output_paths import names_of, needs_no_ending
 
 MIDI, DEVIATION, SCC, MIDI_XML, APEX = FORMATS = "midi", "deviation", "scc", "midi-xml", "apex"

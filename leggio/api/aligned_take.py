@@ -15,7 +15,8 @@ from leggio.base.atomic import write_output
 from leggio.base.errors import BadFileError, LeggioError, require_instance
 from leggio.crestmuse.deviation_writer import write_deviation
 from leggio.crestmuse.document import refuse_to_replace_score
-from leggio.formats.midi.timed_song import TimedSong, song_bytes
+from leggio.formats.midi.timed_song import TimedSong
+from leggio.formats.midi.writer import song_bytes
 from leggio.library.performances import read_keys
 from leggio.performance.performance import Performance
 from leggio.score.model import Score

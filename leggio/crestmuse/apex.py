@@ -86,11 +86,11 @@ def read_apexes(root: Element, pointers: Pointers, marking: Marking) -> tuple[Ph
     """The innermost groups that are not filler, since phrases cannot nest. `marking` is for those that have none."""
     if (top := root.find("group")) is None:
         raise BadValueError(root, "holds no group")
-    reader = _Reader(pointers, marking, inherits=root.get("apex-inherited") == "yes")
+    reader = _ApexReader(pointers, marking, inherits=root.get("apex-inherited") == "yes")
     return tuple(reader.phrases(top, []))
 
 
-class _Reader:
+class _ApexReader:
     def __init__(self, pointers: Pointers, marking: Marking, *, inherits: bool) -> None:
         self._pointers, self._marking, self._inherits = pointers, marking, inherits
         printed = Unrolled(pointers.score, range(len(pointers.score.bars)))

@@ -24,7 +24,7 @@ _RAMP_STEPS = 8
 _TEMPO_RANGE = 1e-3, 1e5
 
 
-class _Change(NamedTuple):
+class _Deviation(NamedTuple):
     attack: float = 0.0
     release: float = 0.0
     dynamics: tuple[float, float] = (1.0, 1.0)  # at the attack and at the release
@@ -119,10 +119,10 @@ class _Renderer:
                 yield Control(time_s, bytes((status, number, value)))
 
     def _written_tones(self, at_written_pitch: bool) -> Iterator[TimedNote]:
-        changes: dict[tuple[object, int, int], _Change] = {}
+        changes: dict[tuple[object, int, int], _Deviation] = {}
         for entry in self._root.iterfind("notewise/*"):
             if entry.tag in ("note-deviation", "chord-deviation", "miss-note") and (to := self._pointers.follow(entry)):
-                changes[entry.tag, *to] = _change(entry)
+                changes[entry.tag, *to] = _deviation(entry)
         for part, notes in enumerate(once_through(self._pointers.score)):
             elements = self._pointers.elements[part]
             for played in notes:
@@ -146,10 +146,10 @@ class _Renderer:
             pitch = SpelledPitch(step, alter, whole(extra, extra.findtext("pitch/octave"), -1, 9)).pitch
             channel = whole(extra, extra.findtext("channel", str(part_channel(part) + 1)), 1, 16) - 1
             span = quarter, quarter + real(extra, extra.findtext("duration"))
-            yield self._tone(part, channel, pitch, span, [_change(extra)])
+            yield self._tone(part, channel, pitch, span, [_deviation(extra)])
 
     def _tone(
-        self, part: int, channel: int, pitch: int, span: tuple[float, float], changes: list[_Change]
+        self, part: int, channel: int, pitch: int, span: tuple[float, float], changes: list[_Deviation]
     ) -> TimedNote:
         bases = self._bases[part]
         levels = [bases[bisect_right(bases, (span[0] + 1e-9, math.inf)) - 1][1]] * 2
@@ -163,11 +163,11 @@ class _Renderer:
         return TimedNote(start_s, max(end_s, start_s), channel, pitch, velocity, release_velocity=off_velocity)
 
 
-def _change(entry: Element) -> _Change:
+def _deviation(entry: Element) -> _Deviation:
     dynamics = entry.find("dynamics")
     is_difference = dynamics is not None and dynamics.get("type") == "diff"
     level = real(entry, entry.findtext("dynamics", "1"))
-    return _Change(
+    return _Deviation(
         real(entry, entry.findtext("attack", "0")),
         real(entry, entry.findtext("release", "0")),
         (level, real(entry, entry.findtext("end-dynamics", str(level)))),

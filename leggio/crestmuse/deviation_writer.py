@@ -17,7 +17,7 @@ import numpy as np
 from leggio.align.notes.attempt import Alignment, Attempt
 from leggio.base.atomic import refuse_to_overwrite
 from leggio.base.errors import BadFileError
-from leggio.base.midi_numbers import DRUM_CHANNEL, SUSTAIN
+from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
 from leggio.crestmuse.deviation import FULL_VELOCITY, LEAD_IN_QPM
 from leggio.crestmuse.document import HREF, add, as_xml, new_layer
 from leggio.crestmuse.pointers import Pointers
@@ -36,7 +36,7 @@ _MOST_REST_BARS = 100
 _UNTRUNCATED = 0.01  # the toolkit cuts off a velocity's fraction, so 57 must not be 56.9999
 
 
-class _Stretch(NamedTuple):
+class _PlacedAttempt(NamedTuple):
     attempt: Attempt
     first_bar: int  # in the score that is pointed at
 
@@ -50,37 +50,37 @@ def write_deviation(
     score is written out beside it, and the copy's path is returned.
     """
     refuse_to_overwrite(path, score_path)
-    order, stretches = _lay_out(alignment)
+    order, placed = _lay_out(alignment)
     if len(order) > MOST_BARS:
         raise BadFileError(path, f"the take comes to over {MOST_BARS} bars", "Split it into shorter takes")
     score = alignment.score
     target = target_for(path, score, score_path, order)
-    root = _Writer(target.pointers, performance, _matches(Pointers(score), target.pointers, stretches)).document()
+    keys = _matches(Pointers(score), target.pointers, placed)
+    root = _DeviationWriter(target.pointers, performance, keys).document()
     return target.write_layer(path, root)
 
 
-def _lay_out(alignment: Alignment) -> tuple[list[int | None], list[_Stretch]]:
+def _lay_out(alignment: Alignment) -> tuple[list[int | None], list[_PlacedAttempt]]:
     """The attempts' bars in turn, with bars of rests (None) for the time between them."""
     first, score = alignment.attempts[0], alignment.score
     if len(alignment.attempts) == 1 and not first.jumps and first.unrolled.bars[0].bar == 0:
-        return list(range(len(score.bars))), [_Stretch(first, 0)]
+        return list(range(len(score.bars))), [_PlacedAttempt(first, 0)]
     order: list[int | None] = []
-    stretches = []
-    for before, attempt in pairwise([None, *alignment.attempts]):
-        if before and attempt:
-            pause_s = float(attempt.timeline.time_s(0) - before.timeline.time_s(before.unrolled.quarters))
+    placed = []
+    for before, attempt in zip([None, *alignment.attempts], alignment.attempts, strict=False):
+        if before:
+            pause_s = attempt.timeline.time_s(0) - before.timeline.time_s(before.unrolled.quarters)
             bar_s = _REST_QUARTER_S * rest_quarters(score, before.unrolled.bars[-1].bar)
             order += [None] * min(max(math.ceil(pause_s / bar_s), 0), _MOST_REST_BARS)
-        if attempt:
-            stretches.append(_Stretch(attempt, len(order)))
-            order += [bar.bar for bar in attempt.unrolled.bars]
-    return order, stretches
+        placed.append(_PlacedAttempt(attempt, len(order)))
+        order += [bar.bar for bar in attempt.unrolled.bars]
+    return order, placed
 
 
-def _matches(original: Pointers, target: Pointers, stretches: Iterable[_Stretch]) -> dict[tuple[int, int], int]:
+def _matches(original: Pointers, target: Pointers, placed: Iterable[_PlacedAttempt]) -> dict[tuple[int, int], int]:
     """The key of each part and `note` element of the target."""
     keys = {}
-    for attempt, first_bar in stretches:
+    for attempt, first_bar in placed:
         places = {(bar.bar, bar.pass_number): place for place, bar in enumerate(attempt.unrolled.bars, first_bar)}
         for played, key in attempt.matches:
             part, note = played.part, played.note
@@ -89,7 +89,7 @@ def _matches(original: Pointers, target: Pointers, stretches: Iterable[_Stretch]
     return keys
 
 
-class _Writer:
+class _DeviationWriter:
     def __init__(self, target: Pointers, performance: Performance, keys: dict[tuple[int, int], int]) -> None:
         self._target, self._performance, self._starts = target, performance, bar_starts(target.score)
         self._notes = [played for part in once_through(target.score) for played in part]
@@ -156,7 +156,7 @@ class _Writer:
     def _write_controls(self, section: Element) -> None:
         by_part: dict[int, list[tuple[float, bytes]]] = defaultdict(list)
         for time_s, message in self._performance.controls:
-            if message[0] & 0xF0 == 0xB0 and (message[0] & 15 in self._part_of or message[1] == SUSTAIN):
+            if message[0] & 0xF0 == CONTROL and (message[0] & 15 in self._part_of or message[1] == SUSTAIN):
                 by_part[self._part_of.get(message[0] & 15, self._main_part)].append((time_s, message))
         for part, timed in sorted(by_part.items()):
             parent, depth = add(section, "part", None, {"id": self._target.part_ids[part]}), 0

@@ -82,7 +82,7 @@ def add(parent: Element, tag: str, text: object = None, attributes: dict[str, ob
 def as_xml(value: object) -> str:
     if isinstance(value, float):
         text = f"{round(value, 8) + 0.0:.8f}".rstrip("0")
-        return text + "0" * text.endswith(".")
+        return f"{text}0" if text.endswith(".") else text
     return _NOT_XML.sub("\ufffd", str(value))
 
 

@@ -13,7 +13,6 @@ from leggio.crestmuse.document import HREF
 from leggio.formats.load import load_score
 from leggio.formats.safe_xml import Element
 from leggio.score.model import Note, Score
-from leggio.score.sheet import Notation
 
 _CHOICE = r"""\[\s*(?:@{0}\s*=\s*(?P<{0}>'[^']*'|"[^"]*"|\d+)|(?P<{0}_place>\d{{1,9}}))\s*\]"""
 _POINTER = re.compile(
@@ -27,7 +26,7 @@ class Pointers:
     """A score as its layers see it. A note is named by its part and `Note.element`."""
 
     def __init__(self, score: Score) -> None:
-        if not isinstance(score.sheet, Notation):
+        if not score.sheet.has_staves:
             raise LeggioError(f"{score.title} has no notes to point at. Use a MusicXML or MIDI score.")
         self.score = score
         self.root = etree.fromstring(score.sheet.musicxml, etree.XMLParser(resolve_entities=False))
@@ -77,7 +76,9 @@ class Pointers:
     @property
     def warnings(self) -> list[str]:
         more = len(self._unmatched) - _MOST_NAMED
-        return self._unmatched[:_MOST_NAMED] + [f"{more} more match nothing. Is it the right score?"] * (more > 0)
+        if more <= 0:
+            return list(self._unmatched)
+        return [*self._unmatched[:_MOST_NAMED], f"{more} more match nothing. Is it the right score?"]
 
     @cached_property
     def _notes(self) -> list[dict[int, Note]]:

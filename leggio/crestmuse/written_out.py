@@ -24,6 +24,7 @@ from leggio.crestmuse.pointers import Pointers
 from leggio.formats.musicxml.marks import number
 from leggio.formats.musicxml.reader import score_from_tree
 from leggio.formats.safe_xml import Element
+from leggio.score.metre import Metre
 from leggio.score.model import Score
 from leggio.score.spelling import STEP_SEMITONES, STEPS
 from leggio.score.unrolled import PlayedNote, Unrolled
@@ -135,8 +136,7 @@ def _copy(original: Pointers, order: Sequence[int | None], *, keeps_repeats: boo
 
 
 def rest_quarters(score: Score, after_bar: int) -> float:
-    count, unit = score.bars[max(after_bar, 0)].time or (4, 4)
-    return 4 * count / unit
+    return Metre.of(score.bars[max(after_bar, 0)].time).bar_quarters
 
 
 _State = dict[tuple[str, str], Element]  # the attributes in force, by tag and staff
@@ -246,7 +246,7 @@ def _mend_ties(copy: Pointers) -> None:
         struck, lasts = {each.note.element for each in played}, {each.last.element for each in played}
         for note in copy.score.parts[part].notes:
             element = copy.elements[part][note.element]
-            wanted = ["stop"] * (note.element not in struck) + ["start"] * (note.element not in lasts)
+            wanted = [kind for kind, untied in (("stop", struck), ("start", lasts)) if note.element not in untied]
             ties = element.findall("tie")
             if {tie.get("type") for tie in ties} == set(wanted):
                 continue

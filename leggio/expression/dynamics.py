@@ -31,7 +31,8 @@ class Dynamics:
             self._spans.append((end, level, target))
 
     def velocity_at(self, printed_quarter: float) -> int:
-        return min(self._level_at(printed_quarter) + _ACCENT * (printed_quarter in self._accents), 127)
+        accent = _ACCENT if printed_quarter in self._accents else 0
+        return min(self._level_at(printed_quarter) + accent, 127)
 
     def _level_at(self, quarter: float) -> int:
         index = bisect_right(self._starts, quarter) - 1

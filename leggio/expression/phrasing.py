@@ -14,11 +14,10 @@ from leggio.expression.interpretation import Interpretation, Phrase
 from leggio.expression.markings import PLAIN, PUBLISHED, Marking
 from leggio.expression.melody import Anchor, Melody
 from leggio.expression.proposals import propose_phrases
-from leggio.expression.score_source import source_from_score
+from leggio.expression.score_sequence import sequence_from_score
 from leggio.expression.shaping import Arc, Plan
 from leggio.score.bar_names import bar_labels, beat_at
 from leggio.score.model import Score
-from leggio.score.sheet import Notation
 from leggio.score.unrolled import SAME_QUARTER, Unrolled
 
 
@@ -45,17 +44,18 @@ class Phrasing:
         markings: Sequence[Marking] = PUBLISHED,
         performance: Path | None = None,
     ) -> None:
-        if not isinstance(score.sheet, Notation) or not any(each.notes for each in score.parts):
+        if not score.sheet.has_staves or not any(each.notes for each in score.parts):
             raise LeggioError(f"{score.title} has no notes to play. Choose MusicXML or MIDI with a melody in it.")
         self.score, self.part, self.markings, self.labels = score, part, tuple(markings), bar_labels(score)
         if performance:
-            from leggio.expression.performed_source import source_from_performance  # noqa: PLC0415 - slow to import
+            from leggio.expression.performed_sequence import sequence_from_performance  # noqa: PLC0415 - slow to import
 
-            self.unrolled, self.source = source_from_performance(score, part, performance)
+            self.unrolled, self.sequence = sequence_from_performance(score, part, performance)
         else:
             self.unrolled = Unrolled(score)
-            self.source = source_from_score(self.unrolled, part)
-        self.melody = Melody(self.unrolled, part, self.source.span)
+            self.sequence = sequence_from_score(self.unrolled, part)
+        self.source = self.sequence
+        self.melody = Melody(self.unrolled, part, self.sequence.span)
         self._melodies = {score.parts[part].name: self.melody}
         self._harmonies: dict[int, Harmony] = {}
         self._placed: dict[tuple[Phrase, bool, bool], list[Passage]] = {}
@@ -78,7 +78,7 @@ class Phrasing:
         if weighs_harmony and melody.part not in self._harmonies:
             self._harmonies[melody.part] = Harmony(melody)
         rule = self._harmonies[melody.part].votes if weighs_harmony else None
-        found = apex_candidates(melody.notes[notes.start : notes.stop], self.source.clock, rule)
+        found = apex_candidates(melody.notes[notes.start : notes.stop], self.sequence.clock, rule)
         return [replace(candidate, index=notes[candidate.index]) for candidate in found]
 
     def passages(self, interpretation: Interpretation, *, fills_gaps: bool = False) -> list[Passage]:
@@ -142,7 +142,7 @@ class Phrasing:
     def _melody_of(self, name: str) -> Melody | None:
         names = [part.name for part in self.score.parts]
         if name not in self._melodies and name in names:
-            self._melodies[name] = Melody(self.unrolled, names.index(name), self.source.span)
+            self._melodies[name] = Melody(self.unrolled, names.index(name), self.sequence.span)
         return self._melodies.get(name)
 
     def _propose(self, taken: list[Phrase]) -> list[Phrase]:

@@ -14,6 +14,7 @@ from leggio.expression.interpretation import Phrase
 from leggio.expression.markings import Marking, find_marking
 from leggio.expression.melody import Melody
 from leggio.expression.printed_words import PrintedMarking, printed_markings
+from leggio.score.metre import Metre
 from leggio.score.model import Sign
 from leggio.score.order import DEFAULT_TEMPO_QPM
 from leggio.score.unrolled import SAME_QUARTER, PlayedNote
@@ -65,7 +66,7 @@ def _divide(printed: Melody, strengths: list[float], start: int, stop: int) -> l
             continue
         last = notes[after - 1]
         bar = bars[last.note.bar]
-        bar_quarters = 4 * bar.time[0] / bar.time[1] if bar.time else 4.0
+        bar_quarters = Metre.of(bar.time).bar_quarters
         bar_s = bar_quarters * 60 / (bar.tempo_qpm or DEFAULT_TEMPO_QPM)
         usual_quarters = bar_quarters * (2 if 2.8 * bar_s > _USUAL_S else 4 if 7 * bar_s > _USUAL_S else 8)
         end = notes[after].played_quarter if after < len(notes) else last.played_end
@@ -75,12 +76,11 @@ def _divide(printed: Melody, strengths: list[float], start: int, stop: int) -> l
             length = end - notes[first].played_quarter
             if options and (length > 3 * usual_quarters or after - first > _MOST_NOTES):
                 break
-            is_square = round(length / bar_quarters, 2) in (2, 4, 8)
-            cost = (
-                1.5 * math.log2(max(length, SAME_QUARTER) / usual_quarters) ** 2
-                + 3 * (after - first < 3)
-                - 1.2 * is_square
-            )
+            cost = 1.5 * math.log2(max(length, SAME_QUARTER) / usual_quarters) ** 2
+            if after - first < 3:
+                cost += 3
+            if round(length / bar_quarters, 2) in (2, 4, 8):
+                cost -= 1.2
             options.append((best[first][0] - cost, first))
         total, first = max(options)
         best[after] = total + (strengths[after] if after < stop else 0) - _ENDING_COST, first
@@ -112,7 +112,7 @@ def _ending_strengths(printed: Melody, words: list[PrintedMarking]) -> list[floa
         index = bisect_left(onsets, word.quarter - SAME_QUARTER)
         if not before or before[1:] != word[1:]:
             has_upbeat = index > 1 and strengths[index - 1] > max(strengths[index], 0)
-            strengths[index - has_upbeat] = _CERTAIN
+            strengths[index - 1 if has_upbeat else index] = _CERTAIN
     return strengths
 
 
@@ -139,7 +139,8 @@ def _gap_strength(printed: Melody, index: int) -> float:
     usual_quarters = median(_reach(notes, near) for near in range(max(index - 6, 0), min(index + 5, len(notes))))
     strength = min(max(math.log2(_reach(notes, index - 1) / usual_quarters), -1.0), 2.0)
     strength += min(2 * rest_quarters / usual_quarters, 2.5) if rest_quarters > 0.05 else 0.0
-    strength += _opening(notes, index) == _opening(notes, 0)
+    if _opening(notes, index) == _opening(notes, 0):
+        strength += 1
     if crosses_barline:
         starts_section = next_bar.starts_repeat or any(s.first_bar == after.note.bar for s in score.sections)
         strength += 3.0 if starts_section or bar.plays > 1 or bar.signs & _ENDS_SECTION else 0.2

@@ -1,4 +1,4 @@
-"""What phrases do to a source: the breath curve and the onset shifts of Shirahase (2026), and our additions."""
+"""What phrases do to a sequence: the breath curve and the onset shifts of Shirahase (2026), and our additions."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -48,62 +48,62 @@ class Plan(NamedTuple):
     gives_back: bool = False
 
 
-class _Hill(NamedTuple):
+class _Envelope(NamedTuple):
     start_s: float
-    top_s: float
+    peak_s: float
     end_s: float
     until_s: float
-    foot: int
-    top: int
+    base: int
+    peak: int
     part: int
     mean: float = 0.0
 
     def at(self, time_s: float) -> float:
-        edge_s = self.start_s if time_s < self.top_s else self.end_s
-        share = (time_s - self.top_s) / (edge_s - self.top_s) if edge_s != self.top_s else float(time_s != edge_s)
-        return self.top + (self.foot - self.top) * min(share, 1.0)
+        edge_s = self.start_s if time_s < self.peak_s else self.end_s
+        share = (time_s - self.peak_s) / (edge_s - self.peak_s) if edge_s != self.peak_s else float(time_s != edge_s)
+        return self.peak + (self.base - self.peak) * min(share, 1.0)
 
     def steps_s(self) -> Iterator[float]:
         """When it passes each whole value."""
-        count = max(abs(self.top - self.foot), 1)
+        count = max(abs(self.peak - self.base), 1)
         for edge_s in (self.start_s, self.end_s):
-            yield from (self.top_s + (edge_s - self.top_s) * step / count for step in range(count))
+            yield from (self.peak_s + (edge_s - self.peak_s) * step / count for step in range(count))
         yield from (self.start_s, self.end_s, self.until_s)
 
 
-class _Hills:
-    def __init__(self, hills: list[_Hill]) -> None:
-        self.hills = hills
-        self._starts_s = [hill.start_s for hill in hills]
+class _Envelopes:
+    def __init__(self, envelopes: list[_Envelope]) -> None:
+        self.envelopes = envelopes
+        self._starts_s = [envelope.start_s for envelope in envelopes]
 
-    def at(self, time_s: float) -> _Hill | None:
+    def at(self, time_s: float) -> _Envelope | None:
         index = bisect_right(self._starts_s, time_s) - 1
-        return self.hills[index] if index >= 0 and time_s < self.hills[index].until_s else None
+        return self.envelopes[index] if index >= 0 and time_s < self.envelopes[index].until_s else None
 
 
 class Shaping:
     """Every question is asked in source seconds, so that another shaping can take over at any moment."""
 
-    def __init__(self, source: NoteSequence, plan: Plan) -> None:
-        self._source = source
-        source_s, heard_s = zip(*_warp(source.clock, plan), strict=True)
+    def __init__(self, sequence: NoteSequence, plan: Plan) -> None:
+        self._sequence = sequence
+        source_s, heard_s = zip(*_warp(sequence.clock, plan), strict=True)
         self.heard_s, self.source_s = PiecewiseLinear(source_s, heard_s).at, PiecewiseLinear(heard_s, source_s).at
         self._swells = {
-            channel: _Hills([_swell(source, channel, arc) for arc in plan.arcs if arc.part == facts.part])
-            for channel, facts in source.channels.items()
+            channel: _Envelopes([_swell(sequence, channel, arc) for arc in plan.arcs if arc.part == facts.part])
+            for channel, facts in sequence.channels.items()
         }
-        self._dips = _Hills([_dip(source.clock, arc) for arc in plan.arcs if plan.yields and arc.moves_time])
+        self._dips = _Envelopes([_dip(sequence.clock, arc) for arc in plan.arcs if plan.yields and arc.moves_time])
 
     def level(self, channel: int, time_s: float) -> float:
         """The breath, from 0 to 127."""
-        swell, breath = self._swells[channel].at(time_s), self._source.breath.get(channel)
+        swell, breath = self._swells[channel].at(time_s), self._sequence.breath.get(channel)
         level = swell.at(time_s) if swell else breath.at(time_s) if breath else USUAL_BREATH
         dip = self._dips.at(time_s)
-        yielded = dip.at(time_s) if dip and dip.part != self._source.channels[channel].part else 0
+        yielded = dip.at(time_s) if dip and dip.part != self._sequence.channels[channel].part else 0
         return min(max(level + yielded, 0), 127)
 
     def controllers(self, channel: int, time_s: float, loudness: Loudness) -> dict[int, int]:
-        carrier, played = self.carrier(channel, loudness), self._source.expression.get(channel)
+        carrier, played = self.carrier(channel, loudness), self._sequence.expression.get(channel)
         values = {EXPRESSION: played.at(time_s)} if played else {}
         if carrier is Loudness.CC2:
             values[BREATH] = round(self.level(channel, time_s))
@@ -125,31 +125,33 @@ class Shaping:
     def carrier(self, channel: int, loudness: Loudness) -> Loudness:
         if loudness is not Loudness.AUTO:
             return loudness
-        decays = channel == DRUM_CHANNEL or self._source.channels[channel].program in _DECAYING_PROGRAMS
+        decays = channel == DRUM_CHANNEL or self._sequence.channels[channel].program in _DECAYING_PROGRAMS
         return Loudness.VELOCITY if decays else Loudness.CC11
 
     def changes_s(self, channel: int) -> list[float]:
         """Every moment at which this channel's controllers may change."""
-        played = (self._source.breath.get(channel), self._source.expression.get(channel))
+        played = (self._sequence.breath.get(channel), self._sequence.expression.get(channel))
         times_s = {time_s for steps in played if steps for time_s in steps.times_s}
-        for hill in (*self._swells[channel].hills, *self._dips.hills):
-            times_s.update(hill.steps_s())
+        for envelope in (*self._swells[channel].envelopes, *self._dips.envelopes):
+            times_s.update(envelope.steps_s())
         return sorted(times_s - {math.inf})
 
 
-def _swell(source: NoteSequence, channel: int, arc: Arc) -> _Hill:
-    start_s, apex_s, end_s, until_s = map(source.clock.time_s, (arc.start, arc.apex, arc.end, arc.next_onset))
-    breath = source.breath.get(channel)
+def _swell(sequence: NoteSequence, channel: int, arc: Arc) -> _Envelope:
+    start_s, apex_s, end_s, until_s = map(sequence.clock.time_s, (arc.start, arc.apex, arc.end, arc.next_onset))
+    breath = sequence.breath.get(channel)
     mean = breath.mean(start_s, end_s) if breath else USUAL_BREATH
     base, peak = round(mean + arc.marking.base), round(mean + arc.marking.peak)
-    return _Hill(start_s, apex_s, end_s, until_s, base, peak, arc.part, mean)
+    return _Envelope(start_s, apex_s, end_s, until_s, base, peak, arc.part, mean)
 
 
-def _dip(clock: TempoMap, arc: Arc) -> _Hill:
+def _dip(clock: TempoMap, arc: Arc) -> _Envelope:
     """A gentler marking needs less room."""
     start, end = max(arc.apex - _YIELD_QUARTERS, arc.start), min(arc.apex + _YIELD_QUARTERS, arc.end)
     depth = min(_YIELD_STEPS, round(abs(arc.marking.peak - arc.marking.base)))
-    return _Hill(clock.time_s(start), clock.time_s(arc.apex), clock.time_s(end), clock.time_s(end), 0, -depth, arc.part)
+    return _Envelope(
+        clock.time_s(start), clock.time_s(arc.apex), clock.time_s(end), clock.time_s(end), 0, -depth, arc.part
+    )
 
 
 def _warp(clock: TempoMap, plan: Plan) -> list[tuple[float, float]]:

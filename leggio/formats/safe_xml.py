@@ -7,7 +7,7 @@ import re
 import zipfile
 import zlib
 from pathlib import Path
-from typing import TypeAlias
+from typing import IO, TypeAlias
 
 from lxml import etree
 
@@ -63,13 +63,9 @@ def _parse(path: Path, data: bytes) -> Element:
 
 def _gunzip(path: Path, data: bytes) -> bytes:
     try:
-        with gzip.open(io.BytesIO(data)) as file:
-            data = file.read(LARGEST_BYTES + 1)
+        return _unpacked(path, gzip.open(io.BytesIO(data)))
     except (OSError, EOFError, zlib.error) as error:
         raise BadFileError(path, f"the archive is damaged or cut off ({error})", "Copy it again") from error
-    if len(data) > LARGEST_BYTES:
-        raise BadFileError(path, f"it unpacks to over {LARGEST_BYTES // 10**6} MB", "Export fewer parts or movements")
-    return data
 
 
 def _unpack(path: Path, data: bytes) -> bytes:
@@ -78,19 +74,19 @@ def _unpack(path: Path, data: bytes) -> bytes:
             names = [n for n in archive.namelist() if n.lower().endswith((".xml", ".musicxml")) and "__MACOSX" not in n]
             scores = [name for name in names if not name.startswith("META-INF/")]
             if "META-INF/container.xml" in names:
-                container = _parse(path, _member(path, archive, "META-INF/container.xml"))
+                container = _parse(path, _unpacked(path, archive.open("META-INF/container.xml")))
                 listed = [str(element.get("full-path")) for element in container.iter("{*}rootfile")]
                 scores = [name for name in listed[:1] if name in archive.namelist()] or scores
             if not scores:
                 raise BadFileError(path, "the archive holds no MusicXML", _EXPORT_AGAIN)
-            return _member(path, archive, scores[0])
+            return _unpacked(path, archive.open(scores[0]))
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError) as error:
         raise BadFileError(path, f"the archive is damaged or cut off ({error})", _EXPORT_AGAIN) from error
 
 
-def _member(path: Path, archive: zipfile.ZipFile, name: str) -> bytes:
-    with archive.open(name) as member:
-        data = member.read(LARGEST_BYTES + 1)
+def _unpacked(path: Path, file: IO[bytes] | gzip.GzipFile) -> bytes:
+    with file:
+        data = file.read(LARGEST_BYTES + 1)
     if len(data) > LARGEST_BYTES:
         raise BadFileError(path, f"it unpacks to over {LARGEST_BYTES // 10**6} MB", "Export fewer parts or movements")
     return data

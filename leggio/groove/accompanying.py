@@ -1,7 +1,7 @@
 """A take on the stand, with the piece's other parts grooved to it.
 
     accompaniment = accompany(score, part, take_folder)  # slow: keep it off the loop
-    source = accompaniment.source(0.5)
+    sequence = accompaniment.sequence(0.5)
 
 Times are seconds from the start of the take, so its audio can be played alongside.
 """
@@ -18,7 +18,7 @@ from leggio.align.notes.attempt import NoteTake
 from leggio.align.take import MismatchError, TakeOptions, analyse_take
 from leggio.audio.spectral_flux import SpectralFlux
 from leggio.base.errors import LeggioError
-from leggio.base.midi_numbers import BREATH, CONTROL, DRUM_CHANNEL, EXPRESSION, PROGRAM
+from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, PROGRAM
 from leggio.formats.midi.reader import read_performance
 from leggio.groove.followed import TimedPosition, followed_runs
 from leggio.groove.grid import TooFewNotesError
@@ -27,9 +27,10 @@ from leggio.groove.runs import Run, aligned_runs
 from leggio.groove.transfer import Choices, Transfer
 from leggio.library.take_path import read_path
 from leggio.library.takes import Take, read_take
-from leggio.performance.note_sequence import Channel, NoteSequence, Tone, one_at_a_time
+from leggio.performance.note_sequence import Channel, NoteSequence, one_at_a_time, split_curves
 from leggio.performance.performance import Performance
-from leggio.performance.polyline import Polyline, Steps
+from leggio.performance.tempo_map import TempoMap
+from leggio.performance.timed_note import TimedNote
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice
 from leggio.score.unrolled import SAME_QUARTER, Unrolled
@@ -45,14 +46,14 @@ class _AccompaniedRun(NamedTuple):
 
 
 class Accompaniment:
-    """`unrolled` has the bars as the take went through them, restarts and all. A source's clock counts in those."""
+    """`unrolled` has the bars as the take went through them, restarts and all. A sequence's clock counts in those."""
 
     def __init__(self, score: Score, part: int, keys: Performance, passages: Sequence[_AccompaniedRun]) -> None:
         self._passages = passages
         self.unrolled = Unrolled(score, [bar.bar for each in passages for bar in each.run.unrolled.bars])
-        self._plain = _source_of_keys(score, part, keys, _clock(passages))
+        self._plain = _sequence_of_keys(score, part, keys, _clock(passages))
 
-    def source(self, strength: float) -> NoteSequence:
+    def sequence(self, strength: float) -> NoteSequence:
         """At 0 the other parts keep the take's tempo and are otherwise as written. At 1 they follow every note."""
         plain = self._plain
         tones, controls, channels = list(plain.tones), list(plain.controls), dict(plain.channels)
@@ -61,7 +62,7 @@ class Accompaniment:
             first, end = run.quarters.min() - SAME_QUARTER, run.end_quarter - SAME_QUARTER
             sounds = (each.tolist() for each in (grooved.starts_s.clip(0), grooved.ends_s, grooved.velocities))
             tones += [
-                Tone(start_s, min(end_s, until_s), note.channel, note.pitch, velocity, note.track)
+                TimedNote(start_s, min(end_s, until_s), note.channel, note.pitch, velocity, note.part)
                 for note, start_s, end_s, velocity in zip(part.notes, *sounds, strict=True)
                 if first <= note.start < end and start_s < until_s
             ]
@@ -124,7 +125,7 @@ def _passages(runs: Sequence[Run], parts: list[int], taken_channels: set[int]) -
                 continue
 
 
-def _clock(passages: Sequence[_AccompaniedRun]) -> Polyline:
+def _clock(passages: Sequence[_AccompaniedRun]) -> TempoMap:
     points, reached = list[tuple[float, float]](), 0.0
     for run, transfer, _, until_s in passages:
         end = run.end_quarter - 0.01  # so that the place stays in the last bar until the next run
@@ -133,21 +134,13 @@ def _clock(passages: Sequence[_AccompaniedRun]) -> Polyline:
             if not points or (reached + quarter > points[-1][0] and points[-1][1] < at_s < until_s):
                 points.append((reached + quarter, at_s))
         reached += run.unrolled.quarters
-    return Polyline(points, outer_slope=passages[0].transfer.feel.quarter_s)
+    quarter_s = passages[0].transfer.feel.quarter_s
+    return TempoMap([quarter for quarter, _ in points], [at_s for _, at_s in points], (quarter_s, quarter_s))
 
 
-def _source_of_keys(score: Score, part: int, keys: Performance, clock: Polyline) -> NoteSequence:
+def _sequence_of_keys(score: Score, part: int, keys: Performance, clock: TempoMap) -> NoteSequence:
     """The player's notes sound as their part does. A keyboard's own drums stay drums."""
     name, program = score.parts[part].name, score.parts[part].program
     channels = {key.channel: Channel(name, part, 0 if key.channel == DRUM_CHANNEL else program) for key in keys.notes}
-    tones = [Tone(key.start_s, key.end_s, key.channel, key.pitch, key.velocity, part) for key in keys.notes]
-    controls, curves = [], {BREATH: dict[int, list[tuple[float, int]]](), EXPRESSION: {}}
-    for at_s, data in keys.controls:
-        if data[0] & 15 not in channels or data[0] & 0xF0 == PROGRAM:
-            continue
-        if data[0] & 0xF0 == CONTROL and data[1] in curves:
-            curves[data[1]].setdefault(data[0] & 15, []).append((at_s, data[2]))
-        else:
-            controls.append((at_s, data))
-    breath, expression = ({n: Steps(points) for n, points in curve.items()} for curve in curves.values())
-    return NoteSequence(clock, tones, channels, controls, breath, expression)
+    sent = ((at_s, data) for at_s, data in keys.controls if data[0] & 15 in channels and data[0] & 0xF0 != PROGRAM)
+    return NoteSequence(clock, [TimedNote.of(key, part) for key in keys.notes], channels, *split_curves(sent))

@@ -47,7 +47,7 @@ def _miscount(times_s: Floats, beats: Floats, heaviness: Floats, last: int) -> f
     shift, (_, after) = round(2 * error) / 2, _around(beats, last, _PATTERN_BEATS)
     now, then = (heaviness[after][np.rint((beats[after] + each) * _SLOTS) % _SLOTS == 0].sum() for each in (0, shift))
     is_better = abs(error - shift) < _IN_TIME_BEATS and then > 0.8 * now and beats[last + 1] + shift > beats[last]
-    return float(shift * is_better)
+    return float(shift) if is_better else 0.0
 
 
 def _is_in_time(times_s: Floats, beats: Floats, last: int) -> bool:

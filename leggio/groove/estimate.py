@@ -7,7 +7,7 @@ import numpy as np
 
 from leggio.base.arrays import Floats
 from leggio.groove.bars import recount_silences
-from leggio.groove.beat_tracker import Latitude, Track, track
+from leggio.groove.beat_tracker import Tolerance, Track, track
 from leggio.groove.grid import FEWEST_ONSETS, Flags, Grid, NoPulseError, TooFewNotesError
 from leggio.groove.onsets import Onsets, local_mean
 from leggio.groove.published import published_grid
@@ -20,7 +20,7 @@ METHODS = ("tracker", "capady", "capady-groups")
 FEWEST_ONSETS_FOR_TEMPO = 6
 _OPENING_ONSETS = 256
 _TRIED_SHARES = np.array([1.0, 0.92, 1.09, 0.84, 1.19])
-_NARROW, _TEMPO_RANGE = Latitude(tempo_range=0.1), 0.18
+_NARROW, _TEMPO_RANGE = Tolerance(tempo_range=0.1), 0.18
 _QUICK_BEATS, _FLAM_S, _LEAST_QUICK_SHARE, _FINER_COST = (0.1, 0.19), 0.06, 0.2, 0.1
 _MOSTLY_STEADY, _TEMPERED_SHARE = 0.7, 0.3
 _STRICT_TIME_WORTH = 15.0  # in cost, of a hearing in which the player never loses time
@@ -49,7 +49,7 @@ def estimate_grid(
         raise TooFewNotesError(len(onsets))
     beat_s = 60 / bpm if bpm else find_beat_s(onsets, metre, expected_bpm)
     opening = onsets.excerpt(slice(_OPENING_ONSETS))
-    first, pulses = _first_hearing(opening, metre, beat_s)
+    first, pulses = _first_pass(opening, metre, beat_s)
     found = _follow(onsets, opening, first, metre, beat_s / pulses)
     times_s, weight = onsets.times_s[found.is_on_grid], onsets.weight[found.is_on_grid]
     beats = recount_silences(times_s, found.beats, weight, metre.beats * pulses)
@@ -66,7 +66,7 @@ def estimate_grid(
     return Grid(placed[onsets.of_note] - skipped, is_on_grid[onsets.of_note], swung)
 
 
-def _first_hearing(opening: Onsets, metre: Metre, beat_s: float) -> tuple[Track, int]:
+def _first_pass(opening: Onsets, metre: Metre, beat_s: float) -> tuple[Track, int]:
     """By what is usual, and with how many pulses to a beat. Sextuplets and thirty-seconds are counted in eighths."""
     rhythms, gaps_s = usual_rhythms(is_compound=metre.is_compound), np.diff(opening.times_s)
     quick_share = np.mean((gaps_s > max(_QUICK_BEATS[0] * beat_s, _FLAM_S)) & (gaps_s < _QUICK_BEATS[1] * beat_s))
@@ -77,19 +77,18 @@ def _first_hearing(opening: Onsets, metre: Metre, beat_s: float) -> tuple[Track,
         fineness = _FINER_COST * len(opening) * (pulses - 1)
         return float(found.cost - rhythms.saving(found.slots, found.beats) + straying + fineness)
 
-    hearings = []
+    candidates = []
     for pulses in (1, 2) if quick_share > _LEAST_QUICK_SHARE and not metre.is_compound else (1,):
         tried_s = beat_s / pulses * _TRIED_SHARES
         tracks = track(opening, rhythms, tried_s, tried_s, _NARROW)
-        hearings += [(each, pulses) for each in tracks if len(each.beats) >= FEWEST_ONSETS]
-    if not hearings:
+        candidates += [(each, pulses) for each in tracks if len(each.beats) >= FEWEST_ONSETS]
+    if not candidates:
         raise NoPulseError
-    best, pulses = min(hearings, key=lambda hearing: cost(*hearing))
+    best, pulses = min(candidates, key=lambda candidate: cost(*candidate))
     if best.steady_share > _MOSTLY_STEADY:
         rival = _by_the_clock(opening, rhythms, best)
-        if cost(rival, pulses) < cost(best, pulses) + _STRICT_TIME_WORTH * (
-            rival.steady_share == 1 > best.steady_share
-        ):
+        bonus = _STRICT_TIME_WORTH if rival.steady_share == 1 > best.steady_share else 0.0
+        if cost(rival, pulses) < cost(best, pulses) + bonus:
             return rival, pulses
     return best, pulses
 
@@ -108,10 +107,10 @@ def _follow(onsets: Onsets, opening: Onsets, first: Track, metre: Metre, beat_s:
     times_s, usual = opening.times_s[first.is_on_grid], usual_rhythms(is_compound=metre.is_compound)
     rhythms = usual.learned(first.slots, first.beats, _played_beats(times_s, first.beats) - first.beats)
     jitter_s = _jitter_s(times_s, first.beats + rhythms.lateness[first.slots])
-    latitude = Latitude(jitter_s, 0.03, _TEMPO_RANGE, max(2 * first.steady_share - 1, 0))
+    tolerance = Tolerance(jitter_s, 0.03, _TEMPO_RANGE, max(2 * first.steady_share - 1, 0))
     start = slice(max(np.searchsorted(first.beats, 12), FEWEST_ONSETS))
     start_s, usual_s = (np.array([typical_beat_s(times_s[kept], first.beats[kept])]) for kept in (start, slice(None)))
-    (second,) = track(onsets, rhythms, start_s, np.sqrt(usual_s * beat_s), latitude)
+    (second,) = track(onsets, rhythms, start_s, np.sqrt(usual_s * beat_s), tolerance)
     if len(second.beats) < FEWEST_ONSETS:
         raise NoPulseError
     return second

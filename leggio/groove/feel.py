@@ -93,7 +93,7 @@ class Feel:
         lateness = np.interp(self.flowing_s, self.flowing_s[on_beat], beats[on_beat]) - beats
         used, usual = medians(slots[between], lateness[between])
         phases = np.append(used / _SLOTS, 1.0)
-        places = np.append(np.clip(used / _SLOTS + usual, (used > 0) * 0.01, 0.99), 1.0)
+        places = np.append(np.clip(used / _SLOTS + usual, np.where(used > 0, 0.01, 0.0), 0.99), 1.0)
         rising = longest_rise(places)
         return phases[rising], places[rising]
 
@@ -143,7 +143,7 @@ def _pauses(line: TempoMap) -> Floats:
     rates = np.pad(gaps_s / lengths, _PAUSE_NEIGHBOURS, "reflect")
     expected_s = lengths * np.median(sliding_window_view(rates, 2 * _PAUSE_NEIGHBOURS + 1), axis=1)
     is_pause = gaps_s > _PAUSE_SHARE * expected_s + _PAUSE_S
-    return np.concatenate([[0.0], np.cumsum((gaps_s - expected_s) * is_pause)])
+    return np.concatenate([[0.0], np.cumsum(np.where(is_pause, gaps_s - expected_s, 0.0))])
 
 
 def _sustained(ends_s: Floats, controls: Sequence[Control]) -> Floats:

@@ -16,7 +16,7 @@ from leggio.groove.grid import FEWEST_ONSETS, Flags
 from leggio.groove.onsets import local_mean
 from leggio.groove.runs import Run
 from leggio.performance.performance import KeyPress
-from leggio.performance.timeline import Timeline
+from leggio.performance.tempo_map import TempoMap
 from leggio.score.metre import Metre
 from leggio.score.model import Score
 from leggio.score.parts import PartChoice
@@ -78,7 +78,7 @@ def _run(score: Score, part: PartChoice, stretch: list[TimedPosition], flux: Spe
         [m.quarter + bar.played_quarter - bar.printed_quarter for m, bar in zip(stretch, bars, strict=True)]
     )
     # The follower stands at a first note before it is played.
-    rough = Timeline.through(seen[1:], np.array([move.time_s for move in stretch[1:]]) - _LAG_S)
+    rough = TempoMap.through(seen[1:], np.array([move.time_s for move in stretch[1:]]) - _LAG_S)
     last_quarter = unrolled.quarters if part.by_chords else seen[-1]
     struck = {q: sound for q, sound in _written(unrolled, part).items() if seen[0] - 1e-3 <= q <= last_quarter + 1e-3}
     if len(struck) < FEWEST_ONSETS:
@@ -111,7 +111,7 @@ def _written(unrolled: Unrolled, part: PartChoice) -> dict[float, list[int]]:
     return struck
 
 
-def _onsets(flux: SpectralFlux, quarters: Floats, pitches: list[list[int]], rough: Timeline) -> tuple[Floats, Flags]:
+def _onsets(flux: SpectralFlux, quarters: Floats, pitches: list[list[int]], rough: TempoMap) -> tuple[Floats, Flags]:
     """The likeliest times together: each where its own partials rise, near the path, and in the path's tempo."""
     reach, rough_s = round(_REACH_S / flux.hop_s), rough.time_s(quarters)
     offsets = np.arange(-reach, reach + 1)

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from leggio.base.arrays import Floats
 from leggio.base.errors import LeggioError
-from leggio.score.metre import Metre as Metre  # noqa: PLC0414
 
 Flags: TypeAlias = NDArray[np.bool_]
 

@@ -1,24 +1,18 @@
 """The part that is to be grooved, from MIDI."""
 
+import math
 from collections import deque
 from pathlib import Path
 
 from leggio.base.errors import BadFileError
-from leggio.base.files import open_file
-from leggio.formats.load import MIDI_SUFFIXES
 from leggio.formats.midi.contents import contents_of
 from leggio.formats.midi.reader import is_channel_message, parse_midi
 from leggio.groove.part import Event, WrittenBar, WrittenPart, distinct
+from leggio.score.metre import Metre
 from leggio.score.unrolled import SAME_QUARTER
 
 _REPLACED = ("end_of_track", "smpte_offset")
 _MOST_BARS = 10_000
-
-
-def is_midi(path: Path) -> bool:
-    """By its content, or else by its name. Raises `BadFileError` if it cannot be opened."""
-    with open_file(path) as file:
-        return file.read(4) == b"MThd" or path.suffix.lower() in MIDI_SUFFIXES
 
 
 def read_midi_part(path: Path) -> WrittenPart:
@@ -44,6 +38,7 @@ def _bars(times: dict[float, tuple[int, int]], end: float) -> list[WrittenBar]:
     while start < end - SAME_QUARTER and len(bars) <= _MOST_BARS:
         while changes and changes[0][0] <= start + SAME_QUARTER:
             time = changes.popleft()[1]
-        bars.append(WrittenBar(start, min(start + 4 * time[0] / time[1], changes[0][0] if changes else 1e9), time))
+        next_change = changes[0][0] if changes else math.inf
+        bars.append(WrittenBar(start, min(start + Metre.of(time).bar_quarters, next_change), time))
         start = bars[-1].end
     return bars

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from lxml import etree
 
 from leggio.base.midi_numbers import PROGRAM
-from leggio.expression.score_source import sound_parts
+from leggio.expression.score_sequence import sound_parts
 from leggio.formats.midi.writer import name_event, text_event
 from leggio.groove.part import Event, WrittenBar, WrittenPart, distinct
 from leggio.performance.tempo_map import TempoMap

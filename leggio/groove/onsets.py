@@ -32,13 +32,15 @@ class Onsets:
         sizes = np.diff(firsts, append=len(notes))
         of_note = np.repeat(np.arange(len(firsts)), sizes)
         is_drum = channels == DRUM_CHANNEL
-        depths = np.where(is_drum, np.isin(pitches, KICKS) * 12.0 - 60, -pitches)
+        depths = np.where(is_drum, np.where(np.isin(pitches, KICKS), -48.0, -60.0), -pitches)
         lengths = np.where(is_drum, 0.0, np.log2(np.maximum(ends_s - starts_s, 0.05)))
         body = _standing_out(np.log2(sizes), 0.7) + _standing_out(np.maximum.reduceat(lengths, firsts), 0.7)
         depth = _standing_out(np.maximum.reduceat(depths, firsts), 7.0)
         stress = (body + depth + _standing_out(np.maximum.reduceat(velocities, firsts), 10.0)) / 2
         is_contour = (sizes == 1) & ~is_drum[firsts] & (np.abs(depth) < np.tanh(_CONTOUR_SEMITONES / 7.0))
-        weight = np.where(is_drum[firsts], depth, (body + depth * ~is_contour) / 2)  # a backbeat is as full
+        weight = np.where(
+            is_drum[firsts], depth, (body + np.where(is_contour, 0.0, depth)) / 2
+        )  # a backbeat is as full
         sounds = np.zeros((len(firsts), 12))
         np.maximum.at(sounds, (of_note, pitches.astype(int) % 12), velocities / 127)
         return cls(np.add.reduceat(starts_s, firsts) / sizes, of_note, stress, weight, sounds)

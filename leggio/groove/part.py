@@ -30,7 +30,7 @@ class WrittenBar(NamedTuple):
 
     @property
     def is_short(self) -> bool:
-        return self.end - self.start < 4 * self.time[0] / self.time[1] - SAME_QUARTER
+        return self.end - self.start < Metre.of(self.time).bar_quarters - SAME_QUARTER
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +53,10 @@ class WrittenPart:
         first, *others = self.bars[:2]
         is_upbeat = bool(others) and (first.is_short or first.end < others[0].end - others[0].start - SAME_QUARTER)
         return first.end if is_upbeat else 0.0
+
+    @property
+    def whole_bars(self) -> list[WrittenBar]:
+        return self.bars[1:] if self.upbeat_quarters else self.bars
 
     @property
     def section_starts(self) -> list[float]:
@@ -88,7 +92,7 @@ class WrittenPart:
     def _bars_over(self, start: float, end: float) -> list[WrittenBar]:
         """With bars of rest where it has none."""
         first, last = self.bars[0], self.bars[-1]
-        length = 4 * last.time[0] / last.time[1]
+        length = Metre.of(last.time).bar_quarters
         lines = [last.end + count * length for count in range(math.ceil((end - last.end) / length) + 1)]
         before = [WrittenBar(start, first.start, first.time)] if start < first.start else []
         return [*before, *self.bars, *(WrittenBar(low, high, last.time) for low, high in pairwise(lines))]

@@ -38,20 +38,21 @@ class Place(NamedTuple):
     @classmethod
     def at(cls, part: WrittenPart, quarter: float) -> "Place":
         count, unit = part.bars[:2][-1].time
-        whole = [bar for bar in part.bars[bool(part.upbeat_quarters) :] if bar.start <= quarter + SAME_QUARTER]
+        whole = [bar for bar in part.whole_bars if bar.start <= quarter + SAME_QUARTER]
         if not whole:
             bar, beat = divmod((quarter - part.upbeat_quarters) * unit / 4, count)
             return cls(int(bar) + 1, round(beat + 1, 2))
         return cls(len(whole), round((quarter - whole[-1].start) * whole[-1].time[1] / 4 + 1, 2))
 
     def quarter_in(self, part: WrittenPart) -> float:
-        whole = part.bars[bool(part.upbeat_quarters) :]
+        whole = part.whole_bars
         if not 0 <= self.bar <= len(whole):
             raise LeggioError(f"The part has no bar {self.bar}. Start in one from 0 (an upbeat) to {len(whole)}.")
         start, _, (count, unit) = whole[max(self.bar - 1, 0)]
         if not 1 <= self.beat < count + 1:
             raise LeggioError(f"Bar {self.bar} has no beat {self.beat:g}. Start on one from 1 to {count}.")
-        return start + (self.beat - 1 - count * (self.bar == 0)) * 4 / unit
+        beats = self.beat - 1 if self.bar else self.beat - 1 - count
+        return start + beats * 4 / unit
 
 
 def feel_for(part: WrittenPart, take: Performance, grid: Grid, start: Place | None = None) -> Feel:

@@ -112,7 +112,7 @@ def usual_rhythms(*, is_compound: bool) -> Rhythms:
     for (row, first), (column, second), whole in product(enumerate(slots), enumerate(slots), range(MOST_BEATS + 1)):
         chances[row, column, whole] = _chance(slots, first, second, whole)
     divisions, phases, _, _, stresses, lateness = map(np.array, zip(*slots, strict=True))
-    opening_costs = np.where(phases == 0, 0.0, 2.0) + (divisions != divisions[0]) * 1.5
+    opening_costs = np.where(phases == 0, 0.0, 2.0) + np.where(divisions == divisions[0], 0.0, 1.5)
     return Rhythms(phases, lateness, stresses, _cost(chances), opening_costs)
 
 

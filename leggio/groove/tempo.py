@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from leggio.base.arrays import Floats
-from leggio.groove.beat_tracker import Latitude, Track, track
+from leggio.groove.beat_tracker import Tolerance, Track, track
 from leggio.groove.grid import NoPulseError
 from leggio.groove.onsets import Onsets
 from leggio.groove.rhythms import usual_rhythms
@@ -15,7 +15,7 @@ from leggio.score.metre import Metre
 _USUAL_QPM = 104.0
 _TRIED_QUARTERS_S = 60 / np.geomspace(50, 190, 12)
 _EXCERPT_ONSETS, _MOST_EXCERPTS = 160, 3
-_LATITUDES = Latitude(), Latitude(jitter_s=0.04, tempo_range=0.25)  # the second is for rubato
+_TOLERANCES = Tolerance(), Tolerance(jitter_s=0.04, tempo_range=0.25)  # the second is for rubato
 _RATIOS = (1, 2, 1 / 2, 3 / 2, 2 / 3, 4 / 3, 3 / 4, 3, 1 / 3, 4, 1 / 4)
 _TICKS = 12  # to a beat
 _LEAST_EVIDENCE = 3.0  # how much likelier a pulse must be than chance, as a logarithm
@@ -28,9 +28,9 @@ def find_beat_s(onsets: Onsets, metre: Metre, expected_bpm: float | None) -> flo
     rhythms, tried_s = usual_rhythms(is_compound=metre.is_compound), _TRIED_QUARTERS_S * metre.beat_quarters
     usual_bpm = _USUAL_QPM / metre.beat_quarters
     firsts = range(0, max(len(onsets) - _EXCERPT_ONSETS // 2, 1), _EXCERPT_ONSETS)[:_MOST_EXCERPTS]
-    for first, latitude in product(firsts, _LATITUDES):
+    for first, tolerance in product(firsts, _TOLERANCES):
         excerpt = onsets.excerpt(slice(first, first + _EXCERPT_ONSETS))
-        tracks = [each for each in track(excerpt, rhythms, tried_s, tried_s, latitude) if len(each.beats) > 2]
+        tracks = [each for each in track(excerpt, rhythms, tried_s, tried_s, tolerance) if len(each.beats) > 2]
         if any(each.cost < _cost_by_chance(excerpt.times_s) - _LEAST_EVIDENCE for each in tracks):
             best = min(tracks, key=lambda each: each.cost - rhythms.saving(each.slots, each.beats))
             return _beat_s(excerpt, best, metre, math.sqrt(usual_bpm * (expected_bpm or usual_bpm)))

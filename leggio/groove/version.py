@@ -8,17 +8,8 @@ import numpy as np
 
 from leggio.base.arrays import Floats, Ints
 from leggio.base.midi_numbers import DRUM_CHANNEL
-from leggio.formats.midi.writer import (
-    TICKS_PER_QUARTER,
-    Ticked,
-    in_order,
-    metre_event,
-    name_event,
-    quarter_us_of,
-    song_bytes,
-    tempo_event,
-    track_of,
-)
+from leggio.formats.midi import writer
+from leggio.formats.midi.writer import TICKS_PER_QUARTER, Ticked
 from leggio.groove.part import WrittenBar, WrittenPart
 from leggio.groove.transfer import Grooved, restrikes
 from leggio.performance.performance import Performance
@@ -48,19 +39,19 @@ class Version:
         if take.notes:
             ticks = self._ticks(np.array([control.time_s for control in take.controls])).tolist()
             controls = [(tick, control.message) for tick, control in zip(ticks, take.controls, strict=True)]
-            self._events.append([(0, name_event("Take")), *controls])
+            self._events.append([(0, writer.name_event("Take")), *controls])
         self._notes = self._notes_in_ticks(part, grooved, take)
 
     def midi_bytes(self) -> bytes:
         tracks = [
-            track_of("", [note for note in self._notes if note.part == track], events)
+            writer.track_of("", [note for note in self._notes if note.part == track], events)
             for track, events in enumerate(self._events)
         ]
-        return song_bytes(mido.MidiFile(ticks_per_beat=TICKS_PER_QUARTER, tracks=tracks))
+        return writer.song_bytes(mido.MidiFile(ticks_per_beat=TICKS_PER_QUARTER, tracks=tracks))
 
     def messages(self) -> list[tuple[float, bytes]]:
         """Those of its channels, in seconds from its start."""
-        sent = in_order(self._notes, chain(*self._events))
+        sent = writer.in_order(self._notes, chain(*self._events))
         return [(self._clock.time_s(tick / TICKS_PER_QUARTER), data) for tick, data in sent if data[0] < 0xF0]
 
     def _ticks(self, times_s: Floats) -> Ints:
@@ -72,8 +63,8 @@ class Version:
         for length, time, end_s in _with_lead_in(bars, lines_s):
             quarters, left_s = length / TICKS_PER_QUARTER, end_s - times_s[-1]
             if not tempo_us or abs(quarters * tempo_us / 1e6 - left_s) > _SAME_TEMPO_S:
-                tempo_us = quarter_us_of(60 / max(left_s / quarters, 60 / _FASTEST_QPM))
-                self._events[0].append((ticks[-1], tempo_event(tempo_us)))
+                tempo_us = writer.quarter_us_of(60 / max(left_s / quarters, 60 / _FASTEST_QPM))
+                self._events[0].append((ticks[-1], writer.tempo_event(tempo_us)))
             if signature != (signature := _signature(length, time)):
                 self._events[0].append((ticks[-1], signature))
             ticks.append(ticks[-1] + length)
@@ -114,14 +105,10 @@ def _with_lead_in(bars: list[WrittenBar], lines_s: Floats) -> Iterator[tuple[int
 
 def _signature(length_ticks: int, time: tuple[int, int]) -> bytes:
     """An upbeat, or a bar that was cut short, gets one that fits it."""
-    units = (time[1], 4, 8, 16, 32)
-    fitting = (
-        (length_ticks * unit // (4 * TICKS_PER_QUARTER), unit)
-        for unit in units
-        if not length_ticks * unit % (4 * TICKS_PER_QUARTER)
-    )
+    units, whole = (time[1], 4, 8, 16, 32), 4 * TICKS_PER_QUARTER
+    fitting = ((length_ticks * unit // whole, unit) for unit in units if not length_ticks * unit % whole)
     count, unit = next((each for each in fitting if each[0] < 256), time)
-    return metre_event(min(count, 255), 1 << (unit.bit_length() - 1))
+    return writer.metre_event(min(count, 255), 1 << (unit.bit_length() - 1))
 
 
 def _on_free_channels(take: Performance, part: WrittenPart) -> Performance:

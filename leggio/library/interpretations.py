@@ -1,13 +1,18 @@
 """A piece's interpretation on disk, and the markings that its library adds."""
 
+import hashlib
 import os
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from leggio.base.atomic import free_name, make_folder, write_atomically
-from leggio.base.errors import BadFileError
+from leggio.base.errors import BadFileError, LeggioError
 from leggio.expression.history import History
+from leggio.expression.interpretation import Interpretation
 from leggio.expression.interpretation_json import history_bytes, read_history
 from leggio.expression.markings import PUBLISHED, Marking, read_markings
+from leggio.expression.phrasing import Phrasing
 from leggio.library.places import MARKINGS_NAME
 
 INTERPRETATION_NAME = "interpretation.json"
@@ -56,3 +61,55 @@ class InterpretationFile:
             return None
         except OSError as error:
             raise BadFileError(self.path, f"it cannot be read ({error.strerror})", "Check its permissions") from error
+
+
+class OpenInterpretation:
+    """It is read when made. With a list of `faults`, what is damaged goes there and is done without; else it raises."""
+
+    def __init__(self, layers: Path, faults: list[str] | None = None, *, proposes_if_unsaved: bool = False) -> None:
+        self.layers, self.file, self._faults = layers, InterpretationFile(layers), faults
+        self.history = History(Interpretation(proposes=proposes_if_unsaved))
+        try:
+            self.history = self.file.load() or self.history
+        except LeggioError as error:
+            self._note(error)
+
+    @property
+    def present(self) -> Interpretation:
+        return self.history.present
+
+    def layer(self, name: str) -> Path:
+        return self.layers / name
+
+    def markings(self, library: Path) -> tuple[Marking, ...]:
+        try:
+            return library_markings(library)
+        except LeggioError as error:
+            self._note(error)
+        return PUBLISHED
+
+    def phrased(self, make: Callable[[Path | None], Phrasing]) -> Phrasing:
+        """What `make` gives for its performance, or else for none."""
+        if self.present.performance:
+            try:
+                return make(self.layer(self.present.performance))
+            except LeggioError as error:
+                self._note(error)
+        return make(None)
+
+    def with_performance(self, stem: str, midi: bytes) -> Interpretation:
+        """Write the file. Its name holds its digest, so that an undone step still finds the performance that it had."""
+        path = self.layer(f"{stem}-{hashlib.sha256(midi).hexdigest()[:8]}.mid")
+        make_folder(self.layers)
+        write_atomically(path, midi)
+        return replace(self.present, performance=path.name)
+
+    def save(self, history: History) -> Path | None:
+        """As `InterpretationFile.save`."""
+        kept, self.history = self.file.save(history), history
+        return kept
+
+    def _note(self, error: LeggioError) -> None:
+        if self._faults is None:
+            raise error
+        self._faults.append(str(error))

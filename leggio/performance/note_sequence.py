@@ -15,9 +15,6 @@ USUAL_BREATH = 64
 _SHORTEST_S = 0.005
 
 
-Tone = TimedNote
-
-
 class Channel(NamedTuple):
     name: str
     part: int
@@ -46,7 +43,7 @@ class NoteSequence:
 def split_curves(
     messages: Iterable[tuple[float, bytes]],
 ) -> tuple[list[tuple[float, bytes]], dict[int, ControllerCurve], dict[int, ControllerCurve]]:
-    """What a player sent, as a source's controls, breath and expression."""
+    """What a player sent, as a sequence's controls, breath and expression."""
     controls: list[tuple[float, bytes]] = []
     curves: dict[int, dict[int, list[tuple[float, int]]]] = {BREATH: defaultdict(list), EXPRESSION: defaultdict(list)}
     for time_s, message in messages:

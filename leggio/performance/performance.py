@@ -1,7 +1,6 @@
 """A performance: the keys that were pressed, and everything else that the instrument sent."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import NamedTuple
 
 from leggio.base.midi_numbers import DRUM_CHANNEL
@@ -39,15 +38,3 @@ def part_channel(index: int) -> int:
     """The channel for the part that is so many from the first. That of the drums is passed over."""
     channel = index % 15
     return channel if channel < DRUM_CHANNEL else channel + 1
-
-
-def read_performance(path: Path) -> Performance:
-    from leggio.formats.midi import reader  # noqa: PLC0415
-
-    return reader.read_performance(path)
-
-
-def performance_in(path: Path, song: object) -> Performance:
-    from leggio.formats.midi import reader  # noqa: PLC0415
-
-    return reader.performance_in(path, song)

@@ -20,7 +20,3 @@ class TimedNote(NamedTuple):
     @classmethod
     def of(cls, key: KeyPress, part: int = 0, *, is_melody: bool = False) -> "TimedNote":
         return cls(key.start_s, key.end_s, key.channel, key.pitch, key.velocity, part, is_melody)
-
-    @property
-    def track(self) -> int:
-        return self.part

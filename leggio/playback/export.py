@@ -1,4 +1,4 @@
-"""A shaped source as a MIDI or a WAV file."""
+"""A shaped sequence as a MIDI or a WAV file."""
 
 import wave
 from collections.abc import Callable, Sequence
@@ -20,12 +20,12 @@ TAIL_S = 1.5
 _LONGEST_WAV_S = 3 * 3600
 
 
-def write_midi(file: BinaryIO, title: str, source: NoteSequence, messages: Sequence[Timed]) -> None:
-    """The tempo map stays the source's own, and the notes move against it."""
-    clock = TempoMap.of_tempos(source.tempos)
-    names = {number: channel.name for number, channel in source.channels.items()}
+def write_midi(file: BinaryIO, title: str, sequence: NoteSequence, messages: Sequence[Timed]) -> None:
+    """The tempo map stays the sequence's own, and the notes move against it."""
+    clock = TempoMap.of_tempos(sequence.tempos)
+    names = {number: channel.name for number, channel in sequence.channels.items()}
     in_quarters = ((clock.quarter(time_s), message) for time_s, message in messages)
-    file.write(midi_bytes(title, in_quarters, names, source.tempos, source.metres))
+    file.write(midi_bytes(title, in_quarters, names, sequence.tempos, sequence.metres))
 
 
 def write_wav(

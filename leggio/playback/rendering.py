@@ -1,4 +1,4 @@
-"""A shaped source as a list of MIDI messages in time."""
+"""A shaped sequence as a list of MIDI messages in time."""
 
 import math
 from collections.abc import Collection, Iterator
@@ -13,7 +13,7 @@ _ORDER = {NOTE_OFF: 0, NOTE_ON: 2}  # at one moment, with the controllers betwee
 
 
 def render(
-    source: NoteSequence,
+    sequence: NoteSequence,
     shaping: Shaping,
     loudness: Loudness,
     parts: Collection[int] | None = None,
@@ -23,11 +23,11 @@ def render(
 ) -> list[Timed]:
     """The notes that start within `span_s`, timed from its start. `with_breath` adds CC2 to any other carrier."""
     from_s, to_s = span_s
-    tones = [t for t in source.tones if (parts is None or t.part in parts) and from_s - 1e-6 <= t.start < to_s - 1e-6]
+    tones = [t for t in sequence.tones if (parts is None or t.part in parts) and from_s - 1e-6 <= t.start < to_s - 1e-6]
     channels = sorted({tone.channel for tone in tones})
     end_s = min(max((tone.end for tone in tones), default=from_s), to_s)
-    messages = [(from_s, bytes((PROGRAM | channel, source.channels[channel].program))) for channel in channels]
-    messages += [(at_s, m) for at_s, m in source.controls if m[0] & 15 in channels and at_s < to_s]
+    messages = [(from_s, bytes((PROGRAM | channel, sequence.channels[channel].program))) for channel in channels]
+    messages += [(at_s, m) for at_s, m in sequence.controls if m[0] & 15 in channels and at_s < to_s]
     pedalled = {m[0] for _, m in messages if m[0] & 0xF0 == CONTROL and m[1] == SUSTAIN}
     last_s = max([end_s, *(at_s for at_s, _ in messages)])
     messages += [(last_s, bytes((status, SUSTAIN, 0))) for status in sorted(pedalled)]

@@ -3,7 +3,6 @@
 import re
 
 from leggio.base.errors import LeggioError
-from leggio.score.metre import Metre
 from leggio.score.model import Score
 
 
@@ -39,7 +38,3 @@ def beat_at(score: Score, bar: int, offset_quarters: float) -> float:
     if lacking > 0 and ends_bar and len(score.bars) > 1:
         offset_quarters += lacking
     return round(1 + offset_quarters * unit / 4, 3)
-
-
-def felt_beat(time: tuple[int, int] | None) -> tuple[int, float]:
-    return Metre.of(time)[:2]

@@ -77,7 +77,7 @@ class _Walk:
                 return max(self._bars[other].endings)
         last = self._last_ending(index)
         is_lone_first_ending = last == 1 and any(self._bars[i].plays > 1 for i in self._endings_around(index))
-        return last + is_lone_first_ending
+        return 2 if is_lone_first_ending else last
 
     def _endings_around(self, index: int) -> range:
         first = last = index

@@ -87,8 +87,8 @@ class Unrolled:
             for note in in_bar[bar.bar]:
                 at = round(bar.played_quarter + note.quarter - bar.printed_quarter, 9)
                 recent = latest[note.pitch]
-                held = [i for i in recent if abs(played[i].played_end - at) < _WIDEST_TIE_QUARTERS] * note.is_tied_over
-                if held:
+                held = [i for i in recent if abs(played[i].played_end - at) < _WIDEST_TIE_QUARTERS]
+                if held and note.is_tied_over:
                     first = played[held[-1]]
                     played[held[-1]] = first._replace(last=note, quarters=at + note.quarters - first.played_quarter)
                 else:  # also the end of a tie that a jump has parted from its start

@@ -46,9 +46,9 @@ def take_folder(tmp_path):
     return write_take
 
 
-def misses_s(source, struck_s, pitch=42):
+def misses_s(sequence, struck_s, pitch=42):
     """For each stroke of the hi-hat that is meant to go with a note, how far from that it is."""
-    hats_s = np.array([tone.start for tone in source.tones if (tone.channel, tone.pitch) == (DRUM_CHANNEL, pitch)])
+    hats_s = np.array([tone.start for tone in sequence.tones if (tone.channel, tone.pitch) == (DRUM_CHANNEL, pitch)])
     distances_s = np.abs(hats_s[:, None] - struck_s).min(axis=0)
     assert np.mean(distances_s < 0.1) > 0.8
     return distances_s[distances_s < 0.1]
@@ -57,7 +57,7 @@ def misses_s(source, struck_s, pitch=42):
 def test_the_band_stays_with_the_keys_and_comes_closer_as_the_strength_rises(take_folder):
     pedal = Control(2.0, bytes((0xB0, 64, 127)))
     accompaniment = accompany(SUSANNA, 0, take_folder(TAKE.notes, [pedal]))
-    stiff, half, full = (accompaniment.source(strength) for strength in (0, 0.5, 1))
+    stiff, half, full = (accompaniment.sequence(strength) for strength in (0, 0.5, 1))
     assert misses_s(full, STRUCK_S).max() < 0.002
     assert 0.01 < misses_s(stiff, STRUCK_S).mean() < 0.03
     assert misses_s(half, STRUCK_S).mean() == pytest.approx(misses_s(stiff, STRUCK_S).mean() / 2, abs=0.001)
@@ -75,26 +75,26 @@ def test_each_attempt_is_accompanied_and_the_silence_between_is_not(take_folder)
     first = TAKE.notes[:22]
     again = [note._replace(start_s=note.start_s + 20, end_s=note.end_s + 20) for note in TAKE.notes]
     accompaniment = accompany(SUSANNA, 0, take_folder([*first, *again]))
-    source = accompaniment.source(1)
-    assert misses_s(source, np.r_[STRUCK_S[:22], STRUCK_S + 20]).max() < 0.002
-    assert not [tone for tone in source.tones if first[-1].start_s + 1 < tone.start < 20.9]
-    assert accompaniment.unrolled.printed(source.clock.quarter(again[7].start_s)) == pytest.approx(
+    sequence = accompaniment.sequence(1)
+    assert misses_s(sequence, np.r_[STRUCK_S[:22], STRUCK_S + 20]).max() < 0.002
+    assert not [tone for tone in sequence.tones if first[-1].start_s + 1 < tone.start < 20.9]
+    assert accompaniment.unrolled.printed(sequence.clock.quarter(again[7].start_s)) == pytest.approx(
         QUARTERS[7], abs=0.01
     )
 
 
 def test_a_recording_is_accompanied_by_its_sound_and_the_followers_path(take_folder):
-    source = accompany(SUSANNA, 0, take_folder(sound=sound_of(TAKE.notes))).source(1)
-    assert misses_s(source, STRUCK_S).max() < 0.02
-    assert {tone.part for tone in source.tones} == {1, 2}
+    sequence = accompany(SUSANNA, 0, take_folder(sound=sound_of(TAKE.notes))).sequence(1)
+    assert misses_s(sequence, STRUCK_S).max() < 0.02
+    assert {tone.part for tone in sequence.tones} == {1, 2}
 
 
 def test_a_player_of_chords_gets_every_part(take_folder):
     strokes = play(figure([0], 64), uneven_s=0.02).take.notes
     path = [(0.0, 0, 0.0)] + [(strokes[beat].start_s + 0.2, 1 + beat // 4, 1.0 + beat) for beat in range(0, 64, 4)]
-    source = accompany(SUSANNA, 0, take_folder(strokes, path=path), by_chords=True).source(1)
-    assert misses_s(source, np.array([note.start_s for note in strokes])).max() < 0.006
-    assert len(source.channels) == 4
+    sequence = accompany(SUSANNA, 0, take_folder(strokes, path=path), by_chords=True).sequence(1)
+    assert misses_s(sequence, np.array([note.start_s for note in strokes])).max() < 0.006
+    assert len(sequence.channels) == 4
 
 
 @pytest.mark.parametrize(

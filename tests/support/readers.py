@@ -135,8 +135,8 @@ def use_settings(path):
 
 def _play(phrasing, interpretation):
     phrasing.warnings(interpretation)
-    messages = render(phrasing.source, Shaping(phrasing.source, phrasing.plan(interpretation)), Loudness.CC2, None)
-    write_midi(io.BytesIO(), phrasing.score.title, phrasing.source, messages)
+    messages = render(phrasing.sequence, Shaping(phrasing.sequence, phrasing.plan(interpretation)), Loudness.CC2, None)
+    write_midi(io.BytesIO(), phrasing.score.title, phrasing.sequence, messages)
 
 
 @cache

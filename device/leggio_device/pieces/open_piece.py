@@ -9,8 +9,7 @@ from leggio.follow.sequence import make_sequence
 from leggio.library.editions import Edition
 from leggio.library.take_path import Waypoint
 from leggio.score.order import Step, bar_starts
-from leggio_display.layout.board import Board
-from leggio_display.view import Piece
+from leggio_display.view import LaidOutPiece
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,11 +28,10 @@ class PieceRequest:
 
 class OpenPiece:
     def __init__(
-        self, laid_out: Piece, request: PieceRequest, *, by_halves: bool = True, edition: Edition | None = None
+        self, laid_out: LaidOutPiece, request: PieceRequest, *, by_halves: bool = True, edition: Edition | None = None
     ) -> None:
         self.laid_out, self.score, self.part, self.edition = laid_out, laid_out.score, laid_out.part, edition
-        self._by_halves, engraving = by_halves, laid_out.engraving
-        self._board = Board(laid_out.pages, engraving.system_count, engraving.slot_count) if engraving else None
+        self._by_halves, self._slots = by_halves, laid_out.layout.new_slots()
         self._begin(request)
 
     @property
@@ -105,19 +103,19 @@ class OpenPiece:
 
     @property
     def _loops_on_one_page(self) -> bool:
-        bar_systems = self.laid_out.engraving.bar_systems if self.laid_out.engraving else ()
-        return len({self.laid_out.pages.page_of(bar_systems[bar]) for bar in self.request.loop or ()}) == 1
+        pages = self.laid_out.pages
+        return len({pages.page_of(pages.bar_lines[bar]) for bar in self.request.loop or ()}) == 1
 
     def systems(self) -> tuple[int | None, ...]:
         """Call it after every change, since what stays in view depends on what was in view."""
-        if not self._board:
+        if not self._slots:
             return ()
         position = self.navigator.position
         if (place := (position.page, position.line, position.bar, position.next_bar)) != self._arranged_for:
             self._arranged_for = place
             is_on_page = self.laid_out.pages.page_of(position.line) == position.page or position.is_half_turned
             if self._by_halves and is_on_page and position.bar is not None and not self._loops_on_one_page:
-                self._board.follow(position.line, self.navigator.lines_ahead(self._board.slot_count - 1))
+                self._slots.follow(position.line, self.navigator.lines_ahead(self._slots.slot_count - 1))
             else:
-                self._board.show_page(position.page)
-        return self._board.systems
+                self._slots.show_page(position.page)
+        return self._slots.systems

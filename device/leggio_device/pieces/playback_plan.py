@@ -3,16 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 from pathlib import Path
 
-from leggio.base.errors import LeggioError
 from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.expression.history import History
-from leggio.expression.interpretation import Interpretation
-from leggio.expression.markings import PUBLISHED
 from leggio.expression.phrasing import Phrasing
-from leggio.library.interpretations import InterpretationFile, library_markings
+from leggio.library.interpretations import InterpretationFile, OpenInterpretation
 from leggio.library.places import layers_of
 from leggio.performance.note_sequence import Channel, NoteSequence, one_at_a_time
 from leggio.performance.timed_note import TimedNote
@@ -28,13 +26,13 @@ _CLICK_S = 0.02
 @dataclass(frozen=True, slots=True)
 class PlaybackPlan:
     phrasing: Phrasing
-    source: NoteSequence
+    sequence: NoteSequence
     history: History
     file: InterpretationFile
 
     def loop(self, start: float, end: float) -> Loop:
         """It comes round after a whole number of bars, so that the player can keep the beat."""
-        clock, bar_quarters = self.source.clock, self._metre_at(start).bar_quarters
+        clock, bar_quarters = self.sequence.clock, self._metre_at(start).bar_quarters
         bars = (end - start) / bar_quarters
         spare_quarters = (math.ceil(bars - 1e-3) - bars) * bar_quarters
         from_s, to_s = clock.time_s(start), clock.time_s(end)
@@ -42,7 +40,7 @@ class PlaybackPlan:
 
     def count_in_s(self, start: float) -> tuple[float, ...]:
         """The beats of a bar before this position."""
-        clock, (count, beat_quarters, _) = self.source.clock, self._metre_at(start)
+        clock, (count, beat_quarters, _) = self.sequence.clock, self._metre_at(start)
         quarter_s = (clock.time_s(start + beat_quarters) - clock.time_s(start)) / beat_quarters
         bar = self.phrasing.unrolled.bar_at(start)
         bar_end = bar.played_quarter + self.phrasing.score.bars[bar.bar].quarters
@@ -65,42 +63,27 @@ class PlaybackPlan:
 
 def make_playback_plan(score: Score, part: int, path: Path, library: Path) -> tuple[PlaybackPlan, list[str]]:
     """A fault in the markings, the interpretation or its performance costs only that, and is returned."""
-    layers, faults = layers_of(path, library), []
-    file, markings, history = InterpretationFile(layers), PUBLISHED, History(Interpretation(proposes=True))
-    try:
-        markings = library_markings(library)
-    except LeggioError as error:
-        faults.append(str(error))
-    try:
-        history = file.load() or history
-    except LeggioError as error:
-        faults.append(str(error))
-    performance = layers / history.present.performance if history.present.performance else None
-    try:
-        phrasing = Phrasing(score, part, markings, performance)
-    except LeggioError as error:
-        if not performance:
-            raise
-        faults.append(str(error))
-        phrasing = Phrasing(score, part, markings)
-    faults += [f"{warning[0].upper()}{warning[1:]}." for warning in phrasing.warnings(history.present)]
-    phrasing.passages(history.present, fills_gaps=True)  # worked out here, and remembered
-    source = phrasing.source
-    if all(tone.part == part for tone in source.tones):
-        tones, channels = one_at_a_time([*source.tones, *_clicks(phrasing)]), {DRUM_CHANNEL: Channel("", CLICKS, 0)}
-        source = replace(source, tones=tones, channels=channels | source.channels)
-    return PlaybackPlan(phrasing, source, history, file), faults
+    faults: list[str] = []
+    saved = OpenInterpretation(layers_of(path, library), faults, proposes_if_unsaved=True)
+    phrasing = saved.phrased(partial(Phrasing, score, part, saved.markings(library)))
+    faults += [f"{warning[0].upper()}{warning[1:]}." for warning in phrasing.warnings(saved.present)]
+    phrasing.passages(saved.present, fills_gaps=True)  # worked out here, and remembered
+    sequence = phrasing.sequence
+    if all(tone.part == part for tone in sequence.tones):
+        tones, channels = one_at_a_time([*sequence.tones, *_clicks(phrasing)]), {DRUM_CHANNEL: Channel("", CLICKS, 0)}
+        sequence = replace(sequence, tones=tones, channels=channels | sequence.channels)
+    return PlaybackPlan(phrasing, sequence, saved.history, saved.file), faults
 
 
 def _clicks(phrasing: Phrasing) -> Iterator[TimedNote]:
-    source = phrasing.source
-    first_s, end_s = min((tone.start for tone in source.tones), default=0.0), source.end_s
+    sequence = phrasing.sequence
+    first_s, end_s = min((tone.start for tone in sequence.tones), default=0.0), sequence.end_s
     for played in phrasing.unrolled.bars:
         bar = phrasing.score.bars[played.bar]
         count, beat_quarters, _ = Metre.of(bar.time)
         for beat in range(count):  # from the end, so that an upbeat is right
             offset = bar.quarters - (beat + 1) * beat_quarters
-            at_s = source.clock.time_s(played.played_quarter + offset)
+            at_s = sequence.clock.time_s(played.played_quarter + offset)
             if offset > -SAME_QUARTER and first_s - SAME_QUARTER <= at_s < end_s:
                 yield TimedNote(
                     at_s, at_s + _CLICK_S, DRUM_CHANNEL, CLICK_PITCH, 100 if beat == count - 1 else 64, CLICKS

@@ -25,14 +25,14 @@ _LEAD_IN_S, _AUDIBLE_SHARE = 0.4, 0.04
 @dataclass(frozen=True, slots=True)
 class Replay:
     take: Take
-    sources: tuple[NoteSequence, ...]  # one, or with the accompaniment one for each of `STRENGTHS`
+    sequences: tuple[NoteSequence, ...]  # one, or with the accompaniment one for each of `STRENGTHS`
     clip: Clip | None
     start_s: float  # just before the first sound
     path: list[Waypoint]  # empty unless it was played from what is on the stand
 
     @property
     def is_grooved(self) -> bool:
-        return len(self.sources) > 1
+        return len(self.sequences) > 1
 
     def waypoint_at(self, time_s: float) -> Waypoint | None:
         passed = bisect_right(self.path, time_s, key=lambda waypoint: waypoint.time_s)
@@ -43,9 +43,9 @@ def make_replay(take: Take, piece: OpenPiece | None, *, is_grooved: bool) -> Rep
     is_on_stand = bool(piece and piece.edition and take.score and piece.edition.is_kept_as(take.score))
     gain = min(_PEAK / max(take.facts.audio_peak, 1e-6), _MOST_GAIN)
     clip = Clip(take.audio, gain) if take.audio else None
-    sources = _with_band(take, piece if is_on_stand else None) if is_grooved else (_as_played(take.keys),)
-    firsts_s = [tone.start for tone in sources[-1].tones[:1]] + ([_first_sound_s(take)] if clip else [])
-    return Replay(take, sources, clip, max(min(firsts_s) - _LEAD_IN_S, 0.0), read_path(take) if is_on_stand else [])
+    sequences = _with_band(take, piece if is_on_stand else None) if is_grooved else (_as_played(take.keys),)
+    firsts_s = [tone.start for tone in sequences[-1].tones[:1]] + ([_first_sound_s(take)] if clip else [])
+    return Replay(take, sequences, clip, max(min(firsts_s) - _LEAD_IN_S, 0.0), read_path(take) if is_on_stand else [])
 
 
 def _with_band(take: Take, piece: OpenPiece | None) -> tuple[NoteSequence, ...]:
@@ -56,7 +56,7 @@ def _with_band(take: Take, piece: OpenPiece | None) -> tuple[NoteSequence, ...]:
     score = piece.score if piece else load_score(take.score)
     part = choose_part(score, take.facts.part or None)
     accompaniment = accompany(score, part.index, take.folder, by_chords=part.by_chords)
-    return tuple(map(accompaniment.source, STRENGTHS))
+    return tuple(map(accompaniment.sequence, STRENGTHS))
 
 
 def _first_sound_s(take: Take) -> float:

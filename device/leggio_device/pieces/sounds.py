@@ -13,7 +13,7 @@ class Loop(NamedTuple):
 
 
 class Clip(NamedTuple):
-    """A recording that sounds beside a source, from the same second."""
+    """A recording that sounds beside a sequence, from the same second."""
 
     path: Path
     gain: float

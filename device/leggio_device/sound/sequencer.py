@@ -24,11 +24,11 @@ EARLY_S = 0.03  # a played chord begins a little before its moment
 
 
 class Sequencer:
-    def __init__(self, source: NoteSequence, loudness: Loudness, send: Callable[[bytes], None]) -> None:
-        self._source, self._loudness, self._send = source, loudness, send
-        self._starts_s, self._end_s = [tone.start for tone in source.tones], source.end_s
+    def __init__(self, sequence: NoteSequence, loudness: Loudness, send: Callable[[bytes], None]) -> None:
+        self._sequence, self._loudness, self._send = sequence, loudness, send
+        self._starts_s, self._end_s = [tone.start for tone in sequence.tones], sequence.end_s
         self.order: Play | None = None
-        self._shaping = Shaping(source, Plan())
+        self._shaping = Shaping(sequence, Plan())
         self._origin_s = 0.0  # when source second 0 would have been heard
         self._next_tone = self._next_control = 0
         self._releases: list[tuple[float, int, int, int]] = []  # a heap of ends, with channel, pitch and part
@@ -42,7 +42,7 @@ class Sequencer:
         earlier = self.order
         place_s = self._place_at(now_s) if earlier and earlier.number == order.number else None
         if not earlier or order.plan != earlier.plan:
-            self._shaping = Shaping(self._source, order.plan)
+            self._shaping = Shaping(self._sequence, order.plan)
         self.order = order
         if place_s is None:
             start_s = now_s + max(order.count_in_s, default=0.0) / order.speed + EARLY_S
@@ -83,15 +83,14 @@ class Sequencer:
 
     def _coming(self, order: Play) -> list[tuple[float, Callable[[], None]]]:
         """What is next of each kind. Of those that are due together, the first listed goes first."""
-        source, limit_s = self._source, self._limit_s(order)
+        sequence, limit_s = self._sequence, self._limit_s(order)
         coming = [(self._clicks_s[0], self._click)] if self._clicks_s else []
         if self._releases:
             coming.append((self._due(min(self._releases[0][0], limit_s)), self._release_next))
-        if self._next_control < len(source.controls) and (at_s := source.controls[self._next_control][0]) < limit_s:
+        if self._next_control < len(sequence.controls) and (at_s := sequence.controls[self._next_control][0]) < limit_s:
             coming.append((self._due(at_s), self._control))
-        if self._next_tone < len(source.tones) and (at_s := self._starts_s[self._next_tone]) < limit_s - EARLY_S * bool(
-            order.loop
-        ):
+        last_s = limit_s - EARLY_S if order.loop else limit_s
+        if self._next_tone < len(sequence.tones) and (at_s := self._starts_s[self._next_tone]) < last_s:
             coming.append((self._due(at_s), self._strike))
         return [*coming, (self._due(limit_s), self._come_round if order.loop else self.stop)]
 
@@ -119,10 +118,12 @@ class Sequencer:
         self._silence()
         self._anchor(source_s, start_s)
         self.reached_s, self._next_tone = source_s, bisect_left(self._starts_s, source_s - EARLY_S)
-        self._next_control = bisect_left(self._source.controls, source_s, key=lambda timed: timed[0])
-        for number, channel in self._source.channels.items():
+        self._next_control = bisect_left(self._sequence.controls, source_s, key=lambda timed: timed[0])
+        for number, channel in self._sequence.channels.items():
             self._send(bytes((PROGRAM | number, channel.program)))
-        latest = {m[:2] if m[0] & 0xF0 == CONTROL else m[:1]: m for _, m in self._source.controls[: self._next_control]}
+        latest = {
+            m[:2] if m[0] & 0xF0 == CONTROL else m[:1]: m for _, m in self._sequence.controls[: self._next_control]
+        }
         for message in latest.values():
             self._pass_on(message)
         self._follow_curves(source_s, 127)
@@ -134,7 +135,7 @@ class Sequencer:
 
     def _strike(self) -> None:
         assert self.order
-        tone: TimedNote = self._source.tones[self._next_tone]
+        tone: TimedNote = self._sequence.tones[self._next_tone]
         self._next_tone += 1
         self.reached_s = max(self.reached_s, tone.start)
         if tone.part not in self.order.silent_parts:
@@ -158,7 +159,7 @@ class Sequencer:
             self._send(bytes((*self._pedalled.pop(), 0)))
 
     def _control(self) -> None:
-        self._pass_on(self._source.controls[self._next_control][1])
+        self._pass_on(self._sequence.controls[self._next_control][1])
         self._next_control += 1
 
     def _pass_on(self, message: bytes) -> None:
@@ -167,7 +168,7 @@ class Sequencer:
         self._send(message)
 
     def _follow_curves(self, source_s: float, most_steps: int) -> None:
-        for channel in self._source.channels:
+        for channel in self._sequence.channels:
             self._follow_curve(channel, source_s, most_steps)
 
     def _follow_curve(self, channel: int, source_s: float, most_steps: int) -> None:

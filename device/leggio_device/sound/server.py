@@ -101,12 +101,12 @@ class Server:
 
     def _play(self, order: orders.Play) -> None:
         assert self._load
-        source, clip = self._load.source, self._load.clip
-        output = self._open_port() if self._outputs.midi_port and source.tones else self._open_speaker()
+        sequence, clip = self._load.source, self._load.clip
+        output = self._open_port() if self._outputs.midi_port and sequence.tones else self._open_speaker()
         if not self._sequencer:
-            if isinstance(output, Speaker) and source.tones:
-                output.prepare(source, self._outputs.soundfont)
-            self._sequencer = Sequencer(source, self._outputs.loudness, output.send)
+            if isinstance(output, Speaker) and sequence.tones:
+                output.prepare(sequence, self._outputs.soundfont)
+            self._sequencer = Sequencer(sequence, self._outputs.loudness, output.send)
             gc.freeze()  # so that no collection walks the piece while it plays
         if clip and not self._playing:
             # A piano can do without the loudspeaker.
@@ -186,10 +186,10 @@ def main() -> None:
     sys.setswitchinterval(0.0005)
     with suppress(PermissionError, AttributeError):  # the service may; only Linux has the call
         os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(_PRIORITY))
-    source, output = take_standard_input(), take_standard_output()
+    sequence, output = take_standard_input(), take_standard_output()
     with suppress(EOFError, OSError, SystemExit):
-        outputs = pickle.load(source)
-        server = Server(Link(source, output), outputs)
+        outputs = pickle.load(sequence)
+        server = Server(Link(sequence, output), outputs)
         try:
             server.serve()
         finally:

@@ -45,7 +45,7 @@ def apex(path: Path, bars: str, part: str | None, harmony: bool, count_repeats: 
         label, beat = phrasing.labels[anchor.bar], phrasing.beat_of(anchor)
         if count_repeats:
             played = phrasing.unrolled.bar_at(melody.notes[candidate.index].played_quarter)
-            label = str(phrasing.unrolled.bars.index(played) + (phrasing.labels[0] != "0"))
+            label = str(phrasing.unrolled.bars.index(played) + (0 if phrasing.labels[0] == "0" else 1))
         reasons = [{"points": _plain(round(reason.points, 3)), "reason": reason.text} for reason in candidate.reasons]
         row = {"bar": int(label) if label.isdecimal() else label, "beat": _plain(beat), "points": _plain(points)}
         rows.append(row | {"reasons": reasons} if why else row)

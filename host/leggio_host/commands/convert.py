@@ -9,7 +9,7 @@ from typing import NamedTuple
 import click
 import mido
 
-from leggio.align.recordings import is_recording
+from leggio.align.take import analyse_take, notes_of
 from leggio.base.atomic import refuse_to_overwrite
 from leggio.base.errors import BadFileError, LeggioError
 from leggio.cli import ANY_PATH, report_warnings
@@ -24,13 +24,13 @@ from leggio.expression.shaping import Loudness, Shaping
 from leggio.formats.load import load_score
 from leggio.formats.midi.reader import parse_midi, performance_in
 from leggio.formats.safe_xml import Element, read_xml
+from leggio.library.analysis import require_notes
 from leggio.library.interpretations import library_markings
-from leggio.library.performances import is_xml
+from leggio.library.performances import is_recording, is_xml
 from leggio.playback.export import write_midi
 from leggio.playback.rendering import render
 from leggio.score.model import Score
 from leggio.score.parts import choose_part
-from leggio_host.aligning import Aligner
 from leggio_host.commands.options import library_option, part_option
 from leggio_host.keeping import SavedInterpretation
 from leggio_host.outputs import APEX, DEVIATION, FORMATS, MIDI_XML, Output
@@ -82,16 +82,16 @@ def convert(
     """
     if not output_path and not piece:
         raise click.UsageError("Name the file to write, or for MusicApexXML the piece to put it --into.")
-    source = _Input(path, _root_of(path), score_path, library, marking, part)
-    output = output_path and _output(output_path, wanted, source, piece)
+    original = _Original(path, _root_of(path), score_path, library, marking, part)
+    output = output_path and _output(output_path, wanted, original, piece)
     if piece:
-        _import_phrases(source, piece)
+        _import_phrases(original, piece)
     if output and output.format == APEX:
-        phrased = source.phrased(is_proposing=True)
+        phrased = original.phrased(is_proposing=True)
         refuse_to_overwrite(output.path, phrased.score_path)
         output.tell(write_apexes(output.path, phrased.phrasing, phrased.interpretation, phrased.score_path))
     elif output:
-        _write_song(output, path, source.song(written_pitch), score_path)
+        _write_song(output, path, original.song(written_pitch), score_path)
 
 
 def _root_of(path: Path) -> Element | None:
@@ -113,7 +113,7 @@ class _Phrased(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class _Input:
+class _Original:
     path: Path
     root: Element | None
     score_path: Path | None
@@ -131,11 +131,14 @@ class _Input:
         if self.tag in SONG_TAGS:
             return read_song(self.path, self.root, self.score_path, at_written_pitch=at_written_pitch)
         phrasing, interpretation, score_path = self.phrased(is_proposing=False)
-        if not phrasing.source.tones:
+        if not phrasing.sequence.tones:
             raise BadFileError(score_path, "it has only slashes, cues or rests", "Convert a score with notes to play")
-        shaping = Shaping(phrasing.source, phrasing.plan(interpretation))
+        shaping = Shaping(phrasing.sequence, phrasing.plan(interpretation))
         write_midi(
-            file := io.BytesIO(), phrasing.score.title, phrasing.source, render(phrasing.source, shaping, Loudness.AUTO)
+            file := io.BytesIO(),
+            phrasing.score.title,
+            phrasing.sequence,
+            render(phrasing.sequence, shaping, Loudness.AUTO),
         )
         return Song(mido.MidiFile(file=io.BytesIO(file.getvalue())), score_path)
 
@@ -170,11 +173,11 @@ class _Input:
         return pointers.score, reduce(Interpretation.with_phrase, phrases, Interpretation())
 
 
-def _output(path: Path, wanted: str | None, source: _Input, piece: Path | None) -> Output:
-    inputs = source.path, source.score_path, piece
+def _output(path: Path, wanted: str | None, original: _Original, piece: Path | None) -> Output:
+    inputs = original.path, original.score_path, piece
     if wanted:
         return Output(path, wanted).checked(inputs)
-    has_score = source.score_path or source.tag not in ("", "scc", "MIDIFile")
+    has_score = original.score_path or original.tag not in ("", "scc", "MIDIFile")
     return Output.named(path, FORMATS, inputs, plain_xml=DEVIATION if has_score else MIDI_XML)
 
 
@@ -186,25 +189,31 @@ def _write_song(output: Output, path: Path, song: Song, score_path: Path | None)
         return
     if not (score_path := score_path or song.score_path):
         raise BadFileError(path, "a deviation file of it needs the score that it plays", "Name that with --score")
+    score, keys = load_score(score_path), performance_in(path, song.midi)
+    require_notes(score, score_path)
     with showing_progress("Aligning") as progress:
-        take = Aligner(load_score(score_path), score_path).align_keys(path, performance_in(path, song.midi), progress)
+        take = notes_of(analyse_take(score, path, keys, progress=progress), path)
     output.write_take(take, score_path)
 
 
-def _import_phrases(source: _Input, piece: Path) -> None:
+def _import_phrases(original: _Original, piece: Path) -> None:
     """The file's pointers are followed in the score that it names, if that is at hand: a copy may number bars anew."""
-    saved, score = SavedInterpretation(piece, source.library), load_score(piece)
+    saved, score = SavedInterpretation(piece, original.library), load_score(piece)
     try:
-        pointed_at = source.score_path or (piece if source.root is None else target_path(source.path, source.root))
+        pointed_at = original.score_path or (
+            piece if original.root is None else target_path(original.path, original.root)
+        )
     except BadFileError:
         pointed_at = piece
-    _, found = source.phrases_of(pointed_at)
+    _, found = original.phrases_of(pointed_at)
     try:
         phrasing = Phrasing(score, choose_part(score).index)
     except LeggioError as error:
         raise BadFileError.about(piece, error) from error
     if not (fitting := [phrase for phrase in found.phrases if phrasing.fits(phrase)]):
-        raise BadFileError(source.path, f"it has no phrase that fits {piece}", "Check that it was made for this score")
-    report_warnings(source.path, phrasing.warnings(found))
+        raise BadFileError(
+            original.path, f"it has no phrase that fits {piece}", "Check that it was made for this score"
+        )
+    report_warnings(original.path, phrasing.warnings(found))
     saved.add_phrases(fitting)
     click.echo(f"Added {counted(len(fitting), 'phrase')} to the interpretation in {saved.layers}.", err=True)

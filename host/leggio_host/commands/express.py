@@ -111,7 +111,7 @@ def express(
     report_warnings(path, [*score.warnings, *phrasing.warnings(interpretation)])
     plan = phrasing.plan(interpretation)
     plan = plan._replace(arcs=tuple(arc._replace(marking=arc.marking.scaled(strength)) for arc in plan.arcs))
-    _write(output, phrasing, Shaping(phrasing.source, plan), loudness, solo, soundfont)
+    _write(output, phrasing, Shaping(phrasing.sequence, plan), loudness, solo, soundfont)
     _describe(phrasing, interpretation, is_aside=is_standard_output(output))
 
 
@@ -128,12 +128,12 @@ def _write(
 ) -> None:
     is_wav = suffix_of(output, _SUFFIXES) == ".wav"
     carrier = Loudness(loudness) if loudness else Loudness.AUTO if is_wav else Loudness.CC2
-    messages = render(phrasing.source, shaping, carrier, [phrasing.part] if solo else None, with_breath=not is_wav)
+    messages = render(phrasing.sequence, shaping, carrier, [phrasing.part] if solo else None, with_breath=not is_wav)
     if not messages:
         raise LeggioError(f"{phrasing.part_name} has no notes to play. Choose another part with --part.")
     with writing_output(output) as file:
         if not is_wav:
-            write_midi(file, phrasing.score.title, phrasing.source, messages)
+            write_midi(file, phrasing.score.title, phrasing.sequence, messages)
             return
         with showing_progress("Sounding") as progress:
             write_wav(file, messages, find_soundfont(soundfont), progress)
@@ -143,7 +143,10 @@ def _describe(phrasing: Phrasing, interpretation: Interpretation, *, is_aside: b
     for passage in phrasing.passages(interpretation):
         phrase = passage.phrase
         if phrase.part == phrasing.part_name:
-            facts = [f"{phrase.marking.name}" + f" at {phrase.strength:.0%}" * (phrase.strength != 1)]
+            facts = [phrase.marking.name if phrase.strength == 1 else f"{phrase.marking.name} at {phrase.strength:.0%}"]
             facts.append(f"apex {phrasing.name_note(phrasing.melody.anchors[passage.apex])}")
-            facts += [f"pass {passage.pass_number}"] * (passage.pass_count > 1) + ["proposed"] * passage.is_proposed
+            if passage.pass_count > 1:
+                facts.append(f"pass {passage.pass_number}")
+            if passage.is_proposed:
+                facts.append("proposed")
             click.echo(f"bars {phrasing.name_bars(phrase)}: {', '.join(facts)}", err=is_aside)

@@ -13,7 +13,8 @@ from leggio.align.take import TakeOptions, notes_of
 from leggio.base.errors import BadFileError, LeggioError, Option
 from leggio.base.progress import Progress, stage
 from leggio.cli import ANY_PATH, report_warnings
-from leggio.formats.midi.timed_song import TimedSong, song_bytes
+from leggio.formats.midi.timed_song import TimedSong
+from leggio.formats.midi.writer import song_bytes
 from leggio.library.analysis import analyse_files, played_parts, require_notes
 from leggio.performance.performance import Performance
 from leggio.score.model import Score

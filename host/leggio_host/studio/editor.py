@@ -1,27 +1,25 @@
 """One part of one piece, open in the studio. It lasts for a request, so it always starts from what is on disk."""
 
-import hashlib
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
-from leggio.base.atomic import make_folder, write_atomically
 from leggio.base.errors import LeggioError
 from leggio.base.files import open_file
 from leggio.expression.history import History
 from leggio.expression.interpretation import Interpretation, Phrase
-from leggio.expression.markings import PUBLISHED, Marking
+from leggio.expression.markings import Marking
 from leggio.expression.melody import Anchor
 from leggio.expression.phrasing import Phrasing
 from leggio.formats.load import load_score
-from leggio.library.interpretations import INTERPRETATION_NAME, InterpretationFile, library_markings
+from leggio.library.interpretations import INTERPRETATION_NAME, OpenInterpretation
 from leggio.score.model import Score
 from leggio.score.parts import choose_part
 from leggio_host.studio.collection import Collection, try_upload
 
 
-class InterpretationEditor:
+class InterpretationEditor(OpenInterpretation):
     def __init__(self, collection: Collection, name: str, part: str | None) -> None:
         self.name, self.path, self._collection = name, collection.path_of(name), collection
         open_file(self.path).close()
@@ -29,31 +27,20 @@ class InterpretationEditor:
         self.score = _score(self.path, self._stamp)
         self._part = choose_part(self.score, part).index
         self.faults: list[str] = []
-        self._file = InterpretationFile(collection.layer(self.path, INTERPRETATION_NAME).parent)
-        self._markings, self.history = PUBLISHED, History()
-        try:
-            self._markings = library_markings(collection.library)
-        except LeggioError as error:
-            self.faults.append(str(error))
-        try:
-            self.history = self._file.load() or self.history
-        except LeggioError as error:
-            self.faults.append(str(error))
+        super().__init__(self.layer(INTERPRETATION_NAME).parent, self.faults)
+        self._markings = self.markings(collection.library)
 
     @property
     def interpretation(self) -> Interpretation:
-        return self.history.present
+        return self.present
 
     @property
     def phrasing(self) -> Phrasing:
-        try:
-            performance = self._performance(self.interpretation.performance)
-            return _phrasing(self.path, self._stamp, self._part, self._markings, performance)
-        except LeggioError as error:
-            if not self.interpretation.performance:
-                raise
-            self.faults.append(str(error))
-            return _phrasing(self.path, self._stamp, self._part, self._markings, None)
+        return self.phrased(partial(_phrasing, self.path, self._stamp, self._part, self._markings))
+
+    def layer(self, name: str) -> Path:
+        """Refuses a link that leads out of the library."""
+        return self._collection.layer(self.path, name)
 
     def anchor(self, index: object) -> Anchor:
         anchors = self.phrasing.printed.anchors
@@ -86,21 +73,15 @@ class InterpretationEditor:
 
     def add_performance(self, file_name: str, content: bytes) -> None:
         try_upload(file_name, content, lambda path: Phrasing(self.score, self._part, performance=path))
-        path = self._collection.layer(self.path, f"performance-{hashlib.sha256(content).hexdigest()[:8]}.mid")
-        make_folder(path.parent)
-        write_atomically(path, content)
-        self.change(replace(self.interpretation, performance=path.name))
+        self.change(self.with_performance("performance", content))
 
     def change(self, interpretation: Interpretation) -> None:
         self.step(lambda history: history.changed(interpretation))
 
     def step(self, move: Callable[[History], History]) -> None:
         if (history := move(self.history)) != self.history:
-            kept, self.history = self._file.save(history), history
-            self.faults = [f"The interpretation that was in the way is kept as {kept.name}."] if kept else []
-
-    def _performance(self, name: str) -> Path | None:
-        return self._collection.layer(self.path, name) if name else None
+            kept = self.save(history)
+            self.faults[:] = [f"The interpretation that was in the way is kept as {kept.name}."] if kept else []
 
 
 @lru_cache(maxsize=4)

@@ -16,30 +16,32 @@ from leggio_host.studio.editor import InterpretationEditor
 _JUST_INSIDE_S = 1e-4
 
 
-def picture_of(desk: InterpretationEditor) -> dict[str, Any]:
-    phrasing, interpretation = desk.phrasing, desk.interpretation
+def picture_of(editor: InterpretationEditor) -> dict[str, Any]:
+    phrasing, interpretation = editor.phrasing, editor.interpretation
     passages = [passage for passage in phrasing.passages(interpretation) if passage.arc.part == phrasing.part]
     return {
-        "piece": desk.name,
-        "title": desk.score.title,
-        "parts": [part.name for part in desk.score.parts],
+        "piece": editor.name,
+        "title": editor.score.title,
+        "parts": [part.name for part in editor.score.parts],
         "part": phrasing.part + 1,
         "markings": [asdict(marking) for marking in (*phrasing.markings, PLAIN)],
         "choices": {name: getattr(interpretation, name) for name in CHOICES},
         "has_performance": bool(interpretation.performance),
-        "can_undo": bool(desk.history.past),
-        "can_redo": bool(desk.history.future),
-        "warnings": list(dict.fromkeys([*desk.faults, *desk.score.warnings, *phrasing.warnings(interpretation)])),
+        "can_undo": bool(editor.history.past),
+        "can_redo": bool(editor.history.future),
+        "warnings": list(dict.fromkeys([*editor.faults, *editor.score.warnings, *phrasing.warnings(interpretation)])),
         "notes": _printed_notes(phrasing),
-        "played": _played_notes(phrasing, Shaping(phrasing.source, phrasing.plan(interpretation))),
+        "played": _played_notes(phrasing, Shaping(phrasing.sequence, phrasing.plan(interpretation))),
         "passages": [_passage(phrasing, passage) for passage in passages],
     }
 
 
-def candidates_of(desk: InterpretationEditor, first: Anchor, last: Anchor) -> dict[str, Any]:
-    phrasing = desk.phrasing
+def candidates_of(editor: InterpretationEditor, first: Anchor, last: Anchor) -> dict[str, Any]:
+    phrasing = editor.phrasing
     runs = phrasing.melody.passes(first, last)
-    found = phrasing.candidates(max(runs, key=len, default=range(0)), weighs_harmony=desk.interpretation.weighs_harmony)
+    found = phrasing.candidates(
+        max(runs, key=len, default=range(0)), weighs_harmony=editor.interpretation.weighs_harmony
+    )
     candidates = [
         {
             "note": _index(phrasing, phrasing.melody.anchors[candidate.index]),
@@ -72,10 +74,10 @@ def _printed_notes(phrasing: Phrasing) -> list[dict[str, Any]]:
 
 def _played_notes(phrasing: Phrasing, shaping: Shaping) -> list[dict[str, Any]]:
     """Each with its start and end in the plain version and the shaped one, and its level at both."""
-    source, notes = phrasing.source, []
-    channel = next((number for number, facts in source.channels.items() if facts.part == phrasing.part), None)
+    sequence, notes = phrasing.sequence, []
+    channel = next((number for number, facts in sequence.channels.items() if facts.part == phrasing.part), None)
     for played, anchor in zip(phrasing.melody.notes, phrasing.melody.anchors, strict=True):
-        span_s = source.clock.time_s(played.played_quarter), source.clock.time_s(played.played_end)
+        span_s = sequence.clock.time_s(played.played_quarter), sequence.clock.time_s(played.played_end)
         inside_s = () if channel is None else (span_s[0] + _JUST_INSIDE_S, span_s[1] - _JUST_INSIDE_S)
         notes.append(
             {

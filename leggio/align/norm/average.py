@@ -14,7 +14,7 @@ from leggio.base.arrays import Floats
 from leggio.base.errors import LeggioError
 from leggio.base.midi_numbers import CONTROL, PROGRAM, SOFT, SOSTENUTO, SUSTAIN
 from leggio.performance.performance import Control, KeyPress, Performance, part_channel
-from leggio.performance.timeline import Timeline
+from leggio.performance.tempo_map import TempoMap
 from leggio.score.order import DEFAULT_TEMPO_QPM
 from leggio.score.unrolled import PlayedNote, Unrolled
 
@@ -61,7 +61,7 @@ def compute_norm(takes: Iterable[tuple[Performance, Alignment]], *, kept_share: 
         tuple(key._replace(start_s=key.start_s + lead_s, end_s=key.end_s + lead_s) for key in keys),
         tuple(Control(max(time_s + lead_s, 0.0), message) for time_s, message in controls),
     )
-    line = Timeline(line.quarters, line.times_s + lead_s)
+    line = TempoMap(line.quarters, line.times_s + lead_s)
     key_of = {played: key for key, (_, played, is_ornament) in enumerate(sounds) if not is_ornament}
     ornaments = tuple(
         Addition(key, float(line.quarter(performance.notes[key].start_s)), "ornament", played)
@@ -80,7 +80,7 @@ def _played_share(note_id: NoteId, players: Sequence[WarpedTake]) -> float:
 
 def _mean_timeline(
     order: Unrolled, written: Sequence[PlayedNote], players: Sequence[WarpedTake]
-) -> tuple[Timeline, list[float]]:
+) -> tuple[TempoMap, list[float]]:
     """Also each player's length over the mean length. What a take lacks is filled in from the others, at its pace."""
     onsets = np.array([played.played_quarter for played in written])
     bars = [bar.played_quarter for bar in order.bars if onsets[0] < bar.played_quarter < onsets[-1]]
@@ -97,7 +97,7 @@ def _mean_timeline(
     quarter_s = np.full(len(steps), 60 / (order.score.tempo_qpm or DEFAULT_TEMPO_QPM))
     if has_mean.any():
         quarter_s = np.interp(quarters[:-1], quarters[:-1][has_mean], (mean_s[:-1] / steps)[has_mean])
-    return Timeline(quarters, np.r_[0, np.cumsum(steps * quarter_s)]), scales.tolist()
+    return TempoMap(quarters, np.r_[0, np.cumsum(steps * quarter_s)]), scales.tolist()
 
 
 def _overhang_s(player: WarpedTake, written: Sequence[PlayedNote]) -> float:
@@ -144,7 +144,7 @@ def _one_at_a_time(keys: list[KeyPress]) -> list[KeyPress]:
 
 
 def _controls(
-    order: Unrolled, parts: Sequence[int], players: Sequence[WarpedTake], line: Timeline, onsets_s: Floats, end_s: float
+    order: Unrolled, parts: Sequence[int], players: Sequence[WarpedTake], line: TempoMap, onsets_s: Floats, end_s: float
 ) -> Iterator[Control]:
     for index, part in enumerate(parts):
         channel = part_channel(index)
@@ -157,7 +157,7 @@ def _controls(
                 yield Control(lift_s, bytes((CONTROL | channel, pedal, 0)))
 
 
-def _pedalling(player: WarpedTake, presses_s: Floats, line: Timeline) -> Pedalling:
+def _pedalling(player: WarpedTake, presses_s: Floats, line: TempoMap) -> Pedalling:
     """Moved into the norm's time note by note, so that each change keeps its place among the notes."""
     last_s = max(key.end_s for key in player.performance.notes)
     presses_s = np.where(np.isinf(presses_s), last_s, presses_s)

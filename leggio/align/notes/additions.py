@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from leggio.align.notes.attempt import Addition
 from leggio.align.notes.state_space import ornament_pitches
 from leggio.performance.performance import KeyPress
-from leggio.performance.timeline import Timeline
+from leggio.performance.tempo_map import TempoMap
 from leggio.score.unrolled import PlayedNote
 
 _ORNAMENT_EARLY_S = 0.25
@@ -16,7 +16,7 @@ _WRONG_WITHIN_SEMITONES = 12
 
 
 def explain(
-    extra: Mapping[int, KeyPress], written: Sequence[PlayedNote], missed: Sequence[PlayedNote], timeline: Timeline
+    extra: Mapping[int, KeyPress], written: Sequence[PlayedNote], missed: Sequence[PlayedNote], timeline: TempoMap
 ) -> tuple[Addition, ...]:
     """`extra` is in order of time, and the notes are in the order of the score."""
     keys, starts_s = list(extra), [press.start_s for press in extra.values()]

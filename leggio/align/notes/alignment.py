@@ -21,7 +21,6 @@ from leggio.base.progress import Progress, no_progress, stage
 from leggio.performance.performance import KeyPress, Performance
 from leggio.score.model import Part, Score
 
-__all__ = ["Attempt"]
 _MATCHERS: dict[str, Matcher] = {"neighbours": match_by_neighbours, "spline": match_by_spline}
 METHODS = tuple(_MATCHERS)
 _EXCERPT_KEYS = 150

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from leggio.performance.performance import Performance
-from leggio.performance.timeline import Timeline
+from leggio.performance.tempo_map import TempoMap
 from leggio.score.model import Score
 from leggio.score.unrolled import PlayedNote, Unrolled
 
@@ -29,7 +29,7 @@ class Attempt:
     unisons: tuple[tuple[PlayedNote, int], ...]  # written again in another voice, and sounded by a match's key
     additions: tuple[Addition, ...]
     keys: range  # from its first key to its last
-    timeline: Timeline
+    timeline: TempoMap
     staff: int | None = None  # set if one hand played alone; the other's notes are then not missed
 
     @property

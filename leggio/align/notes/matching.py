@@ -6,7 +6,7 @@ from leggio.align.notes.pairing import UNPAIRED, best_pairs, candidates
 from leggio.align.notes.passage import NotesAndKeys
 from leggio.align.notes.rhythm import rhythmic_timeline
 from leggio.base.arrays import Floats, Ints
-from leggio.performance.timeline import Timeline, medians
+from leggio.performance.tempo_map import TempoMap, medians
 
 _ROUNDS = 2
 _MATCH_GAIN = 6.0  # in nats, for a key that is exactly on time
@@ -75,7 +75,7 @@ def _expectations(passage: NotesAndKeys, keys: Ints) -> tuple[Floats, Floats]:
     onsets_s = np.where(tells, passage.starts_s[keys], 0)
     known, known_s = medians(moments[tells], onsets_s[tells])
     known_quarters, ends = passage.moment_quarters[known], np.array([quarters[0] - 1, quarters[-1] + 1])
-    first_s, last_s = Timeline(known_quarters, known_s).time_s(ends)
+    first_s, last_s = TempoMap(known_quarters, known_s).time_s(ends)
     line_quarters, line_s = np.r_[ends[0], known_quarters, ends[1]], np.r_[first_s, known_s, last_s]
 
     before, after = np.searchsorted(known, moments), np.searchsorted(known, moments, side="right") + 1

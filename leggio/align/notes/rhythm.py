@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from leggio.align.notes.passage import NotesAndKeys
 from leggio.align.notes.state_space import LONGEST_STEP, NEVER, EmissionCosts, chords_of
 from leggio.base.arrays import Floats, Ints
-from leggio.performance.timeline import Timeline
+from leggio.performance.tempo_map import TempoMap
 
 _ROUNDS = 2
 _HALF_BAND = 12  # in moments, as is the next
@@ -21,7 +21,7 @@ _SKIP_WEIGHT = 1.3
 _BLOCK_KEYS = 1024
 
 
-def rhythmic_timeline(passage: NotesAndKeys) -> Timeline:
+def rhythmic_timeline(passage: NotesAndKeys) -> TempoMap:
     prices = EmissionCosts(chords_of(passage.notes))
     timeline = _timeline(passage, passage.key_moments)
     for _ in range(_ROUNDS):
@@ -29,13 +29,13 @@ def rhythmic_timeline(passage: NotesAndKeys) -> Timeline:
     return timeline
 
 
-def _timeline(passage: NotesAndKeys, key_moments: Ints) -> Timeline:
+def _timeline(passage: NotesAndKeys, key_moments: Ints) -> TempoMap:
     """By the first key that is placed on each main note or, if none is, by all the keys."""
     placed, on_beat = key_moments * 128 + passage.key_pitches, passage.note_moments * 128 + passage.note_pitches
     telling = np.flatnonzero(np.isin(placed, on_beat[~passage.is_grace]))
     _, firsts = np.unique(placed[telling], return_index=True)
     telling = telling[firsts] if len(telling) else np.arange(len(key_moments))
-    return Timeline.through(passage.moment_quarters[key_moments[telling]], passage.starts_s[telling])
+    return TempoMap.through(passage.moment_quarters[key_moments[telling]], passage.starts_s[telling])
 
 
 def _place(passage: NotesAndKeys, prices: EmissionCosts, times_s: Floats) -> Ints:

@@ -53,7 +53,7 @@ def read_chart(path: Path) -> Score:
             "it is XML or a web page, not a chord chart",
             "Save a chart as plain text, and name MusicXML .musicxml",
         )
-    reader = _Reader(path, ChartDraft(warnings=warnings))
+    reader = _ChordProReader(path, ChartDraft(warnings=warnings))
     _check_size(path, text.split("\n"))
     reader.read(tidy_lines(text))
     if not reader.draft.lines:
@@ -76,7 +76,7 @@ def _has_inline_chords(text: str) -> bool:
     )
 
 
-class _Reader:
+class _ChordProReader:
     def __init__(self, path: Path, draft: ChartDraft) -> None:
         self.draft = draft
         self._path = path
@@ -266,7 +266,10 @@ class _Reader:
 
     def _is_flat_key(self, semitones: int) -> bool:
         key = parse_chord(self.draft.metadata.get("key", ""))
-        return bool(key and (key.root + semitones + 3 * (3 in key.intervals)) % 12 in (1, 3, 5, 8, 10))
+        if not key:
+            return False
+        major_tonic = key.root + 3 if 3 in key.intervals else key.root
+        return (major_tonic + semitones) % 12 in (1, 3, 5, 8, 10)
 
     def _transpose(self, value: str) -> None:
         """Transpositions add up, and one without a value takes back the latest."""

@@ -33,7 +33,8 @@ def _double_spacing(lines: list[str]) -> set[int]:
         if is_chord_line(lines[upper]) and is_words(lines[lower]):
             if lower - upper == 1:
                 return set()
-            sung += [upper + 1] * (lower - upper == 2)
+            if lower - upper == 2:
+                sung.append(upper + 1)
     if len(sung) < 2:
         return set()
     if all(lower - upper > 1 for upper, lower in pairs):

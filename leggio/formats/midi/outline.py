@@ -45,7 +45,7 @@ def outline(track: bytes) -> TrackOutline:
             if (first := track[at]) > 0x7F:
                 at += 1
                 if first in (_META, _SYSEX, _ESCAPE):
-                    length, start = _variable_number(track, at + (first == _META))
+                    length, start = _variable_number(track, at + 1 if first == _META else at)
                     if first == _META:
                         metas.append(Meta(tick, track[at], at, track[start : start + length]))
                     at = start + length

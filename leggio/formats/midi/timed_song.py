@@ -1,13 +1,11 @@
 """Notes in seconds, with a tempo map, as a MIDI file whose ticks are fine enough to keep them to the millisecond."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import mido
 
-from leggio.formats.midi.writer import quarter_us_of, tempo_event, track_of
-from leggio.formats.midi.writer import song_bytes as song_bytes  # noqa: PLC0414
+from leggio.formats.midi.writer import quarter_us_of, song_by_channel, tempo_event
 from leggio.performance.performance import Control, Performance
 from leggio.performance.tempo_map import TempoMap
 from leggio.performance.timed_note import TimedNote
@@ -51,13 +49,8 @@ class TimedSong:
         def tick_at(time_s: float) -> int:
             return max(round(clock.quarter(time_s + wait_s) * division), 0)
 
-        tones: dict[int, list[TimedNote]] = defaultdict(list)
-        for tone in self.tones:
-            tones[tone.channel].append(tone._replace(start=tick_at(tone.start), end=tick_at(tone.end)))
-        song = mido.MidiFile(type=1, ticks_per_beat=division)
-        conductor = [(tick, tempo_event(quarter_us)) for tick, quarter_us in changes]
-        song.tracks.append(track_of(self.title, [], conductor))
-        for channel in sorted(tones):
-            own = [(tick_at(at_s), m) for at_s, m in self.controls if m[0] & 15 == channel]
-            song.tracks.append(track_of(self.track_names.get(channel, ""), tones[channel], own))
-        return song
+        notes = [tone._replace(start=tick_at(tone.start), end=tick_at(tone.end)) for tone in self.tones]
+        played = {note.channel for note in notes}
+        events = [(tick, tempo_event(quarter_us)) for tick, quarter_us in changes]
+        events += [(tick_at(at_s), message) for at_s, message in self.controls if message[0] & 15 in played]
+        return song_by_channel(self.title, notes, events, self.track_names, division)

@@ -9,7 +9,7 @@ from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.formats.midi.contents import MidiContents, contents_of, key_of
 from leggio.formats.midi.reader import parse_midi
 from leggio.formats.musicxml.reader import MOST_BARS, score_from_tree
-from leggio.formats.musicxml.writer import DIVISIONS, PlainBar, PlainNote, PlainPart, write_musicxml
+from leggio.formats.musicxml.writer import DIVISIONS, PlainBar, PlainPart, write_musicxml
 from leggio.performance.note_sequence import first_programs
 from leggio.performance.timed_note import TimedNote
 from leggio.score.model import Score
@@ -44,7 +44,7 @@ def read_midi_score(path: Path) -> Score:
     return replace(score, warnings=score.warnings + dropped)
 
 
-def _quantised(notes: list[TimedNote]) -> list[PlainNote]:
+def _quantised(notes: list[TimedNote]) -> list[TimedNote]:
     """Each quarter gets the simplest grid that its onsets lie near."""
     onsets: dict[int, list[float]] = defaultdict(list)
     for note in notes:
@@ -68,11 +68,11 @@ def _quantised(notes: list[TimedNote]) -> list[PlainNote]:
         shortest = grids.get(onset // DIVISIONS, _GRIDS[0])
         # Notes are let go early, so their ends are rounded up a little.
         end = rounded(note.end + min((note.end - note.start) / 8, 0.12))
-        plain.append(PlainNote(onset, max(end, onset + shortest), note.pitch))
+        plain.append(TimedNote(onset, max(end, onset + shortest), note.channel, note.pitch, velocity=0))
     return sorted(set(plain))
 
 
-def _bars(contents: MidiContents, end: int) -> list[PlainBar]:
+def _bars(contents: MidiContents, end: float) -> list[PlainBar]:
     times = deque(sorted((quarter, time) for quarter, time in contents.metres.items() if time[1] <= _SHORTEST_UNIT))
     tempos = deque(sorted(contents.tempos.items()))
     bars: list[PlainBar] = []

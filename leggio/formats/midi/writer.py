@@ -1,7 +1,6 @@
 """Writes standard MIDI files. An event is given as its bytes."""
 
 import io
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from operator import itemgetter
 from typing import TypeAlias
@@ -28,20 +27,30 @@ def midi_bytes(
     tempos: Sequence[tuple[float, float]] = ((0.0, 120.0),),
     metres: Sequence[tuple[float, tuple[int, int]]] = (),
 ) -> bytes:
-    """Format 1, with a track for each channel. Every position is in quarters, and the messages are in order."""
+    """Every position is in quarters, and the messages are in order."""
+    events = [(quarter, tempo_event(quarter_us_of(qpm))) for quarter, qpm in tempos]
+    events += [(at, metre_event(count, unit)) for at, (count, unit) in metres if count < 256 and unit.bit_count() == 1]
+    ticked = [(max(round(quarter * TICKS_PER_QUARTER), 0), data) for quarter, data in (*events, *messages)]
+    return song_bytes(song_by_channel(title, [], ticked, track_names))
 
-    def track(name: str, events: list[tuple[float, bytes]]) -> mido.MidiTrack:
-        return track_of(name, [], [(max(round(quarter * TICKS_PER_QUARTER), 0), data) for quarter, data in events])
 
-    conductor = [(quarter, tempo_event(quarter_us_of(qpm))) for quarter, qpm in tempos]
-    conductor += [
-        (at, metre_event(count, unit)) for at, (count, unit) in metres if count < 256 and unit.bit_count() == 1
+def song_by_channel(
+    title: str,
+    notes: Sequence[TimedNote],
+    events: Iterable[Ticked],
+    track_names: Mapping[int, str],
+    ticks_per_quarter: int = TICKS_PER_QUARTER,
+) -> mido.MidiFile:
+    """Format 1: a track for the meta events, and then one for each channel."""
+    conductor: list[Ticked] = []
+    channels: dict[int, list[Ticked]] = {note.channel: [] for note in notes}
+    for tick, data in events:
+        (conductor if data[0] == META else channels.setdefault(data[0] & 15, [])).append((tick, data))
+    tracks = [
+        track_of(track_names.get(channel, ""), (note for note in notes if note.channel == channel), own)
+        for channel, own in sorted(channels.items())
     ]
-    channels: dict[int, list[tuple[float, bytes]]] = defaultdict(list)
-    for quarter, message in messages:
-        channels[message[0] & 15].append((quarter, message))
-    tracks = [track(title, conductor), *(track(track_names.get(n, ""), channels[n]) for n in sorted(channels))]
-    return song_bytes(mido.MidiFile(ticks_per_beat=TICKS_PER_QUARTER, tracks=tracks))
+    return mido.MidiFile(ticks_per_beat=ticks_per_quarter, tracks=[track_of(title, [], conductor), *tracks])
 
 
 def song_bytes(song: mido.MidiFile) -> bytes:

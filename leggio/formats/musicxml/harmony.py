@@ -34,7 +34,7 @@ def _note(harmony: Element, tag: str) -> str:
 
 def _accidental(alter: str | None) -> str:
     semitones = max(min(round(number(alter)), 2), -2)
-    return "#" * semitones + "b" * -semitones
+    return "#" * semitones if semitones > 0 else "b" * -semitones
 
 
 def _degree(degree: Element) -> str:

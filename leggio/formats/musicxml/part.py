@@ -71,7 +71,9 @@ class PartReader:
         return Part(
             name,
             tuple(notes),
-            max(self._staff_count, 1 + any(note.staff == 2 for note in notes)),  # some programs never declare it
+            max(
+                self._staff_count, 2 if any(note.staff == 2 for note in notes) else 1
+            ),  # some programs never declare it
             self._first_transposition or 0,
             tuple(sorted(slurs)),
             tuple(dynamics),

@@ -13,6 +13,7 @@ from leggio.formats.musicxml.marks import BarMarks, endings_of, settle_loose_sig
 from leggio.formats.musicxml.part import PartReader
 from leggio.formats.safe_xml import Element, read_xml
 from leggio.score.chords import is_no_chord, parse_chord
+from leggio.score.metre import Metre
 from leggio.score.model import Bar, Part, PrintedChord, Score, Section
 from leggio.score.repeats import order_faults
 from leggio.score.sheet import Notation
@@ -60,7 +61,7 @@ def score_from_tree(path: Path, root: Element) -> Score:
         ),
         parts=tuple(_named_apart(parts)),
         tempo_qpm=next((bar.tempo_qpm for bar in bars if bar.tempo_qpm), None),
-        bar_quarters=_nominal_quarters(bars[0].time),
+        bar_quarters=Metre.of(bars[0].time).bar_quarters,
         warnings=(*warnings, *order_faults(bars)),
     )
 
@@ -112,10 +113,6 @@ def _named_apart(parts: list[Part]) -> list[Part]:
     ]
 
 
-def _nominal_quarters(time: tuple[int, int] | None) -> float:
-    return 4 * time[0] / time[1] if time else 4.0
-
-
 def _title(root: Element) -> str:
     places = ("work/work-title", "movement-title", "credit[credit-type='title']/credit-words")
     titles = (" ".join((root.findtext(place) or "").split()) for place in places)
@@ -133,7 +130,7 @@ def _bars(marks: list[BarMarks], readers: list[PartReader]) -> tuple[Bar, ...]:
         quarters = max(reader.bar_lengths[index] for reader in readers if index < len(reader.bar_lengths))
         bars.append(
             Bar(
-                quarters=quarters or _nominal_quarters(time),
+                quarters=quarters or Metre.of(time).bar_quarters,
                 tempo_qpm=tempo_qpm,
                 starts_repeat=mark.starts_repeat,
                 plays=mark.plays,

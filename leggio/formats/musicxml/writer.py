@@ -9,6 +9,7 @@ from typing import NamedTuple
 from lxml import etree
 
 from leggio.formats.safe_xml import Element
+from leggio.performance.timed_note import TimedNote
 from leggio.score.spelling import FLATS, Spelling, key_signature
 
 DIVISIONS = 24  # to a quarter
@@ -21,12 +22,6 @@ _VALUES = {
     **{length * 2 // 3: (name, "triplet") for length, name in _TYPES.items() if length < 48},
     1: ("64th", "triplet"),
 }
-
-
-class PlainNote(NamedTuple):
-    start: int
-    end: int
-    pitch: int
 
 
 class PlainBar(NamedTuple):
@@ -42,7 +37,7 @@ class PlainBar(NamedTuple):
 class PlainPart(NamedTuple):
     name: str
     program: int
-    notes: list[PlainNote]
+    notes: list[TimedNote]  # in divisions
 
 
 def write_musicxml(parts: list[PlainPart], bars: list[PlainBar], fifths: int) -> Element:
@@ -71,7 +66,7 @@ def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> E
     return element
 
 
-def _split_hands(notes: list[PlainNote]) -> list[list[PlainNote]]:
+def _split_hands(notes: list[TimedNote]) -> list[list[TimedNote]]:
     pitches = [note.pitch for note in notes]
     has_chords = any(later.start < earlier.end for earlier, later in pairwise(notes))
     if not has_chords or min(pitches) > _MIDDLE_C - 7 or max(pitches) < _MIDDLE_C + 5:
@@ -101,15 +96,16 @@ def _write_header(
 
 
 class _Staff:
-    def __init__(self, notes: list[PlainNote], number: int, fifths: int) -> None:
+    def __init__(self, notes: list[TimedNote], number: int, fifths: int) -> None:
         self.number, self.is_low = number, median(note.pitch for note in notes) < _MIDDLE_C
         self._spelling, self._key = FLATS if fifths < 0 else _SHARPS_AND_B_FLAT, key_signature(fifths)
         self._chords: dict[int, list[int]] = defaultdict(list)
         self._ends: dict[int, int] = defaultdict(int)
         for note in notes:
-            if note.pitch not in self._chords[note.start]:
-                self._chords[note.start].append(note.pitch)
-            self._ends[note.start] = max(self._ends[note.start], note.end)
+            start = int(note.start)
+            if note.pitch not in self._chords[start]:
+                self._chords[start].append(note.pitch)
+            self._ends[start] = max(self._ends[start], int(note.end))
         self._starts = sorted(self._chords)
         for start, following in pairwise(self._starts):
             self._ends[start] = min(self._ends[start], following)
@@ -124,7 +120,9 @@ class _Staff:
             coming = self._starts[bisect_left(self._starts, now) :][:1]
             until = min(self._ends[latest] if is_sounding else coming[0] if coming else bar.end, bar.end)
             length = _next_value(now - bar.start, until - now)
-            ties = ["stop"] * (latest < now) + ["start"] * (now + length < self._ends[latest])
+            ties = ["stop"] if latest < now else []
+            if now + length < self._ends[latest]:
+                ties.append("start")
             for order, pitch in enumerate(sorted(self._chords[latest]) if is_sounding else [None]):
                 note = _add(measure, "note")
                 if order:
@@ -134,9 +132,8 @@ class _Staff:
                     beamed[(now - bar.start) // DIVISIONS].append(note)
             now += length
         for group in beamed.values():
-            for note, role in zip(
-                group, ["begin", *["continue"] * (len(group) - 2), "end"] * (len(group) > 1), strict=False
-            ):
+            roles = ["begin", *["continue"] * (len(group) - 2), "end"] if len(group) > 1 else []
+            for note, role in zip(group, roles, strict=False):
                 beam = _add(note, "beam", role, number="1")
                 note.insert(len(note) - 1 - len(note.findall("notations")), beam)
 

@@ -43,5 +43,7 @@ def _opened(path: Path) -> Iterator[Any]:
             with closing(pypdfium2.PdfDocument(file)) as document:
                 yield document
         except pypdfium2.PdfiumError as error:
-            cause = "locked by a password" if "password" in str(error).lower() else "damaged or cut off"
+            cause = (
+                "locked by a password" if error.err_code == pypdfium2.raw.FPDF_ERR_PASSWORD else "damaged or cut off"
+            )
             raise BadFileError(path, f"the PDF is {cause}", "Save or copy it again") from error

@@ -35,7 +35,7 @@ def plan(marking):
 
 def start(order, text=None):
     sound = SimulatedSound()
-    sound.obey(Load(phrasing(text).source), 0.0)
+    sound.obey(Load(phrasing(text).sequence), 0.0)
     sound.obey(order, 0.0)
     return sound
 
@@ -44,8 +44,8 @@ def test_every_note_leaves_when_the_exported_file_has_it():
     order = Play(1, 0.0, plan(find_marking(PUBLISHED, "maestoso")), speed=0.5)
     sound = start(order)
     sound.run(60)
-    shaping = Shaping(phrasing().source, order.plan)
-    wanted_s = [2 * shaping.heard_s(tone.start) for tone in phrasing().source.tones if tone.channel == 0]
+    shaping = Shaping(phrasing().sequence, order.plan)
+    wanted_s = [2 * shaping.heard_s(tone.start) for tone in phrasing().sequence.tones if tone.channel == 0]
     assert np.diff(sound.heard.onsets_s()) == pytest.approx(np.diff(wanted_s))
     assert max(value for _, value in sound.heard.curve()) == 114
 
@@ -76,7 +76,7 @@ def play_through(changes):
 def test_changing_the_marking_or_the_speed_loses_no_note_and_never_jumps(changes):
     sound, _ = play_through(changes)
     sound.run(60)
-    tones = [tone for tone in phrasing().source.tones if tone.channel == 0]
+    tones = [tone for tone in phrasing().sequence.tones if tone.channel == 0]
     assert sound.heard.pitches() == [tone.pitch for tone in tones]
     stretch = np.diff(sound.heard.onsets_s()) / np.diff([tone.start for tone in tones])
     assert stretch.min() > 0.85 / 2

@@ -71,7 +71,7 @@ class PiecePlayer(Transport):
         if not self._order or report.number != self._order.number:
             return
         if isinstance(report, Reached):
-            self._lead_to(self._playback.source.clock.quarter(report.source_s + 1e-6))
+            self._lead_to(self._playback.sequence.clock.quarter(report.source_s + 1e-6))
             return
         self._order, self._state.transport = None, Following()
         if report.fault:
@@ -89,17 +89,17 @@ class PiecePlayer(Transport):
 
     def play(self, *, from_phrase: bool = True) -> None:
         """From the start of the loop or of the present phrase, or else from exactly here."""
-        source, passage, start = self._playback.source, self.passage, self._place()
+        sequence, passage, start = self._playback.sequence, self.passage, self._place()
         if from_phrase:
             start = self._loop[0] if self._loop else min(passage.arc.start, start) if passage else start
-        from_s = source.clock.time_s(start) if start or self._loop else 0.0
+        from_s = sequence.clock.time_s(start) if start or self._loop else 0.0
         if not self._loop:  # no silence is waited out
-            from_s = next((tone.start for tone in source.tones if tone.start >= from_s - 1e-6), from_s)
+            from_s = next((tone.start for tone in sequence.tones if tone.start >= from_s - 1e-6), from_s)
         if not self._order:
             self._state.transport = self
-            self._state.outbox.send(Load(source))
-        self._lead_to(source.clock.quarter(from_s + 1e-6))
-        count_in_s = self._playback.count_in_s(source.clock.quarter(from_s)) if self.is_muted else ()
+            self._state.outbox.send(Load(sequence))
+        self._lead_to(sequence.clock.quarter(from_s + 1e-6))
+        count_in_s = self._playback.count_in_s(sequence.clock.quarter(from_s)) if self.is_muted else ()
         self._order = Play(next(play_numbers), from_s, count_in_s=count_in_s)
         self._update()
 

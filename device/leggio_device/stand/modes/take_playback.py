@@ -82,5 +82,5 @@ class TakePlayback(Transport):
 
     def _play(self) -> None:
         replay, send, self._number = self.replay, self._state.outbox.send, next(play_numbers)
-        send(Load(replay.sources[self._strengths[-1]], replay.clip))
+        send(Load(replay.sequences[self._strengths[-1]], replay.clip))
         send(Play(self._number, self._reached_s, until_s=replay.take.facts.length_s if replay.clip else 0.0))

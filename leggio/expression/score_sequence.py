@@ -17,7 +17,7 @@ _PEDAL_CATCH_S = 0.06  # the foot comes down after the hands
 _STACCATO_SHARE = 0.5
 
 
-def source_from_score(unrolled: Unrolled, lead: int) -> NoteSequence:
+def sequence_from_score(unrolled: Unrolled, lead: int) -> NoteSequence:
     """The part `lead` always has a channel to itself."""
     tempos = unrolled.tempos()
     parts = sorted(range(len(unrolled.score.parts)), key=lambda part: part != lead)

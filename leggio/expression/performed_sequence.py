@@ -4,10 +4,11 @@ from collections import Counter, defaultdict
 from pathlib import Path
 from statistics import median
 
-from leggio.align.notes.alignment import Attempt, align
+from leggio.align.notes.alignment import align
+from leggio.align.notes.attempt import Attempt
 from leggio.base.errors import BadFileError, LeggioError
 from leggio.expression.melody import Melody
-from leggio.expression.score_source import sound_parts
+from leggio.expression.score_sequence import sound_parts
 from leggio.formats.midi.contents import contents_of
 from leggio.formats.midi.reader import parse_midi, performance_in
 from leggio.performance.note_sequence import Channel, NoteSequence, first_programs, one_at_a_time, split_curves
@@ -21,7 +22,7 @@ _NO_PART = -1
 _LEAST_GAP_S = 0.002
 
 
-def source_from_performance(score: Score, lead: int, path: Path) -> tuple[Unrolled, NoteSequence]:
+def sequence_from_performance(score: Score, lead: int, path: Path) -> tuple[Unrolled, NoteSequence]:
     """Everything that was played is kept. Phrases fall on its longest run through the music, and the parts that
     it leaves out accompany that run."""
     song = parse_midi(path)
@@ -49,10 +50,10 @@ def source_from_performance(score: Score, lead: int, path: Path) -> tuple[Unroll
     played, breath, expression = split_curves(performance.controls)
     controls = sorted([*controls, *played], key=lambda timed: timed[0])
     tempos = sorted(({0.0: 120.0} | contents_of(song).tempos).items())
-    source = NoteSequence(
+    sequence = NoteSequence(
         clock, one_at_a_time(tones), more_channels | channels, controls, breath, expression, tempos, span=span
     )
-    return unrolled, source
+    return unrolled, sequence
 
 
 def _clock(attempt: Attempt, performance: Performance, melody: set[PlayedNote]) -> TempoMap:
