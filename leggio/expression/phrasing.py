@@ -54,7 +54,6 @@ class Phrasing:
         else:
             self.unrolled = Unrolled(score)
             self.sequence = sequence_from_score(self.unrolled, part)
-        self.source = self.sequence
         self.melody = Melody(self.unrolled, part, self.sequence.span)
         self._melodies = {score.parts[part].name: self.melody}
         self._harmonies: dict[int, Harmony] = {}

@@ -12,8 +12,8 @@ from leggio.score.order import Step
 from leggio.score.pages import Pages
 from leggio_device.pieces.open_piece import PieceRequest
 from leggio_device.workers.piece_loader import Opener
-from leggio_display.layout.board import Board
 from leggio_display.layout.geometry import Geometry
+from leggio_display.layout.system_slots import SystemSlots
 from leggio_display.screen.theme import DARK, LIGHT
 from leggio_display.view import MenuView, View
 from tests.display.test_screen import painted
@@ -98,9 +98,9 @@ def test_a_notice_over_a_menu_stays_at_the_foot_wherever_the_hidden_music_is():
 
 
 def test_at_a_repeat_both_ways_on_are_in_view_if_there_is_room():
-    board = Board(Pages((0, 3, 6), (), ()), system_count=8, slot_count=3)
-    board.follow(4, ahead=[0, 1])
-    assert set(board.systems) == {4, 0, 5}
+    slots = SystemSlots(Pages((0, 3, 6), (), ()), system_count=8, slot_count=3)
+    slots.follow(4, ahead=[0, 1])
+    assert set(slots.systems) == {4, 0, 5}
 
 
 def test_a_multi_bar_rest_is_one_bar_on_the_page(write):

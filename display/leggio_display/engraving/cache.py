@@ -20,9 +20,9 @@ from leggio.follow.paging.position import Position
 from leggio.score.model import Score
 from leggio.score.pages import paginate
 from leggio.score.sheet import Notation
-from leggio_display.layout.board import Board
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.sheet_layout import LineBox, SheetLayout, Systems
+from leggio_display.layout.system_slots import SystemSlots
 
 _CACHE_VERSION = 1  # raise it when the engraver, its fonts or Verovio change
 _MOST_CACHED = 60
@@ -47,8 +47,8 @@ class Engraving(SheetLayout):
     def bar_systems(self) -> tuple[int, ...]:
         return self.pages.bar_lines
 
-    def new_slots(self) -> Board:
-        return Board(self.pages, self.system_count, self.slot_count)
+    def new_slots(self) -> SystemSlots:
+        return SystemSlots(self.pages, self.system_count, self.slot_count)
 
     def box_of(self, position: Position, systems: Systems) -> LineBox | None:
         return LineBox(systems.index(position.line) * self.slot_px, self.slot_px) if position.line in systems else None

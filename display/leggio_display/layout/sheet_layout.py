@@ -7,7 +7,7 @@ from typing import ClassVar, NamedTuple
 
 from leggio.follow.paging.position import Position
 from leggio.score.pages import Pages
-from leggio_display.layout.board import Board
+from leggio_display.layout.system_slots import SystemSlots
 
 Systems = Sequence[int | None]  # what each slot of the screen shows, from the top
 
@@ -26,7 +26,7 @@ class SheetLayout:
     can_mark_position: ClassVar[bool] = True  # or else the header names the chord
     pages: Pages  # with the line or system of each bar, chord and section
 
-    def new_slots(self) -> Board | None:
+    def new_slots(self) -> SystemSlots | None:
         """Only where single systems are replaced, and not whole pages."""
         return None
 

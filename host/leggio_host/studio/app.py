@@ -134,13 +134,13 @@ def _sound(editor: InterpretationEditor, kind: str, soundfont: Path | None) -> R
     if not -3600 < span_s[0] < span_s[1]:
         raise LeggioError("That stretch of the piece is empty. Choose a phrase again.")
     loudness = Loudness.AUTO if kind == "wav" else asked.get("loudness", Loudness.CC2, Loudness)
-    parts, shaping = [phrasing.part] if asked.get("solo") else None, Shaping(phrasing.source, plan)
-    messages = render(phrasing.source, shaping, loudness, parts, span_s, with_breath=kind == "mid")
+    parts, shaping = [phrasing.part] if asked.get("solo") else None, Shaping(phrasing.sequence, plan)
+    messages = render(phrasing.sequence, shaping, loudness, parts, span_s, with_breath=kind == "mid")
     file = tempfile.TemporaryFile() if kind == "wav" else io.BytesIO()  # noqa: SIM115 - Flask closes it
     if kind == "wav":
         write_wav(file, messages, find_soundfont(soundfont))
     else:
-        write_midi(file, editor.score.title, phrasing.source, messages)
+        write_midi(file, editor.score.title, phrasing.sequence, messages)
     file.seek(0)
     return send_file(
         file, f"audio/{'midi' if kind == 'mid' else 'wav'}", as_attachment=True, download_name=f"sound.{kind}"

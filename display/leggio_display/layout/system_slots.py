@@ -6,7 +6,7 @@ from itertools import takewhile
 from leggio.score.pages import Pages
 
 
-class Board:
+class SystemSlots:
     """The system being played keeps its slot. The others fill, in a ring, with what comes next in playing order."""
 
     def __init__(self, pages: Pages, system_count: int, slot_count: int) -> None:
