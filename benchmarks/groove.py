@@ -19,8 +19,8 @@ from leggio.groove.onsets import Onsets
 from leggio.groove.placing import feel_for
 from leggio.groove.strokes import hear_strokes
 from leggio.groove.transfer import Choices, Transfer
+from leggio.performance.fitting import fit_tempo_map
 from leggio.performance.performance import Performance
-from leggio.performance.tempo_map import TempoMap
 from leggio.playback.export import write_wav
 from leggio.playback.synth import find_soundfont
 from leggio.score.metre import Metre
@@ -39,7 +39,7 @@ def grid_of(take, method, bpm=None, metre=COMMON_TIME):
 
 
 def bpm_of(take, beats, kept=slice(None)):
-    line = TempoMap.through(beats[kept], np.array([note.start_s for note in take.notes])[kept])
+    line = fit_tempo_map(beats[kept], np.array([note.start_s for note in take.notes])[kept])
     return 60 / mean_beat_s(line.times_s, line.quarters)
 
 

@@ -24,6 +24,7 @@ from leggio.crestmuse.pointers import Pointers
 from leggio.crestmuse.written_out import once_through, rest_quarters, target_for
 from leggio.formats.musicxml.reader import MOST_BARS
 from leggio.formats.safe_xml import Element
+from leggio.performance.fitting import fit_tempo_map
 from leggio.performance.performance import KeyPress, Performance
 from leggio.performance.tempo_map import TempoMap
 from leggio.score.order import bar_starts
@@ -125,7 +126,7 @@ class _DeviationWriter:
         presses = self._performance.notes
         on_beat = [played for played in self._keys if not played.note.is_grace] or list(self._keys)
         points = [(played.played_quarter, presses[self._keys[played]].start_s) for played in on_beat]
-        line = TempoMap.through(*np.array(points or [(0.0, presses[0].start_s)]).T)
+        line = fit_tempo_map(*np.array(points or [(0.0, presses[0].start_s)]).T)
         beats = [start + n for start, end in pairwise(self._starts) for n in range(math.ceil(end - start - 1e-6))]
         last_quarter = max((played.played_end for played in on_beat), default=0.0)
         beats = [*beats, self._starts[-1]][: bisect_right(beats, last_quarter) + 1]

@@ -11,8 +11,9 @@ from leggio.base.arrays import Floats
 from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
 from leggio.groove.grid import FEWEST_ONSETS, TooFewNotesError
 from leggio.groove.tempo import typical_beat_s
+from leggio.performance.fitting import fit_tempo_map, longest_rise, medians
 from leggio.performance.performance import Control, KeyPress
-from leggio.performance.tempo_map import TempoMap, longest_rise, medians
+from leggio.performance.tempo_map import TempoMap
 from leggio.score.metre import Metre
 
 _PAUSE_SHARE, _PAUSE_S, _PAUSE_NEIGHBOURS = 1.4, 0.4, 5  # how much longer than expected a pause is
@@ -41,7 +42,7 @@ class Feel:
         cls, quarters: Floats, keys: Sequence[KeyPress], controls: Sequence[Control], metre: Metre, downbeat: float
     ) -> "Feel":
         """From keys and their positions. A chord has its median time, its loudest velocity and its top note's end."""
-        line = TempoMap.through(quarters, np.array([key.start_s for key in keys])) if keys else None
+        line = fit_tempo_map(quarters, np.array([key.start_s for key in keys])) if keys else None
         if not line or len(line.quarters) < FEWEST_ONSETS:
             raise TooFewNotesError(len(line.quarters) if line else 0)
         pitches, velocities, _, ends_s, channels = np.array(keys, dtype=float).T

@@ -15,6 +15,7 @@ from leggio.base.arrays import Floats
 from leggio.groove.grid import FEWEST_ONSETS, Flags
 from leggio.groove.onsets import local_mean
 from leggio.groove.runs import Run
+from leggio.performance.fitting import fit_tempo_map
 from leggio.performance.performance import KeyPress
 from leggio.performance.tempo_map import TempoMap
 from leggio.score.metre import Metre
@@ -78,7 +79,7 @@ def _run(score: Score, part: PartChoice, stretch: list[TimedPosition], flux: Spe
         [m.quarter + bar.played_quarter - bar.printed_quarter for m, bar in zip(stretch, bars, strict=True)]
     )
     # The follower stands at a first note before it is played.
-    rough = TempoMap.through(seen[1:], np.array([move.time_s for move in stretch[1:]]) - _LAG_S)
+    rough = fit_tempo_map(seen[1:], np.array([move.time_s for move in stretch[1:]]) - _LAG_S)
     last_quarter = unrolled.quarters if part.by_chords else seen[-1]
     struck = {q: sound for q, sound in _written(unrolled, part).items() if seen[0] - 1e-3 <= q <= last_quarter + 1e-3}
     if len(struck) < FEWEST_ONSETS:

@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from leggio.base.atomic import free_name, make_folder, write_atomically
 from leggio.base.errors import BadFileError, LeggioError
@@ -12,8 +13,10 @@ from leggio.expression.history import History
 from leggio.expression.interpretation import Interpretation
 from leggio.expression.interpretation_json import history_bytes, read_history
 from leggio.expression.markings import PUBLISHED, Marking, read_markings
-from leggio.expression.phrasing import Phrasing
 from leggio.library.places import MARKINGS_NAME
+
+if TYPE_CHECKING:  # a push starts sooner without it
+    from leggio.expression.phrasing import Phrasing
 
 INTERPRETATION_NAME = "interpretation.json"
 
@@ -88,7 +91,7 @@ class OpenInterpretation:
             self._note(error)
         return PUBLISHED
 
-    def phrased(self, make: Callable[[Path | None], Phrasing]) -> Phrasing:
+    def phrased(self, make: Callable[[Path | None], "Phrasing"]) -> "Phrasing":
         """What `make` gives for its performance, or else for none."""
         if self.present.performance:
             try:

@@ -5,7 +5,7 @@ import pytest
 
 from leggio.align.notes.pairing import UNPAIRED, best_pairs, candidates
 from leggio.align.notes.spline import natural_spline
-from leggio.performance.tempo_map import TempoMap
+from leggio.performance.fitting import fit_tempo_map
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -30,6 +30,6 @@ def test_the_spline_follows_a_curve_between_uneven_points():
 
 
 def test_a_timeline_drops_a_stray_onset_and_goes_on_beyond_its_ends():
-    line = TempoMap.through(np.array([0, 1, 1, 1, 2, 3, 4.0]), np.array([10, 10.9, 11, 11.7, 19, 13, 14]))
+    line = fit_tempo_map(np.array([0, 1, 1, 1, 2, 3, 4.0]), np.array([10, 10.9, 11, 11.7, 19, 13, 14]))
     assert line.time_s([-1, 1, 2, 6]) == pytest.approx([9, 11, 12, 16])
     assert line.quarter([9, 12.5]) == pytest.approx([-1, 2.5])

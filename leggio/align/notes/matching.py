@@ -6,7 +6,8 @@ from leggio.align.notes.pairing import UNPAIRED, best_pairs, candidates
 from leggio.align.notes.passage import NotesAndKeys
 from leggio.align.notes.rhythm import rhythmic_timeline
 from leggio.base.arrays import Floats, Ints
-from leggio.performance.tempo_map import TempoMap, medians
+from leggio.performance.fitting import medians
+from leggio.performance.tempo_map import TempoMap
 
 _ROUNDS = 2
 _MATCH_GAIN = 6.0  # in nats, for a key that is exactly on time

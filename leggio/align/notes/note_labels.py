@@ -12,8 +12,8 @@ from leggio.align.notes.passage import NotesAndKeys
 from leggio.align.notes.runs import PathRun
 from leggio.align.notes.state_space import struck_notes
 from leggio.base.arrays import Ints
+from leggio.performance.fitting import fit_tempo_map
 from leggio.performance.performance import KeyPress
-from leggio.performance.tempo_map import TempoMap
 from leggio.score.model import Score
 from leggio.score.unrolled import SAME_QUARTER, PlayedNote, Unrolled
 
@@ -52,7 +52,7 @@ def label_notes(
     staff = _lone_staff([played for played, _ in matches], missed)
     missed = [played for played in missed if staff in (None, played.note.staff)]
     on_beat = [(played, key) for played, key in matches if not played.note.is_grace] or matches
-    timeline = TempoMap.through(
+    timeline = fit_tempo_map(
         np.array([played.played_quarter for played, _ in on_beat]), np.array([presses[k].start_s for _, k in on_beat])
     )
     additions = explain(extra, written, missed, timeline)

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from leggio.align.notes.passage import NotesAndKeys
 from leggio.align.notes.state_space import LONGEST_STEP, NEVER, EmissionCosts, chords_of
 from leggio.base.arrays import Floats, Ints
+from leggio.performance.fitting import fit_tempo_map
 from leggio.performance.tempo_map import TempoMap
 
 _ROUNDS = 2
@@ -35,7 +36,7 @@ def _timeline(passage: NotesAndKeys, key_moments: Ints) -> TempoMap:
     telling = np.flatnonzero(np.isin(placed, on_beat[~passage.is_grace]))
     _, firsts = np.unique(placed[telling], return_index=True)
     telling = telling[firsts] if len(telling) else np.arange(len(key_moments))
-    return TempoMap.through(passage.moment_quarters[key_moments[telling]], passage.starts_s[telling])
+    return fit_tempo_map(passage.moment_quarters[key_moments[telling]], passage.starts_s[telling])
 
 
 def _place(passage: NotesAndKeys, prices: EmissionCosts, times_s: Floats) -> Ints:

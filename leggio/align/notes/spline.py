@@ -5,7 +5,7 @@ import numpy as np
 from leggio.align.notes.pairing import UNPAIRED, candidates
 from leggio.align.notes.passage import NotesAndKeys
 from leggio.base.arrays import Floats, Ints
-from leggio.performance.tempo_map import TempoMap
+from leggio.performance.fitting import fit_tempo_map
 
 _CLUSTER_S = 0.08
 # The paper gives no figure for these two.
@@ -21,7 +21,7 @@ def match_by_spline(passage: NotesAndKeys) -> Ints:
     paired = keys != UNPAIRED
     if not paired.any():
         return keys
-    line = TempoMap.through(passage.note_quarters[paired], passage.starts_s[keys[paired]])
+    line = fit_tempo_map(passage.note_quarters[paired], passage.starts_s[keys[paired]])
     _, samples = np.unique(line.times_s // _SAMPLE_S, return_index=True)
     samples = np.union1d(samples, [len(line.times_s) - 1])
     quarters = passage.note_quarters
