@@ -22,19 +22,21 @@ def routed(
     """What the part has before the first run and after the last is kept. `start` is where the first note falls."""
     score = runs[0].unrolled.score
     whole = _as_the_part_has_it(score, part)
-    routes = [list(_route(run, whole)) for run in runs]
-    first_quarter = routes[0][0][0] + runs[0].quarters.min() - _bounds(runs[0])[0]
+    spans_by_run = [list(_spans_played(run, whole)) for run in runs]
+    first_quarter = spans_by_run[0][0][0] + runs[0].quarters.min() - _bounds(runs[0])[0]
     offset = start.quarter_in(part) - first_quarter if start else _offset(score, part)
     part = part.looped(whole.quarters + offset) if loops else part
-    spans: list[Span] = [(0.0, routes[0][0][0] + offset)]
+    spans: list[Span] = [(0.0, spans_by_run[0][0][0] + offset)]
     quarters, reached = [], spans[0][1]
-    for run, route in zip(runs, routes, strict=True):
+    for run, own_spans in zip(runs, spans_by_run, strict=True):
         quarters.append(run.quarters - _bounds(run)[0] + reached)
-        spans += [(low + offset, high + offset) for low, high in route]
-        reached += sum(high - low for low, high in route)
+        spans += [(low + offset, high + offset) for low, high in own_spans]
+        reached += sum(high - low for low, high in own_spans)
     last = runs[-1].unrolled.bar_at(runs[-1].quarters.max())
     if last.bar == whole.bars[-1].bar:  # the piece is over, whatever repeats were left out
-        bar_end = whole.bar_at(routes[-1][-1][1] - 2 * SAME_QUARTER).played_quarter + score.bars[last.bar].quarters
+        bar_end = (
+            whole.bar_at(spans_by_run[-1][-1][1] - 2 * SAME_QUARTER).played_quarter + score.bars[last.bar].quarters
+        )
         spans += [(spans[-1][1], bar_end + offset), (whole.quarters + offset, math.inf)]
     else:
         spans.append((spans[-1][1], math.inf))
@@ -81,7 +83,7 @@ def _bounds(run: Run) -> Span:
     return beat_before(run.quarters.min())[0], beat_before(last_quarter)[1]
 
 
-def _route(run: Run, whole: Unrolled) -> Iterator[Span]:
+def _spans_played(run: Run, whole: Unrolled) -> Iterator[Span]:
     """The stretches of the whole piece that the run goes through, a bar at a time."""
     passes: dict[int, list[PlayedBar]] = defaultdict(list)
     for played in whole.bars:
