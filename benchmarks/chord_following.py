@@ -12,7 +12,6 @@ import soundfile
 from benchmarks.targets import LEGGIO, Targets, cases_of, child_cpu_s
 from leggio import load_score
 from leggio.audio.frames import HOP_S
-from leggio.follow.follower import Follower
 from leggio.follow.score_follower import METHODS
 from leggio_device.config.settings import Settings
 from leggio_device.inputs.recording import recorded_events
@@ -23,6 +22,7 @@ from leggio_device.stand.stand import Stand
 from leggio_device.workers.listener import Listener
 from leggio_device.workers.piece_loader import Opener
 from leggio_display.layout.geometry import Geometry
+from tests.support.follower import Follower
 from tests.support.guitar import Guitarist
 from tests.support.songs import VERSE, WHOLE_SONG, chart_text
 

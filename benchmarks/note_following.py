@@ -9,8 +9,8 @@ from pathlib import Path
 
 from benchmarks.targets import LEGGIO, Targets, cases_of, child_cpu_s
 from leggio import load_score
-from leggio.follow.follower import Follower
 from leggio.formats.midi.reader import read_midi_messages
+from tests.support.follower import Follower
 
 
 def key_ms(score, recording):

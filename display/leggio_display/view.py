@@ -7,7 +7,7 @@ from leggio.score.model import Score
 from leggio.score.pages import Pages
 from leggio.score.parts import PartChoice, choose_part
 from leggio.score.sheet import Chart, Notation, PageImages
-from leggio_display.engraving.cache import Engraving, engrave
+from leggio_display.engraving.cache import engrave
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.picture_layout import PictureLayout
 from leggio_display.layout.sheet_layout import SheetLayout
@@ -24,13 +24,6 @@ class LaidOutPiece:
     @property
     def pages(self) -> Pages:
         return self.layout.pages
-
-    @property
-    def engraving(self) -> Engraving | None:
-        return self.layout if isinstance(self.layout, Engraving) else None
-
-
-Piece = LaidOutPiece
 
 
 @dataclass(frozen=True, slots=True)

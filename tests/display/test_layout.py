@@ -3,7 +3,6 @@ from itertools import pairwise
 import pytest
 
 from leggio import load_score
-from leggio.follow.follower import Follower
 from leggio.follow.sequence import Estimate
 from leggio.library.shelf import bundled_scores, find_pieces
 from leggio.score.order import Step
@@ -11,6 +10,7 @@ from leggio.score.sheet import LineKind
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.typeface import text_mask, text_width
 from leggio_display.view import lay_out
+from tests.support.follower import Follower
 
 SIZES = [(800, 480), (480, 800), (1024, 600), (1920, 1080), (1080, 1920)]
 CHARTS = [piece.path for piece in find_pieces(bundled_scores()) if piece.path.suffix in (".cho", ".txt")]

@@ -7,7 +7,6 @@ import pytest
 from PIL import Image, ImageGrab
 
 from leggio import load_score
-from leggio.follow.follower import Follower
 from leggio.follow.paging.position import State
 from leggio_display.layout.geometry import Geometry
 from leggio_display.screen.painter import Painter
@@ -15,6 +14,7 @@ from leggio_display.screen.screen import Key, NoScreenError, Screen, Touch
 from leggio_display.screen.theme import DARK, LIGHT
 from leggio_display.screen.windows import DirectWindow
 from leggio_display.view import CheckRow, CheckView, MenuView, View, lay_out
+from tests.support.follower import Follower
 from tests.support.servers import wait_until, x_server
 from tests.support.songs import chart_text
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import soundfile
 
-from leggio.follow.follower import Follower
 from leggio.follow.paging.position import State
+from tests.support.follower import Follower
 from tests.support.guitar import Guitarist
 from tests.support.songs import BRIDGE, CHORUS, SECTIONS, VERSE, WHOLE_SONG, Trace, chart_text
 

@@ -1,7 +1,7 @@
 import pytest
 
-from leggio.follow.follower import Follower
 from leggio.score.chords import parse_chord
+from tests.support.follower import Follower
 from tests.support.guitar import Guitarist, voicing
 from tests.support.songs import VERSE, WHOLE_SONG, Trace, chart_text, struck_keys
 

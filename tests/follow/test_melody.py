@@ -3,12 +3,12 @@ import pytest
 
 from leggio import load_score
 from leggio.audio.pitch import PitchMeter
-from leggio.follow.follower import Follower
 from leggio.library.shelf import bundled_scores
 from leggio.score.pages import paginate
 from leggio.score.parts import choose_part
 from leggio_device.sound.ticks import Ticks
 from tests.follow.test_audio import DISTURBANCES
+from tests.support.follower import Follower
 from tests.support.guitar import Guitarist
 from tests.support.notation import musicxml, part
 from tests.support.songs import Trace, chart_text

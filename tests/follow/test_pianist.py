@@ -3,9 +3,9 @@ import random
 import pytest
 
 from leggio import load_score
-from leggio.follow.follower import Follower
 from leggio.library.shelf import bundled_scores
 from leggio.score.parts import choose_part
+from tests.support.follower import Follower
 from tests.support.notation import musicxml, part
 from tests.support.songs import Trace
 from tests.support.wind import perform

@@ -1,7 +1,7 @@
 import pytest
 
-from leggio.follow.follower import Follower
 from leggio.follow.paging.position import State
+from tests.support.follower import Follower
 from tests.support.songs import CHORUS, VERSE, Trace, chart_text, struck_keys
 
 

@@ -3,11 +3,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from leggio import LeggioError
-from leggio.follow.follower import Follower
 from leggio.score.pages import paginate
 from leggio.score.sheet import LineKind
 from leggio_display.layout.geometry import Geometry
 from leggio_display.view import lay_out
+from tests.support.follower import Follower
 
 
 def test_chords_stand_over_their_words(chart):

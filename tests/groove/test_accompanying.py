@@ -7,7 +7,6 @@ import soundfile
 
 from leggio import LeggioError, load_score
 from leggio.base.midi_numbers import DRUM_CHANNEL
-from leggio.follow.follower import Follower
 from leggio.groove.accompanying import accompany
 from leggio.library.shelf import bundled_scores
 from leggio.library.take_path import Waypoint, path_bytes
@@ -16,6 +15,7 @@ from leggio.performance.performance import Control
 from leggio.score.parts import choose_part
 from leggio.score.unrolled import Unrolled
 from tests.groove.playing import RATE_HZ, SUSANNA_PATH, figure, midi_of, perform, play, sound_of
+from tests.support.follower import Follower
 
 SUSANNA = load_score(SUSANNA_PATH)
 TAKE, QUARTERS = perform(Unrolled(SUSANNA), slowing=0.15, uneven_s=0.02)

@@ -28,7 +28,6 @@ from leggio.expression.markings import PUBLISHED, read_markings
 from leggio.expression.phrase_text import read_phrases
 from leggio.expression.phrasing import Phrasing
 from leggio.expression.shaping import Loudness, Shaping
-from leggio.follow.follower import Follower
 from leggio.formats.safe_xml import read_xml
 from leggio.library.shelf import bundled_scores
 from leggio.library.takes import read_take
@@ -40,6 +39,7 @@ from leggio_device.config.settings import load_settings
 from leggio_device.config.settings_repair import set_aside_if_damaged
 from leggio_display.layout.geometry import Geometry
 from leggio_display.view import lay_out
+from tests.support.follower import Follower
 from tests.support.heard import largo
 from tests.support.songs import midi_file, struck_keys
 

@@ -23,7 +23,7 @@ class SimulatedSound:
         if isinstance(order, Load | Stop) and self._sequencer:
             self._sequencer.stop()
         if isinstance(order, Load):
-            self._sequencer = Sequencer(order.source, Loudness.CC2, self._send)
+            self._sequencer = Sequencer(order.sequence, Loudness.CC2, self._send)
         if isinstance(order, Play):
             self._sequencer.play(order, now_s)
             self._due_s, self._number = now_s, order.number

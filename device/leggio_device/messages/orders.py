@@ -34,7 +34,7 @@ class Outputs:
 
 @dataclass(frozen=True, slots=True)
 class Load:
-    source: NoteSequence
+    sequence: NoteSequence
     clip: Clip | None = None
 
 

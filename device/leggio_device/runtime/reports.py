@@ -5,7 +5,7 @@ from functools import partial
 
 import click
 
-from leggio_display.view import Piece, View
+from leggio_display.view import LaidOutPiece, View
 
 
 class Reporter:
@@ -13,7 +13,7 @@ class Reporter:
 
     def __init__(self, *, as_json: bool, turns_only: bool = False, to_errors: bool = False) -> None:
         self._as_json, self._turns_only, self._echo = as_json, turns_only, partial(click.echo, err=to_errors)
-        self._piece: Piece | None = None
+        self._piece: LaidOutPiece | None = None
         self._printed: object = None
 
     def __call__(self, time_s: float, view: View) -> None:

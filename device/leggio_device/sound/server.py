@@ -101,7 +101,7 @@ class Server:
 
     def _play(self, order: orders.Play) -> None:
         assert self._load
-        sequence, clip = self._load.source, self._load.clip
+        sequence, clip = self._load.sequence, self._load.clip
         output = self._open_port() if self._outputs.midi_port and sequence.tones else self._open_speaker()
         if not self._sequencer:
             if isinstance(output, Speaker) and sequence.tones:

@@ -3,16 +3,15 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from leggio.base.plugins import offered_in
 from leggio.score.parts import part_choices
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.hardware_menu import hardware_menu
 from leggio_device.stand.mode import Transport
-from leggio_device.stand.modes.menu import Choice, Menu, choice, make_menu, show
-from leggio_device.stand.modes.metronome import open_metronome, stop_metronome
+from leggio_device.stand.modes.menu import Choice, Menu, Offer, choice, make_menu, show
 from leggio_device.stand.modes.player import PiecePlayer
 from leggio_device.stand.modes.take_playback import TakePlayback
-from leggio_device.stand.modes.tuner import open_tuner
 from leggio_device.stand.take_controls import TakeControls
 
 _SCALES = (0.7, 0.85, 1.0, 1.2, 1.45, 1.75)
@@ -32,9 +31,8 @@ def main_menu(state: Controls) -> Menu:
             choice("Listen again" if piece.navigator.is_paused else "Pause listening", Controls.toggle_pause)
         )
         choices += _place_choices(piece)
-    choices.append(choice("Tuner", open_tuner))
-    is_ticking = bool(state.metronome.bpm)
-    choices.append(choice("Stop the metronome", stop_metronome) if is_ticking else choice("Metronome", open_metronome))
+    offers: list[Offer] = offered_in("leggio_device.stand.modes", "OFFER")
+    choices += [offer.choice(state) for offer in sorted(offers, key=lambda offer: offer.order)]
     choices.append(choice("Choose a piece", pieces_menu))
     if piece and len(part_choices(piece.score)) > 1:
         choices.append(choice("Choose a part", _parts_menu, piece))

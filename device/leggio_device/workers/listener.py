@@ -19,7 +19,7 @@ _LOWEST_TUNED_PITCH = 27  # below a bass guitar's E
 _STUCK_S = 60.0
 
 
-class _Input:
+class _InputAnalysis:
     def __init__(self, channel: int | None, sample_rate_hz: float) -> None:
         self.mixer, self.sample_rate_hz = ChannelMixer(channel), sample_rate_hz
         self.activity, self.activity_epoch = Activity(sample_rate_hz), 0
@@ -30,7 +30,7 @@ class _Input:
 class Listener:
     def __init__(self, channel: int | None = None, method: str = "tracker") -> None:
         self._channel, self._method = channel, method
-        self._inputs: dict[str, _Input] = {}
+        self._inputs: dict[str, _InputAnalysis] = {}
         self._follower: ScoreFollower | None = None
 
     def obey(self, command: ListenCommand) -> list[Event]:
@@ -46,7 +46,7 @@ class Listener:
         block, rate_hz, epoch = command.block, command.block.sample_rate_hz, command.activity_epoch
         source = self._inputs.get(block.device)
         if not source or source.sample_rate_hz != rate_hz:
-            source = self._inputs[block.device] = _Input(self._channel, rate_hz)
+            source = self._inputs[block.device] = _InputAnalysis(self._channel, rate_hz)
         samples = source.mixer.mix(block.samples, rate_hz)
         if epoch is not None:
             if epoch != source.activity_epoch:

@@ -43,10 +43,6 @@ class Engraving(SheetLayout):
     def is_finished(self) -> bool:
         return self.engraver is None or self.engraver.poll() is not None
 
-    @property
-    def bar_systems(self) -> tuple[int, ...]:
-        return self.pages.bar_lines
-
     def new_slots(self) -> SystemSlots:
         return SystemSlots(self.pages, self.system_count, self.slot_count)
 

@@ -1,10 +1,9 @@
 """How a listener offers itself. Each module of this package may have an `AUDIO` and a `KEYS`."""
 
 from collections.abc import Callable
-from importlib import import_module
-from pkgutil import iter_modules
 from typing import NamedTuple, TypeAlias
 
+from leggio.base.plugins import offered_in
 from leggio.follow.sequence import EventSequence
 from leggio.follow.tracking.observation import AudioListener, KeyListener, Locator
 
@@ -33,13 +32,8 @@ def suits_notes(sequence: EventSequence, _method: str) -> int:
 
 
 def choose_kinds(sequence: EventSequence, method: str) -> tuple[AudioKind, KeysKind]:
-    package = import_module(__name__.rpartition(".")[0])
-    modules = [import_module(f"{package.__name__}.{found.name}") for found in iter_modules(package.__path__)]
     audio, keys = (
-        max(
-            (getattr(module, name) for module in modules if hasattr(module, name)),
-            key=lambda kind: kind.suitability(sequence, method),
-        )
+        max(offered_in("leggio.follow.listeners", name), key=lambda kind: kind.suitability(sequence, method))
         for name in ("AUDIO", "KEYS")
     )
     return audio, keys

@@ -89,7 +89,7 @@ class MelodyListener:
         # A voice, an animal or an engine slides about, and an instrument stays near its notes.
         tuned = frame.pitch - self._a4_semitones - self._tuning_semitones
         is_poised = moved < _POISED_SEMITONES or (moved < _GLIDE_SEMITONES and abs(tuned - round(tuned)) < 0.25)
-        self._poise += _POISE_SHARE * audibility * clarity * (is_poised - self._poise)
+        self._poise += _POISE_SHARE * audibility * clarity * ((1.0 if is_poised else 0.0) - self._poise)
         poise = min(max((self._poise - _POISE[0]) / (_POISE[1] - _POISE[0]), 0.0), 1.0)
         return 0.01 + 0.98 * clarity * audibility * poise * (1.0 if moved < _GLIDE_SEMITONES else 0.45)
 

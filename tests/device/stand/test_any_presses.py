@@ -50,7 +50,7 @@ def test_any_presses(name, presses, turn):
             if place_of(player) != before:
                 player.press(UNDO)
                 assert place_of(player) == before
-            if player.view.piece.engraving:
+            if player.view.piece.score.sheet.has_staves:
                 player.press(PLAY)
                 player.settle()
                 chosen = player.state.player.history.present

@@ -40,7 +40,7 @@ def test_the_pages_turn_with_the_playback_in_playing_order(start):
         assert player.view.position.line in player.view.systems
         lines += [player.view.position.line] * (lines[-1:] != [player.view.position.line])
     assert lines.count(0) == 3
-    assert max(lines) == player.view.piece.engraving.system_count - 1
+    assert max(lines) == player.view.piece.layout.system_count - 1
 
 
 def test_the_pedals_step_through_markings_and_undo_steps_back(start, tmp_path):

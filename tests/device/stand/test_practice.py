@@ -33,7 +33,7 @@ def player():
 def test_the_forward_pedal_alone_shows_every_system_in_playing_order(turns):
     player = Player(MINUET, Settings(screen_turns=turns))
     piece = player.view.piece
-    due = [system for system, _ in groupby(piece.engraving.bar_systems[bar] for bar in bar_order(piece.score.bars))]
+    due = [system for system, _ in groupby(piece.pages.bar_lines[bar] for bar in bar_order(piece.score.bars))]
     seen = []
     while "Last page" not in player.view.notice:
         seen.append(player.view.position.line)

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 
@@ -5,6 +7,7 @@ from leggio.follow.paging.position import State
 from leggio_device.config.bindings import Action
 from leggio_device.config.settings import Settings
 from leggio_device.messages.events import Connection, KeyStruck, Tick, Touched
+from leggio_device.stand import modes
 from leggio_device.stand.modes.menu import Choice, make_menu
 from tests.support.guitar import Guitarist
 from tests.support.player import BACK, FORWARD, UNDO, Player
@@ -119,3 +122,30 @@ def test_a_lost_input_is_shown(player):
     player.send(Connection("Audio", "USB", is_up=False))
     assert "lost" in player.view.notice
     assert not player.view.levels
+
+
+A_NEW_MODE = """
+from dataclasses import replace
+
+from leggio_device.stand.mode import Overlay
+from leggio_device.stand.modes.menu import Offer, choice
+
+
+class Rest(Overlay):
+    def press(self, action):
+        return True
+
+    def shown_on(self, view):
+        return replace(view, notice="Take a rest")
+
+
+OFFER = Offer(3, lambda _: choice("Rest", lambda state: setattr(state, "overlay", Rest())))
+"""
+
+
+def test_one_more_file_is_one_more_mode(player, monkeypatch, stack, write):
+    monkeypatch.setattr(modes, "__path__", [*modes.__path__, str(write(A_NEW_MODE, "modes/rest.py").parent)])
+    stack.callback(sys.modules.pop, f"{modes.__name__}.rest", None)
+    player.use_menu("Rest")
+    player.press(FORWARD)
+    assert (player.view.notice, player.view.position.page) == ("Take a rest", 0)

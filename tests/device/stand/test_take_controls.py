@@ -117,7 +117,7 @@ def test_one_press_plays_the_take_with_the_band_and_the_pedals_step_through_stre
     player.settle()
 
     def looseness_s():
-        tones = last(player, Load).source.tones
+        tones = last(player, Load).sequence.tones
         drums_s = np.array([tone.start for tone in tones if tone.channel == DRUM_CHANNEL])
         return np.median([np.abs(drums_s - tone.start).min() for tone in tones if tone.part == 0])
 

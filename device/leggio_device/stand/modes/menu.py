@@ -31,6 +31,13 @@ class Menu:
     lists_pieces: bool = False
 
 
+class Offer(NamedTuple):
+    """As `OFFER` in a mode's file, it puts that mode in the main menu."""
+
+    order: int  # among the other modes
+    choice: Callable[[StandState], Choice]
+
+
 def choice(label: str, act: Callable[[Any, *_Arguments], Menu | None], *arguments: *_Arguments) -> Choice:
     return Choice(label, act, arguments)
 

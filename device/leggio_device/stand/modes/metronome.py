@@ -7,18 +7,19 @@ from leggio.score.model import Score
 from leggio_device.config.bindings import Action
 from leggio_device.messages.orders import Metronome
 from leggio_device.stand.mode import DIRECTIONS, STEERING_ACTIONS, Overlay
+from leggio_device.stand.modes.menu import Offer, choice
 from leggio_device.stand.state import StandState
 from leggio_display.view import DialView, View
 
 _SLOWEST_BPM, _FASTEST_BPM, _USUAL_BPM = 30, 300, 100
 
 
-def open_metronome(state: StandState) -> None:
+def _open(state: StandState) -> None:
     piece, state.overlay = state.piece, MetronomeDial(state)
     state.set_metronome(_as_written(piece.score, piece.navigator.position.bar) if piece else Metronome(_USUAL_BPM))
 
 
-def stop_metronome(state: StandState) -> None:
+def _stop(state: StandState) -> None:
     state.set_metronome(Metronome())
 
 
@@ -34,7 +35,7 @@ class MetronomeDial(Overlay):
         elif action in STEERING_ACTIONS:
             state.overlay = None
             if action is Action.UNDO:
-                stop_metronome(state)
+                _stop(state)
         return action in STEERING_ACTIONS
 
     def shown_on(self, view: View) -> View:
@@ -54,3 +55,8 @@ def _as_written(score: Score, bar: int | None) -> Metronome:
     count, beat_quarters, _ = Metre.of((here and here.time) or (max(round(score.bar_quarters), 1), 4))
     tempo_qpm = (here and here.tempo_qpm) or score.tempo_qpm
     return Metronome(_stepped(round(tempo_qpm / beat_quarters) if tempo_qpm else _USUAL_BPM, 0), count)
+
+
+OFFER = Offer(
+    2, lambda state: choice("Stop the metronome", _stop) if state.metronome.bpm else choice("Metronome", _open)
+)

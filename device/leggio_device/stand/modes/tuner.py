@@ -10,6 +10,7 @@ from leggio_device.config.bindings import Action
 from leggio_device.config.settings import A4_RANGE_HZ
 from leggio_device.messages.events import AudioHeard
 from leggio_device.stand.mode import DIRECTIONS, STEERING_ACTIONS, Overlay
+from leggio_device.stand.modes.menu import Offer, choice
 from leggio_device.stand.state import StandState
 from leggio_display.view import DialView, View
 
@@ -18,7 +19,7 @@ _HOLD_FRAMES = 25
 _SMOOTHED_FRAMES = 7
 
 
-def open_tuner(state: StandState) -> None:
+def _open(state: StandState) -> None:
     state.overlay = Tuner(state)
 
 
@@ -58,3 +59,6 @@ class Tuner(Overlay):
         note, cents = round(written), round(100 * (written - round(written)))
         name = str(KEYLESS.spell(note))
         return replace(view, dial=DialView(title, name, f"{cents:+d} cents", hint, has_scale=True, needle=cents / 50))
+
+
+OFFER = Offer(1, lambda _: choice("Tuner", _open))

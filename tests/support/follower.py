@@ -1,4 +1,4 @@
-"""A navigator with its own score follower, for a caller that has only one thread."""
+"""A navigator with its own score follower, on one thread."""
 
 from leggio.base.arrays import Samples
 from leggio.follow.paging.navigator import Navigator
