@@ -17,7 +17,7 @@ from leggio.groove.grid import FASTEST_BPM, FEWEST_ONSETS, SLOWEST_BPM, NoPulseE
 from leggio.groove.midi_part import read_midi_part
 from leggio.groove.part import WrittenPart
 from leggio.groove.placing import Place, feel_for
-from leggio.library.performances import is_midi, is_recording, read_keys
+from leggio.library.performances import is_midi, is_recording, played_files, read_keys
 from leggio.library.takes import read_take
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
@@ -143,16 +143,13 @@ def _played_file(path: Path) -> Path:
     """Of a take of the stand, its keys if they were played, and otherwise its recording."""
     if not os.path.isdir(path):  # noqa: PTH112 - Path's raises without permission
         return path
-    take = read_take(path)
+    first, *others = played_files(read_take(path))
     try:
-        if take.keys and read_keys(take.keys, lambda _: None):
-            return take.keys
+        if others:
+            read_keys(first, lambda _: None)
     except BadFileError:
-        if not take.audio:
-            raise
-    if not take.audio:
-        raise BadFileError(path, "it has neither keys nor a recording", "Pull it again")
-    return take.audio
+        return others[0]
+    return first
 
 
 def _by_score(

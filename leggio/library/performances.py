@@ -9,7 +9,7 @@ from leggio.base.errors import BadFileError
 from leggio.base.files import open_file
 from leggio.formats.load import MIDI_SUFFIXES
 from leggio.formats.midi.reader import performance_in, read_performance
-from leggio.library.takes import read_take
+from leggio.library.takes import Take, read_take
 from leggio.performance.performance import Performance
 
 _XML_OPENINGS = (b"<", b"\x1f\x8b", b"PK", codecs.BOM_UTF16_LE + b"<", codecs.BOM_UTF16_BE)
@@ -47,3 +47,10 @@ def read_keys(path: Path, warn: Callable[[str], None], score_path: Path | None =
     for warning in song.warnings:
         warn(warning)
     return performance_in(path, song.midi)
+
+
+def played_files(take: Take) -> tuple[Path, ...]:
+    """Its keys and then its recording, of those that it has."""
+    if not (paths := tuple(filter(None, (take.keys, take.audio)))):
+        raise BadFileError(take.folder, "it has neither keys nor a recording", "Pull it again")
+    return paths

@@ -9,6 +9,7 @@ from leggio.align.take import TakeOptions, analyse_take
 from leggio.base.errors import BadFileError
 from leggio.score.parts import choose_part
 from leggio_host.text import wind as wind_text
+from leggio_host.text.alignment_csv import csv_lines
 from tests.align.playing import bars_of, random_bars
 from tests.support.notation import musicxml, part
 from tests.support.wind import RATE_HZ, blow, perform
@@ -105,7 +106,7 @@ def test_the_summary_and_the_rows_say_what_is_out_of_tune(score, record):
     sharp = {index: note.pitch + 0.25 for index, (_, _, note) in enumerate(played) if note.written_pitch == 81}
     take = analyse_take(score, record(blow(played, pitches=sharp)))
     assert list(wind_text.summary_lines(score, take))[-1] == "Written notes that are out of tune, in cents: A5 +25."
-    rows = list(csv.DictReader(wind_text.csv_lines(take)))
+    rows = list(csv.DictReader(csv_lines(take)))
     assert [index for index, row in enumerate(rows) if float(row["cents"]) > 20] == list(sharp)
     assert len(rows[4]["level_curve_db"].split()) == pytest.approx(20, abs=1)
 

@@ -1,7 +1,6 @@
 """`leggio align`"""
 
 import filecmp
-import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,6 +15,7 @@ from leggio.base.errors import BadFileError, Option
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.formats.load import load_score
 from leggio.library.analysis import analyse_files, played_parts
+from leggio.library.performances import played_files
 from leggio.library.takes import Take, is_take, read_take
 from leggio.score.model import Score
 from leggio_host.commands.options import parts_option, report_warning
@@ -23,7 +23,7 @@ from leggio_host.output_paths import is_standard_output
 from leggio_host.outputs import DEVIATION, Output
 from leggio_host.progress import showing_progress
 from leggio_host.text.alignment import summary_lines
-from leggio_host.text.alignment_csv import write_csv
+from leggio_host.text.alignment_csv import csv_lines
 
 method_option = click.option(
     "--method",
@@ -65,7 +65,7 @@ def align(
     score_path = paths[0] if len(paths) == 2 else take and take.score
     if not score_path:
         raise BadFileError(take_path, "no piece was open when it was recorded", "Name its score before it")
-    files = _files_of(take) if take else [take_path]
+    files = played_files(take) if take else (take_path,)
     written = Output.named(output, [DEVIATION], [score_path, *files]) if output else None
     score = load_score(score_path)
     options = TakeOptions(played_parts(score, score_path, part_names, Option.PART), method, semitones, a4_hz)
@@ -85,12 +85,6 @@ def align(
         _show(score, found, as_csv)
 
 
-def _files_of(take: Take) -> list[Path]:
-    if not (files := [path for path in (take.keys, take.audio) if path]):
-        raise BadFileError(take.folder, "the take has neither MIDI nor audio", "Choose another")
-    return files
-
-
 def _is_another_edition(take: Take, score_path: Path) -> bool:
     with suppress(OSError):
         return take.score is not None and not filecmp.cmp(take.score, score_path, shallow=False)
@@ -105,10 +99,7 @@ def _show(score: Score, found: NoteTake | ChordTake, as_csv: bool) -> None:
     elif isinstance(found, WindTake):
         from leggio_host.text import wind as wind_text  # noqa: PLC0415
 
-        lines = wind_text.csv_lines(found) if as_csv else wind_text.summary_lines(score, found)
-    elif as_csv:
-        write_csv(sys.stdout, found.alignment, found.performance)
-        return
+        lines = csv_lines(found) if as_csv else wind_text.summary_lines(score, found)
     else:
-        lines = summary_lines(score, found.alignment, found.performance)
+        lines = csv_lines(found) if as_csv else summary_lines(score, found.alignment, found.performance)
     click.echo("\n".join(lines))

@@ -2,15 +2,16 @@
 
 import io
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
+from leggio.align.norm.pedal import presses_of
+from leggio.align.notes.alignment import pitched_keys
 from leggio.audio.recording import Recording
-from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
+from leggio.base.midi_numbers import SUSTAIN
 from leggio.base.progress import Progress
 from leggio.performance.performance import Performance
 from leggio_host.report.review import Review
@@ -47,17 +48,12 @@ def encode_recordings(reviews: Sequence[Review], room_mb: float, progress: Progr
 
 def key_numbers(performance: Performance) -> list[int]:
     """Four for each note: the milliseconds since the last, those that it sounds with the pedal, pitch and velocity."""
-    pedal: dict[int, list[tuple[float, bool]]] = defaultdict(list)
-    for time_s, message in performance.controls:
-        if message[0] & 0xF0 == CONTROL and message[1] == SUSTAIN:
-            changes, is_down = pedal[message[0] & 0x0F], message[2] >= 64
-            if is_down != bool(changes and changes[-1][1]):
-                changes.append((time_s, is_down))
+    channels = {press.channel for press in performance.notes}
+    changes_s = {channel: presses_of(performance.controls, channel, SUSTAIN).ravel().tolist() for channel in channels}
     numbers, reached_ms = [], 0
-    for press in [press for press in performance.notes if press.channel != DRUM_CHANNEL] or performance.notes:
-        changes, end_s = pedal[press.channel], press.end_s
-        if (count := bisect_right(changes, (end_s, True))) % 2:
-            end_s = changes[count][0] if count < len(changes) else end_s + _LONGEST_RING_S
+    for _, press in pitched_keys(performance):
+        count = bisect_right(changes_s[press.channel], press.end_s)
+        end_s = changes_s[press.channel][count] if count % 2 else press.end_s
         start_ms, length_s = round(press.start_s * 1000), min(end_s - press.start_s, _LONGEST_RING_S)
         numbers += [start_ms - reached_ms, round(length_s * 1000), press.pitch, press.velocity]
         reached_ms = start_ms

@@ -14,6 +14,7 @@ from leggio.base.file_names import portable_name
 from leggio.base.files import visible_entries
 from leggio.formats.load import MIDI_SUFFIXES, load_score
 from leggio.library.editions import score_files
+from leggio.library.performances import played_files
 from leggio.library.places import LAYERS_SUFFIX
 from leggio.library.takes import Take, find_takes, is_take, read_take
 from leggio.score.model import Score
@@ -128,8 +129,10 @@ class Piece:
 
     def _source_of(self, take: Take, room: str) -> Source | Unusable:
         name = f"{room}, {take_name(take)}" if room else take_name(take)
-        if not (paths := tuple(filter(None, (take.keys, take.audio)))):
-            return Unusable(name, BadFileError(take.folder, "it has neither keys nor a recording", "Pull it again"))
+        try:
+            paths = played_files(take)
+        except BadFileError as error:
+            return Unusable(name, error)
         edition, remarks = self._edition(take), list(_mishaps(take))
         if take.score and not edition:
             remarks.append("Its own copy of the score cannot be read, so it is compared with the score as it is now.")

@@ -1,23 +1,30 @@
 """An alignment as CSV: a row for every key and for every written note, in order of time."""
 
-import csv
-from typing import TextIO
+from collections.abc import Iterator
 
 from leggio.align.notes.aligned_notes import AlignedNote, aligned_notes
-from leggio.align.notes.attempt import Alignment
-from leggio.performance.performance import Performance
+from leggio.align.notes.attempt import NoteTake
+from leggio.align.voice.findings import WindTake
 from leggio.score.model import Score
+from leggio_host.text.wording import csv_line
 
-COLUMNS = (
+_COLUMNS = (
     *("label", "score_id", "pass", "perf_onset_sec", "pitch"),
     *("attempt", "part", "bar", "measure_index", "score_onset_quarters", "perf_duration_sec", "velocity", "detail"),
 )
 
 
-def write_csv(file: TextIO, alignment: Alignment, performance: Performance) -> None:
-    writer = csv.DictWriter(file, COLUMNS, lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(row_of(alignment.score, entry) for entry in aligned_notes(alignment, performance))
+def csv_lines(take: NoteTake) -> Iterator[str]:
+    """A wind take has three more columns."""
+    tones = dict(zip(take.performance.notes, take.tones, strict=True)) if isinstance(take, WindTake) else {}
+    columns = (*_COLUMNS, "cents", "level_db", "level_curve_db") if tones else _COLUMNS
+    yield csv_line(columns)
+    for entry in aligned_notes(take.alignment, take.performance):
+        row = _row(take.alignment.score, entry)
+        if entry.key and (tone := tones.get(entry.key)):
+            curve = " ".join(f"{db:.1f}" for db in tone.curve_db)  # in brackets, or it would start like a formula
+            row |= {"cents": f"{tone.cents:.1f}", "level_db": f"{tone.level_db:.1f}", "level_curve_db": f"[{curve}]"}
+        yield csv_line(map(row.get, columns))
 
 
 def as_text(cell: str) -> str:
@@ -26,7 +33,7 @@ def as_text(cell: str) -> str:
     return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith("\t") else cell
 
 
-def row_of(score: Score, entry: AlignedNote) -> dict[str, object]:
+def _row(score: Score, entry: AlignedNote) -> dict[str, object]:
     row: dict[str, object] = {"label": entry.label, "detail": entry.detail, "attempt": entry.attempt}
     if entry.bar is not None:
         row |= {"bar": as_text(score.bars[entry.bar].label or str(entry.bar + 1)), "measure_index": entry.bar}

@@ -1,17 +1,15 @@
-"""A wind take for people, and as CSV."""
+"""A wind take for people."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
 from statistics import median
 
-from leggio.align.notes.aligned_notes import aligned_notes
 from leggio.align.voice.findings import WindTake
 from leggio.score.model import Score
 from leggio.score.spelling import Spelling
 from leggio_host.text import alignment as summary
-from leggio_host.text.alignment_csv import COLUMNS, row_of
-from leggio_host.text.wording import csv_line, transposition_remark
+from leggio_host.text.wording import transposition_remark
 
 OUT_OF_TUNE_CENTS = 15
 _MOST_PITCHES = 6
@@ -47,16 +45,3 @@ def cents_by_written_pitch(take: WindTake) -> dict[int, list[float]]:
         for played, key in attempt.matches:
             cents[played.note.written_pitch].append(take.tones[key].cents)
     return cents
-
-
-def csv_lines(take: WindTake) -> Iterator[str]:
-    """The rows of a MIDI take, with what only a recording has."""
-    tones = dict(zip(take.performance.notes, take.tones, strict=True))
-    yield csv_line([*COLUMNS, "cents", "level_db", "level_curve_db"])
-    for entry in aligned_notes(take.alignment, take.performance):
-        more = ["", "", ""]
-        if entry.key:
-            tone = tones[entry.key]
-            curve = " ".join(f"{db:.1f}" for db in tone.curve_db)  # in brackets, or it would start like a formula
-            more = [f"{tone.cents:.1f}", f"{tone.level_db:.1f}", f"[{curve}]"]
-        yield csv_line([*map(row_of(take.alignment.score, entry).get, COLUMNS), *more])

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from leggio.align.chords.features import FRAME_S, ChordFeatures
+from leggio.align.notes.alignment import pitched_keys
 from leggio.base.arrays import Floats
-from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.follow.listeners.chord_table import SHIFTED, TRIADS
 from leggio.performance.performance import Performance
 from leggio.score.chords import Chord
@@ -22,7 +22,7 @@ _CHANGE_WITHOUT_A_KEY = 0.02
 
 
 def key_features(chords: Sequence[Chord], performance: Performance) -> ChordFeatures:
-    presses = [press for press in performance.notes if press.channel != DRUM_CHANNEL] or performance.notes
+    presses = [press for _, press in pitched_keys(performance)]
     starts_s = np.array([press.start_s for press in presses])
     firsts = np.flatnonzero(np.diff(starts_s, prepend=-np.inf) > _TOGETHER_S)
     stroke_frames = (starts_s[firsts] / FRAME_S).astype(int)

@@ -98,7 +98,7 @@ def _align(
     match: Matcher = match_by_neighbours,
     progress: Progress = no_progress,
 ) -> Alignment:
-    heard, attempts = _pitched_keys(performance), []
+    heard, attempts = pitched_keys(performance), []
     pitches, starts_s = np.array([press.pitch for _, press in heard]), np.array([press.start_s for _, press in heard])
     states = StateSpace(score, parts)
     path = best_path(states, pitches, starts_s, stage(progress, 0, _VITERBI_SHARE_OF_WORK))
@@ -116,14 +116,14 @@ def struck_pitches(part: Part) -> list[int]:
     return [note.pitch for note in struck if 0 <= note.pitch < 128]
 
 
-def _pitched_keys(performance: Performance) -> list[tuple[int, KeyPress]]:
+def pitched_keys(performance: Performance) -> list[tuple[int, KeyPress]]:
     """All but a keyboard's drum accompaniment, unless the whole take is on that channel."""
     keys = list(enumerate(performance.notes))
     return [(key, press) for key, press in keys if press.channel != DRUM_CHANNEL] or keys
 
 
 def _excerpts(performance: Performance) -> Performance:
-    presses = [press for _, press in _pitched_keys(performance)]
+    presses = [press for _, press in pitched_keys(performance)]
     if len(presses) > _EXCERPT_COUNT * _EXCERPT_KEYS:
         firsts = np.linspace(0, len(presses) - _EXCERPT_KEYS, _EXCERPT_COUNT, dtype=int)
         presses = [press for first in firsts for press in presses[first : first + _EXCERPT_KEYS]]
@@ -152,7 +152,7 @@ def _merit(found: Alignment) -> float:
 
 def _is_convincing(found: Alignment, performance: Performance) -> bool:
     """Most of the take is of this piece, or else one long stretch of it surely is."""
-    matched_share = found.match_count / (len(_pitched_keys(performance)) - found.ornament_count)
+    matched_share = found.match_count / (len(pitched_keys(performance)) - found.ornament_count)
     return (matched_share + _merit(found)) / 2 >= _LEAST_LIKENESS or any(map(_is_sure, found.attempts))
 
 

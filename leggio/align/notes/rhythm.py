@@ -23,10 +23,10 @@ _BLOCK_KEYS = 1024
 
 
 def rhythmic_timeline(passage: NotesAndKeys) -> TempoMap:
-    prices = EmissionCosts(chords_of(passage.notes))
+    emissions = EmissionCosts(chords_of(passage.notes))
     timeline = _timeline(passage, passage.key_moments)
     for _ in range(_ROUNDS):
-        timeline = _timeline(passage, _place(passage, prices, timeline.time_s(passage.moment_quarters)))
+        timeline = _timeline(passage, _place(passage, emissions, timeline.time_s(passage.moment_quarters)))
     return timeline
 
 
@@ -39,7 +39,7 @@ def _timeline(passage: NotesAndKeys, key_moments: Ints) -> TempoMap:
     return fit_tempo_map(passage.moment_quarters[key_moments[telling]], passage.starts_s[telling])
 
 
-def _place(passage: NotesAndKeys, prices: EmissionCosts, times_s: Floats) -> Ints:
+def _place(passage: NotesAndKeys, emissions: EmissionCosts, times_s: Floats) -> Ints:
     """A moment for each key, given a rough time for each moment."""
     count, width = len(passage.starts_s), min(2 * _HALF_BAND + 1, len(times_s))
     lows = (np.searchsorted(times_s, passage.starts_s) - _HALF_BAND).clip(0, len(times_s) - width)
@@ -54,7 +54,7 @@ def _place(passage: NotesAndKeys, prices: EmissionCosts, times_s: Floats) -> Int
     sources, steps = sliding_window_view(costs, width, axis=1), np.zeros((count, width), dtype=np.int8)
     for first in range(0, count, _BLOCK_KEYS):
         keys = np.arange(first, min(first + _BLOCK_KEYS, count))
-        for key, step_costs in enumerate(_step_costs(passage, prices, steady_s, keys, lows[keys], width), first):
+        for key, step_costs in enumerate(_step_costs(passage, emissions, steady_s, keys, lows[keys], width), first):
             if is_leap[key]:
                 in_band[key + 1] = 3 * np.abs(lows[key] + np.arange(width) - passage.key_moments[key])
                 continue
@@ -79,17 +79,17 @@ def _steadied(quarters: Floats, times_s: Floats) -> Floats:
 
 
 def _step_costs(
-    passage: NotesAndKeys, prices: EmissionCosts, steady_s: Floats, keys: Ints, lows: Ints, width: int
+    passage: NotesAndKeys, emissions: EmissionCosts, steady_s: Floats, keys: Ints, lows: Ints, width: int
 ) -> Floats:
     """By key, by step from the longest down to staying, and by moment in the band."""
     band, pitches = lows[:, None] + np.arange(width), passage.key_pitches[keys, None]
     gaps_s = (passage.starts_s[keys] - passage.starts_s[(keys - 1).clip(0)])[:, None]
-    fit, skipped = prices.fit_cost[pitches, band], _SKIP_WEIGHT * np.cumsum(prices.skip_cost)
+    fit, skipped = emissions.fit_cost[pitches, band], _SKIP_WEIGHT * np.cumsum(emissions.skip_cost)
     costs = np.empty((len(keys), LONGEST_STEP + 1, width))
     for length in range(LONGEST_STEP + 1):
         sources = (band - length).clip(0)
         surprise = np.log((gaps_s + _JITTER_S) / (steady_s[band] - steady_s[sources] + _JITTER_S)) / _RUBATO
         skipping = skipped[np.maximum(band - 1, sources)] - skipped[sources]
         costs[:, LONGEST_STEP - length] = fit + _TIMING_WEIGHT * np.log1p(surprise**2) + skipping
-    np.minimum(costs[:, LONGEST_STEP], prices.added_cost[pitches, band], out=costs[:, LONGEST_STEP])
+    np.minimum(costs[:, LONGEST_STEP], emissions.added_cost[pitches, band], out=costs[:, LONGEST_STEP])
     return costs
