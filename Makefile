@@ -18,7 +18,7 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	shellcheck .ci/* systemd/*.sh benchmarks/*.sh benchmarks/boot/*.sh benchmarks/boot/guest/*.sh
 
 # As root. SUITE is trixie or bookworm. With CORPUS, the folder of the corpus, it also plays a real recording.

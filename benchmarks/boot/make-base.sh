@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Makes a Debian root with what Raspberry Pi OS Lite has and the stand may rely on, and none of what the installer brings.
 # Usage, as root: make-base.sh bookworm|trixie FOLDER
+# shellcheck disable=SC2016 # the quoted commands are for the inner shell
 set -euo pipefail
 suite=$1 root=$2
 here=$(cd "$(dirname "$0")" && pwd)

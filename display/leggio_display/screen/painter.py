@@ -76,7 +76,7 @@ class Painter:
 
 def _is_reading_low(view: View) -> bool:
     """A notice keeps to the part of the screen that the player is not reading."""
-    if view.menu or not view.piece or not view.position:
+    if view.menu or view.check or not view.piece or not view.position:
         return False
     box = view.piece.layout.box_of(view.position, view.systems)
     return box is not None and box.top_px >= view.piece.layout.low_from_px
