@@ -42,6 +42,13 @@ def load_score(path: str | os.PathLike[str]) -> Score:
     return replace(score, title=unicodedata.normalize("NFC", score.title))
 
 
+def is_midi(path: Path) -> bool:
+    """By its content, or else by its name. Raises `BadFileError` if it cannot be opened."""
+    with open_file(path) as file:
+        opening = file.read(12)
+    return opening.startswith(b"MThd") or opening[8:] == b"RMID" or path.suffix.lower() in MIDI_SUFFIXES
+
+
 def _check_repeats(path: Path, score: Score) -> None:
     plays = Counter(bar_order(score.bars))
     note_count = sum(plays[note.bar] for part in score.parts for note in part.notes)

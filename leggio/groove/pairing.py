@@ -10,14 +10,14 @@ from typing import NamedTuple
 from leggio.base.errors import BadFileError, LeggioError, Option, Sentence
 from leggio.base.extras import host_extra
 from leggio.base.progress import Progress, no_progress
-from leggio.formats.load import load_score
+from leggio.formats.load import is_midi, load_score
 from leggio.groove.estimate import METHODS, estimate_grid
 from leggio.groove.feel import Feel
 from leggio.groove.grid import FASTEST_BPM, FEWEST_ONSETS, SLOWEST_BPM, NoPulseError, TooFewNotesError
 from leggio.groove.midi_part import read_midi_part
 from leggio.groove.part import WrittenPart
 from leggio.groove.placing import Place, feel_for
-from leggio.library.performances import is_midi, is_recording, played_files, read_keys
+from leggio.library.performances import is_recording, played_files, read_keys
 from leggio.library.takes import read_take
 from leggio.performance.performance import Performance
 from leggio.score.model import Score

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from leggio.base.errors import BadFileError
 from leggio.base.files import open_file
-from leggio.formats.load import MIDI_SUFFIXES
+from leggio.formats.load import is_midi
 from leggio.formats.midi.reader import performance_in, read_performance
 from leggio.library.takes import Take, read_take
 from leggio.performance.performance import Performance
@@ -19,13 +19,6 @@ def is_xml(path: Path) -> bool:
     """By its content, which may be packed. Raises `BadFileError` if it cannot be opened."""
     with open_file(path) as file:
         return file.read(256).removeprefix(codecs.BOM_UTF8).lstrip().startswith(_XML_OPENINGS)
-
-
-def is_midi(path: Path) -> bool:
-    """By its content, or else by its name. Raises `BadFileError` if it cannot be opened."""
-    with open_file(path) as file:
-        opening = file.read(12)
-    return opening.startswith(b"MThd") or opening[8:] == b"RMID" or path.suffix.lower() in MIDI_SUFFIXES
 
 
 def is_recording(path: Path) -> bool:

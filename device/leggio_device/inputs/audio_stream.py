@@ -13,9 +13,9 @@ from leggio.base.errors import LeggioError
 from leggio_device.inputs import capture
 from leggio_device.messages.events import AudioBlock
 from leggio_device.system.audio_devices import AudioDevice
-from leggio_device.system.children import start_child
+from leggio_device.system.children import dismiss_child, start_child
 
-_OPENING_LIMIT_S = 20.0
+_OPENING_LIMIT_S, _LEAVING_LIMIT_S = 20.0, 1.0
 
 
 class AudioStream:
@@ -34,11 +34,7 @@ class AudioStream:
 
     def close(self) -> None:
         """Any thread may call it, and more than once."""
-        self._process.kill()
-        self._process.wait()
-        assert self._process.stdin
-        with suppress(OSError):
-            self._process.stdin.close()
+        dismiss_child(self._process, _LEAVING_LIMIT_S)
 
     def list_devices(self) -> list[AudioDevice]:
         """Call it once, and first."""
@@ -47,8 +43,9 @@ class AudioStream:
     def open(self, device: AudioDevice, channel: int | None) -> None:
         assert self._process.stdin
         with suppress(OSError, ValueError):  # it has gone, and so does not answer
-            self._process.stdin.write(json.dumps({"index": device.index, "least_channels": channel or 1}).encode())
-            self._process.stdin.close()
+            wanted = {"index": device.index, "least_channels": channel or 1}
+            self._process.stdin.write(f"{json.dumps(wanted)}\n".encode())
+            self._process.stdin.flush()
         facts = self._answer()
         self.name, self.sample_rate_hz, self.channel_count = device.name, facts["rate_hz"], facts["channels"]
 

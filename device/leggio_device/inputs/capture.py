@@ -3,20 +3,20 @@
 PortAudio lists devices only once, and can hang when one is unplugged, so it lives in a process that can
 be replaced. It writes a line of JSON with the devices, reads a line with the one to open, and writes a line that
 describes the stream. Either line that it writes may hold a fault instead. Blocks follow, each a `BLOCK_HEADER` and
-its float32 samples. It imports little, because it starts again after every loss.
+its float32 samples, until its standard input closes. It imports little, because it starts again after every loss.
 """
 
 import json
 import os
 import struct
-import sys
+import threading
 from dataclasses import asdict
 from queue import Empty, SimpleQueue
 from typing import BinaryIO
 
 from leggio.base.errors import LeggioError
 from leggio_device.system.audio_devices import list_devices, load_portaudio
-from leggio_device.system.children import take_standard_output
+from leggio_device.system.children import take_standard_input, take_standard_output
 
 BLOCK_HEADER = struct.Struct("<I?")  # the length in bytes, and whether input was lost before it
 SILENCE_LIMIT_S = 1.0
@@ -24,8 +24,8 @@ _BLOCK_S = 0.04
 _MOST_REAL_CHANNELS = 24  # ALSA's virtual devices claim 32 or more
 
 
-def main(output: BinaryIO) -> None:
-    blocks: SimpleQueue[tuple[bytes, bool]] = SimpleQueue()
+def main(source: BinaryIO, output: BinaryIO) -> None:
+    blocks: SimpleQueue[tuple[bytes, bool] | None] = SimpleQueue()
 
     def describe(**facts: object) -> None:
         output.write(json.dumps(facts).encode() + b"\n")
@@ -37,7 +37,7 @@ def main(output: BinaryIO) -> None:
         describe(fault=str(error))
         return
     describe(devices=[asdict(device) for device in devices])
-    if not (line := sys.stdin.readline()):
+    if not (line := source.readline()):
         return
     wanted = json.loads(line)
     device = devices[wanted["index"]]
@@ -58,14 +58,21 @@ def main(output: BinaryIO) -> None:
         describe(fault=f"{device.name} does not open ({error}). Close other programs that use it")
         return
     describe(rate_hz=stream.samplerate, channels=stream.channels)
-    while True:
-        data, has_overflowed = blocks.get(timeout=2 * SILENCE_LIMIT_S)
+
+    def await_dismissal() -> None:
+        source.read()
+        blocks.put(None)
+
+    threading.Thread(target=await_dismissal, daemon=True).start()
+    while block := blocks.get(timeout=2 * SILENCE_LIMIT_S):
+        data, has_overflowed = block
         output.write(BLOCK_HEADER.pack(len(data), has_overflowed) + data)
         output.flush()
+    stream.close()
 
 
 if __name__ == "__main__":
     try:
-        main(take_standard_output())
+        main(take_standard_input(), take_standard_output())
     except (OSError, KeyboardInterrupt, Empty):
         os._exit(0)  # closing a stream whose device is gone may never return

@@ -7,8 +7,7 @@ from pathlib import Path
 
 from leggio.audio.frames import HOP_S
 from leggio.base.errors import BadFileError
-from leggio.base.files import open_file
-from leggio.formats.load import MIDI_SUFFIXES
+from leggio.formats.load import is_midi
 from leggio_device.inputs.threaded import ThreadedInput
 from leggio_device.messages.events import AudioBlock, Post, Timed
 
@@ -20,10 +19,7 @@ def recorded_events(
 
     A file that does not open raises an error here. Faults found later are added to `warnings`.
     """
-    with open_file(path) as file:
-        opening = file.read(12)
-    is_midi = opening.startswith(b"MThd") or opening[8:] == b"RMID" or path.suffix.lower() in MIDI_SUFFIXES
-    events = _midi_events(path) if is_midi else _audio_events(path, warnings, channel, block_s)
+    events = _midi_events(path) if is_midi(path) else _audio_events(path, warnings, channel, block_s)
     first = next(events, None)
     if first is None:
         raise BadFileError(path, "the MIDI file has no notes", "Record or export it again")

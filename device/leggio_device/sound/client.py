@@ -23,7 +23,7 @@ from leggio_device.messages.orders import (
     SoundReport,
     Stop,
 )
-from leggio_device.system.children import start_child
+from leggio_device.system.children import dismiss_child, start_child
 
 _RETRY_S = 1.0
 _LEAVING_LIMIT_S = 2.0
@@ -138,12 +138,6 @@ class SoundProcess:
         self._post(report)
 
     def _dismiss(self) -> None:
-        if self._process and self._process.stdin:
-            with suppress(OSError):
-                self._process.stdin.close()
-            try:
-                self._process.wait(_LEAVING_LIMIT_S)
-            except subprocess.TimeoutExpired:
-                self._process.kill()
-                self._process.wait()
+        if self._process:
+            dismiss_child(self._process, _LEAVING_LIMIT_S)
         self._process, self._left_s = None, time.monotonic()

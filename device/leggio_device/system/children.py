@@ -3,12 +3,25 @@
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from typing import BinaryIO
 
 
 def start_child(module: str) -> subprocess.Popen[bytes]:
     command = [sys.executable, "-P", "-m", module]
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+
+
+def dismiss_child(child: subprocess.Popen[bytes], limit_s: float) -> None:
+    """It is asked first, by closing its input, since a JACK client that is killed holds up the server."""
+    assert child.stdin
+    with suppress(OSError):
+        child.stdin.close()
+    try:
+        child.wait(limit_s)
+    except subprocess.TimeoutExpired:
+        child.kill()
+        child.wait()
 
 
 def take_standard_output() -> BinaryIO:
