@@ -39,7 +39,9 @@ def test_it_reads_its_picture_back_and_notices_a_screen_that_stays_black(command
 @pytest.mark.usefixtures("jack")
 def test_it_lists_the_outputs_and_plays_a_tone(command, stack, write):
     loudspeaker = stack.enter_context(closing(Loudspeaker("loudspeaker")))
-    report = command("doctor", "--tone", "--settings", write('[audio]\noutput = "loudspeaker"', "settings.toml"))
+    # RtMidi holds Python's lock as it joins JACK, and the loudspeaker's callback needs that lock.
+    settings = write('[audio]\noutput = "loudspeaker"\n[midi]\napi = "alsa"', "settings.toml")
+    report = command("doctor", "--tone", "--settings", settings)
     assert "loudspeaker. There are also: system" in report.stdout
     assert "a tone was played through loudspeaker" in report.stdout
     heard = np.concatenate([samples for _, samples in loudspeaker.blocks])
