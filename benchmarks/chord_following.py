@@ -19,7 +19,7 @@ from leggio_device.messages.commands import ListenCommand
 from leggio_device.pieces.open_piece import PieceRequest
 from leggio_device.runtime.loop import run_loop
 from leggio_device.stand.stand import Stand
-from leggio_device.workers.listener import Listener
+from leggio_device.workers.analyser import Analyser
 from leggio_device.workers.piece_loader import Opener
 from leggio_display.layout.geometry import Geometry
 from tests.support.follower import Follower
@@ -40,7 +40,7 @@ def loop_times_real_time(suite, method):
     for score, recording in cases_of(suite):
         events = [(0.0, Opener(Geometry()).open(PieceRequest(score))), *recorded_events(recording, [])]
         started_s = time.process_time()
-        deque(run_loop(Stand(Settings()), events, {ListenCommand: Listener(method=method).obey}), maxlen=0)
+        deque(run_loop(Stand(Settings()), events, {ListenCommand: Analyser(method=method).obey}), maxlen=0)
         heard_s, cpu_s = heard_s + events[-1][0], cpu_s + time.process_time() - started_s
     return heard_s / cpu_s
 

@@ -14,7 +14,7 @@ from leggio_device.messages.orders import Metronome, Order
 from leggio_device.pieces.open_piece import PieceRequest
 from leggio_device.runtime.loop import deliver
 from leggio_device.stand.stand import Stand
-from leggio_device.workers.listener import Listener
+from leggio_device.workers.analyser import Analyser
 from leggio_device.workers.piece_loader import Opener, PieceLoader
 from leggio_device.workers.take_writer import TakeWriter
 from leggio_display.layout.geometry import Geometry
@@ -34,7 +34,7 @@ class Player:
         self.stand = Stand(settings, memory, is_appliance=is_appliance)
         self.state = self.stand.state
         self._executors = {
-            ListenCommand: Listener(settings.audio_channel).obey,
+            ListenCommand: Analyser(settings.audio_channel).obey,
             LoadCommand: self.loader.obey,
             Order: self._order,
             SearchInputs | Remember | ShutDown: self.other_commands.append,

@@ -25,7 +25,7 @@ from leggio_device.runtime.loop import EventQueue, run_loop
 from leggio_device.runtime.reports import Reporter
 from leggio_device.stand.stand import Stand
 from leggio_device.system.native_messages import hiding_native_messages
-from leggio_device.workers.listener import Listener
+from leggio_device.workers.analyser import Analyser
 from leggio_device.workers.piece_loader import Opener
 from leggio_display.layout.geometry import Geometry
 from leggio_display.view import View
@@ -69,7 +69,7 @@ def demo(headless: bool, screenshot: Path | None, size: tuple[int, int] | None, 
             run_stand(Launch(settings, queue, [PacedInput(events, queue.stop)], screen, observe), PieceRequest(score))
     else:
         events = chain([(0.0, Opener(geometry).open(PieceRequest(score)))], events)
-        for time_s, view in run_loop(Stand(settings), events, {ListenCommand: Listener().obey}):
+        for time_s, view in run_loop(Stand(settings), events, {ListenCommand: Analyser().obey}):
             observe(time_s, view)
     if screenshot:
         _save_picture(pictured, geometry, screenshot)

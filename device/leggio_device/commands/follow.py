@@ -21,7 +21,7 @@ from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 from leggio_device.runtime.loop import run_loop
 from leggio_device.runtime.reports import Reporter
 from leggio_device.stand.stand import Stand
-from leggio_device.workers.listener import Listener
+from leggio_device.workers.analyser import Analyser
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.sheet_layout import SheetLayout
 from leggio_display.view import LaidOutPiece, lay_out
@@ -70,7 +70,7 @@ def follow(
     stand = Stand(Settings(audio_a4_hz=a4_hz, bindings={}))
     report = Reporter(as_json=jsonl)
     for time_s, view in run_loop(
-        stand, chain([(0.0, PieceOpened(piece))], events), {ListenCommand: Listener(channel, method).obey}
+        stand, chain([(0.0, PieceOpened(piece))], events), {ListenCommand: Analyser(channel, method).obey}
     ):
         report(time_s, view)
     report_warnings(recording, warnings)

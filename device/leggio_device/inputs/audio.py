@@ -52,7 +52,8 @@ class AudioInput(ThreadedInput):
             if self._stopping.is_set():
                 return
             self._complain(". ".join(faults), post)
-            self._failure_count += bool(faults)
+            if faults:
+                self._failure_count += 1
             due_s = time.monotonic() + self._wait_s(has_failed=bool(faults))
             while not (self._stopping.wait(_LOOK_S) or self._is_outdated.is_set() or time.monotonic() > due_s):
                 if hardware_stamp() != stamp:
@@ -108,7 +109,7 @@ class AudioInput(ThreadedInput):
             raise LeggioError(f"{device.name} is in use. Close other programs that use it")
         stream.open(device, self._channel)
         self._streams[device.name] = stream
-        connection = Connection("Audio", device.name, is_up=True, sample_rate_hz=stream.sample_rate_hz)
+        connection = Connection(Hardware.AUDIO, device.name, is_up=True, sample_rate_hz=stream.sample_rate_hz)
         post(connection)
         threading.Thread(target=self._relay, args=(stream, connection, post), name="audio", daemon=True).start()
 

@@ -53,7 +53,8 @@ class AudioStream:
         with suppress(Empty):
             while block := self._blocks.get(timeout=capture.SILENCE_LIMIT_S):
                 data, has_overflowed = block
-                self.overflow_count += has_overflowed
+                if has_overflowed:
+                    self.overflow_count += 1
                 samples = np.frombuffer(data, np.float32).reshape(-1, self.channel_count)
                 yield AudioBlock(samples, self.sample_rate_hz, has_overflowed, self.name)
 

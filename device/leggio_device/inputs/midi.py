@@ -37,7 +37,7 @@ class _Port:
         except Exception:
             self._client.delete()
             raise
-        post(Connection("MIDI", self._label, is_up=True))
+        post(Connection(Hardware.MIDI, self._label, is_up=True))
 
     def close(self) -> None:
         with suppress(Exception):  # its device may have gone
@@ -86,7 +86,7 @@ class MidiInput(ThreadedInput):
         for name in [name for name in self._ports if name not in present or self._hardware_stamp != earlier]:
             self._ports.pop(name).close()
             if name not in present:
-                post(Connection("MIDI", port_label(name), is_up=False))
+                post(Connection(Hardware.MIDI, port_label(name), is_up=False))
         for name in present:
             if name not in self._ports:
                 try:

@@ -27,7 +27,7 @@ class AudioBlock:
 
 @dataclass(frozen=True, slots=True)
 class AudioHeard:
-    """What the listener found in a block. It comes when there is music, or something has changed."""
+    """What the analyser found in a block. It comes when there is music, or something has changed."""
 
     device: str
     end_s: float
@@ -74,24 +74,6 @@ class Touched:
     zone: str | int
 
 
-@dataclass(frozen=True, slots=True)
-class Connection:
-    kind: str  # audio or MIDI
-    name: str
-    is_up: bool
-    sample_rate_hz: float = 0.0
-    is_deliberate: bool = False  # it was closed because another was chosen
-
-    @property
-    def is_audio(self) -> bool:
-        return self.kind == "Audio"
-
-
-@dataclass(frozen=True, slots=True)
-class DevicesListed:
-    devices: tuple[AudioDevice, ...]
-
-
 class Hardware(StrEnum):
     """What a check of the stand covers, in the order in which it is shown."""
 
@@ -104,6 +86,20 @@ class Hardware(StrEnum):
     BLUETOOTH = "Bluetooth"
     SOUNDFONT = "SoundFont"
     LOGIN = "Login"
+
+
+@dataclass(frozen=True, slots=True)
+class Connection:
+    kind: Hardware  # audio or MIDI
+    name: str
+    is_up: bool
+    sample_rate_hz: float = 0.0
+    is_deliberate: bool = False  # it was closed because another was chosen
+
+
+@dataclass(frozen=True, slots=True)
+class DevicesListed:
+    devices: tuple[AudioDevice, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -168,7 +164,7 @@ class RecordingFailed:
 
 
 @dataclass(frozen=True, slots=True)
-class RoomChanged:
+class DiskSpaceChanged:
     is_low: bool = False
     is_full: bool = False
     free_bytes: int = 0
@@ -192,7 +188,7 @@ class Tick:
 
 Sound: TypeAlias = AudioBlock | AudioHeard | PlaceHeard | MidiMessage | KeyStruck | Connection
 PieceNews: TypeAlias = PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | PlaybackPlanReady
-TakeNews: TypeAlias = TakeFiled | LastTake | RecordingFailed | RoomChanged | ReplayReady
+TakeNews: TypeAlias = TakeFiled | LastTake | RecordingFailed | DiskSpaceChanged | ReplayReady
 Event: TypeAlias = (
     Sound | Switch | Touched | Tick | Stopping | PieceNews | TakeNews | DevicesListed | Finding | Notice | SoundReport
 )

@@ -43,7 +43,7 @@ class Firmware:
         self._changed = threading.Event()
         self._failure: Exception | None = None
         self._screen: Screen | None = None
-        self._drawn_gist: object = None
+        self._drawn_essentials: object = None
         self._meters_due_s = 0.0
 
     def run(self, inputs: Sequence[Input], screen: "Screen | None", keeper: ScreenKeeper | None = None) -> None:
@@ -63,7 +63,7 @@ class Firmware:
             while loop.is_alive():
                 self._served_s = time.monotonic()
                 if keeper:
-                    self._screen = keeper.tend(self._screen)
+                    self._screen = keeper.update(self._screen)
                 if self._screen:
                     self._serve(self._screen)
                 else:
@@ -102,8 +102,8 @@ class Firmware:
         self._changed.wait(_SCREEN_POLL_S)
         self._changed.clear()
         view, start_s = self._view, time.monotonic()
-        gist = replace(view, levels=(), check=None), bool(view.check)
-        if gist != self._drawn_gist or start_s >= self._meters_due_s:
+        essentials = replace(view, levels=(), check=None), bool(view.check)
+        if essentials != self._drawn_essentials or start_s >= self._meters_due_s:
             screen.show(view)
-            self._drawn_gist = gist
+            self._drawn_essentials = essentials
             self._meters_due_s = start_s + (time.monotonic() - start_s) / _METERS_SHARE

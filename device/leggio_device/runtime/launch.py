@@ -21,7 +21,7 @@ from leggio_device.runtime.loop import EventQueue, Executors, deliver
 from leggio_device.runtime.screen_keeper import ScreenKeeper
 from leggio_device.sound.client import SoundProcess
 from leggio_device.stand.stand import Stand
-from leggio_device.workers.listener import Listener, ListeningThread
+from leggio_device.workers.analyser import Analyser, AnalysisThread
 from leggio_device.workers.piece_loader import Opener, PieceLoader
 from leggio_device.workers.take_writer import TakeWriter
 from leggio_display.layout.geometry import Geometry, turned_size
@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 _log = logging.getLogger(__name__)
 _DRAWING_S = 0.15  # that a new page is given to show, before other work begins
-_FAREWELL_S = 1.0
+_LAST_NOTICE_S = 1.0
 
 
 def make_screen(settings: Settings) -> "Screen":
@@ -91,10 +91,10 @@ def run_stand(launch: Launch, request: PieceRequest | None) -> bool:
     with ExitStack() as stack:
         loader = stack.enter_context(closing(PieceLoader(settings.library, opener, queue.post)))
         sound = stack.enter_context(closing(SoundProcess(_outputs(settings), queue.post)))
-        listener = Listener(settings.audio_channel, launch.method)
-        listening = stack.enter_context(closing(ListeningThread(listener, queue.post, _DRAWING_S)))
+        analyser = Analyser(settings.audio_channel, launch.method)
+        analysis = stack.enter_context(closing(AnalysisThread(analyser, queue.post, _DRAWING_S)))
         executors: Executors = {
-            ListenCommand: listening.obey,
+            ListenCommand: analysis.obey,
             LoadCommand: loader.obey,
             Order: sound.obey,
             SearchInputs: lambda command: launch.search_inputs(command.choice),
@@ -115,7 +115,7 @@ def run_stand(launch: Launch, request: PieceRequest | None) -> bool:
         for stopping in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stopping, lambda *_: queue.stop())
         heeds_keys = not launch.is_appliance
-        firmware = Firmware(stand, queue, executors, launch.observe, heeds_keys=heeds_keys, is_stuck=listening.is_stuck)
+        firmware = Firmware(stand, queue, executors, launch.observe, heeds_keys=heeds_keys, is_stuck=analysis.is_stuck)
         firmware.run(launch.inputs, screen, launch.screen_keeper)
     return asked_to_shut_down.is_set()
 
@@ -132,7 +132,7 @@ def _outputs(settings: Settings) -> Outputs:
 
 def _shut_down(asked: threading.Event, queue: EventQueue) -> None:
     asked.set()
-    _after(_FAREWELL_S, queue.stop)
+    _after(_LAST_NOTICE_S, queue.stop)
 
 
 def _after(delay_s: float, job: Callable[[], None]) -> None:

@@ -38,7 +38,7 @@ class ScreenKeeper:
         self._looked_s = self._tried_s = -math.inf
         self._retry_s, self._complaint = _FIRST_RETRY_S, ""
 
-    def tend(self, screen: "Screen | None") -> "Screen | None":
+    def update(self, screen: "Screen | None") -> "Screen | None":
         """Call it often, on the main thread. Return the screen to draw on now."""
         if (now_s := self._clock()) - self._looked_s < _LOOK_S:
             return screen

@@ -3,7 +3,7 @@
 import logging
 import math
 
-from leggio_device.messages.events import AudioHeard, Connection, KeyStruck
+from leggio_device.messages.events import AudioHeard, Connection, Hardware, KeyStruck
 from leggio_device.stand.feedback import Feedback
 from leggio_device.stand.outbox import Outbox
 from leggio_device.system.audio_devices import label_of
@@ -53,7 +53,7 @@ class InputMonitor:
             self._feedback.say(f"{text}. The pedals still work.", topic=change.kind)
         elif self._feedback.is_showing(change.kind):
             self._feedback.say(text)
-        if change.is_audio:
+        if change.kind == Hardware.AUDIO:
             self.device = None
         elif change.is_up:
             self._midi_ports.add(change.name)

@@ -11,7 +11,7 @@ from leggio_device.messages.orders import Ended, Reached
 from leggio_display.view import View
 
 DIRECTIONS = {Action.FORWARD: 1, Action.BACK: -1}
-STEERING_ACTIONS = (Action.FORWARD, Action.BACK, Action.MENU, Action.UNDO)  # the others mean the same in every mode
+NAVIGATION_ACTIONS = (Action.FORWARD, Action.BACK, Action.MENU, Action.UNDO)  # the others mean the same in every mode
 
 
 class Transport:
@@ -33,11 +33,15 @@ class Transport:
         pass
 
     def stop(self) -> None:
-        """Give way to following."""
+        """Fall silent, and make `Following` the transport."""
+        raise NotImplementedError
 
 
 class Following(Transport):
     """The stand is silent, and the player moves the position."""
+
+    def stop(self) -> None:
+        pass
 
 
 class Overlay:

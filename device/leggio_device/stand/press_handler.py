@@ -43,7 +43,7 @@ class PressHandler:
     def switch(self, switch: Switch, time_s: float) -> None:
         state, (kind, _, number) = self._state, switch.name.partition(":")
         if switch.is_down:
-            state.checkup.note_press(switch.name, self._pedals.action_of(switch.name))
+            state.hardware.note_press(switch.name, self._pedals.action_of(switch.name))
         if self._pedals.is_bound(switch.name):
             if press := self._pedals.change(switch.name, switch.is_down, time_s):
                 self._press(press)

@@ -6,7 +6,7 @@ from leggio.base.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, SILENCING_CONTR
 from leggio.follow.paging.position import Position
 from leggio.library.spool import Header
 from leggio_device.messages.commands import AddToTake, BeginTake, EndTake
-from leggio_device.messages.events import AudioBlock, AudioHeard, Connection
+from leggio_device.messages.events import AudioBlock, AudioHeard, Connection, Hardware
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand.preroll import Entry, Preroll
 from leggio_device.stand.state import StandState
@@ -18,7 +18,7 @@ _LONGEST_HOLD_S = 60.0  # a key that is down for longer has lost its release
 class Recorder:
     def __init__(self, state: StandState, silence_s: float, *, is_on: bool) -> None:
         self.is_on, self.has_room = is_on, True
-        self.activity_epoch = 0  # a new one has the listener forget whether someone was playing
+        self.activity_epoch = 0  # a new one has the analyser forget whether someone was playing
         self.is_starred = False
         self.unfiled_count = 0
         self.sounded_s = -math.inf
@@ -60,7 +60,7 @@ class Recorder:
         if heard.activity_epoch == self.activity_epoch and (heard.goes_on if self._has_heard else heard.has_begun):
             if self._take_format != self._format:
                 self.close()
-            self._sound(heard.end_s)
+            self._sound(self._outbox.now_s)  # not when it sounded, or a late analysis would end the take at once
             if self.is_recording and not self._has_heard:
                 self._has_heard = True
                 self._note(heard.end_s, "heard")
@@ -85,7 +85,7 @@ class Recorder:
     def lose(self, connection: Connection) -> None:
         if self.is_recording:
             self._note(self._outbox.now_s, "dropout", f"{connection.kind} input lost")
-        if connection.is_audio:
+        if connection.kind == Hardware.AUDIO:
             self._set_format((0, 0))
         else:
             self._held.clear()

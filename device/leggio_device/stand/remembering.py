@@ -7,20 +7,20 @@ from leggio_device.messages.commands import Remember
 from leggio_device.stand.controls import Controls
 
 
-class Rememberer:
+class MemoryUpdater:
     def __init__(self, state: Controls, memory: Memory) -> None:
         self._state, self._memory = state, memory
         state.routing.recall(memory.input_choice, memory.output_choice)
         if state.takes and not memory.is_recording_on:
             state.takes.recorder.is_on = False
-        self._saved_for = self._gist()
+        self._saved_for = self._essentials()
         state.outbox.send(Remember(memory))  # the version may be new
 
     def note_changes(self) -> None:
         """It saves at a turn or a choice, not at each note, to spare the memory card."""
-        if (gist := self._gist()) == self._saved_for:
+        if (essentials := self._essentials()) == self._saved_for:
             return
-        self._saved_for, state, memory = gist, self._state, self._memory
+        self._saved_for, state, memory = essentials, self._state, self._memory
         theme, request = "dark" if state.is_dark else "light", memory.request
         if piece := state.piece:
             request = replace(piece.as_it_stands, page=piece.navigator.position.page)
@@ -33,7 +33,7 @@ class Rememberer:
         )
         state.outbox.send(Remember(self._memory))
 
-    def _gist(self) -> object:
+    def _essentials(self) -> object:
         state, piece = self._state, self._state.piece
         place = piece and (piece, piece.navigator.position.page, piece.navigator.position.is_half_turned)
         is_recording_on = state.takes and state.takes.recorder.is_on

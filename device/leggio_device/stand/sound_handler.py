@@ -1,4 +1,4 @@
-"""Decides what each sound is listened to for, and takes up what the listener found in it."""
+"""Decides what each sound is listened to for, and takes up what the analyser found in it."""
 
 from leggio.base.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
 from leggio_device.messages import events
@@ -15,7 +15,7 @@ class SoundHandler:
     def __init__(self, state: Controls, pedals: Pedals) -> None:
         self._state, self._pedals = state, pedals
         self._unfollowed_until_s = self._masked_until_s = 0.0
-        self._waiting_epoch = -1  # of the inputs that wait for music; the recorder counts upwards for its own
+        self._selector_epoch = -1  # of what only chooses the input; the recorder counts upwards for its own
 
     def note_transport(self) -> None:
         """Call it before every event."""
@@ -32,7 +32,7 @@ class SoundHandler:
                 self._take_audio(state.routing.receive(event), time_s)
             case events.AudioHeard():
                 self._take_findings(event)
-            case events.PlaceHeard(sequence, move_count, estimates) if state.piece:
+            case events.PlaceHeard(sequence, move_count, estimates) if state.piece and state.transport.follows_player:
                 navigator, page = state.piece.navigator, state.piece.navigator.position.page
                 if sequence is navigator.sequence and move_count == navigator.move_count:
                     navigator.follow(estimates)
@@ -46,7 +46,7 @@ class SoundHandler:
             case events.MidiMessage(data, age_s) if state.takes and not self._is_only_a_pedal(data):
                 state.takes.recorder.hear_midi(data, time_s - age_s)
             case events.Connection():
-                is_in_use = not event.is_audio or state.routing.connect(event)
+                is_in_use = event.kind != events.Hardware.AUDIO or state.routing.connect(event)
                 state.monitor.connect(event, is_in_use=is_in_use)
                 if state.takes and is_in_use and not event.is_up:
                     state.takes.recorder.lose(event)
@@ -61,22 +61,26 @@ class SoundHandler:
             self._listen_to(block, end_s)
         elif end_s < self._unfollowed_until_s or state.feedback.is_sounding or state.monitor.has_keys_playing:
             # What another input hears now is the stand's own sound, or that of the piano whose keys it has.
-            self._waiting_epoch -= 1
+            self._selector_epoch -= 1
             selector.backlogs[block.device].clear()
             state.outbox.send(HearAudio(block, end_s, None))
         else:
             selector.keep(block, end_s)
-            state.outbox.send(HearAudio(block, end_s, self._waiting_epoch))
+            state.outbox.send(HearAudio(block, end_s, self._selector_epoch))
 
     def _listen_to(self, block: events.AudioBlock, end_s: float) -> None:
-        state, epoch = self._state, None
+        state = self._state
         state.monitor.device = block.device
         is_cue, is_unfollowed = state.feedback.is_sounding, end_s < self._unfollowed_until_s
         state.routing.listen_to(block, may_probe=not (is_cue or is_unfollowed))
         if state.takes:
             state.takes.recorder.hear_audio(block, end_s)
-            if not (is_cue or end_s < self._masked_until_s or self._wants_pitch):
-                epoch = state.takes.recorder.activity_epoch
+        if is_cue or end_s < self._masked_until_s or not (state.takes or block.device):
+            epoch = None
+        elif state.takes and not self._wants_pitch:
+            epoch = state.takes.recorder.activity_epoch
+        else:
+            epoch = self._selector_epoch
         follow_from = None if is_cue or is_unfollowed or self._wants_pitch else self._follow_from()
         state.outbox.send(HearAudio(block, end_s, epoch, follow_from, self._wants_pitch))
 

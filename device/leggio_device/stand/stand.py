@@ -9,7 +9,7 @@ from leggio_device.stand.controls import Controls
 from leggio_device.stand.modes.menu import MenuOverlay
 from leggio_device.stand.pedals import Pedals
 from leggio_device.stand.press_handler import PressHandler
-from leggio_device.stand.remembering import Rememberer
+from leggio_device.stand.remembering import MemoryUpdater
 from leggio_device.stand.sound_handler import SoundHandler
 from leggio_display.view import View
 
@@ -22,7 +22,7 @@ class Stand:
         self.state = Controls(settings, keeps_takes=memory is not None, is_appliance=is_appliance)
         pedals = Pedals(settings.bindings)
         self._presses, self._sounds = PressHandler(self.state, pedals), SoundHandler(self.state, pedals)
-        self._rememberer = Rememberer(self.state, memory) if memory else None
+        self._memory_updater = MemoryUpdater(self.state, memory) if memory else None
         self._new_edition: events.PieceReplaced | None = None
         self._has_new_interpretation = False
         self._systems: tuple[int | None, ...] = ()
@@ -61,8 +61,8 @@ class Stand:
         if state.piece:
             self._systems = state.piece.systems()
         self._presses.settle()
-        if self._rememberer:
-            self._rememberer.note_changes()
+        if self._memory_updater:
+            self._memory_updater.note_changes()
         return state.outbox.collect()
 
     def _handle_other(self, time_s: float, event: events.Event) -> None:
@@ -84,7 +84,7 @@ class Stand:
             case events.DevicesListed(devices):
                 state.routing.note_devices(devices)
             case events.Finding():
-                state.checkup.note(event)
+                state.hardware.note(event)
             case events.Stopping() if state.takes:
                 state.takes.recorder.close()
             case _ if state.takes and isinstance(event, events.TakeNews):
@@ -131,7 +131,7 @@ class Stand:
         if state.metronome.bpm:
             reminders.append(f"Click {state.metronome.bpm}")
         if not piece:
-            reminders.append(state.checkup.name_and_address)
+            reminders.append(state.hardware.name_and_address)
         elif loop := piece.request.loop:
             reminders.append(f"Loop {piece.score.bars[loop[0]].label}–{piece.score.bars[loop[-1]].label}")
         return tuple(filter(None, reminders))

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from leggio_device.config.settings import Settings
 from leggio_device.messages.orders import Metronome
 from leggio_device.pieces.open_piece import OpenPiece
-from leggio_device.stand.checkup import Checkup
 from leggio_device.stand.feedback import Feedback
+from leggio_device.stand.hardware_status import HardwareStatus
 from leggio_device.stand.input_monitor import InputMonitor
 from leggio_device.stand.mode import Following, Overlay, Transport
 from leggio_device.stand.outbox import Outbox
@@ -25,7 +25,11 @@ class StandState:
         self.feedback = Feedback(self.outbox, has_cues=settings.player_cues is True)
         self.monitor = InputMonitor(self.outbox, self.feedback)
         self.routing = Routing(settings, self.outbox, self.feedback)
-        self.checkup = Checkup(self.routing, self.monitor)
+        self.hardware = HardwareStatus(self.routing, self.monitor)
+
+    def start(self, transport: Transport) -> None:
+        self.transport.stop()
+        self.transport = transport
 
     def set_metronome(self, metronome: Metronome) -> None:
         self.metronome = metronome

@@ -57,13 +57,13 @@ class TakeControls:
                 if text != self._fault:
                     self._feedback.warn(text, cues.REFUSED)
                 self._fault = text
-            case events.RoomChanged():
-                self._mind_room(news)
+            case events.DiskSpaceChanged():
+                self._note_disk_space(news)
             case events.ReplayReady(replay, fault) if self._is_preparing:
                 self._is_preparing = False
                 if replay:
-                    self._state.transport.stop()
-                    self._state.transport = TakePlayback(self._state, replay)
+                    self._state.start(playback := TakePlayback(self._state, replay))
+                    playback.play()
                 else:
                     self._feedback.say(fault, cues.REFUSED)
         self._go_on()
@@ -154,7 +154,7 @@ class TakeControls:
         self._last, self.discarded, self.is_discard_fresh = None if take is self._last else self._last, take, True
         self._feedback.say(f"Take {take.facts.number} is discarded. Undo brings it back.", cues.DISCARDED)
 
-    def _mind_room(self, room: events.RoomChanged) -> None:
+    def _note_disk_space(self, room: events.DiskSpaceChanged) -> None:
         was_full, self.recorder.has_room, self._is_low = not self.recorder.has_room, not room.is_full, room.is_low
         if room.is_full:
             self.recorder.close()

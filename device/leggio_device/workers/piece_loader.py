@@ -75,7 +75,7 @@ class PieceLoader:
             case LoadPiece(request):
                 self._openings.do(lambda: self._opener.open(request))
             case WatchPiece(piece):
-                self._openings.do(lambda: self._watch.mind_score(piece))
+                self._openings.do(lambda: self._watch.watch_score(piece))
             case ReadShelf():
                 self.read_shelf()
             case PreparePlayback(piece):
@@ -104,7 +104,7 @@ class PieceLoader:
             plan, faults = make_playback_plan(piece.score, piece.part.index, piece.request.path, self._library)
         except LeggioError as error:
             return PlaybackPlanReady(piece, None, (str(error),))
-        self._watch.mind_interpretation(plan.file)
+        self._watch.watch_interpretation(plan.file)
         return PlaybackPlanReady(piece, plan, tuple(fault.removeprefix(f"{self._library}/") for fault in faults))
 
     def _look_for_changes(self) -> Event | None:

@@ -25,13 +25,13 @@ from leggio_device.messages.commands import (
     TakeCommand,
 )
 from leggio_device.messages.events import (
+    DiskSpaceChanged,
     Event,
     LastTake,
     Notice,
     Post,
     RecordingFailed,
     ReplayReady,
-    RoomChanged,
     TakeFiled,
 )
 from leggio_device.pieces.replay import make_replay
@@ -52,10 +52,10 @@ class TakeWriter:
         self._archive, self._post = Archive(library), post
         self._spool: Spool | None = None
         self._header: Header | None = None
-        self._room = RoomChanged()
+        self._room = DiskSpaceChanged()
         self._waiting_bytes, self._lock = 0, threading.Lock()
         self._is_skipping = False
-        self._writer = Worker("takes", post, library, every=(SYNC_PERIOD_S, self._tend))
+        self._writer = Worker("takes", post, library, every=(SYNC_PERIOD_S, self._sync_and_measure))
         self._filer = Worker("filer", post, library)
         self._writer.do(self._recover)
 
@@ -141,13 +141,13 @@ class TakeWriter:
         if self._spool:
             self._spool.sync()
 
-    def _tend(self) -> None:
+    def _sync_and_measure(self) -> None:
         self._guarded(self._sync)
-        if (room := self._measure_room()) and (room.is_low, room.is_full) != (self._room.is_low, self._room.is_full):
+        if (room := self._measure_disk()) and (room.is_low, room.is_full) != (self._room.is_low, self._room.is_full):
             self._room = room
             self._post(room)
 
-    def _measure_room(self) -> RoomChanged | None:
+    def _measure_disk(self) -> DiskSpaceChanged | None:
         library = self._archive.library
         try:
             total, _, free = shutil.disk_usage(next(path for path in (library, *library.parents) if path.exists()))
@@ -159,7 +159,7 @@ class TakeWriter:
             free - (2 * reserved if self._room.is_full else reserved) - (self._spool.sample_bytes if self._spool else 0)
         )
         is_low = spare < min(_LOW_BYTES, _LOW_SHARE * total) * (1.2 if self._room.is_low else 1)
-        return RoomChanged(is_low, spare < 0, free)
+        return DiskSpaceChanged(is_low, spare < 0, free)
 
     def _file(self, spool: Spool | None) -> None:
         take = None
@@ -174,7 +174,7 @@ class TakeWriter:
         for spool in self._archive.abandoned():
             self._filer.do(partial(self._file_recovered, spool))
         self._filer.do(self._last_take)
-        self._tend()
+        self._sync_and_measure()
 
     def _file_recovered(self, spool: Spool) -> Event | None:
         take = self._archive.file(spool)

@@ -21,10 +21,10 @@ class Watch:
         self._file: InterpretationFile | None = None
         self._layer_stamp: Stamp = ()
 
-    def mind_score(self, piece: OpenPiece) -> None:
+    def watch_score(self, piece: OpenPiece) -> None:
         self._piece, self._stamp, self._file = piece, piece.edition.stamp if piece.edition else (), None
 
-    def mind_interpretation(self, file: InterpretationFile) -> None:
+    def watch_interpretation(self, file: InterpretationFile) -> None:
         self._file, self._layer_stamp = file, stamp_of(file.path, self._library / MARKINGS_NAME)
 
     def has_shelf_changed(self) -> bool:

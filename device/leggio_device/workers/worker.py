@@ -8,7 +8,7 @@ from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TypeAlias
 
-from leggio.base.errors import LeggioError
+from leggio.base.errors import LeggioError, Term
 from leggio_device.messages.events import Event, Notice, Post
 
 _log = logging.getLogger(__name__)
@@ -36,13 +36,13 @@ class Worker:
         self._thread.join(limit_s)
 
     def _work(self) -> None:
-        tended_s = time.monotonic()
+        repeated_s = time.monotonic()
         while True:
-            if self._every and time.monotonic() >= tended_s + self._every[0]:
+            if self._every and time.monotonic() >= repeated_s + self._every[0]:
                 self._run(self._every[1])
-                tended_s = time.monotonic()
+                repeated_s = time.monotonic()
             try:
-                job = self._jobs.get(timeout=self._every and max(tended_s + self._every[0] - time.monotonic(), 0))
+                job = self._jobs.get(timeout=self._every and max(repeated_s + self._every[0] - time.monotonic(), 0))
             except Empty:
                 continue
             if not job:
@@ -54,7 +54,16 @@ class Worker:
             if event := job():
                 self._post(event)
         except LeggioError as error:
-            self._post(Notice(str(error).removeprefix(f"{self._library}/")))
+            self._post(Notice(in_library_words(error, self._library)))
         except Exception as error:  # noqa: BLE001 - no file may stop the stand, even by a fault in its reader
             _log.exception("A file could not be read or written")
             self._post(Notice(f"That did not work ({error!r})."))
+
+
+def in_library_words(error: LeggioError, library: Path) -> str:
+    """On a small screen, a path begins at the library."""
+
+    def word(term: Term) -> str:
+        return str(term.relative_to(library) if isinstance(term, Path) and library in term.parents else term)
+
+    return error.worded(word)

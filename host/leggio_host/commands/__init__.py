@@ -1,1 +1,1 @@
-"""A module for each command, named after it."""
+"""Each module but `options` is the subcommand of its name."""

@@ -47,7 +47,7 @@ class Glass:
     def wait(self):
         for _ in range(120):
             self.now_s += 0.5
-            self.screen = self._keeper.tend(self.screen)
+            self.screen = self._keeper.update(self.screen)
         return self.open_count, self.restart_count
 
 

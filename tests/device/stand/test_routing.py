@@ -157,3 +157,12 @@ def test_one_run_with_another_input_does_not_erase_the_choice(library):
     assert once.memory.input_choice is None
     once.save(once.memory)
     assert MemoryFile(settings).memory.input_choice == "Interface"
+
+
+def test_tuning_does_not_change_the_input(player):
+    connect(player, INTERFACE, BUILT_IN)
+    player.use_menu("Tuner")
+    sound(player, {INTERFACE: GUITAR, BUILT_IN: GUITAR / 4})
+    assert [route.beside for route in routes(player)] == [INTERFACE]
+    player.wait(3)
+    assert not player.takes

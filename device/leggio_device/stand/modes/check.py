@@ -28,4 +28,4 @@ class Check(Overlay):
 
     def shown_on(self, view: View) -> View:
         hint = "Press any pedal for the list of pieces." if self.is_unasked else "forward: play a tone     both: done"
-        return replace(view, check=CheckView(self._state.checkup.rows(), self._state.checkup.last_press, hint))
+        return replace(view, check=CheckView(self._state.hardware.rows(), self._state.hardware.last_press, hint))

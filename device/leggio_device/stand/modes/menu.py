@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVarTuple
 
 from leggio_device.config.bindings import Action
 from leggio_device.stand import cues
-from leggio_device.stand.mode import DIRECTIONS, STEERING_ACTIONS, Overlay
+from leggio_device.stand.mode import DIRECTIONS, NAVIGATION_ACTIONS, Overlay
 from leggio_device.stand.state import StandState
 from leggio_display.view import MenuView, View
 
@@ -90,7 +90,7 @@ class MenuOverlay(Overlay):
             state.feedback.cue(cues.ON)  # unless the choice has a sound of its own
             if following := chosen.act(state, *chosen.arguments):
                 state.overlay = MenuOverlay(state, following)
-        return action in STEERING_ACTIONS
+        return action in NAVIGATION_ACTIONS
 
     def shown_on(self, view: View) -> View:
         labels = tuple(each.label for each in self.menu.choices)

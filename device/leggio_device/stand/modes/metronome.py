@@ -6,7 +6,7 @@ from leggio.score.metre import Metre
 from leggio.score.model import Score
 from leggio_device.config.bindings import Action
 from leggio_device.messages.orders import Metronome
-from leggio_device.stand.mode import DIRECTIONS, STEERING_ACTIONS, Overlay
+from leggio_device.stand.mode import DIRECTIONS, NAVIGATION_ACTIONS, Overlay
 from leggio_device.stand.modes.menu import Offer, choice
 from leggio_device.stand.state import StandState
 from leggio_display.view import DialView, View
@@ -32,11 +32,11 @@ class MetronomeDial(Overlay):
         if action in DIRECTIONS:
             state.set_metronome(replace(before, bpm=_stepped(before.bpm, DIRECTIONS[action])))
             state.take_back = lambda: state.set_metronome(before)
-        elif action in STEERING_ACTIONS:
+        elif action in NAVIGATION_ACTIONS:
             state.overlay = None
             if action is Action.UNDO:
                 _stop(state)
-        return action in STEERING_ACTIONS
+        return action in NAVIGATION_ACTIONS
 
     def shown_on(self, view: View) -> View:
         metronome, hint = self._state.metronome, "back: slower     forward: faster     both: play"

@@ -96,7 +96,7 @@ class PiecePlayer(Transport):
         if not self._loop:  # no silence is waited out
             from_s = next((tone.start for tone in sequence.tones if tone.start >= from_s - 1e-6), from_s)
         if not self._order:
-            self._state.transport = self
+            self._state.start(self)
             self._state.outbox.send(Load(sequence))
         self._lead_to(sequence.clock.quarter(from_s + 1e-6))
         count_in_s = self._playback.count_in_s(sequence.clock.quarter(from_s)) if self.is_muted else ()

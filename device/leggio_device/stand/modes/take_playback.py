@@ -20,7 +20,7 @@ class TakePlayback(Transport):
         self._strengths = [_USUAL_STRENGTH if replay.is_grooved else 0]  # each one chosen, for undo
         self._shown: Waypoint | None = None
         self._reached_s = replay.start_s
-        self._play()
+        self._number = 0
 
     @property
     def title(self) -> str:
@@ -64,23 +64,23 @@ class TakePlayback(Transport):
         else:
             self._feedback.say(self.title, cues.REFUSED)
             return False
-        self._play()
+        self.play()
         return True
 
     def _take_back(self, reached_s: float) -> None:
         self._reached_s = reached_s
         if not self._undo():
-            self._play()
+            self.play()
 
     def _undo(self) -> bool:
         if len(self._strengths) == 1:
             return False
         self._strengths.pop()
         self._feedback.say(f"Undone. {self.title}", cues.UNDONE)
-        self._play()
+        self.play()
         return True
 
-    def _play(self) -> None:
+    def play(self) -> None:
         replay, send, self._number = self.replay, self._state.outbox.send, next(play_numbers)
         send(Load(replay.sequences[self._strengths[-1]], replay.clip))
         send(Play(self._number, self._reached_s, until_s=replay.take.facts.length_s if replay.clip else 0.0))

@@ -9,7 +9,7 @@ from leggio.score.spelling import KEYLESS
 from leggio_device.config.bindings import Action
 from leggio_device.config.settings import A4_RANGE_HZ
 from leggio_device.messages.events import AudioHeard
-from leggio_device.stand.mode import DIRECTIONS, STEERING_ACTIONS, Overlay
+from leggio_device.stand.mode import DIRECTIONS, NAVIGATION_ACTIONS, Overlay
 from leggio_device.stand.modes.menu import Offer, choice
 from leggio_device.stand.state import StandState
 from leggio_display.view import DialView, View
@@ -37,9 +37,9 @@ class Tuner(Overlay):
         if action in DIRECTIONS:
             state.a4_hz = min(max(before_hz + DIRECTIONS[action], A4_RANGE_HZ[0]), A4_RANGE_HZ[-1])
             state.take_back = lambda: setattr(state, "a4_hz", before_hz)
-        elif action in STEERING_ACTIONS:
+        elif action in NAVIGATION_ACTIONS:
             state.overlay = None
-        return action in STEERING_ACTIONS
+        return action in NAVIGATION_ACTIONS
 
     def hear(self, heard: AudioHeard) -> None:
         for frame in heard.pitch_frames:

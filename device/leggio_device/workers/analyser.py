@@ -10,11 +10,11 @@ from leggio.audio.activity import Activity
 from leggio.audio.pitch import PitchMeter
 from leggio.follow.score_follower import ScoreFollower
 from leggio_device.messages.commands import FollowFrom, HearAudio, ListenCommand
-from leggio_device.messages.events import AudioHeard, Event, PlaceHeard, Post
+from leggio_device.messages.events import AudioHeard, Event, Notice, PlaceHeard, Post
 from leggio_device.workers.channels import ChannelMixer
 
 _log = logging.getLogger(__name__)
-MOST_WAITING = 250  # commands: ten seconds of one input
+MOST_WAITING = 100  # commands: four seconds of one input, which a take's preroll can still make up
 _LOWEST_TUNED_PITCH = 27  # below a bass guitar's E
 _STUCK_S = 60.0
 
@@ -27,20 +27,18 @@ class _InputAnalysis:
         self.reported: object = None
 
 
-class Listener:
+class Analyser:
     def __init__(self, channel: int | None = None, method: str = "tracker") -> None:
         self._channel, self._method = channel, method
         self._inputs: dict[str, _InputAnalysis] = {}
         self._follower: ScoreFollower | None = None
 
-    def obey(self, command: ListenCommand) -> list[Event]:
-        """Return what is new."""
+    def obey(self, command: ListenCommand) -> Iterator[Event]:
+        """Yield what is new. The place comes last, so that a failure to find it costs no take."""
         if isinstance(command, HearAudio):
-            return list(self._hear_audio(command))
-        estimates = self._follower_at(command.follow_from).hear_key(command.pitch, command.time_s)
-        return (
-            [PlaceHeard(command.follow_from.sequence, command.follow_from.move_count, estimates)] if estimates else []
-        )
+            yield from self._hear_audio(command)
+        elif estimates := self._follower_at(start := command.follow_from).hear_key(command.pitch, command.time_s):
+            yield PlaceHeard(start.sequence, start.move_count, estimates)
 
     def _hear_audio(self, command: HearAudio) -> Iterator[Event]:
         block, rate_hz, epoch = command.block, command.block.sample_rate_hz, command.activity_epoch
@@ -73,10 +71,10 @@ class Listener:
         return self._follower
 
 
-class ListeningThread:
-    """No pedal waits for the analysis. If that falls behind, the oldest sound goes unanalysed, but not unrecorded."""
+class AnalysisThread:
+    """No pedal waits for the analysis. If that falls behind, the oldest input is skipped here, but not in a take."""
 
-    def __init__(self, listener: Listener, post: Post, pause_s: float = 0.0) -> None:
+    def __init__(self, listener: Analyser, post: Post, pause_s: float = 0.0) -> None:
         """It pauses before it prepares for a new piece, whose first page is then being drawn."""
         self._listener, self._post, self._pause_s = listener, post, pause_s
         self._waiting: deque[ListenCommand | None] = deque(maxlen=MOST_WAITING)
@@ -98,8 +96,9 @@ class ListeningThread:
             self._has_work.notify()
 
     def close(self) -> None:
-        self._waiting.clear()
-        self.obey(None)
+        with self._has_work:
+            self._waiting.clear()
+            self.obey(None)
 
     def _work(self) -> None:
         sequence, failure = None, ""
@@ -115,6 +114,7 @@ class ListeningThread:
                 if repr(error) != failure:
                     failure = repr(error)
                     _log.exception("The listening failed")
+                    self._post(Notice("The stand cannot follow this. The pedals still work."))
             self._busy_since_s = None
 
     def _next(self) -> ListenCommand | None:

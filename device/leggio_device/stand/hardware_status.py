@@ -9,7 +9,7 @@ from leggio_device.system.audio_devices import label_of, offered
 from leggio_display.view import CheckRow
 
 
-class Checkup:
+class HardwareStatus:
     def __init__(self, routing: Routing, monitor: InputMonitor) -> None:
         self._routing, self._monitor = routing, monitor
         self._findings: dict[Hardware, Finding] = {}
