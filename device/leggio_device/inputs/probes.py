@@ -9,7 +9,7 @@ from pathlib import Path
 import ifaddr
 
 from leggio.base.errors import LeggioError
-from leggio.playback.synth import find_soundfont, fluidsynth_library
+from leggio.playback.synth import find_soundfont
 from leggio_device.inputs.threaded import ThreadedInput
 from leggio_device.messages.events import Finding, Hardware, Post
 
@@ -73,5 +73,5 @@ class Probes(ThreadedInput):
                 return
 
     def _look_for_soundfont(self) -> str:
-        fluidsynth_library()
+        """FluidSynth itself is left to the sound process: while it loads, standard output is hidden."""
         return find_soundfont(self._soundfont).name

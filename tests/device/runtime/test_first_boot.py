@@ -11,6 +11,7 @@ from gpiozero import Device
 from gpiozero.pins.mock import MockFactory
 
 from leggio.base.errors import LeggioError
+from leggio.playback.synth import fluidsynth_library
 from leggio_device.inputs import gpio_chips, probes
 from leggio_device.inputs.gpio import open_button
 from leggio_device.inputs.keyboards import EVENT, KeyboardsInput
@@ -164,3 +165,13 @@ def test_a_new_stand_that_nobody_can_press_shows_its_check(make_player):
     assert (player.view.check, player.view.menu.selected) == (None, 1)
     player.wait(31)
     assert not player.view.check
+
+
+def test_looking_for_the_soundfont_loads_no_synthesiser(monkeypatch, stack):
+    monkeypatch.setattr(probes, "_PERIOD_S", 0.01)
+    monkeypatch.setitem(sys.modules, "fluidsynth", None)
+    fluidsynth_library.cache_clear()
+    findings = SimpleQueue()
+    stack.enter_context(closing(probes.Probes(None))).start(findings.put)
+    _, soundfont = findings.get(timeout=30), findings.get(timeout=30)
+    assert (soundfont.part, soundfont.is_ok) == (Hardware.SOUNDFONT, True)
