@@ -49,9 +49,8 @@ class Feet(RecordedPlayer):
 class Room:
     def __init__(self, image, folder, library):
         self._image, self._folder = image, folder
-        self.machine = Machine(image, folder)
+        self._switch_on()
         self.feet = Feet(self, library)
-        self._read_count = 0
 
     def close(self):
         try:
@@ -66,7 +65,12 @@ class Room:
 
     def cut_the_power(self):
         self.machine.close()
+        self._switch_on()
+
+    def _switch_on(self):
         self.machine, self._read_count = Machine(self._image, self._folder), 0
+        # To start journalctl for each look would take the time that the stand needs.
+        self.machine.run("journalctl --boot --follow --lines all --identifier leggio --output cat >/run/stand.log &")
 
     def mark_log(self):
         """Only what the stand says from now on counts."""
@@ -74,10 +78,10 @@ class Room:
 
     @property
     def log(self):
-        return self.machine.run("journalctl --boot --identifier leggio --output cat").splitlines()[self._read_count :]
+        return self.machine.run("cat /run/stand.log").splitlines()[self._read_count :]
 
     def wait_for_log(self, text):
-        wait_until(lambda: any(text in line for line in self.log) or time.sleep(1), f"'{text}' in the log", LIMIT_S)
+        wait_until(lambda: any(text in line for line in self.log) or time.sleep(2), f"'{text}' in the log", LIMIT_S)
 
     @property
     def turns(self):

@@ -102,7 +102,8 @@ def the_player_sounds_on_the_inputs_card_while_it_captures(room):
 def the_menu_chooses_the_output_and_the_input_and_shows_the_check(room):
     room.mark_log()
     room.feet.use_menu("Input, output", "Input", "Loopback")
-    room.wait_for_log("Audio input closed: Dummy")
+    room.machine.wait_for("grep closed /proc/asound/card1/pcm0c/sub0/status")
+    room.machine.wait_for("grep RUNNING /proc/asound/card2/pcm0c/sub0/status")
     room.feet.use_menu("Input, output", "Output")
     time.sleep(2)
     room.machine.screenshot("07-outputs")

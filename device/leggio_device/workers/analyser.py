@@ -16,6 +16,7 @@ from leggio_device.workers.channels import ChannelMixer
 _log = logging.getLogger(__name__)
 MOST_WAITING = 100  # commands: four seconds of one input, which a take's preroll can still make up
 _LOWEST_TUNED_PITCH = 27  # below a bass guitar's E
+_SETTLED_S = 4.0  # of digital silence, as from a piano's unused input, after which no measure changes
 _STUCK_S = 60.0
 
 
@@ -25,6 +26,7 @@ class _InputAnalysis:
         self.activity, self.activity_epoch = Activity(sample_rate_hz), 0
         self.pitch_meter: PitchMeter | None = None
         self.reported: object = None
+        self.silent_s = 0.0
 
 
 class Analyser:
@@ -45,10 +47,14 @@ class Analyser:
         source = self._inputs.get(block.device)
         if not source or source.sample_rate_hz != rate_hz:
             source = self._inputs[block.device] = _InputAnalysis(self._channel, rate_hz)
+        source.silent_s = 0.0 if block.samples.any() else source.silent_s + len(block.samples) / rate_hz
+        is_only_watched = not (command.follow_from or command.wants_pitch) and epoch in (None, source.activity_epoch)
+        if is_only_watched and source.silent_s > _SETTLED_S:
+            return
         samples = source.mixer.mix(block.samples, rate_hz)
         if epoch is not None:
             if epoch != source.activity_epoch:
-                source.activity, source.activity_epoch = Activity(rate_hz), epoch
+                source.activity, source.activity_epoch, source.silent_s = Activity(rate_hz), epoch, 0.0
             source.activity.hear(samples)
         source.pitch_meter = (
             (source.pitch_meter or PitchMeter(rate_hz, _LOWEST_TUNED_PITCH)) if command.wants_pitch else None

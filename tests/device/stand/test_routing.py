@@ -166,3 +166,10 @@ def test_tuning_does_not_change_the_input(player):
     assert [route.beside for route in routes(player)] == [INTERFACE]
     player.wait(3)
     assert not player.takes
+
+
+def test_music_is_found_on_an_input_that_was_digitally_silent_for_long(player):
+    connect(player, PIANO, INTERFACE)
+    sound(player, {PIANO: HISS[: 6 * RATE_HZ], INTERFACE: np.zeros(6 * RATE_HZ, np.float32)})
+    sound(player, {PIANO: HISS[: 4 * RATE_HZ], INTERFACE: GUITAR})
+    assert routes(player)[-1].beside == INTERFACE
