@@ -40,6 +40,7 @@ from leggio_device.system.native_messages import hiding_native_messages
 from leggio_device.system.systemd import SHUT_DOWN_STATUS, is_kept_only_in_memory, log_to_journal
 
 _log = logging.getLogger(__name__)
+_CONSOLES = Path("/dev/tty0")
 _APPLIANCE_PATIENCE_S = 10.0  # each search for an audio input starts a process
 
 
@@ -104,8 +105,9 @@ def run(
         faults.append("The library is in memory only, so takes are lost at power-off. Give it a disk of its own.")
     for fault in (*repairs, *faults):
         queue.post(Notice(fault))
-    console = Console(console_number)
-    if console_number:
+    # A container has no consoles, but is shown those of its host.
+    console = Console(console_number if _CONSOLES.exists() else None)
+    if console.number:
         queue.post(Finding(Hardware.LOGIN, True, console.login_advice))
     screen = None if headless or not console.is_in_front() else open_screen(settings, is_required=headless is False)
     inputs = _inputs(settings, console, has_screen=bool(screen), is_appliance=appliance)
