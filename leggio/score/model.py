@@ -19,6 +19,28 @@ class Sign(Flag):
     WITH_REPEATS = auto()  # the repeats are taken after the jump too
 
 
+JUMPS = Sign.DA_CAPO | Sign.DAL_SEGNO
+
+
+class Jump(NamedTuple):
+    """What a D.C. or D.S. says about the way back and on."""
+
+    segno: str = ""
+    coda: str | None = None  # the name of the one that it leads to, if it says "al Coda"
+    ending: int | None = None
+    ends_at_fine: bool = False
+
+
+class Swing(NamedTuple):
+    """Pairs of equal written notes that are played long and short."""
+
+    first_share: float
+    note_quarters: float = 0.5
+
+
+STRAIGHT = Swing(0.5)
+
+
 @dataclass(frozen=True, slots=True)
 class Bar:
     quarters: float
@@ -32,6 +54,11 @@ class Bar:
     label: str = ""  # its printed number, in notation
     time: tuple[int, int] | None = None
     tempo_changes: tuple[tuple[float, float], ...] = ()  # each with its offset in quarters; `tempo_qpm` is the last
+    to_coda_name: str = ""
+    jump: Jump = Jump()  # noqa: RUF009 - it cannot be changed
+    sign_passes: frozenset[int] = frozenset()  # the times through the bar on which its jump, Fine or To Coda applies
+    starts_movement: bool = False
+    swings: tuple[tuple[float, Swing], ...] = ()  # each from its offset in quarters; empty if all is straight
 
 
 class Note(NamedTuple):

@@ -1,23 +1,20 @@
 """What stands around the notes of a MusicXML bar: bar lines, jumps, tempo and rehearsal marks."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from leggio.formats.musicxml.glyphs import CODA, SEGNO, printed_text, with_signs
+from leggio.formats.musicxml.jump_words import PrintedSign, signs_in
+from leggio.formats.musicxml.tempo_words import WordedTempo, swing_in, tempo_in
 from leggio.formats.safe_xml import Element
-from leggio.score.model import Sign
+from leggio.score.metre import Metre
+from leggio.score.model import JUMPS, STRAIGHT, Jump, Sign, Swing
 
 MOST_PLAYS = 99
 BEAT_QUARTERS = {"breve": 8, "whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25, "32nd": 0.125}
-_WORD_SIGNS = (
-    (r"\bd\.? ?c\b|\bda ?capo\b", Sign.DA_CAPO),
-    (r"\bd\.? ?s\b|\bdal ?segno\b", Sign.DAL_SEGNO),
-    (r"^\W*(to|al|alla|zur) coda\b", Sign.TO_CODA),
-    (r"^\W*fine\W*$", Sign.FINE),
-    (r"^\W*coda\W*$", Sign.CODA),
-)
-_ASIDE = re.compile(
-    r"\b(on|at|after|in|for|the|beim?|nel|au) (d\.? ?[cs]\b|dal? ?(capo|segno))"
-)  # as in "tacet on D.S."
+_HARDEST_SWING = 0.9
+_LONGEST_MARK = 200  # letters
 _SOUND_SIGNS = {
     "segno": Sign.SEGNO,
     "dalsegno": Sign.DAL_SEGNO,
@@ -43,7 +40,12 @@ class BarMarks:
     label: str = ""
     time: tuple[int, int] | None = None
     tempos_qpm: dict[float, float] = field(default_factory=dict)  # by their offset in quarters
+    worded_tempos: dict[float, WordedTempo] = field(default_factory=dict)
+    swings: dict[float, Swing] = field(default_factory=dict)
     rehearsal: str = ""
+    headings: list[str] = field(default_factory=list)  # the words at its start
+    starts_system: bool = False
+    has_final_barline: bool = False
     starts_repeat: bool = False
     opens_next_repeat: bool = False
     plays: int = 1
@@ -52,7 +54,28 @@ class BarMarks:
     signs: Sign = Sign.NONE
     segno_name: str = ""
     coda_name: str = ""
-    loose_signs: list[tuple[Sign, bool]] = field(default_factory=list)  # printed only; True if late in the bar
+    to_coda_name: str = ""
+    jump: Jump = field(default_factory=Jump)
+    sign_passes: frozenset[int] = frozenset()
+    loose_signs: list[tuple[PrintedSign, bool]] = field(default_factory=list)  # True if late in the bar
+
+    def add_sign(self, printed: PrintedSign) -> None:
+        self.signs |= printed.sign
+        self.sign_passes = printed.passes or self.sign_passes
+        if printed.sign & JUMPS:
+            self.jump = printed.jump._replace(segno=printed.name)
+        elif printed.sign is Sign.SEGNO:
+            self.segno_name = self.segno_name or printed.name
+        elif printed.sign is Sign.CODA:
+            self.coda_name = self.coda_name or printed.name
+        elif printed.sign is Sign.TO_CODA:
+            self.to_coda_name = self.to_coda_name or printed.name
+
+    def tempo_changes(self, time: tuple[int, int] | None) -> tuple[tuple[float, float], ...]:
+        """Words count only in a bar that has no other tempo."""
+        for offset, (rate, beat_quarters) in () if self.tempos_qpm else self.worded_tempos.items():
+            self._set_tempo(rate * (beat_quarters or Metre.of(time).beat_quarters), offset)
+        return tuple(sorted(self.tempos_qpm.items()))
 
     def read_barline(self, barline: Element) -> None:
         is_right = barline.get("location", "right") == "right"
@@ -68,87 +91,69 @@ class BarMarks:
             elif child.tag == "ending":
                 self.stops_ending = True
             elif child.tag in ("segno", "coda"):
-                self.loose_signs.append((_SOUND_SIGNS[str(child.tag)], is_right))
+                self.loose_signs.append((PrintedSign(_SOUND_SIGNS[str(child.tag)]), is_right))
+            elif child.tag == "bar-style" and is_right:
+                self.has_final_barline |= child.text in ("light-heavy", "heavy-heavy")
 
     def read_direction(self, direction: Element, offset: float) -> None:
-        sounds = [self.read_sound(sound, offset) for sound in direction.iter("sound")]
-        words = " ".join(element.text or "" for element in direction.iter("words")).strip().lower()
-        if re.search(r"(with|con) (rep|rip)", words):
-            self.signs |= Sign.WITH_REPEATS
-        if not any(sounds) and not _ASIDE.search(words):
-            printed = [_SOUND_SIGNS[str(element.tag)] for element in direction.iter("segno", "coda")]
-            worded = [sign for pattern, sign in _WORD_SIGNS if re.search(pattern, words)]
-            self.loose_signs += [(sign, offset > 0) for sign in worded[:1] or printed]
-        for rehearsal in direction.iter("rehearsal"):
-            self.rehearsal = self.rehearsal or (rehearsal.text or "").strip()
+        text = printed_text(direction)[:_LONGEST_MARK]
+        rehearsals = [(rehearsal.text or "").strip() for rehearsal in direction.iter("rehearsal")]
+        self.rehearsal = self.rehearsal or next(filter(None, rehearsals), "")
+        self.headings += [] if offset else [*filter(None, (text, *rehearsals))]
+        if tempo := tempo_in(text):
+            self.worded_tempos[offset] = tempo
+        if swing := swing_in(text):
+            self.swings.setdefault(offset, swing)
+        self._read_signs(direction, text, rehearsals, offset)
         for metronome in direction.iter("metronome"):
             beats = re.search(r"\d+(\.\d+)?", metronome.findtext("per-minute") or "")
             unit = BEAT_QUARTERS.get(metronome.findtext("beat-unit") or "")
             if beats and unit and offset not in self.tempos_qpm:
                 self._set_tempo(float(beats[0]) * unit * (2 - 0.5 ** len(metronome.findall("beat-unit-dot"))), offset)
 
-    def read_sound(self, sound: Element, offset: float) -> bool:
-        """True if it says how the playing order goes."""
+    def read_sound(self, sound: Element, offset: float, printed: Sequence[PrintedSign] = ()) -> bool:
+        """True if it says how the playing order goes. The words `printed` with it may say more."""
         self._set_tempo(number(sound.get("tempo")), offset)
+        for swing in sound.iterfind("swing"):
+            self.swings[offset] = _swing_of(swing)
         found = [name for name in _SOUND_SIGNS if sound.get(name, "no") != "no"]
         for name in found:
-            self.signs |= _SOUND_SIGNS[name]
-        self.segno_name = sound.get("dalsegno") or sound.get("segno") or self.segno_name
-        self.coda_name = sound.get("tocoda") or sound.get("coda") or self.coda_name
+            sign = _SOUND_SIGNS[name]
+            worded = next((each for each in printed if each.sign is sign), PrintedSign(sign))
+            passes = frozenset() if sign in (Sign.SEGNO, Sign.CODA) else _passes(sound.get("time-only", ""))
+            self.add_sign(
+                worded._replace(name=_name(sound.get(name, "")) or worded.name, passes=passes or worded.passes)
+            )
         self.starts_repeat |= sound.get("forward-repeat") == "yes"
         return bool(found)
+
+    def _read_signs(self, direction: Element, text: str, rehearsals: list[str], offset: float) -> None:
+        if re.search(r"(?i)\b(with|con|w/|mit) ?(rep|rip|wied)", text):
+            self.signs |= Sign.WITH_REPEATS
+        drawn = "".join(SEGNO if element.tag == "segno" else CODA for element in direction.iter("segno", "coda"))
+        readings = (f"{text} {drawn}", f"{drawn} {text}", text, drawn, *map(with_signs, rehearsals))
+        printed = next(filter(None, (signs_in(reading.strip()) for reading in readings if reading.strip())), [])
+        tagged = [self.read_sound(sound, offset, printed) for sound in direction.iter("sound")]
+        if not any(tagged):
+            self.loose_signs += [(sign, offset > 0) for sign in printed]
 
     def _set_tempo(self, tempo_qpm: float, offset: float) -> None:
         if 5 <= tempo_qpm <= 1000:
             self.tempos_qpm[offset] = tempo_qpm
 
 
-def settle_loose_signs(bars: list[BarMarks]) -> None:
-    """Give a meaning to signs that are printed but not tagged for playback.
-
-    A coda sign before the jump says where to leave, and one after it where to arrive.
-    """
-    jumps = Sign.DA_CAPO | Sign.DAL_SEGNO
-    for bar in bars:
-        for sign, _ in bar.loose_signs:
-            if sign not in (Sign.CODA, Sign.SEGNO) and not (sign & jumps and bar.signs & jumps):
-                bar.signs |= sign
-    first_jump = next((index for index, bar in enumerate(bars) if bar.signs & jumps), None)
-    tagged = Sign.NONE
-    for bar in bars:
-        tagged |= bar.signs
-    for index, bar in enumerate(bars):
-        for sign, is_late in bar.loose_signs:
-            following = bars[min(index + 1, len(bars) - 1)]
-            if sign is Sign.SEGNO and not bar.signs & jumps:
-                (following if is_late else bar).signs |= Sign.SEGNO
-            elif sign is not Sign.CODA or first_jump is None or bar.signs & (Sign.CODA | Sign.TO_CODA):
-                continue
-            elif index > first_jump or (index == first_jump and is_late):
-                (following if bar.signs & jumps and is_late else bar).signs |= Sign.CODA
-            elif Sign.TO_CODA not in tagged:
-                (bar if is_late or not index else bars[index - 1]).signs |= Sign.TO_CODA
-    if any(Sign.WITH_REPEATS in bar.signs and not bar.signs & jumps for bar in bars):
-        for bar in bars:
-            bar.signs |= Sign.WITH_REPEATS if bar.signs & jumps else Sign.NONE
+def _name(tag: str) -> str:
+    """A tag such as coda2 is the same as a printed Coda II."""
+    numbered = re.fullmatch(r"(?i)(?:coda|segno)? ?(\d?)", tag)
+    return numbered[1].replace("1", "") if numbered else tag
 
 
-def endings_of(bars: list[BarMarks]) -> list[frozenset[int]]:
-    """An ending lasts to its stop, or if it has none, to the repeat sign or the next ending."""
-    endings: list[frozenset[int]] = [frozenset()] * len(bars)
-    starts = [index for index, bar in enumerate(bars) if bar.starts_endings is not None]
-    for start, limit in zip(starts, [*starts[1:], len(bars)], strict=False):
-        passes = bars[start].starts_endings or frozenset({max(endings[start - 1], default=0) + 1 if start else 1})
-        ahead = range(start, limit)
-        new_repeat = next((i for i in ahead[1:] if bars[i].starts_repeat), limit)
-        closing = next((i for i in range(start, new_repeat) if bars[i].plays > 1), None)
-        stop = next((i for i in range(start, new_repeat) if bars[i].stops_ending), closing)
-        # Some programs draw a short bracket over a long first ending.
-        is_short = closing is not None and closing + 1 == limit < len(bars)
-        last = closing if is_short else stop
-        for index in range(start, (start if last is None else last) + 1):
-            endings[index] = passes
-    return endings
+def _swing_of(swing: Element) -> Swing:
+    first, second = number(swing.findtext("first"), 2), number(swing.findtext("second"), 1)
+    if swing.find("straight") is not None or first <= 0 or second <= 0 or first == second:
+        return STRAIGHT
+    share = min(max(first / (first + second), 1 - _HARDEST_SWING), _HARDEST_SWING)
+    return Swing(share, BEAT_QUARTERS.get((swing.findtext("swing-type") or "").strip(), 0.5))
 
 
 def _passes(text: str) -> frozenset[int]:

@@ -114,6 +114,8 @@ class PartReader:
                 marks.read_sound(element, now)
             case "barline":
                 marks.read_barline(element)
+            case "print":
+                marks.starts_system |= "yes" in (element.get("new-system"), element.get("new-page"))
             case "harmony" if symbol := chord_symbol(element):
                 self.chords.append((bar, at, symbol, self._transpositions[0]))
 

@@ -1,6 +1,5 @@
 """MusicXML, partwise or timewise, plain or compressed."""
 
-import re
 from dataclasses import replace
 from itertools import accumulate, pairwise
 from pathlib import Path
@@ -9,17 +8,18 @@ from lxml import etree
 
 from leggio.base.errors import BadFileError
 from leggio.formats.musicxml.instrument import instrument_of
-from leggio.formats.musicxml.marks import BarMarks, endings_of, settle_loose_signs
+from leggio.formats.musicxml.marks import BarMarks
 from leggio.formats.musicxml.part import PartReader
+from leggio.formats.musicxml.signs import endings_of, movement_starts, settle_loose_signs
+from leggio.formats.musicxml.title import title_of
 from leggio.formats.safe_xml import Element, read_xml
 from leggio.score.chords import is_no_chord, parse_chord
 from leggio.score.metre import Metre
-from leggio.score.model import Bar, Part, PrintedChord, Score, Section
+from leggio.score.model import STRAIGHT, Bar, Part, PrintedChord, Score, Section
 from leggio.score.repeats import order_faults
 from leggio.score.sheet import Notation
 
 MOST_BARS = 10_000
-_PLACEHOLDER_TITLE = re.compile(r"(?i)\[?title]?|untitled( score| project)?( \d+)?|flow \d+|music21 fragment")
 
 
 def read_musicxml(path: Path) -> Score:
@@ -50,7 +50,7 @@ def score_from_tree(path: Path, root: Element) -> Score:
     chords = _chords(readers[chord_part], bars)
     warnings += dict.fromkeys(fault for reader in readers for fault in reader.faults)
     return Score(
-        title=_title(root) or path.stem,
+        title=title_of(root) or path.stem,
         sheet=Notation(etree.tostring(root, encoding="UTF-8"), chord_part),
         chords=chords,
         bars=bars,
@@ -113,20 +113,17 @@ def _named_apart(parts: list[Part]) -> list[Part]:
     ]
 
 
-def _title(root: Element) -> str:
-    places = ("work/work-title", "movement-title", "credit[credit-type='title']/credit-words")
-    titles = (" ".join((root.findtext(place) or "").split()) for place in places)
-    return next((title for title in titles if title and not _PLACEHOLDER_TITLE.fullmatch(title)), "")
-
-
 def _bars(marks: list[BarMarks], readers: list[PartReader]) -> tuple[Bar, ...]:
     for mark, following in pairwise(marks):
         following.starts_repeat |= mark.opens_next_repeat
     settle_loose_signs(marks)
-    bars, time, tempo_qpm = [], None, None
+    bars, time, tempo_qpm, swing, movements = [], None, None, STRAIGHT, movement_starts(marks)
     for index, (mark, endings) in enumerate(zip(marks, endings_of(marks), strict=True)):
-        tempo_changes = tuple(sorted(mark.tempos_qpm.items()))
-        time, tempo_qpm = mark.time or time, tempo_changes[-1][1] if tempo_changes else tempo_qpm
+        time = mark.time or time
+        tempo_changes = mark.tempo_changes(time)
+        tempo_qpm = tempo_changes[-1][1] if tempo_changes else tempo_qpm
+        swings = tuple(sorted(({0.0: swing} | mark.swings).items()))
+        swing = swings[-1][1]
         quarters = max(reader.bar_lengths[index] for reader in readers if index < len(reader.bar_lengths))
         bars.append(
             Bar(
@@ -141,6 +138,11 @@ def _bars(marks: list[BarMarks], readers: list[PartReader]) -> tuple[Bar, ...]:
                 label=mark.label or str(index + 1),
                 time=time,
                 tempo_changes=tempo_changes,
+                to_coda_name=mark.to_coda_name,
+                jump=mark.jump,
+                sign_passes=mark.sign_passes,
+                starts_movement=index in movements,
+                swings=() if swings == ((0.0, STRAIGHT),) else swings,
             )
         )
     return tuple(bars)
