@@ -23,6 +23,7 @@ class TrackOutline(NamedTuple):
     note_count: int
     last_played_tick: int  # some programs put the end of a track days after its last note
     end_tick: int
+    lost_statuses: list[tuple[int, int]]  # where one runs on after a system message, and which
 
 
 def chunks(data: bytes) -> Iterator[bytes]:
@@ -35,6 +36,7 @@ def outline(track: bytes) -> TrackOutline:
     """Of a track that is cut off, as far as it goes."""
     metas, at, end = [], _CHUNK.size, len(track)
     status = tick = last_played_tick = note_count = 0
+    lost_statuses, is_interrupted = [], False
     with suppress(IndexError):
         while at < end:
             if (delta := track[at]) < 0x80:
@@ -48,14 +50,20 @@ def outline(track: bytes) -> TrackOutline:
                     length, start = _variable_number(track, at + 1 if first == _META else at)
                     if first == _META:
                         metas.append(Meta(tick, track[at], at, track[start : start + length]))
-                    at = start + length
+                    at, is_interrupted = start + length, is_interrupted or first != _META
+                    continue
+                if first > _SYSEX:
+                    at, is_interrupted = at + _DATA_BYTES[first], True
                     continue
                 status = first
+            elif is_interrupted and status:
+                lost_statuses.append((at, status))
+            is_interrupted = False
             if status >> 4 == 9 and track[at + 1]:
                 note_count += 1
             at += _DATA_BYTES[status]
             last_played_tick = tick
-    return TrackOutline(metas, note_count, last_played_tick, tick)
+    return TrackOutline(metas, note_count, last_played_tick, tick, lost_statuses)
 
 
 def _variable_number(track: bytes, at: int) -> tuple[int, int]:

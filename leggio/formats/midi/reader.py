@@ -2,6 +2,7 @@
 
 import io
 import struct
+from contextlib import suppress
 from itertools import accumulate, chain, pairwise
 from operator import attrgetter, itemgetter
 from pathlib import Path
@@ -10,7 +11,9 @@ import mido
 
 from leggio.base.errors import BadFileError
 from leggio.base.files import check_length, open_file
-from leggio.formats.midi.mending import mended
+from leggio.base.midi_numbers import DRUM_CHANNEL
+from leggio.formats.midi.drums import drum_channels
+from leggio.formats.midi.mending import lacks_status, mended
 from leggio.formats.midi.notes import NOTE_TYPES, paired_notes
 from leggio.formats.midi.outline import TEMPO, TRACK, Meta, chunks, outline
 from leggio.performance.performance import Control, KeyPress, Performance
@@ -42,8 +45,13 @@ def performance_in(path: Path, song: mido.MidiFile) -> Performance:
 
 
 def read_midi_messages(path: Path) -> list[tuple[float, mido.Message]]:
-    """Every channel message with its time in seconds, in order."""
-    return timed_messages(parse_midi(path))
+    """Every channel message with its time in seconds, in order. All drums are on General MIDI's channel."""
+    song = parse_midi(path)
+    for track, drums in zip(song.tracks, drum_channels(song), strict=True):
+        for message in track if drums - {DRUM_CHANNEL} else ():
+            if message.type in NOTE_TYPES and message.channel in drums:
+                message.channel = DRUM_CHANNEL
+    return timed_messages(song)
 
 
 def timed_messages(song: mido.MidiFile) -> list[tuple[float, mido.Message]]:
@@ -113,10 +121,10 @@ def parse_midi(path: Path) -> mido.MidiFile:
 
 
 def _parse(data: bytes) -> mido.MidiFile:
-    try:
-        return mido.MidiFile(file=io.BytesIO(data), clip=True)
-    except _FAULTS:
-        return mido.MidiFile(file=io.BytesIO(mended(data)), clip=True)
+    if not lacks_status(data):
+        with suppress(EOFError, *_FAULTS):
+            return mido.MidiFile(file=io.BytesIO(data), clip=True)
+    return mido.MidiFile(file=io.BytesIO(mended(data)), clip=True)
 
 
 def _check_limits(path: Path, data: bytes) -> None:
