@@ -16,6 +16,7 @@ from leggio.performance.performance import Performance
 from leggio.performance.tempo_map import TempoMap
 from leggio.performance.timed_note import TimedNote
 from leggio.score.model import Score
+from leggio.score.swing import SwungPositions
 from leggio.score.unrolled import SAME_QUARTER, PlayedNote, Unrolled
 
 _NO_PART = -1
@@ -43,7 +44,8 @@ def sequence_from_performance(score: Score, lead: int, path: Path) -> tuple[Unro
 
     span = min(note.played_quarter for note in written.values()), max(note.played_end for note in written.values())
     absent = [part for part in range(len(score.parts)) if part not in alignment.parts]
-    more_tones, more_channels, controls = sound_parts(unrolled, absent, clock, taken=channels)
+    band_clock = _straightened(clock, SwungPositions(unrolled, written.values()))
+    more_tones, more_channels, controls = sound_parts(unrolled, absent, band_clock, taken=channels, swings=True)
     from_s, to_s = clock.time_s(span[0] - SAME_QUARTER), clock.time_s(span[1] - SAME_QUARTER)
     tones += [tone for tone in more_tones if from_s <= tone.start < to_s]
     controls = [(time_s, message) for time_s, message in controls if from_s <= time_s <= to_s]
@@ -76,6 +78,13 @@ def _clock(attempt: Attempt, performance: Performance, melody: set[PlayedNote]) 
     quarters, times_s = zip(*points, end, strict=True)
     mean_quarter_s = (times_s[-1] - times_s[0]) / (quarters[-1] - quarters[0])
     return TempoMap(quarters, times_s, (mean_quarter_s, mean_quarter_s))
+
+
+def _straightened(clock: TempoMap, swung: SwungPositions) -> TempoMap:
+    """The band's swung offbeats then fall on the player's, however those were played."""
+    written = clock.quarters.tolist()
+    quarters = [swung.at(quarter) for quarter in written]
+    return clock if quarters == written or quarters != sorted(set(quarters)) else TempoMap(quarters, clock.times_s)
 
 
 def _channels(score: Score, lead: int, performance: Performance, written: dict[int, PlayedNote]) -> dict[int, Channel]:

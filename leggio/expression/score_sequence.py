@@ -1,7 +1,7 @@
 """A score played as written, to be shaped."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
 from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, SUSTAIN
@@ -10,6 +10,7 @@ from leggio.expression.melody import Melody
 from leggio.performance.note_sequence import Channel, NoteSequence, one_at_a_time
 from leggio.performance.tempo_map import TempoMap
 from leggio.performance.timed_note import TimedNote
+from leggio.score.swing import SwungPositions
 from leggio.score.unrolled import PlayedNote, Unrolled
 
 _GRACE_S = 0.07
@@ -22,16 +23,19 @@ def sequence_from_score(unrolled: Unrolled, lead: int) -> NoteSequence:
     tempos = unrolled.tempos()
     parts = sorted(range(len(unrolled.score.parts)), key=lambda part: part != lead)
     clock = TempoMap.of_tempos(tempos)
-    tones, channels, controls = sound_parts(unrolled, parts, clock, taken=())
+    tones, channels, controls = sound_parts(unrolled, parts, clock, taken=(), swings=True)
     times = [(bar.played_quarter, unrolled.score.bars[bar.bar].time or (4, 4)) for bar in unrolled.bars]
     metres = [next(alike) for _, alike in groupby(times, lambda each: each[1])]
     return NoteSequence(clock, one_at_a_time(tones), channels, controls, tempos=tempos, metres=metres)
 
 
 def sound_parts(
-    unrolled: Unrolled, parts: list[int], clock: TempoMap, taken: Iterable[int]
+    unrolled: Unrolled, parts: list[int], clock: TempoMap, taken: Iterable[int], *, swings: bool = False
 ) -> tuple[list[TimedNote], dict[int, Channel], list[tuple[float, bytes]]]:
-    """Each part on the next channel that is not taken. When none is left, alike instruments share one."""
+    """Each part on the next channel that is not taken. When none is left, alike instruments share one.
+
+    With `swings`, the notes swing where the score says so. The clock must then be a straight one.
+    """
     free = sorted(set(range(16)) - {DRUM_CHANNEL, *taken})
     tones: list[TimedNote] = []
     channels: dict[int, Channel] = {}
@@ -48,21 +52,23 @@ def sound_parts(
             controls += _pedalling(unrolled, part, clock, channel)
         if any(played.note.drum is not None for played in notes):
             channels.setdefault(DRUM_CHANNEL, Channel(written.name, part, 0))
-        tones += _tones(unrolled, part, clock, channel)
+        tones += _tones(unrolled, part, clock, channel, SwungPositions(unrolled, notes).at if swings else float)
     return tones, channels, sorted(controls)
 
 
-def _tones(unrolled: Unrolled, part: int, clock: TempoMap, channel: int) -> Iterator[TimedNote]:
+def _tones(
+    unrolled: Unrolled, part: int, clock: TempoMap, channel: int, swung: Callable[[float], float]
+) -> Iterator[TimedNote]:
     dynamics, melody = Dynamics(unrolled.score.parts[part]), set(Melody(unrolled, part).notes)
     previous_s = 0.0
     for quarter, together in groupby(unrolled.notes(part), lambda played: played.played_quarter):
-        notes, beat_s = list(together), clock.time_s(quarter)
+        notes, beat_s = list(together), clock.time_s(swung(quarter))
         graces = [played for played in notes if played.note.is_grace]
         # Grace notes come before the beat, or on it where the piece leaves them no room.
         grace_s = min(_GRACE_S, (beat_s - previous_s) / 2 / len(graces) or _GRACE_S) if graces else 0.0
         start_s = max(beat_s - grace_s * len(graces), 0.0)
         for played in sorted(notes, key=lambda played: not played.note.is_grace):
-            note, end_s = played.note, max(clock.time_s(_release(played)), start_s + grace_s)
+            note, end_s = played.note, max(clock.time_s(_release(played, swung)), start_s + grace_s)
             velocity = dynamics.velocity_at(note.quarter)
             if note.drum is not None:
                 yield TimedNote(start_s, end_s, DRUM_CHANNEL, note.drum, velocity, part)
@@ -74,10 +80,11 @@ def _tones(unrolled: Unrolled, part: int, clock: TempoMap, channel: int) -> Iter
         previous_s = beat_s
 
 
-def _release(played: PlayedNote) -> float:
+def _release(played: PlayedNote, swung: Callable[[float], float]) -> float:
+    end = swung(played.played_end)
     if played.last.is_staccato:
-        return played.played_end - played.last.quarters * (1 - _STACCATO_SHARE)
-    return played.played_end
+        return end - (end - swung(played.played_end - played.last.quarters)) * (1 - _STACCATO_SHARE)
+    return end
 
 
 def _pedalling(unrolled: Unrolled, part: int, clock: TempoMap, channel: int) -> Iterator[tuple[float, bytes]]:
