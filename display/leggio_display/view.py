@@ -88,7 +88,7 @@ def lay_out(
 
             layout = ChartLayout(score, chart, geometry)
         case Notation() as notation:
-            layout = engrave(score, notation, part.index, geometry, with_pictures=with_pictures)
+            layout = engrave(score, notation, part, geometry, with_pictures=with_pictures)
         case PageImages() as pictures:
             layout = PictureLayout(score, pictures)
     return LaidOutPiece(score, part, layout)

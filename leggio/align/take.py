@@ -130,7 +130,9 @@ def _analyse_recording(
 
 def _note_parts(score: Score, options: TakeOptions) -> list[int]:
     """Those that may have been played note by note."""
-    parts = (part.index for part in options.parts or part_choices(score) if not part.by_chords)
+    parts = dict.fromkeys(
+        i for part in options.parts or part_choices(score) if not part.by_chords for i in part.indices
+    )
     return [part for part in parts if struck_pitches(score.parts[part])]
 
 

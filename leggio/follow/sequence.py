@@ -8,7 +8,7 @@ from leggio.score.chords import is_no_chord
 from leggio.score.model import Note, Score
 from leggio.score.order import DEFAULT_TEMPO_QPM, Step, bar_starts, chord_order, moment_order, printed_moments
 from leggio.score.pages import Pages, paginate
-from leggio.score.parts import PartChoice, choose_part
+from leggio.score.parts import PartChoice, choose_part, chosen_music
 from leggio.score.repeats import bar_order
 
 _LOOPED_BARS = 600  # a loop is written out to this length, and then goes back like any restart
@@ -102,7 +102,7 @@ def _of_chords(score: Score, part: PartChoice, pages: Pages, bars: Sequence[int]
 
 
 def _of_notes(score: Score, part: PartChoice, pages: Pages, bars: Sequence[int]) -> EventSequence:
-    moments = printed_moments(score, score.parts[part.index])
+    moments = printed_moments(score, chosen_music(score, part))
     section_bars = {section.first_bar for section in score.sections}
     for index, bar in enumerate(score.bars):
         if bar.starts_repeat or (index and score.bars[index - 1].plays > 1):

@@ -78,18 +78,18 @@ class Accompaniment:
         return NoteSequence(plain.clock, one_at_a_time(tones), channels, controls, plain.breath, plain.expression)
 
 
-def accompany(score: Score, part: int, folder: Path, *, by_chords: bool = False) -> Accompaniment:
-    """`by_chords` is that of the player's `PartChoice`. Raises `LeggioError` with a sentence for the screen."""
-    others = [index for index, each in enumerate(score.parts) if each.notes and (by_chords or index != part)]
+def accompany(score: Score, part: PartChoice, folder: Path) -> Accompaniment:
+    """`part` is the player's. Raises `LeggioError` with a sentence for the screen."""
+    others = [i for i, each in enumerate(score.parts) if each.notes and (part.by_chords or i not in part.indices)]
     if not others:
         raise LeggioError("This piece has no accompaniment.")
     take = read_take(folder)
     keys = _keys(take)
-    runs = _runs(score, PartChoice(score.parts[part].name, part, by_chords), take, keys)
+    runs = _runs(score, part, take, keys)
     passages = list(_passages(runs, others, {key.channel for key in keys.notes}))
     if not passages:
         raise LeggioError("The other parts rest in those bars." if runs else "The take does not fit this piece.")
-    return Accompaniment(score, part, keys, passages)
+    return Accompaniment(score, part.index, keys, passages)
 
 
 def _keys(take: Take) -> Performance:

@@ -114,7 +114,7 @@ def _part_of(request: Request, written: WrittenPart | Score, played: Sequence[in
     from leggio.groove.notated_part import part_from_score  # noqa: PLC0415 - MIDI is grooved sooner without it
 
     sounding = [index for index, part in enumerate(written.parts) if part.notes]
-    named = sorted({choose_part(written, name).index for name in request.part_names})
+    named = sorted({index for name in request.part_names for index in choose_part(written, name).indices})
     chosen = named or [index for index in sounding if index not in played] or sounding
     if not chosen or not (part := part_from_score(Unrolled(written), chosen)).notes:
         cause = "that part has no notes" if named else "it has no notes to groove"

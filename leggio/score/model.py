@@ -105,6 +105,13 @@ class Part:
         return f"<Part {self.name!r}, {len(self.notes)} notes>"
 
 
+class Keyboard(NamedTuple):
+    """One player's instrument, whose hands are written as separate parts."""
+
+    name: str
+    parts: tuple[int, ...]  # from the top staff down
+
+
 @dataclass(frozen=True, slots=True)
 class PrintedChord:
     """A chord symbol in its place.
@@ -144,6 +151,7 @@ class Score:
     tempo_qpm: float | None = None
     bar_quarters: float = 4.0
     warnings: tuple[str, ...] = ()
+    keyboards: tuple[Keyboard, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Score {self.title!r}, {len(self.bars)} bars for {', '.join(part.name for part in self.parts)}>"

@@ -1,9 +1,9 @@
 """Which part of a score the player reads, and whether it is followed by its notes or its chords."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from leggio.base.errors import LeggioError
-from leggio.score.model import Score
+from leggio.score.model import Part, Score
 
 CHORDS = "Chords"
 
@@ -13,6 +13,11 @@ class PartChoice:
     name: str
     index: int
     by_chords: bool
+    lower_parts: tuple[int, ...] = ()  # of a keyboard whose hands are written apart; `index` is the top one
+
+    @property
+    def indices(self) -> tuple[int, ...]:
+        return (self.index, *self.lower_parts)
 
 
 def part_choices(score: Score) -> list[PartChoice]:
@@ -24,18 +29,36 @@ def part_choices(score: Score) -> list[PartChoice]:
     ]
     if score.chords:
         choices.append(PartChoice(CHORDS, score.sheet.chord_part, by_chords=True))
-    return choices
+    # Last, because the stand remembers a choice by its number.
+    return choices + [PartChoice(name, top, False, tuple(lower)) for name, (top, *lower) in score.keyboards]
+
+
+def chosen_music(score: Score, choice: PartChoice) -> Part:
+    """What its player reads, as one part. A keyboard's parts are its staves."""
+    if not choice.lower_parts:
+        return score.parts[choice.index]
+    notes = [n._replace(staff=staff) for staff, part in enumerate(choice.indices, 1) for n in score.parts[part].notes]
+    notes.sort(key=lambda note: (note.bar, note.quarter))
+    top = score.parts[choice.index]
+    return replace(top, name=choice.name, notes=tuple(notes), staff_count=len(choice.indices), slurs=())
 
 
 def choose_part(score: Score, wanted: str | None = None) -> PartChoice:
-    """By its name, a unique piece of that, or its number from 1. By default, the first that has pitches."""
+    """By its name, a unique piece of that, or its number from 1. By default, the first that has pitches.
+
+    A keyboard comes before the parts that are its hands.
+    """
     choices = part_choices(score)
     if not wanted:
         playable = (c for c in choices if c.by_chords or any(note.is_pitched for note in score.parts[c.index].notes))
-        return next(playable, choices[0])
+        first = next(playable, choices[0])
+        return next((choice for choice in choices if choice.lower_parts and first.index in choice.indices), first)
     text = wanted.strip().casefold()
     exact = [choice for n, choice in enumerate(choices, 1) if text in (choice.name.casefold(), str(n))]
     partial = [choice for choice in choices if text in choice.name.casefold()]
+    exact.sort(key=lambda choice: not choice.lower_parts)
+    hands = {index for choice in partial if choice.lower_parts for index in choice.indices}
+    partial = [choice for choice in partial if choice.lower_parts or choice.index not in hands]
     if exact or len(partial) == 1:
         return (exact or partial)[0]
     cause = "has several parts named like" if partial else "has no part"

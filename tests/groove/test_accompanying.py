@@ -56,7 +56,7 @@ def misses_s(sequence, struck_s, pitch=42):
 
 def test_the_band_stays_with_the_keys_and_comes_closer_as_the_strength_rises(take_folder):
     pedal = Control(2.0, bytes((0xB0, 64, 127)))
-    accompaniment = accompany(SUSANNA, 0, take_folder(TAKE.notes, [pedal]))
+    accompaniment = accompany(SUSANNA, choose_part(SUSANNA), take_folder(TAKE.notes, [pedal]))
     stiff, half, full = (accompaniment.sequence(strength) for strength in (0, 0.5, 1))
     assert misses_s(full, STRUCK_S).max() < 0.002
     assert 0.01 < misses_s(stiff, STRUCK_S).mean() < 0.03
@@ -74,7 +74,7 @@ def test_the_band_stays_with_the_keys_and_comes_closer_as_the_strength_rises(tak
 def test_each_attempt_is_accompanied_and_the_silence_between_is_not(take_folder):
     first = TAKE.notes[:22]
     again = [note._replace(start_s=note.start_s + 20, end_s=note.end_s + 20) for note in TAKE.notes]
-    accompaniment = accompany(SUSANNA, 0, take_folder([*first, *again]))
+    accompaniment = accompany(SUSANNA, choose_part(SUSANNA), take_folder([*first, *again]))
     sequence = accompaniment.sequence(1)
     assert misses_s(sequence, np.r_[STRUCK_S[:22], STRUCK_S + 20]).max() < 0.002
     assert not [tone for tone in sequence.tones if first[-1].start_s + 1 < tone.start < 20.9]
@@ -84,7 +84,7 @@ def test_each_attempt_is_accompanied_and_the_silence_between_is_not(take_folder)
 
 
 def test_a_recording_is_accompanied_by_its_sound_and_the_followers_path(take_folder):
-    sequence = accompany(SUSANNA, 0, take_folder(sound=sound_of(TAKE.notes))).sequence(1)
+    sequence = accompany(SUSANNA, choose_part(SUSANNA), take_folder(sound=sound_of(TAKE.notes))).sequence(1)
     assert misses_s(sequence, STRUCK_S).max() < 0.02
     assert {tone.part for tone in sequence.tones} == {1, 2}
 
@@ -92,7 +92,7 @@ def test_a_recording_is_accompanied_by_its_sound_and_the_followers_path(take_fol
 def test_a_player_of_chords_gets_every_part(take_folder):
     strokes = play(figure([0], 64), uneven_s=0.02).take.notes
     path = [(0.0, 0, 0.0)] + [(strokes[beat].start_s + 0.2, 1 + beat // 4, 1.0 + beat) for beat in range(0, 64, 4)]
-    sequence = accompany(SUSANNA, 0, take_folder(strokes, path=path), by_chords=True).sequence(1)
+    sequence = accompany(SUSANNA, choose_part(SUSANNA, "chords"), take_folder(strokes, path=path)).sequence(1)
     assert misses_s(sequence, np.array([note.start_s for note in strokes])).max() < 0.006
     assert len(sequence.channels) == 4
 
@@ -108,7 +108,7 @@ def test_a_player_of_chords_gets_every_part(take_folder):
 )
 def test_a_refusal_is_a_short_sentence(take_folder, name, keys, message):
     with pytest.raises(LeggioError, match=f"^[^.]{{,20}}{message}[^.]{{,20}}.$"):
-        accompany(load_score(bundled_scores() / name), 0, take_folder(keys))
+        accompany(score := load_score(bundled_scores() / name), choose_part(score), take_folder(keys))
 
 
 def test_it_loads_none_of_the_hosts_libraries():

@@ -90,6 +90,9 @@ class OpenPiece:
         self.navigator = Navigator(sequence, turns_by_halves=self._by_halves, is_excerpt=bool(request.loop))
         self.can_listen = sequence.can_be_heard
         step = request.step
+        if step is not None and request.bar is not None and step < len(sequence):
+            is_elsewhere = sequence[step].bar not in (None, request.bar)  # the score is read otherwise than it was
+            step = None if is_elsewhere else step
         if step is None and request.bar:
             step = self.navigator.step_at_bar(request.bar)
         if step:

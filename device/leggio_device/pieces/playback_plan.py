@@ -16,6 +16,7 @@ from leggio.performance.note_sequence import Channel, NoteSequence, one_at_a_tim
 from leggio.performance.timed_note import TimedNote
 from leggio.score.metre import Metre
 from leggio.score.model import Score
+from leggio.score.parts import PartChoice
 from leggio.score.unrolled import SAME_QUARTER
 from leggio_device.pieces.sounds import CLICK_PITCH, Loop
 
@@ -61,15 +62,15 @@ class PlaybackPlan:
         return Metre.of(self.phrasing.score.bars[self.phrasing.unrolled.bar_at(played_quarter).bar].time)
 
 
-def make_playback_plan(score: Score, part: int, path: Path, library: Path) -> tuple[PlaybackPlan, list[str]]:
+def make_playback_plan(score: Score, part: PartChoice, path: Path, library: Path) -> tuple[PlaybackPlan, list[str]]:
     """A fault in the markings, the interpretation or its performance costs only that, and is returned."""
     faults: list[str] = []
     saved = OpenInterpretation(layers_of(path, library), faults, proposes_if_unsaved=True)
-    phrasing = saved.phrased(partial(Phrasing, score, part, saved.markings(library)))
+    phrasing = saved.phrased(partial(Phrasing, score, part.index, saved.markings(library)))
     faults += [f"{warning[0].upper()}{warning[1:]}." for warning in phrasing.warnings(saved.present)]
     phrasing.passages(saved.present, fills_gaps=True)  # worked out here, and remembered
     sequence = phrasing.sequence
-    if all(tone.part == part for tone in sequence.tones):
+    if all(tone.part in part.indices for tone in sequence.tones):
         tones, channels = one_at_a_time([*sequence.tones, *_clicks(phrasing)]), {DRUM_CHANNEL: Channel("", CLICKS, 0)}
         sequence = replace(sequence, tones=tones, channels=channels | sequence.channels)
     return PlaybackPlan(phrasing, sequence, saved.history, saved.file), faults

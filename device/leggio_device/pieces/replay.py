@@ -54,8 +54,11 @@ def _with_band(take: Take, piece: OpenPiece | None) -> tuple[NoteSequence, ...]:
     if not take.score:
         raise LeggioError("The last take was played with no piece open, so it has no accompaniment.")
     score = piece.score if piece else load_score(take.score)
-    part = choose_part(score, take.facts.part or None)
-    accompaniment = accompany(score, part.index, take.folder, by_chords=part.by_chords)
+    try:
+        part = choose_part(score, take.facts.part or None)
+    except LeggioError:  # an earlier Leggio may have offered drums as a part
+        part = choose_part(score)
+    accompaniment = accompany(score, part, take.folder)
     return tuple(map(accompaniment.sequence, STRENGTHS))
 
 

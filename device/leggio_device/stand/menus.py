@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from leggio.base.plugins import offered_in
-from leggio.score.parts import part_choices
+from leggio.score.parts import PartChoice, part_choices
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.hardware_menu import hardware_menu
@@ -141,9 +141,13 @@ def _sections_menu(_state: Controls, piece: OpenPiece, title: str) -> Menu:
     return make_menu(title, choices, max(len(reached) - 1, 0))
 
 
+def _label(part: PartChoice) -> str:
+    return f"{part.name}, both hands" if part.lower_parts else part.name
+
+
 def _parts_menu(_state: Controls, piece: OpenPiece) -> Menu:
     parts, request = part_choices(piece.score), replace(piece.as_it_stands, step=None)
-    choices = [choice(part.name, Controls.open, replace(request, part=str(n))) for n, part in enumerate(parts, 1)]
+    choices = [choice(_label(part), Controls.open, replace(request, part=str(n))) for n, part in enumerate(parts, 1)]
     return make_menu("Choose a part", choices, parts.index(piece.part))
 
 

@@ -101,7 +101,7 @@ class PieceLoader:
 
     def _plan_playback(self, piece: OpenPiece) -> PlaybackPlanReady:
         try:
-            plan, faults = make_playback_plan(piece.score, piece.part.index, piece.request.path, self._library)
+            plan, faults = make_playback_plan(piece.score, piece.part, piece.request.path, self._library)
         except LeggioError as error:
             return PlaybackPlanReady(piece, None, (str(error),))
         self._watch.watch_interpretation(plan.file)

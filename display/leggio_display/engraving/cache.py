@@ -19,12 +19,13 @@ from leggio.base.errors import LeggioError
 from leggio.follow.paging.position import Position
 from leggio.score.model import Score
 from leggio.score.pages import paginate
+from leggio.score.parts import PartChoice
 from leggio.score.sheet import Notation
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.sheet_layout import LineBox, SheetLayout, Systems
 from leggio_display.layout.system_slots import SystemSlots
 
-_CACHE_VERSION = 1  # raise it when the engraver, its fonts or Verovio change
+_CACHE_VERSION = 2  # raise it when the engraver, its fonts or Verovio change
 _MOST_CACHED = 60
 _SPACE_UNITS = 0.31  # the space between staff lines, in the screen's units
 _FIRST_STAFF_SPACES, _FURTHER_STAFF_SPACES, _TEXT_SPACES = 12.0, 11.0, 2.5
@@ -54,18 +55,18 @@ class Engraving(SheetLayout):
         return self.slot_count * self.slot_px / 2
 
 
-def engrave(score: Score, sheet: Notation, part: int, geometry: Geometry, *, with_pictures: bool) -> Engraving:
+def engrave(score: Score, sheet: Notation, part: PartChoice, geometry: Geometry, *, with_pictures: bool) -> Engraving:
     """Return as soon as the layout is known. The pictures appear in the folder one by one."""
-    spaces = _FIRST_STAFF_SPACES + _FURTHER_STAFF_SPACES * (score.parts[part].staff_count - 1)
+    spaces = _FIRST_STAFF_SPACES + _FURTHER_STAFF_SPACES * (sum(score.parts[i].staff_count for i in part.indices) - 1)
     if b"<lyric" in sheet.musicxml:
         spaces += _TEXT_SPACES
-    if score.chords and part == sheet.chord_part:
+    if score.chords and sheet.chord_part in part.indices:
         spaces += _TEXT_SPACES
     wanted_px = _SPACE_UNITS * geometry.unit_px * geometry.text_scale
     slot_count = max(round(geometry.body_px[1] / (spaces * wanted_px) - 0.25), 2)
     slot_px = geometry.body_px[1] // slot_count
     job = {
-        "part": part,
+        "parts": part.indices,
         "bar_count": len(score.bars),
         "width_px": geometry.width_px - geometry.margin_px,
         "space_px": round(min(wanted_px, slot_px / spaces), 2),
@@ -92,7 +93,7 @@ def _read_layout(folder: Path) -> tuple[tuple[int, ...], int] | None:
         return None
 
 
-def _start(folder: Path, job: dict[str, float], musicxml: bytes) -> subprocess.Popen[bytes]:
+def _start(folder: Path, job: dict[str, object], musicxml: bytes) -> subprocess.Popen[bytes]:
     command = [sys.executable, "-P", "-m", "leggio_display.engraving.engraver", str(folder), json.dumps(job)]
     engraver = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
     _engravers[:] = [*(other for other in _engravers if other.poll() is None), engraver]

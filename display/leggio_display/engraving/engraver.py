@@ -28,7 +28,7 @@ def main(folder: Path, job: dict[str, Any]) -> None:
     answer = os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(2, 1)
     width_units = round(job["width_px"] * _SPACE_UNITS / job["space_px"])
-    toolkit = lay_out_systems(extract_part(sys.stdin.buffer.read(), job["part"]), width_units, smuflTextFont="none")
+    toolkit = lay_out_systems(extract_part(sys.stdin.buffer.read(), *job["parts"]), width_units, smuflTextFont="none")
     systems = [0]
     for bar in range(job["bar_count"]):  # a bar inside a multi-bar rest has no element of its own
         systems.append(max(toolkit.getPageWithElement(f"{BAR_ID}{bar}") - 1, systems[-1]))

@@ -4,17 +4,23 @@ from copy import deepcopy
 
 from lxml import etree
 
+from leggio.formats.musicxml.beams import add_beams
+from leggio.formats.musicxml.glyphs import CODA, HALF, SEGNO, SIXTEENTH, WHOLE, printed_text
+
 BAR_ID, NOTE_ID = "leggio-bar-", "leggio-note-"
+_IN_SMUFL = str.maketrans({SEGNO: "\ue047", CODA: "\ue048", WHOLE: "\ueca2", HALF: "\ueca3", SIXTEENTH: "\ueca9"})
+# Such as "To Coda", which would otherwise stand over the next bar.
+_CLOSING_WORDS = "measure/direction[preceding-sibling::note and not(following-sibling::note)]/direction-type/words"
 _FOR_EVERYONE = (
     "direction[direction-type/rehearsal or direction-type/segno or direction-type/coda or direction-type/metronome"
     " or sound[@tempo or @dacapo or @dalsegno or @fine or @tocoda]]"
 )
 
 
-def extract_part(musicxml: bytes, index: int) -> str:
+def extract_part(musicxml: bytes, index: int, *lower_parts: int) -> str:
     """Each bar gets the id `BAR_ID` and its index, and each <note> likewise.
 
-    Marks that a score prints only on its top part are brought down.
+    Marks that a score prints only on its top part are brought down. `lower_parts` are braced under it.
     """
     root = etree.fromstring(musicxml, etree.XMLParser(resolve_entities=False, no_network=True))
     parts = root.findall("part")
@@ -26,16 +32,53 @@ def extract_part(musicxml: bytes, index: int) -> str:
     if index:
         for measure, top in zip(chosen.iterfind("measure"), parts[0].iterfind("measure"), strict=False):
             _bring_down(top, measure)
-    for element in [*root.iterfind("part"), *root.iterfind("part-list/*")]:
-        if element.get("id") != chosen.get("id") or (element.tag == "part" and element is not chosen):
-            element.getparent().remove(element)
-    _declare_staves(chosen)
-    for alter in list(chosen.iter("root-alter", "bass-alter")):
+    kept = [chosen, *(parts[lower] for lower in lower_parts)]
+    _keep_only(root, kept)
+    is_flagged_on_purpose = root.find("identification/encoding/supports[@element='beam'][@type='yes']") is not None
+    for part in kept:
+        _declare_staves(part)
+        _draw_typed_signs(part)
+        for words in part.xpath(_CLOSING_WORDS):  # type: ignore[union-attr]
+            words.set("halign", "right")  # type: ignore[union-attr]
+        if not (is_flagged_on_purpose and part.find("measure/note/lyric") is not None):  # a flag to each syllable
+            add_beams(part)
+    for alter in list(root.iter("root-alter", "bass-alter")):
         if not (alter.text or "").strip(" \n\t+-0."):  # Verovio would print a natural
             alter.getparent().remove(alter)  # type: ignore[union-attr]
     # The header names the part, and the screen has its own lines and pages.
     etree.strip_elements(root, "part-name", "part-abbreviation", "part-name-display", "print", "credit", "defaults")
     return etree.tostring(root, encoding="unicode")
+
+
+def _keep_only(root: etree._Element, parts: list[etree._Element]) -> None:
+    listing = root.findall("part-list")[0]
+    entries = {entry.get("id"): entry for entry in listing.iterfind("score-part")}
+    listing[:] = [entries[part.get("id")] for part in parts]
+    etree.strip_elements(root, "part")
+    root.extend(parts)
+    if len(parts) > 1:
+        brace = "<group-symbol>brace</group-symbol><group-barline>yes</group-barline>"
+        listing.insert(0, etree.fromstring(f'<part-group type="start" number="1">{brace}</part-group>'))
+        listing.append(etree.Element("part-group", type="stop", number="1"))
+        etree.strip_elements(listing, "score-instrument", "midi-instrument")
+        for lower in parts[1:]:  # the top staff has them
+            for direction in lower.xpath(f"measure/{_FOR_EVERYONE}"):  # type: ignore[union-attr]
+                direction.getparent().remove(direction)  # type: ignore[union-attr, arg-type]
+
+
+def _draw_typed_signs(part: etree._Element) -> None:
+    """The letters of a music font would show as $, Ø or q, since the stand lacks that font."""
+    for direction in part.iterfind("measure/direction"):
+        typed = list(direction.iter("words", "symbol"))
+        text = printed_text(direction)
+        if text == " ".join(" ".join(each.text or "" for each in typed).split()):
+            continue
+        first, *others = typed
+        for other in others:
+            other.getparent().remove(other)  # type: ignore[union-attr]
+        first.clear()
+        first.tag = {SEGNO: "segno", CODA: "coda"}.get(text, "words")
+        first.text = text.translate(_IN_SMUFL) if first.tag == "words" else None
 
 
 def _declare_staves(part: etree._Element) -> None:

@@ -51,7 +51,7 @@ def _make_tracker(sequence: EventSequence) -> Tracker:
 
 
 def _hand_count(sequence: EventSequence) -> int:
-    return 3 if sequence.score.parts[sequence.part.index].staff_count > 1 else 1
+    return 3 if sequence.part.lower_parts or sequence.score.parts[sequence.part.index].staff_count > 1 else 1
 
 
 def _in_hand(notes: tuple[Note, ...], hand: int) -> Sequence[Note]:

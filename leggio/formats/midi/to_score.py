@@ -5,13 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from leggio.base.errors import BadFileError
-from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.formats.midi.contents import MidiContents, contents_of, key_of
+from leggio.formats.midi.drums import drum_channels
 from leggio.formats.midi.reader import parse_midi
 from leggio.formats.musicxml.reader import MOST_BARS, score_from_tree
 from leggio.formats.musicxml.writer import DIVISIONS, PlainBar, PlainPart, write_musicxml
 from leggio.performance.note_sequence import first_programs
 from leggio.performance.timed_note import TimedNote
+from leggio.score.hands import PartOutline, find_keyboards
 from leggio.score.model import Score
 
 _GRIDS = (DIVISIONS // 4, DIVISIONS // 3, DIVISIONS // 6, DIVISIONS // 8)  # simplest first
@@ -20,10 +21,10 @@ _SHORTEST_UNIT = 32
 
 def read_midi_score(path: Path) -> Score:
     song = parse_midi(path)
-    contents = contents_of(song)
+    contents, drums = contents_of(song), drum_channels(song)
     pitched: dict[tuple[int, int], list[TimedNote]] = defaultdict(list)  # by track and channel
     for note in contents.notes:
-        if note.channel != DRUM_CHANNEL:
+        if note.channel not in drums[note.part]:
             pitched[0 if song.type == 2 else note.part, note.channel].append(note)
     if not pitched:
         cause = "the MIDI file has only drums" if contents.notes else "the MIDI file has no notes"
@@ -37,11 +38,14 @@ def read_midi_score(path: Path) -> Score:
         PlainPart(names[track] or f"Channel {channel + 1}", programs.get(channel, 0), _quantised(notes))
         for (track, channel), notes in sorted(pitched.items())
     ]
+    keyboards = find_keyboards([PartOutline(p.name, p.program, [(n.start, n.pitch) for n in p.notes]) for p in parts])
+    hands = {index for keyboard in keyboards for index in keyboard.parts}
+    parts = [part._replace(is_one_hand=index in hands) for index, part in enumerate(parts)]
     bars = _bars(contents, max(note.end for part in parts for note in part.notes))
     fifths = next((key_of(message)[0] for _, _, message in contents.others if message.type == "key_signature"), 0)
     score = score_from_tree(path, write_musicxml(parts, bars, fifths))
-    dropped = ("the drums are left out",) if any(note.channel == DRUM_CHANNEL for note in contents.notes) else ()
-    return replace(score, warnings=score.warnings + dropped)
+    dropped = ("the drums are left out",) if sum(map(len, pitched.values())) < len(contents.notes) else ()
+    return replace(score, keyboards=keyboards, warnings=score.warnings + dropped)
 
 
 def _quantised(notes: list[TimedNote]) -> list[TimedNote]:

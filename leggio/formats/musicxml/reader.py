@@ -14,6 +14,7 @@ from leggio.formats.musicxml.signs import endings_of, movement_starts, settle_lo
 from leggio.formats.musicxml.title import title_of
 from leggio.formats.safe_xml import Element, read_xml
 from leggio.score.chords import is_no_chord, parse_chord
+from leggio.score.hands import PartOutline, find_keyboards
 from leggio.score.metre import Metre
 from leggio.score.model import STRAIGHT, Bar, Part, PrintedChord, Score, Section
 from leggio.score.repeats import order_faults
@@ -63,6 +64,7 @@ def score_from_tree(path: Path, root: Element) -> Score:
         tempo_qpm=next((bar.tempo_qpm for bar in bars if bar.tempo_qpm), None),
         bar_quarters=Metre.of(bars[0].time).bar_quarters,
         warnings=(*warnings, *order_faults(bars)),
+        keyboards=find_keyboards([_outline(part) for part in parts]) if len(parts) > 1 else (),
     )
 
 
@@ -103,6 +105,11 @@ def _match_part_list(root: Element) -> tuple[list[str], list[str]]:
         name = entry.findtext("part-name") or entry.findtext("score-instrument/instrument-name") or ""
         names.append(" ".join(name.split()) or f"Part {number}")
     return names, warnings
+
+
+def _outline(part: Part) -> PartOutline:
+    strokes = [(note.quarter, note.pitch) for note in part.notes if note.is_pitched]
+    return PartOutline(part.name, part.program, strokes, is_one_staff=part.staff_count == 1)
 
 
 def _named_apart(parts: list[Part]) -> list[Part]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from leggio.formats.musicxml.beams import add_beams
 from leggio.formats.safe_xml import Element
 from leggio.performance.timed_note import TimedNote
 from leggio.score.spelling import FLATS, Spelling, key_signature
@@ -38,18 +39,20 @@ class PlainPart(NamedTuple):
     name: str
     program: int
     notes: list[TimedNote]  # in divisions
+    is_one_hand: bool = False
 
 
 def write_musicxml(parts: list[PlainPart], bars: list[PlainBar], fifths: int) -> Element:
     root = etree.Element("score-partwise", version="4.0")
     listing = _add(root, "part-list")
-    for number, (name, program, notes) in enumerate(parts, 1):
+    for number, (name, program, notes, is_one_hand) in enumerate(parts, 1):
         entry = _add(listing, "score-part", id=f"P{number}")
         _add(entry, "part-name", name)
         _add(_add(entry, "score-instrument", id=f"I{number}"), "instrument-name", name)
         _add(_add(entry, "midi-instrument", id=f"I{number}"), "midi-program", program + 1)
         part = _add(root, "part", id=f"P{number}")
-        staves = [_Staff(group, index, fifths) for index, group in enumerate(_split_hands(notes), 1)]
+        hands = [notes] if is_one_hand else _split_hands(notes)
+        staves = [_Staff(group, index, fifths) for index, group in enumerate(hands, 1)]
         for index, bar in enumerate(bars):
             measure = _add(part, "measure", number=str(index + 1))
             _write_header(measure, bar, bars[index - 1] if index else None, staves, fifths)
@@ -57,6 +60,7 @@ def write_musicxml(parts: list[PlainPart], bars: list[PlainBar], fifths: int) ->
                 if staff.number > 1:
                     _add(_add(measure, "backup"), "duration", bar.end - bar.start)
                 staff.write_bar(measure, bar)
+        add_beams(part)
     return root
 
 
@@ -112,7 +116,6 @@ class _Staff:
 
     def write_bar(self, measure: Element, bar: PlainBar) -> None:
         in_force: dict[tuple[str, int], int] = {}
-        beamed: dict[int, list[Element]] = defaultdict(list)  # the short notes of each quarter
         now = bar.start
         while now < bar.end:
             latest = self._starts[max(bisect_right(self._starts, now) - 1, 0)]
@@ -128,14 +131,7 @@ class _Staff:
                 if order:
                     _add(note, "chord")
                 self._write_note(note, pitch, length, ties if is_sounding else [], in_force)
-                if is_sounding and not order and length < DIVISIONS:
-                    beamed[(now - bar.start) // DIVISIONS].append(note)
             now += length
-        for group in beamed.values():
-            roles = ["begin", *["continue"] * (len(group) - 2), "end"] if len(group) > 1 else []
-            for note, role in zip(group, roles, strict=False):
-                beam = _add(note, "beam", role, number="1")
-                note.insert(len(note) - 1 - len(note.findall("notations")), beam)
 
     def _write_note(
         self, note: Element, pitch: int | None, length: int, ties: list[str], in_force: dict[tuple[str, int], int]

@@ -196,7 +196,7 @@ class PiecePlayer(Transport):
 
     def toggle_mute(self) -> None:
         self.is_muted = not self.is_muted
-        name = self._phrasing.part_name
+        name = self._piece.part.name if self._piece.part.lower_parts else self._phrasing.part_name
         self._update(*((f"{name} is muted", cues.MUTE_ON) if self.is_muted else (f"{name} plays", cues.MUTE_OFF)))
 
     def toggle_one_pass(self) -> None:
@@ -214,7 +214,7 @@ class PiecePlayer(Transport):
                 self._order,
                 plan=Plan() if self.is_plain else self._plan,
                 speed=self.speed_percent / 100,
-                silent_parts=frozenset({self._phrasing.part if self.is_muted else CLICKS}),
+                silent_parts=frozenset(self._piece.part.indices if self.is_muted else [CLICKS]),
                 loop=self._playback.loop(*self._loop) if self._loop else None,
             )
             self._state.outbox.send(self._order)
