@@ -16,7 +16,7 @@ import atheris
 
 with atheris.instrument_imports(include=["leggio", "leggio_device", "leggio_display"]):
     import leggio.crestmuse.songs
-    import leggio.formats.chart.chordpro
+    import leggio.formats.chart.reader
     import leggio.formats.midi.to_score
     import leggio.formats.pages.folder  # noqa: F401 - these load on first use, and would not be instrumented
     from tests.support.readers import damaged, readers

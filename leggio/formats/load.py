@@ -9,6 +9,8 @@ from pathlib import Path
 
 from leggio.base.errors import BadFileError
 from leggio.base.files import open_file
+from leggio.base.song_paths import split_song_path
+from leggio.formats.chart.recognising import is_opensong
 from leggio.score.model import Score
 from leggio.score.repeats import MOST_PLAYED_BARS, bar_order
 
@@ -18,9 +20,10 @@ MIDI_SUFFIXES = (".mid", ".midi", ".rmi", ".kar")
 MUSICXML_SUFFIXES = (".musicxml", ".xml", ".mxl")
 IMAGE_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff", ".bmp")
 _READERS = {
-    **dict.fromkeys(CHART_SUFFIXES, "chart.chordpro.read_chart"),
+    **dict.fromkeys(CHART_SUFFIXES, "chart.reader.read_chart"),
     **dict.fromkeys(MIDI_SUFFIXES, "midi.to_score.read_midi_score"),
     **dict.fromkeys(MUSICXML_SUFFIXES, "musicxml.reader.read_musicxml"),
+    ".ost": "chart.opensong.read_opensong",
     ".pdf": "pages.folder.read_pdf",
     ".json": "pages.folder.read_described_pages",
 }
@@ -31,6 +34,7 @@ _SUFFIXES_BY_OPENING = {b"MThd": ".mid", b"%PDF": ".pdf", b"<?xml": ".xml"}
 def load_score(path: str | os.PathLike[str]) -> Score:
     """Read a chord chart, MusicXML, MIDI, a PDF, or a folder of page images.
 
+    One song of a songbook is named like `carols.cho#Silent Night` or `carols.cho#3`.
     Raises `LeggioError` if it cannot be read. Lesser faults are listed in `Score.warnings`.
     """
     path = Path(path)
@@ -40,6 +44,11 @@ def load_score(path: str | os.PathLike[str]) -> Score:
     score: Score = getattr(import_module(f"leggio.formats.{module}"), function)(path)
     _check_repeats(path, score)
     return replace(score, title=unicodedata.normalize("NFC", score.title))
+
+
+def is_score_file(path: Path) -> bool:
+    """Whether a library lists it."""
+    return path.suffix.lower() in SCORE_SUFFIXES or (path.suffix.lower() not in IMAGE_SUFFIXES and is_opensong(path))
 
 
 def is_midi(path: Path) -> bool:
@@ -58,6 +67,10 @@ def _check_repeats(path: Path, score: Score) -> None:
 
 
 def _suffix(path: Path) -> str:
+    if split_song_path(path):
+        return ".cho"
+    if is_opensong(path):
+        return ".ost"
     with open_file(path) as file:
         opening = file.read(8)
     by_content = (suffix for mark, suffix in _SUFFIXES_BY_OPENING.items() if opening.startswith(mark))

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Collection
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import lru_cache
 
 from leggio.score.spelling import FLATS, SHARPS, STEP_SEMITONES
 
@@ -29,7 +30,7 @@ class NoteNames(Enum):
 
 
 _LETTERS = STEP_SEMITONES | {"H": 11}
-_SYLLABLES = {"Do": 0, "Re": 2, "Ré": 2, "Mi": 4, "Fa": 5, "Sol": 7, "La": 9, "Si": 11}
+_SYLLABLES = {"Do": 0, "Re": 2, "Ré": 2, "Mi": 4, "Fa": 5, "Sol": 7, "La": 9, "Si": 11, "Dó": 0, "Fá": 5, "Lá": 9}
 _ACCIDENTALS = {"": 0, "#": 1, "##": 2, "is": 1, "b": -1, "bb": -2, "es": -1, "s": -1}
 _SIGNS = str.maketrans(
     {"♭": "b", "♯": "#", "𝄫": "bb", "𝄪": "##", "♮": "", "△": "Δ", "∆": "Δ", "^": "Δ", "º": "°", "˚": "°"}
@@ -52,6 +53,10 @@ _WORDS = {
     "omit": "no",
     "dom": "",
 }
+_SPELT_OUT = re.compile(r"^-?(?:(?P<minor>minor|moll?)|major(?!\d)|dur)", re.IGNORECASE)
+# What would make chords of words such as Doo, Amo and Emma, and after a syllable of Solo, Mio and Lama.
+_WORD_ENDING = re.compile(r"(?:o|m|m[ai])(?:o+|m[ai]|m)|mmo")
+_SOLFEGE_WORD_ENDING = re.compile(r"o|m[ai]|alt")
 _DEGREES = {2: 2, 3: 4, 4: 5, 5: 7, 6: 9, 7: 10, 9: 2, 11: 5, 13: 9}
 
 
@@ -68,13 +73,16 @@ def detect_note_names(symbols: Collection[str]) -> NoteNames:
     return NoteNames.GERMAN if notes == {"H"} else NoteNames.ENGLISH
 
 
+@lru_cache(maxsize=4096)
 def parse_chord(symbol: str, names: NoteNames = NoteNames.ENGLISH) -> Chord | None:
     """The chord that a symbol names, or None for a name that is not known."""
     match = _NAME_PATTERNS[names].fullmatch(_plain(symbol))
     if not match:
         return None
     _, root, quality, _, bass, _ = match.groups()
-    intervals = _intervals(quality)
+    if _WORD_ENDING.fullmatch(quality) or (names is NoteNames.SOLFEGE and _SOLFEGE_WORD_ENDING.fullmatch(quality)):
+        return None
+    intervals = _intervals(_SPELT_OUT.sub(lambda word: "m" if word["minor"] else "", quality))
     # A bare small letter is a minor chord in some countries and a single note in others.
     if intervals is None or (root[0].islower() and not quality and names is not NoteNames.SOLFEGE):
         return None

@@ -1,6 +1,6 @@
 import pytest
 
-from leggio.formats.chart.chord_text import is_chord_line
+from leggio.formats.chart.line_kinds import is_chord_line
 
 SONG = """\
 The River Song

@@ -2,128 +2,106 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 from leggio.formats.chart.draft import ChartDraft, DraftLine, DraftSegment
 from leggio.formats.chart.grid import read_grid_line
-from leggio.formats.chart.words import is_mark, section_name
-from leggio.score.chords import is_no_chord, parse_chord
+from leggio.formats.chart.headers import capo_in, facts_in, is_header
+from leggio.formats.chart.implied_chords import spread_chords
+from leggio.formats.chart.line_kinds import (
+    heading_in,
+    is_chord_line,
+    is_strumming_or_tuning,
+    is_tab,
+    is_words,
+    looks_like_chords,
+    split_label,
+    split_trailing_chords,
+)
+from leggio.formats.chart.vocabulary import Token, TokenKind
+from leggio.formats.chart.words import mentions_section, section_name
 from leggio.score.sheet import LineKind
 
-_HEADER = re.compile(
-    r"(title|song|artist|author|composer|key|tempo|bpm|time)\s*[:：]\s*(.+?)(?=\s{2,}\w+\s*[:：]|$)", re.IGNORECASE
-)
-_CAPO = re.compile(
-    r"(?<!\bno )(?<!\bda )\bcapo\b\W*((?:on |at |the |fret )*(?:\d+|[ivx]+\b|none|no\b|\w+ fret))", re.IGNORECASE
-)
-_HEADER_NAMES = {"song": "title", "bpm": "tempo"}
-_TAB = re.compile(r"\s*[A-Ha-h]?[#b]?\s*[|:\[]*[-\d|hpbrxsv/\\~^()*.=:]*--[-\d|hpbrxsv/\\~^()*.=:]*(\s.*)?")
-# What song sites put above a song: fingerings, a strumming pattern, a tuning, the list of its chords.
-_PREAMBLE = re.compile(
-    r"(?<![\w/])[\dxX]{4,6}(?!\w)|(?:[\dxX]{1,2}-){3}|^[DUXdux\s-]*U[DUXdux\s-]*$|^\s*[A-Z][a-z ]{3,}:"
-    r"|^\s*(?:[DE] A D G B E|D A D G A D|D G D G B D|Eb Ab Db Gb Bb Eb)\s*$"
-)
-_JOINER = re.compile(r"\.{2,}|-(?=[A-H])")  # as in Am-F-C-G
-_TOKEN = re.compile(r"\([^()]*\)(?![^\s(])|:?\|+:?|[^\s|]+")
+# What song sites put above a song: fingerings, and labelled remarks.
+_PREAMBLE = re.compile(r"(?<![\w/])(?![12]\d{3}\b)[\dxX]{4,6}(?!\w)|(?:[\dxX]{1,2}-){3}|^\s*[A-Z][A-Za-z ]{3,}:")
 
 
 def read_plain_line(draft: ChartDraft, text: str, following: str) -> bool:
     """Read a line that has no chords in brackets. True if the following line was its words."""
-    text = _spaced(text)
-    label, rest = [*re.split(r"[:：\]]|(?<=[a-z\d])\s+(?=[A-H])", text, maxsplit=1), ""][:2]
-    if section_name(label) and is_chord_line(rest):
-        draft.add_text(LineKind.HEADING, section_name(label) or "")
-        _read_chords(draft, rest.strip(), "")
-    elif _is_tab(text):
+    vocabulary = draft.vocabulary
+    for fact, value in facts_in(text):
+        draft.set_stated_fact(fact, value)
+    if is_header(text) or re.fullmatch(r"\s*[-=_*~]{3,}\s*", text):
+        return False
+    if (capo := capo_in(text)) and is_chord_line(text[: capo.start()].rstrip("([ "), vocabulary):
+        text = text[: capo.start()].rstrip("([ ")
+    if is_tab(text):
         draft.add_text(LineKind.TAB, text)
-    elif is_chord_line(text):
-        words = following if is_words(following) else ""
-        _read_chords(draft, text, " " * len(text) if _is_tab(following) else words)
+    elif labelled := split_label(text, vocabulary):
+        label, chords = labelled
+        is_heading = mentions_section(label) or label.startswith("[")
+        draft.add_text(LineKind.HEADING if is_heading else LineKind.COMMENT, section_name(label) or _bare(label))
+        read_chords(draft, chords.strip(), "")
+    elif is_chord_line(text, vocabulary):
+        words = following if is_words(following, vocabulary) else ""
+        read_chords(draft, text, " " * len(text) if is_tab(following) else words)
         return bool(words)
-    elif _read_header(draft, text.strip()) or re.fullmatch(r"\s*[-=_*~]{3,}\s*", text):
-        pass
-    elif name := _heading(text):
+    elif name := heading_in(text):
         draft.add_text(LineKind.HEADING, name)
+    elif beside := split_trailing_chords(text, vocabulary):
+        _read_side_by_side(draft, *beside)
     else:
-        draft.add_text(LineKind.COMMENT if _PREAMBLE.search(text) else LineKind.WORDS, " ".join(text.split()))
+        if looks_like_chords(text):
+            draft.warn("this looks like chords, but is read as words; put the chords on a line of their own")
+        is_remark = capo or _PREAMBLE.search(text) or is_strumming_or_tuning(text)
+        draft.add_text(LineKind.COMMENT if is_remark else LineKind.WORDS, " ".join(text.split()))
     return False
 
 
-def _spaced(text: str) -> str:
-    spaced = _JOINER.sub(lambda joiner: " " * len(joiner[0]), text)
-    return spaced if spaced != text and all(_is_chord(t) or is_mark(t) for t in spaced.split()) else text
+def _bare(label: str) -> str:
+    return " ".join(re.sub(r"[\[\]]", " ", label).split())
 
 
-def is_chord_line(text: str) -> bool:
-    text = _spaced(text)
-    tokens = [token for token in _TOKEN.findall(text) if not is_mark(token)]
-    known = sum(map(_is_chord, tokens))
-    others = [token for token in tokens if not _is_chord(token) and not token.startswith("(")]
-    if not known or _PREAMBLE.search(text):
-        return False
-    # Chords stand far apart, and words do not: that tells `C  G  Dosa` from `A B side`.
-    is_spread = bool(re.search(r"\S\s{2,}\S", text))
-    look_like_chords = all(re.match(r"[A-H](?:[#b]|m?\d|maj|sus|/)", token) for token in others)
-    outnumbered = known > len(others) or (known == len(others) and "A" not in tokens)
-    return look_like_chords or (is_spread and outnumbered)
-
-
-def _is_chord(token: str) -> bool:
-    plain = unicodedata.normalize("NFKC", token).lstrip("(")
-    is_word = plain in ("Do", "Go", "As", "Es", "Ami", "Abb", "Ebb")
-    return is_no_chord(token) or (plain[:1].isupper() and not is_word and bool(parse_chord(token.rstrip(","))))
-
-
-def _is_tab(text: str) -> bool:
-    return text.count("-") >= 4 and bool(_TAB.fullmatch(text)) and bool(re.search(r"[\w|]", text.split(maxsplit=1)[0]))
-
-
-def is_words(text: str) -> bool:
-    is_markup = text.lstrip().startswith(("{", "#")) or _heading(text)
-    return bool(re.search(r"\w", text)) and not (is_markup or is_chord_line(text) or _is_tab(text))
-
-
-def _heading(text: str) -> str | None:
-    bracketed = re.fullmatch(r"\s*[\[【]([^\[\]]+)[\]】]:?\s*|\s*(\w+(?: \d+)?):\s*", text)
-    return section_name(text) or (bracketed and (bracketed[1] or bracketed[2]).strip(": ")) or None
-
-
-def _read_header(draft: ChartDraft, text: str) -> bool:
-    """True if the line holds nothing but facts about the song."""
-    text = text.strip("()[]*")
-    if capo := _CAPO.search(text):
-        draft.set_metadata("capo", capo[1])
-    if not _HEADER.match(text):
-        return bool(capo and not capo.start())
-    for name, value in _HEADER.findall(text):
-        draft.set_metadata(_HEADER_NAMES.get(name.lower(), name.lower()), value)
-    return True
-
-
-def _read_chords(draft: ChartDraft, chords: str, words: str) -> None:
+def read_chords(draft: ChartDraft, chords: str, words: str) -> None:
+    """Add a line of chords, each with the words in its columns."""
+    tokens = draft.vocabulary.tokens(chords)
     if not words.strip() and chords.count("|") >= 2:
         read_grid_line(draft, chords)
         return
-    tokens = [
-        part
-        for token in _TOKEN.finditer(chords)
-        for part in (
-            re.compile(r"[^\s()]+").finditer(chords, *token.span())
-            if " " in token[0] and is_chord_line(token[0][1:-1])
-            else [token]
+    after: Sequence[Token] = ()
+    if beside := split_trailing_chords(words, draft.vocabulary):
+        words, after = (
+            beside[0].rjust(len(words) - len(words.lstrip()) + len(beside[0])),
+            draft.vocabulary.tokens(beside[1]),
         )
-    ]
     word_columns = _columns(words)
     chord_columns = _columns(chords)
-    cuts = [sum(column < chord_columns[token.start()] for column in word_columns) for token in tokens]
+    cuts = [sum(column < chord_columns[token.start] for column in word_columns) for token in tokens]
     keeps_columns = words.isspace()
     lead = words[: cuts[0]] if keeps_columns else words[: cuts[0]].lstrip()
     segments = [DraftSegment(lead)] if lead else []
     for token, start, end in zip(tokens, cuts, [*cuts[1:], len(words)], strict=True):
-        under = words[start:end] if keeps_columns else re.sub(r"\s+", " ", words[start:end])
-        if is_mark(token[0]) or not (_is_chord(token[0]) or re.match(r"[A-H]", token[0])):
-            segments.append(DraftSegment(under, remark=token[0]))
-        else:
-            segments.append(DraftSegment(under, symbol=token[0].rstrip(",")))
+        segments.append(_segment(token, words[start:end] if keeps_columns else re.sub(r"\s+", " ", words[start:end])))
+    draft.add(DraftLine(LineKind.WORDS, [*segments, *(_segment(token, "") for token in after)]))
+
+
+def _segment(token: Token, words: str) -> DraftSegment:
+    """Among chords, `Dosa` and `C7(no)` are meant as chords, and `Break` is not."""
+    is_unknown = token.kind is TokenKind.WORD and re.match(r"[A-H](?![a-z]{4}|[aeiou][a-z]$)", token.text)
+    if token.may_be_chord or (is_unknown and not mentions_section(token.text) and token.text != "End"):
+        return DraftSegment(words, symbol=token.text)
+    return DraftSegment(words, remark=token.text)
+
+
+def _read_side_by_side(draft: ChartDraft, words: str, chords: str) -> None:
+    """Where all chords stand beside the words, they belong to the whole line. Otherwise they come after it."""
+    words, segments = " ".join(words.split()), [_segment(token, "") for token in draft.vocabulary.tokens(chords)]
+    if draft.vocabulary.has_chords_beside_words:
+        played = [segment for segment in segments if segment.symbol]
+        spread = spread_chords(played, [place / len(played) for place in range(len(played))], words)
+        segments = [*spread, *(segment for segment in segments if not segment.symbol)]
+    else:
+        segments.insert(0, DraftSegment(f"{words} "))
     draft.add(DraftLine(LineKind.WORDS, segments))
 
 

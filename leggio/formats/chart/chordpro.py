@@ -6,18 +6,18 @@ from dataclasses import replace
 from pathlib import Path
 
 from leggio.base.errors import BadFileError
-from leggio.base.files import read_text
-from leggio.formats.chart.chord_text import is_chord_line, read_plain_line
-from leggio.formats.chart.draft import ChartDraft, DraftLine, DraftSegment, Setting
+from leggio.formats.chart.chord_text import read_plain_line
+from leggio.formats.chart.diagrams import find_diagrams
+from leggio.formats.chart.draft import MOST_LINES, ChartDraft, DraftLine, DraftSegment, Setting
 from leggio.formats.chart.grid import read_grid_line
+from leggio.formats.chart.headers import capo_in, is_header
+from leggio.formats.chart.line_kinds import heading_in, is_chord_line, is_tab, split_label
 from leggio.formats.chart.tidying import tidy_lines
-from leggio.formats.chart.to_score import finish_chart
-from leggio.formats.chart.words import is_mark, section_name
-from leggio.score.chords import NoteNames, is_no_chord, parse_chord
-from leggio.score.model import Score
+from leggio.formats.chart.vocabulary import FINGERING
+from leggio.formats.chart.words import is_mark, mentions_section, names_chorus, section_name
+from leggio.score.chords import parse_chord
 from leggio.score.sheet import LineKind
 
-MOST_LINES = 20_000
 LONGEST_LINE = 2000
 
 _SHORT_NAMES = {
@@ -33,7 +33,7 @@ _SHORT_NAMES = {
 }
 _METADATA = re.compile(
     r"(sort)?(title|artist)|subtitle|composer|lyricist|arranger|copyright|album|year|duration|tag|ccli"
-    r"|key|time|tempo|capo"
+    r"|key|time|tempo|capo|flow|author|words|text|lyrics|music|translat(ion|or)|book|number|keywords|topic|footer"
 )
 _PRINT_SETTINGS = re.compile(
     r"(text|chord|chorus|tab|grid|label|title|footer|toc)(font|size|colou?r)|[tc][fs]|define|chord|diagrams"
@@ -42,38 +42,21 @@ _PRINT_SETTINGS = re.compile(
 _FOREIGN_BLOCKS = ("abc", "ly", "svg")
 _DIRECTIVE = re.compile(r"\{\s*(\+?[\w.]+)(?:-(\w+)(!?))?\s*[:\s]?\s*(.*?)\s*\}")
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]")
+_FINGERED = re.compile(rf"(?<=\S)(?:\s+|\s*(?=[(<]))(?:{FINGERING})$")
 _MARKUP = re.compile(r"</?(?:b|i|u|s|tt|big|small|su[bp]|span|img|sym|strut)\b[^<>]*>|%\{[^{}]*(?:\{\}[^{}]*)?\}")
 
 
-def read_chart(path: Path) -> Score:
-    text, warnings = read_text(path)
-    if re.match(r"\s*<(?:\?xml|!doctype|html|score-)", text, re.IGNORECASE):
-        raise BadFileError(
-            path,
-            "it is XML or a web page, not a chord chart",
-            "Save a chart as plain text, and name MusicXML .musicxml",
-        )
-    reader = _ChordProReader(path, ChartDraft(warnings=warnings))
-    _check_size(path, text.split("\n"))
-    reader.read(tidy_lines(text))
-    if not reader.draft.lines:
-        reader.draft.warnings.append("it has no chords and no words; if it should, it may be cut off")
-    return finish_chart(reader.draft, default_title=path.stem)
+def read_song(path: Path, text: str, first_line: int = 1) -> ChartDraft:
+    """`text` is one song, which begins on that line of the file."""
+    lines, vocabulary = tidy_lines(text, first_line)
+    reader = _ChordProReader(path, ChartDraft(vocabulary=vocabulary))
+    reader.read(lines)
+    return reader.draft
 
 
-def _check_size(path: Path, lines: list[str]) -> None:
-    for number, line in enumerate(lines, 1):
-        if len(line.rstrip()) > LONGEST_LINE:
-            raise BadFileError(path, f"line {number} is over {LONGEST_LINE} characters long", "Break it into lines")
-    if sum(bool(line.strip()) for line in lines) > MOST_LINES:
-        raise BadFileError(path, f"it has over {MOST_LINES} lines", "Keep one song to a file")
-
-
-def _has_inline_chords(text: str) -> bool:
-    return any(
-        parse_chord(name) or parse_chord(name, NoteNames.SOLFEGE) or is_no_chord(name)
-        for name in _BRACKETS.findall(text)
-    )
+def read_inline(draft: ChartDraft, text: str) -> None:
+    """Add one line that has its chords in brackets."""
+    _ChordProReader(Path(), draft).read_inline(text)
 
 
 class _ChordProReader:
@@ -87,13 +70,16 @@ class _ChordProReader:
         self._transpositions: list[Setting] = []
         self._first_symbols: dict[str, list[str]] = {}
         self._block_symbols: list[str] = []
+        self._has_plain_chords = self._is_chordpro = False
 
     def read(self, numbered: dict[int, str]) -> None:
         numbers, lines = list(numbered), list(numbered.values())
-        # Beside lines of plain chords, a letter alone in brackets names a section.
-        has_plain_chords = any(map(is_chord_line, lines))
-        unlettered = (line for line in lines if not (has_plain_chords and re.fullmatch(r"\s*\[[A-H]\d?\]\s*", line)))
-        is_chordpro = any(map(_has_inline_chords, unlettered))
+        vocabulary = self.draft.vocabulary
+        plain = [line for line in lines if "[" not in line and is_chord_line(line, vocabulary)]
+        self._has_plain_chords = bool(plain)
+        self._is_chordpro = is_chordpro = any(map(self._has_inline_chords, lines))
+        self._has_plain_chords = any(not is_chordpro or line.strip() not in ("A", "Am") for line in plain)
+        diagrams = find_diagrams(lines, vocabulary)
         index = 0
         while index < len(lines):
             self.draft.line_number = numbers[index]
@@ -108,10 +94,21 @@ class _ChordProReader:
                     f"it is cut off inside a bracket on line {numbers[-1]}",
                     "Close it, or copy the file again",
                 )
-            if not self._read_markup(text):
-                index += self._read_music(text, following, is_chordpro=is_chordpro)
+            if self._read_markup(text):
+                continue
+            if index - 1 in diagrams:
+                self.draft.add_text(LineKind.TAB, text.expandtabs())
+            else:
+                index += self._read_music(text, "" if index in diagrams else following)
         if self._block in ("tab", *_FOREIGN_BLOCKS):
             self.draft.warn(f"{{end_of_{self._block}}} is missing, so no chords were read after its start")
+
+    def _has_inline_chords(self, text: str) -> bool:
+        # Beside lines of plain chords, a letter alone in brackets names a section.
+        is_letter = self._has_plain_chords and re.fullmatch(r"\s*\[[A-H]\d?\]:?\s*(?:\(.*\)|x ?\d|\dx)?\s*", text)
+        if is_letter or "[" not in text or is_header(text) or re.match(r"#|\s*\{\s*key\b", text):
+            return False
+        return any(self.draft.vocabulary.names_chord(_FINGERED.sub("", name)) for name in _BRACKETS.findall(text))
 
     def _check_growth(self, joined_line: str) -> None:
         if len(joined_line) > LONGEST_LINE:
@@ -132,7 +129,7 @@ class _ChordProReader:
         elif is_braced and all(directives):
             for directive in filter(None, directives):
                 self._read_directive(*directive.groups(""))
-        elif text.startswith("#"):
+        elif text.startswith("#") and not re.match(r"#[1-7]", text if self.draft.vocabulary.has_numbers else ""):
             pass
         elif not stripped:
             self.draft.next_starts_stanza = True
@@ -148,30 +145,44 @@ class _ChordProReader:
             return False
         return True
 
-    def _read_music(self, text: str, following: str, *, is_chordpro: bool) -> bool:
+    def _read_music(self, text: str, following: str) -> bool:
         """True if the following line was read too."""
-        if is_chordpro:
+        if self._is_chordpro:
             text = re.sub(r"\\u(?![dD][89a-fA-F])([0-9a-fA-F]{4})", lambda code: chr(int(code[1], 16)), text)
             text = _MARKUP.sub("", text)
-        is_inline = is_chordpro and _BRACKETS.search(text) and not section_name(text)
-        # Among chords in brackets, a lone `A` or `Am` is a word.
-        if is_inline or (is_chordpro and len(text.split()) == 1 and is_chord_line(text)):
-            self._read_inline(text)
+        if self._is_chordpro and self._is_inline(text):
+            self.read_inline(text)
             return False
-        return read_plain_line(self.draft, text, "" if _has_inline_chords(following) else following)
+        return read_plain_line(self.draft, text, "" if self._has_inline_chords(following) else following)
 
-    def _read_inline(self, text: str) -> None:
+    def _is_inline(self, text: str) -> bool:
+        vocabulary = self.draft.vocabulary
+        if self._has_inline_chords(text):
+            return not is_tab(text) and not section_name(text)
+        if "[" not in text:  # among chords in brackets, a lone `A` or `Am` is a word
+            return not self._has_plain_chords and text.strip() in ("A", "Am")
+        heading = heading_in(text) or ""
+        is_heading = mentions_section(heading) or re.match(r"[^\W\d][a-z]{3}|[A-H]\d?(?: |$)", heading)
+        is_labelled = all(is_mark(name) or self._is_remark(name) for name in _BRACKETS.findall(text))
+        is_chords = is_labelled and (is_chord_line(text, vocabulary) or split_label(text, vocabulary))
+        return not (is_heading or is_header(text) or is_chords)
+
+    def read_inline(self, text: str) -> None:
         before, *pairs = _BRACKETS.split(re.sub(r"\s+", " ", text.strip()))
         if before.rstrip().endswith(":") and (label := section_name(before)):
             self.draft.add_text(LineKind.HEADING, label)
             before = ""
+        elif pairs and not before and not pairs[1].strip(": ") and pairs[2:] and (label := section_name(pairs[0])):
+            self.draft.add_text(LineKind.HEADING, label)
+            pairs = pairs[2:]
         segments = [DraftSegment(before)] if before else []
+        names_chord = self.draft.vocabulary.names_chord
         for bracketed, words in zip(pairs[::2], pairs[1::2], strict=True):
-            name = self._recall_symbol() if bracketed == "^" else bracketed.strip()
-            if not name or name.startswith("*") or is_mark(name) or section_name(name):
+            name = self._recall_symbol() if bracketed == "^" else _FINGERED.sub("", bracketed.strip())
+            if not name or name.startswith("*") or is_mark(name) or self._is_remark(name):
                 segments.append(DraftSegment(words, remark=name.removeprefix("*")))
                 continue
-            is_several = " " in name and not parse_chord(name) and all(map(parse_chord, name.split()))
+            is_several = " " in name and not parse_chord(name) and all(map(names_chord, name.split()))
             symbols = name.split() if is_several else [name]
             segments += [DraftSegment(symbol=symbol) for symbol in symbols]
             segments[-1].words = words
@@ -179,6 +190,9 @@ class _ChordProReader:
         if any("[" in segment.words for segment in segments):
             self.draft.warn("a [ is never closed, so it is shown as words")
         self.draft.add(DraftLine(LineKind.WORDS, segments))
+
+    def _is_remark(self, name: str) -> bool:
+        return bool(section_name(name) or re.fullmatch(FINGERING, name) or capo_in(name))
 
     def _recall_symbol(self) -> str:
         """`[^]` is the chord at the same place in the first block of this kind."""
@@ -198,8 +212,10 @@ class _ChordProReader:
         elif name.startswith("end_of_"):
             self._end_block()
         elif _METADATA.fullmatch(name):
-            if name == "title" and value and self.draft.next_starts_page:
+            if name == "title" and value and self.draft.next_starts_page and self.draft.lines:
                 self.draft.add_text(LineKind.HEADING, value)
+            if name == "subtitle":
+                self._note_capo(value)
             self.draft.set_metadata(name, value)
         elif name == "comment":
             self._add_comment(value)
@@ -207,19 +223,19 @@ class _ChordProReader:
             self._recall_chorus(_label(value))
         elif name == "transpose":
             self._transpose(value)
-        elif name in ("new_page", "new_song"):
+        elif name == "new_page":
             self.draft.next_starts_page = True
-            if name == "new_song":
-                self._end_block()
-                self.draft.setting, self._transpositions, self._chorus = Setting(), [], []
-        elif not _PRINT_SETTINGS.fullmatch(name):
+        elif name != "new_song" and not _PRINT_SETTINGS.fullmatch(name):
             self.draft.warn(f"the directive {{{written_name}}} is not known, so it is ignored")
 
+    def _note_capo(self, text: str) -> None:
+        if capo := capo_in(text):
+            self.draft.set_stated_fact("capo", capo[1] or capo[2])
+
     def _add_comment(self, text: str) -> None:
-        if capo := re.fullmatch(r"capo\W*(?:on )?(\d+)\w*(?: fret)?", text, re.IGNORECASE):
-            self.draft.set_metadata("capo", capo[1])
-        if _has_inline_chords(text) and not section_name(text):
-            self._read_inline(text)
+        self._note_capo(text)
+        if self._has_inline_chords(text) and not section_name(text):
+            self.read_inline(text)
         elif name := section_name(text) or (re.fullmatch(r"[A-Z]\d?'?", text) and text):
             self.draft.add_text(LineKind.HEADING, name)
         elif text:
@@ -253,7 +269,8 @@ class _ChordProReader:
         self.draft.in_chorus, self.draft.next_starts_stanza = False, True
 
     def _recall_chorus(self, label: str) -> None:
-        if not self._chorus:
+        headings = (line.words for line in self.draft.lines if line.kind is LineKind.HEADING)
+        if not self._chorus and not any(map(names_chorus, headings)):
             self.draft.warn("{chorus} has no chorus before it to repeat")
         lines = deepcopy(self._chorus)
         own_label = lines.pop(0).words if lines and lines[0].kind is LineKind.HEADING else "Chorus"
@@ -283,7 +300,7 @@ class _ChordProReader:
         elif value:
             self.draft.warn(f"the transposition '{value}' is not a number of semitones, so it is ignored")
         elif self._transpositions:
-            self.draft.setting = replace(self._transpositions.pop(), capo=now.capo)
+            self.draft.setting = replace(self._transpositions.pop(), capo=now.capo, key=now.key)
 
 
 def _label(value: str) -> str:

@@ -3,15 +3,13 @@
 import re
 from dataclasses import dataclass, field, replace
 
+from leggio.formats.chart.headers import fret_in
+from leggio.formats.chart.vocabulary import Vocabulary
 from leggio.score.metre import Metre
 from leggio.score.model import Bar
 from leggio.score.sheet import LineKind
 
-_FRETS = {"none": 0} | {
-    word: fret
-    for words in ("no i ii iii iv v vi vii viii ix x xi xii", "no first second third fourth fifth sixth seventh eighth")
-    for fret, word in enumerate(words.split())
-}
+MOST_LINES = 20_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -21,6 +19,7 @@ class Setting:
     capo: int = 0
     semitones: int = 0
     use_flats: bool = False
+    key: str = ""
 
 
 @dataclass(eq=False, slots=True)
@@ -51,6 +50,7 @@ class DraftLine:
     starts_stanza: bool = False
     starts_page: bool = False
     in_chorus: bool = False
+    follows_gap: bool = False  # an empty line, even under a heading
 
     @property
     def words(self) -> str:
@@ -74,6 +74,9 @@ class ChartDraft:
     in_chorus: bool = False
     next_starts_stanza: bool = False
     next_starts_page: bool = False
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
+    opens_with_fact: bool = False  # such as `Capo 3`, in plain text
+    sounds_as_written: bool = False  # whatever the capo
 
     def warn(self, message: str) -> None:
         self.warnings.append(f"line {self.line_number}: {message}")
@@ -83,6 +86,7 @@ class ChartDraft:
         follows_heading = bool(self.lines) and self.lines[-1].kind is LineKind.HEADING
         line.starts_stanza = line.kind is LineKind.HEADING or (self.next_starts_stanza and not follows_heading)
         line.starts_page = self.next_starts_page and bool(self.lines)
+        line.follows_gap = self.next_starts_stanza
         self.next_starts_stanza = self.next_starts_page = False
         self.lines.append(line)
 
@@ -98,7 +102,16 @@ class ChartDraft:
             self._set_tempo(value)
         elif name == "time":
             self._set_time(value)
+        elif name == "key":
+            value = re.sub(r"[\[\]]", "", value).strip()
+            self.setting = replace(self.setting, key=value)
         self.metadata.setdefault(name, value)
+
+    def set_stated_fact(self, name: str, value: str) -> None:
+        """Plain text is looser than a directive: above the song, a second capo is only an alternative."""
+        self.opens_with_fact |= not self.lines
+        if name != "capo" or name not in self.metadata or any(line.chords for line in self.lines):
+            self.set_metadata(name, value)
 
     @property
     def bar_quarters(self) -> float:
@@ -110,8 +123,7 @@ class ChartDraft:
         return self.tempo_bpm and self.tempo_bpm * Metre.of(self.time).beat_quarters
 
     def _set_capo(self, value: str) -> None:
-        words = re.findall(r"-?\d{1,3}|[a-z]+", value.lower())
-        fret = next((int(w) if w[-1].isdigit() else _FRETS[w] for w in words if w[-1].isdigit() or w in _FRETS), None)
+        fret = fret_in(value)
         if fret is None or abs(fret) > 24:
             self.warn(f"the capo '{value}' is not a fret number, so it is ignored")
         else:

@@ -5,12 +5,14 @@ import unicodedata
 from dataclasses import replace
 
 from leggio.formats.chart.draft import ChartDraft, DraftBar, DraftLine, DraftSegment
+from leggio.formats.chart.vocabulary import FINGERING, Vocabulary
 from leggio.formats.chart.words import is_mark, repeat_count
-from leggio.score.chords import is_no_chord, parse_chord
 from leggio.score.model import Bar
 from leggio.score.sheet import LineKind
 
 _BAR_LINE = re.compile(r"(:?\|\|?(?:\.(?!\s*[^\s|].*\|)|:?(?:[1-9](?:,[1-9])*\.?>?(?=\s|$))?:?))")
+_BAR_LINE_AMONG_NUMBERS = re.compile(r"(:?\|\|?(?:\.(?!\s*[^\s|].*\|)|:?(?:[1-9]\.(?=\s))?:?))")
+_ASIDE = re.compile(rf"(?<![\w/#]){FINGERING}(?!\w)|(?<=\w)(?=[(\[]){FINGERING}|(?<!\S)\([a-z][a-z ]{{3,}}\)")
 _STRUMMING = re.compile(r"\s*:?\|+:?[sS]\s")
 
 
@@ -19,10 +21,11 @@ def read_grid_line(draft: ChartDraft, text: str) -> None:
     if _STRUMMING.match(text):
         draft.add_text(LineKind.TAB, text)
         return
-    margin, *pieces = _BAR_LINE.split(text)
-    if not pieces or _is_music(margin, least_cells=2):
+    vocabulary = draft.vocabulary
+    margin, *pieces = (_BAR_LINE_AMONG_NUMBERS if vocabulary.has_numbers else _BAR_LINE).split(text)
+    if not pieces or _is_music(margin, vocabulary, least_cells=2):
         margin, pieces = "", ["|", margin, *pieces]
-    if _is_music(pieces[-1], least_cells=1) or len(pieces) == 2:
+    if _is_music(pieces[-1], vocabulary, least_cells=1) or len(pieces) == 2:
         pieces += ["|", ""]
     if margin.strip():
         draft.add_text(LineKind.HEADING, margin.strip(" :"))
@@ -45,10 +48,10 @@ def read_grid_line(draft: ChartDraft, text: str) -> None:
     draft.add(line)
 
 
-def _is_music(text: str, least_cells: int) -> bool:
+def _is_music(text: str, vocabulary: Vocabulary, least_cells: int) -> bool:
     """Whether the text outside a line's outer bar lines is a bar too, and not a label or a remark."""
     tokens = text.split()
-    is_cell = [token in (".", "/", "%") or parse_chord(token) or is_no_chord(token) for token in tokens]
+    is_cell = [token in (".", "/", "%") or vocabulary.names_chord(token) for token in tokens]
     is_label = len(tokens) < least_cells and bool(re.fullmatch(r"[A-H]\s*", text))
     return bool(tokens) and all(is_cell) and not is_label
 
@@ -60,7 +63,7 @@ def _passage(draft: ChartDraft) -> list[DraftBar]:
 
 
 def _read_bar(draft: ChartDraft, opening: str, content: str, closing: str, before: list[DraftBar]) -> DraftBar:
-    tokens = re.sub(r"[\[\]]|(?<=\.)(?=\.)", " ", content).split()
+    tokens = re.sub(r"[\[\]]|(?<=\.)(?=\.)", " ", _ASIDE.sub("", content)).split()
     previous = before[-1] if before else None
     endings = frozenset(map(int, re.findall(r"\d", opening)))
     if not endings and previous and previous.closing == "|" and not opening.endswith(":"):

@@ -1,0 +1,129 @@
+"""Sets a song's sections in the order that it states: OnSong's `Flow: V1 C V2 C`, or OpenSong's presentation."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from leggio.formats.chart.draft import MOST_LINES, DraftLine, DraftSegment
+from leggio.formats.chart.implied_chords import split_stanzas
+from leggio.formats.chart.words import bare_name, names_chorus, repeat_count, section_name
+from leggio.score.sheet import LineKind
+
+_SEPARATOR = re.compile(r"\s*(?:[,;|→]|-?>|\s[-–/]\s)\s*")
+_COUNT = r"\(?(?:[x×*] ?\d+|\d+ ?[x×])\)?"
+_SPACED_ITEM = re.compile(rf"\([^()]*\)|(?:(?i:pre|post) )?[^\s(]+(?: \d+(?![\dx×]))?(?: ?{_COUNT})?")
+_SHORTHAND = re.compile(r"[A-Za-z]{1,2}\d*[a-z]?")
+_VERSE = re.compile(r"v(?:erse?)? (\d+)")
+
+
+@dataclass(eq=False, slots=True)
+class _Block:
+    name: str  # as `bare_name` gives it; empty for what stands above the first heading
+    lines: list[DraftLine]
+
+
+def arrange(lines: list[DraftLine], flow: str) -> tuple[list[DraftLine], list[str]]:
+    """The lines in playing order, and warnings. A section that comes again has the same segments again."""
+    items = _items(flow)
+    opening, *blocks = _blocks(lines, [bare_name(item) for item, _ in items])
+    arranged, used, missing, semitones, starts_page = list(opening.lines), Counter[_Block](), [], 0, False
+    for item, count in items:
+        if block := _find(item, blocks, used):
+            for _ in range(count):
+                first, *rest = (_moved(line, semitones, is_again=block in used) for line in block.lines)
+                arranged += [replace(first, starts_stanza=True, starts_page=first.starts_page or starts_page), *rest]
+                used[block] += 1
+                starts_page = False
+        elif re.fullmatch(r"-{3,}", item):
+            starts_page = bool(arranged)
+        elif step := re.fullmatch(r"\{?transpose:? *([+-]?\d{1,2})\}?", item, re.IGNORECASE):
+            semitones += int(step[1])
+        elif section_name(item) or _SHORTHAND.fullmatch(item):
+            missing.append(item)
+        else:
+            arranged.append(DraftLine(LineKind.COMMENT, [DraftSegment(item)]))
+        if len(arranged) > MOST_LINES:
+            return lines, [f"its order of sections would make over {MOST_LINES} lines, so it is ignored"]
+    if not used:
+        return lines, [f"its order of sections, '{flow}', names none of its headings, so it is ignored"]
+    if not missing:
+        return arranged, []
+    # One of those that are left may be the one that was meant.
+    arranged += [line for block in blocks if block not in used for line in block.lines]
+    return arranged, [f"its order of sections names {', '.join(dict.fromkeys(missing))}, which no heading does"]
+
+
+def _items(flow: str) -> list[tuple[str, int]]:
+    """Each with how many times it is played."""
+    if re.fullmatch(r"\w+(?:-\w+){2,}", flow):
+        flow = flow.replace("-", " ")
+    written = _SEPARATOR.split(flow) if _SEPARATOR.search(flow) else _SPACED_ITEM.findall(flow)
+    items = []
+    for item in filter(None, written):
+        counted = re.fullmatch(rf"([^(].*?) ?({_COUNT})", item)
+        count = repeat_count(counted[2].replace("*", "x")) if counted else None
+        items.append((counted[1], count) if counted and count else (item, 1))
+    return items
+
+
+def _blocks(lines: list[DraftLine], wanted: list[str]) -> list[_Block]:
+    """A stanza with no heading goes on with the section above, unless the flow asks for verses that have none."""
+    stanzas = split_stanzas(lines)
+    headed = [_Block(bare_name(s[0].words), s) for s in stanzas if s[0].kind is LineKind.HEADING]
+    verses = {name for name in wanted if _VERSE.fullmatch(name) or name in ("v", "verse")}
+    counts_verses = any(not _find(name, headed, Counter()) for name in verses)
+    blocks, verse_count = [_Block("", [])], 0
+    for stanza in stanzas:
+        sung = [line for line in stanza if line.kind is LineKind.WORDS and line.words.strip()]
+        is_verse = (len(sung) > 1 or any(line.chords for line in sung)) and not stanza[0].in_chorus
+        if stanza[0].kind is LineKind.HEADING:
+            blocks.append(_Block(bare_name(stanza[0].words), list(stanza)))
+            verse_count += blocks[-1].name.startswith("vers")
+        elif counts_verses and is_verse:
+            verse_count += 1
+            heading = replace(stanza[0], kind=LineKind.HEADING, segments=[DraftSegment(f"Verse {verse_count}")])
+            first = replace(stanza[0], starts_stanza=False, starts_page=False)
+            blocks.append(_Block(f"verse {verse_count}", [replace(heading, bars=[]), first, *stanza[1:]]))
+        else:
+            blocks[-1].lines += stanza
+    return blocks
+
+
+def _find(item: str, blocks: list[_Block], used: Counter[_Block]) -> _Block | None:
+    """By its name, else its initials, else the start of its name. Namesakes are taken in turn."""
+    letters, number = _split_name(bare_name(item))
+    if not letters and not number:
+        return None
+    for rank in range(4):
+        kin = [block for block in blocks if _is_called(block.name, letters, rank)]
+        found = [block for block in kin if _split_name(block.name)[1] == number]
+        if not found and not number:
+            found = [block for block in kin if _split_name(block.name)[0] == _split_name(kin[0].name)[0]]
+        elif not found and number.isdigit():
+            found = [block for block in kin if not _split_name(block.name)[1]][int(number) - 1 :][:1]
+        if found:
+            namesakes = [block for block in found if _split_name(block.name)[0] == _split_name(found[0].name)[0]]
+            return next((block for block in namesakes if block not in used), namesakes[-1])
+    return None
+
+
+def _split_name(name: str) -> tuple[list[str], str]:
+    letters, number = re.split(r"(?=\d)|$", name, maxsplit=1)
+    return letters.split(), number.replace(" ", "")
+
+
+def _is_called(name: str, letters: list[str], rank: int) -> bool:
+    words, short = _split_name(name)[0], "".join(letters)
+    match rank:
+        case 0:
+            return "".join(words) == short
+        case 1:
+            return "".join(word[0] for word in words) == short
+        case 2:
+            return "".join(words).startswith(short) if short else name.startswith("vers")
+    return (short == "pc" and name.startswith("pre")) or (short in ("c", "chorus") and names_chorus(name))
+
+
+def _moved(line: DraftLine, semitones: int, *, is_again: bool) -> DraftLine:
+    setting = replace(line.setting, semitones=line.setting.semitones + semitones)
+    return replace(line, setting=setting, starts_page=line.starts_page and not is_again)
