@@ -59,6 +59,8 @@ def _push_words(event: events.PushEvent, is_dry: bool) -> str:
             if has_interpretation:
                 name = f"{name} with its interpretation" if has_score else f"the interpretation of {name}"
             return f"{'would send' if is_dry else 'sent'} {name}{_resumed(resumed_bytes)}"
+        case events.SongbookSent(name, song_count):
+            return f"{name} is a songbook, and a stand lists its {song_count} songs one by one"
         case events.SetAside(name, kept_as):
             if is_dry:
                 return f"{name} is another there, which would be kept beside it"

@@ -9,7 +9,8 @@ from typing import TypeAlias
 
 from leggio.base.atomic import make_folder, move_into_place, replacing
 from leggio.base.file_names import name_for
-from leggio.base.files import open_file
+from leggio.base.files import open_file, read_text
+from leggio.base.song_paths import song_path, split_song_path
 from leggio.library.places import absolute
 
 SCORES_FOLDER = "scores"
@@ -18,6 +19,8 @@ Stamp: TypeAlias = tuple[tuple[int, int, int] | None, ...]
 
 def score_files(path: Path) -> tuple[Path, dict[str, Path]]:
     """The file or folder that a piece is known by, and its files, by the names that they need beside it."""
+    if song := split_song_path(path):
+        return absolute(path), {song[0].name: song[0]}
     if not os.path.isdir(path) and path.suffix.lower() not in (".pdf", ".json"):  # noqa: PTH112
         return absolute(path), {path.name: path}
     from leggio.formats.pages.folder import page_files  # noqa: PLC0415 - charts and notation open without it
@@ -51,10 +54,21 @@ class Edition:
     def read(cls, path: Path) -> "Edition":
         home, files = score_files(path)
         stamp = stamp_of(*files.values())
+        if song := split_song_path(home):
+            return cls._of_song(*song, stamp)
         if home.is_dir() or home.suffix.lower() == ".pdf":
             return cls(home, dict(files), stamp)
         with open_file(path) as file:
             return cls(home, {home.name: file.read()}, stamp)
+
+    @classmethod
+    def _of_song(cls, book: Path, wanted: str, stamp: Stamp) -> "Edition":
+        """A song is known by its name, which outlasts its number, and its takes keep it without the others."""
+        from leggio.formats.chart.songbook import find_song  # noqa: PLC0415 - sync runs without the readers
+
+        name, song = find_song(book, read_text(book)[0], wanted)
+        path = song_path(book, name)
+        return cls(path, {path.name: f"{song.text.strip(chr(10))}\n".encode()}, stamp)
 
     def keep_in(self, layers: Path) -> str:
         """Copy it, unless it is there. Return its path from `layers`."""

@@ -11,7 +11,9 @@ from pathlib import Path
 
 from leggio.base.errors import LeggioError
 from leggio.base.files import read_text, visible_entries
-from leggio.formats.load import CHART_SUFFIXES, IMAGE_SUFFIXES, SCORE_SUFFIXES, load_score
+from leggio.base.song_paths import song_path
+from leggio.formats.chart.recognising import is_opensong
+from leggio.formats.load import CHART_SUFFIXES, IMAGE_SUFFIXES, SCORE_SUFFIXES, is_score_file, load_score
 from leggio.library.editions import Stamp, stamp_of
 from leggio.library.places import LAYERS_SUFFIX
 
@@ -31,7 +33,7 @@ def bundled_scores() -> Path:
 
 def find_pieces(folder: Path) -> list[ShelvedPiece]:
     """Scores and folders of page images, in order. Only charts are quick enough to open for their titles."""
-    pieces = [ShelvedPiece(_title(path), path) for path in score_paths(folder)]
+    pieces = [piece for path in score_paths(folder) for piece in pieces_in(path)]
     return sorted(pieces, key=lambda piece: unicodedata.normalize("NFKD", piece.title).casefold())
 
 
@@ -40,7 +42,7 @@ def score_paths(folder: Path, depth: int = _DEEPEST_FOLDER) -> Iterator[Path]:
         entries = visible_entries(folder)
         if depth < _DEEPEST_FOLDER and holds_pages(entries):
             yield folder
-        yield from (path for path in entries if path.suffix.lower() in SCORE_SUFFIXES)
+        yield from (path for path in entries if is_score_file(path))
         for path in entries:
             if depth and path.suffix != LAYERS_SUFFIX and path.is_dir():
                 yield from score_paths(path, depth - 1)
@@ -49,18 +51,35 @@ def score_paths(folder: Path, depth: int = _DEEPEST_FOLDER) -> Iterator[Path]:
 def holds_pages(entries: list[Path]) -> bool:
     """Whether a folder with these in it is one piece. Among scores, a picture is only a cover."""
     suffixes = {path.suffix.lower() for path in entries}
-    return not suffixes.isdisjoint(IMAGE_SUFFIXES) and (".json" in suffixes or suffixes.isdisjoint(SCORE_SUFFIXES))
+    return not suffixes.isdisjoint(IMAGE_SUFFIXES) and (".json" in suffixes or not any(map(is_score_file, entries)))
 
 
-def _title(path: Path) -> str:
+def pieces_in(path: Path) -> tuple[ShelvedPiece, ...]:
+    """A songbook is a piece as a whole, which comes first, and so is each of its songs."""
     with suppress(LeggioError):
+        if is_opensong(path):
+            return (ShelvedPiece(_opensong_title(path, stamp_of(path)), path),)
         if path.suffix.lower() in CHART_SUFFIXES:
-            return _chart_title(path, stamp_of(path))
-    return unicodedata.normalize("NFC", path.stem if path.suffix.lower() in SCORE_SUFFIXES else path.name)
+            return _chart_pieces(path, stamp_of(path))
+    name = path.stem if path.suffix.lower() in SCORE_SUFFIXES else path.name
+    return (ShelvedPiece(unicodedata.normalize("NFC", name), path),)
 
 
 @lru_cache(maxsize=10_000)
-def _chart_title(path: Path, _stamp: Stamp) -> str:
-    """Most charts state it plainly in their first line, and need no more reading."""
-    stated = _OPENING_TITLE.match(read_text(path)[0])
-    return stated[1] if stated else load_score(path).title
+def _opensong_title(path: Path, _stamp: Stamp) -> str:
+    from leggio.formats.chart.opensong import stated_title  # noqa: PLC0415 - most libraries open without XML
+
+    return unicodedata.normalize("NFC", stated_title(path))
+
+
+@lru_cache(maxsize=10_000)
+def _chart_pieces(path: Path, _stamp: Stamp) -> tuple[ShelvedPiece, ...]:
+    """Most charts state their title plainly in their first line, and need no more reading."""
+    from leggio.formats.chart.songbook import named_songs  # noqa: PLC0415 - it would delay the first page
+
+    text = read_text(path)[0]
+    if songs := named_songs(text):
+        whole = ShelvedPiece(f"{unicodedata.normalize('NFC', path.stem)} (all {len(songs)} songs)", path)
+        return whole, *(ShelvedPiece(song.title or name, song_path(path, name)) for name, song in songs.items())
+    stated = _OPENING_TITLE.match(text)
+    return (ShelvedPiece(stated[1] if stated else load_score(path).title, path),)

@@ -9,6 +9,7 @@ from leggio.audio import frames, pitch
 from leggio.base.errors import BadFileError
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.formats.load import load_score
+from leggio.library.shelf import pieces_in
 from leggio.score.model import Score
 from leggio.score.pages import paginate
 from leggio.score.parts import PartChoice, choose_part
@@ -66,6 +67,9 @@ def follow(
     if not piece.can_listen:
         raise BadFileError(score_path, f"the part {chosen.name} has no pitches to follow", "Choose another with --part")
     report_warnings(score_path, score.warnings)
+    if songs := pieces_in(score_path)[1:]:
+        whole = f"its {len(songs)} songs are followed as one piece; name one of them like '{songs[0].path.name}'"
+        report_warnings(score_path, [whole])
     # No pedal is bound: a pianist's pedals in a recording are not page turns.
     stand = Stand(Settings(audio_a4_hz=a4_hz, bindings={}))
     report = Reporter(as_json=jsonl)

@@ -1,6 +1,7 @@
 """`leggio info`"""
 
 import json
+import shlex
 import textwrap
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import click
 
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.formats.load import load_score
+from leggio.library.shelf import pieces_in
 from leggio.score.chords import is_no_chord
 from leggio.score.repeats import bar_order
 
@@ -18,12 +20,15 @@ from leggio.score.repeats import bar_order
 def info(path: Path, as_json: bool) -> None:
     """Say what is in a score.
 
+    A songbook's songs are listed. Name one, here or in any other command, like 'book.cho#Its Title' or book.cho#2.
+
     Example: leggio info song.cho
     """
     score = load_score(path)
     report_warnings(path, score.warnings)
     facts = {
         "title": score.title,
+        "songs": [song.title for song in pieces_in(path)[1:]],
         "parts": [part.name for part in score.parts],
         "key": score.key,
         "capo": score.capo,
@@ -36,6 +41,9 @@ def info(path: Path, as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(facts))
         return
+    if facts["songs"]:
+        _list_songs(path)
+        return
     for name, value in facts.items():
         if not value:
             continue
@@ -44,3 +52,11 @@ def info(path: Path, as_json: bool) -> None:
             text = (", " if name in ("parts", "sections") else " ").join(map(str, value))
         label = name.removesuffix("_qpm").replace("_", " ").capitalize()
         click.echo(textwrap.fill(text, 100, initial_indent=f"{label + ':':16}", subsequent_indent=" " * 16))
+
+
+def _list_songs(book: Path) -> None:
+    _, *songs = pieces_in(book)
+    example = shlex.quote(f"{book}#1")
+    click.echo(f"A songbook of {len(songs)} songs. Name one like {example}, or by its title after the #.")
+    for number, song in enumerate(songs, 1):
+        click.echo(f"{number:4}  {song.title}")

@@ -1,5 +1,7 @@
 """The stand: events in, commands out, and a snapshot for the screen. It touches no hardware, no disk and no clock."""
 
+from collections.abc import Sequence
+
 from leggio_device.config.memory import Memory
 from leggio_device.config.settings import Settings
 from leggio_device.messages import events
@@ -14,6 +16,14 @@ from leggio_device.stand.sound_handler import SoundHandler
 from leggio_display.view import View
 
 _PAUSE_S = 3.0  # in the playing, which a new edition waits for
+
+
+def _summary(warnings: Sequence[str]) -> str:
+    """The first, which is the gravest. A player has no time to read them all."""
+    if not warnings:
+        return ""
+    others = f" `leggio info` lists {len(warnings) - 1} more." if warnings[1:] else ""
+    return f"{warnings[0][0].upper()}{warnings[0][1:]}.{others}"
 
 
 class Stand:
@@ -95,7 +105,10 @@ class Stand:
         match event:
             case events.PieceOpened(piece):
                 self._new_edition, self._has_new_interpretation = None, False
+                is_another = not state.piece or state.piece.request.path != piece.request.path
                 state.begin(piece)
+                if is_another and piece.score.warnings:
+                    state.feedback.say(_summary(piece.score.warnings))
             case events.PieceReplaced() if event.old is state.piece:
                 self._new_edition = event
             case events.InterpretationReplaced():
@@ -117,7 +130,8 @@ class Stand:
         if replaced := self._new_edition:
             replaced.new.take_over_from(replaced.old, replaced.moved)
             state.begin(replaced.new)
-            state.feedback.say("This is a new edition of the piece.")
+            fresh = [warning for warning in replaced.new.score.warnings if warning not in replaced.old.score.warnings]
+            state.feedback.say(f"This is a new edition of the piece. {_summary(fresh)}".strip())
         else:
             state.forget_player()
             state.feedback.say("The piece has a new interpretation.")

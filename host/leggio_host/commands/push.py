@@ -39,6 +39,8 @@ def push(paths: tuple[Path, ...], names: tuple[str, ...], library: Path, dry_run
         click.echo(printable(f"Error: {fault}"), err=True)
     if pieces:
         jobs = run_and_print(targets, lambda job, store: Push(job, store, pieces).run(is_dry=dry_run), is_dry=dry_run)
+        for warning in (warning for piece in pieces for warning in piece.warnings):
+            click.echo(printable(f"Warning: {warning}"), err=True)
         exit_if_any_failed(jobs)
     if faults:
         sys.exit(1)

@@ -31,6 +31,13 @@ class PieceSent(NamedTuple):
     resumed_bytes: int = 0
 
 
+class SongbookSent(NamedTuple):
+    """It follows the book's `PieceSent`."""
+
+    name: str
+    song_count: int
+
+
 class SetAside(NamedTuple):
     name: str
     kept_as: str | None  # None in a dry run
@@ -77,6 +84,6 @@ class Freed(NamedTuple):
     left_count: int = 0
 
 
-PushEvent = PieceRenamed | StandsVersionStays | PieceSent | SetAside | PageToRemove | PushSummary
+PushEvent = PieceRenamed | StandsVersionStays | PieceSent | SongbookSent | SetAside | PageToRemove | PushSummary
 PullEvent = ChangedSinceSaved | Pulled | PulledBesideNamesake | PullSummary | TakeUnfinished | Freed
 SyncEvent = PushEvent | PullEvent | Transferred | Disconnected | LeggioError

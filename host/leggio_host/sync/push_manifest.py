@@ -5,13 +5,16 @@ import os
 import threading
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from leggio.base.errors import BadFileError, LeggioError
 from leggio.base.files import open_file, visible_entries
-from leggio.formats.load import SCORE_SUFFIXES, load_score
+from leggio.base.song_paths import song_path, split_song_path
+from leggio.formats.chart.songbook import songs_in
+from leggio.formats.load import CHART_SUFFIXES, SCORE_SUFFIXES, is_score_file, load_score
 from leggio.library.editions import score_files
 from leggio.library.interpretations import INTERPRETATION_NAME, InterpretationFile, library_markings
 from leggio.library.places import LAYERS_SUFFIX, MARKINGS_NAME, layers_of
@@ -34,6 +37,8 @@ class PieceFiles:
     items: list[PushFile]  # in the order in which they are put in place
     open_all: Callable[[], object]
     is_folder: bool = False
+    song_count: int = 0  # of a songbook
+    warnings: list[str] = field(default_factory=list)  # each with its file, once it has been checked
     _faults: list[LeggioError] | None = field(default=None, init=False)
 
     def check(self) -> None:
@@ -86,13 +91,17 @@ def _scores_in(given: Path, on_fault: Callable[[LeggioError], object]) -> Iterat
 
 
 def _piece_files(path: Path, prefix: str, library: Path) -> PieceFiles:
+    if song := split_song_path(path):
+        raise BadFileError(
+            path, "it is one song of a songbook", f"Push {song[0].name}, whose songs a stand lists one by one"
+        )
     home, files = score_files(path)
     name, is_folder = unicodedata.normalize("NFC", prefix + home.name), home.is_dir()
     items = [
         _item(f"{name}/{file.name}" if is_folder else unicodedata.normalize("NFC", prefix + own), file, is_layer=False)
         for own, file in files.items()
     ]
-    if name.startswith(".") or not (is_folder or home.suffix.lower() in SCORE_SUFFIXES):
+    if name.startswith(".") or not (is_folder or is_score_file(home)):
         remedy = f"Give it a name that is not hidden and ends in one of {' '.join(SCORE_SUFFIXES)}"
         raise BadFileError(path, "a stand would not list it as a piece", remedy)
     layers = layers_of(home, library)
@@ -101,7 +110,21 @@ def _piece_files(path: Path, prefix: str, library: Path) -> PieceFiles:
         kept = [file for file in visible_entries(layers) if file.is_file() and ".other-" not in file.name]
         kept.sort(key=lambda file: file.name == INTERPRETATION_NAME)
         items += [_item(f"{name}{LAYERS_SUFFIX}/{file.name}", file, is_layer=True) for file in kept]
-    return PieceFiles(name, items, lambda: (load_score(path), InterpretationFile(layers).load()), is_folder)
+    songs, warnings = _songs_of(path), list[str]()
+
+    def open_all() -> None:
+        scores = {each: load_score(each) for each in songs or [path]}
+        InterpretationFile(layers).load()
+        warnings.extend(f"{each}: {warning}" for each, score in scores.items() for warning in score.warnings)
+
+    return PieceFiles(name, items, open_all, is_folder, len(songs), warnings)
+
+
+def _songs_of(path: Path) -> list[Path]:
+    with suppress(LeggioError):  # the check says why
+        if path.suffix.lower() in CHART_SUFFIXES:
+            return [song_path(path, name) for name in songs_in(path)]
+    return []
 
 
 def _item(name: str, path: Path, *, is_layer: bool) -> PushFile:

@@ -8,7 +8,15 @@ from leggio.base.errors import BadFileError, LeggioError, Option, Sentence
 from leggio.base.file_names import folded
 from leggio.formats.load import IMAGE_SUFFIXES
 from leggio.library.places import LAYERS_SUFFIX
-from leggio_host.sync.events import PageToRemove, PieceRenamed, PieceSent, PushSummary, SetAside, StandsVersionStays
+from leggio_host.sync.events import (
+    PageToRemove,
+    PieceRenamed,
+    PieceSent,
+    PushSummary,
+    SetAside,
+    SongbookSent,
+    StandsVersionStays,
+)
 from leggio_host.sync.jobs import StandJob, missing_library
 from leggio_host.sync.push_manifest import PieceFiles, PushFile
 from leggio_host.sync.store import BLOCK_BYTES, Store
@@ -72,7 +80,7 @@ class Push:
                 continue
             if (name := new_names[piece.name]) != piece.name:
                 self._job.report(PieceRenamed(piece.name, name))
-            named.append(PieceFiles(name, items, piece.check, piece.is_folder))
+            named.append(PieceFiles(name, items, piece.check, piece.is_folder, piece.song_count))
         return named
 
     def _plan(self, piece: PieceFiles) -> _PieceChange | None:
@@ -98,7 +106,7 @@ class Push:
         return change
 
     def _preview(self, change: _PieceChange) -> None:
-        self._job.report(change.as_sent())
+        self._report_sent(change)
         for item in change.items:
             if self._there[item.name] not in (None, self._pushed.get(item.name)):
                 self._job.report(SetAside(item.name, None))
@@ -120,8 +128,13 @@ class Push:
         except LeggioError as error:
             self._job.fail(error)
             return False
-        self._job.report(change.as_sent(sum(offsets)))
+        self._report_sent(change, sum(offsets))
         return True
+
+    def _report_sent(self, change: _PieceChange, resumed_bytes: int = 0) -> None:
+        self._job.report(change.as_sent(resumed_bytes))
+        if change.piece.song_count:
+            self._job.report(SongbookSent(change.piece.name, change.piece.song_count))
 
     def _send(self, item: PushFile, offset: int) -> bool:
         return self._store.receive(item.name, item.digest, offset, self._blocks(item, offset))

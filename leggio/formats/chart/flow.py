@@ -17,7 +17,7 @@ _VERSE = re.compile(r"v(?:erse?)? (\d+)")
 
 
 @dataclass(eq=False, slots=True)
-class _Block:
+class _NamedLines:
     name: str  # as `bare_name` gives it; empty for what stands above the first heading
     lines: list[DraftLine]
 
@@ -25,14 +25,14 @@ class _Block:
 def arrange(lines: list[DraftLine], flow: str) -> tuple[list[DraftLine], list[str]]:
     """The lines in playing order, and warnings. A section that comes again has the same segments again."""
     items = _items(flow)
-    opening, *blocks = _blocks(lines, [bare_name(item) for item, _ in items])
-    arranged, used, missing, semitones, starts_page = list(opening.lines), Counter[_Block](), [], 0, False
+    opening, *sections = _sections(lines, [bare_name(item) for item, _ in items])
+    arranged, used, missing, semitones, starts_page = list(opening.lines), Counter[_NamedLines](), [], 0, False
     for item, count in items:
-        if block := _find(item, blocks, used):
+        if section := _find(item, sections, used):
             for _ in range(count):
-                first, *rest = (_moved(line, semitones, is_again=block in used) for line in block.lines)
+                first, *rest = (_moved(line, semitones, is_again=section in used) for line in section.lines)
                 arranged += [replace(first, starts_stanza=True, starts_page=first.starts_page or starts_page), *rest]
-                used[block] += 1
+                used[section] += 1
                 starts_page = False
         elif re.fullmatch(r"-{3,}", item):
             starts_page = bool(arranged)
@@ -49,7 +49,7 @@ def arrange(lines: list[DraftLine], flow: str) -> tuple[list[DraftLine], list[st
     if not missing:
         return arranged, []
     # One of those that are left may be the one that was meant.
-    arranged += [line for block in blocks if block not in used for line in block.lines]
+    arranged += [line for section in sections if section not in used for line in section.lines]
     return arranged, [f"its order of sections names {', '.join(dict.fromkeys(missing))}, which no heading does"]
 
 
@@ -66,44 +66,44 @@ def _items(flow: str) -> list[tuple[str, int]]:
     return items
 
 
-def _blocks(lines: list[DraftLine], wanted: list[str]) -> list[_Block]:
+def _sections(lines: list[DraftLine], wanted: list[str]) -> list[_NamedLines]:
     """A stanza with no heading goes on with the section above, unless the flow asks for verses that have none."""
     stanzas = split_stanzas(lines)
-    headed = [_Block(bare_name(s[0].words), s) for s in stanzas if s[0].kind is LineKind.HEADING]
+    headed = [_NamedLines(bare_name(s[0].words), s) for s in stanzas if s[0].kind is LineKind.HEADING]
     verses = {name for name in wanted if _VERSE.fullmatch(name) or name in ("v", "verse")}
     counts_verses = any(not _find(name, headed, Counter()) for name in verses)
-    blocks, verse_count = [_Block("", [])], 0
+    sections, verse_count = [_NamedLines("", [])], 0
     for stanza in stanzas:
         sung = [line for line in stanza if line.kind is LineKind.WORDS and line.words.strip()]
         is_verse = (len(sung) > 1 or any(line.chords for line in sung)) and not stanza[0].in_chorus
         if stanza[0].kind is LineKind.HEADING:
-            blocks.append(_Block(bare_name(stanza[0].words), list(stanza)))
-            verse_count += blocks[-1].name.startswith("vers")
+            sections.append(_NamedLines(bare_name(stanza[0].words), list(stanza)))
+            verse_count += sections[-1].name.startswith("vers")
         elif counts_verses and is_verse:
             verse_count += 1
             heading = replace(stanza[0], kind=LineKind.HEADING, segments=[DraftSegment(f"Verse {verse_count}")])
             first = replace(stanza[0], starts_stanza=False, starts_page=False)
-            blocks.append(_Block(f"verse {verse_count}", [replace(heading, bars=[]), first, *stanza[1:]]))
+            sections.append(_NamedLines(f"verse {verse_count}", [replace(heading, bars=[]), first, *stanza[1:]]))
         else:
-            blocks[-1].lines += stanza
-    return blocks
+            sections[-1].lines += stanza
+    return sections
 
 
-def _find(item: str, blocks: list[_Block], used: Counter[_Block]) -> _Block | None:
+def _find(item: str, sections: list[_NamedLines], used: Counter[_NamedLines]) -> _NamedLines | None:
     """By its name, else its initials, else the start of its name. Namesakes are taken in turn."""
     letters, number = _split_name(bare_name(item))
     if not letters and not number:
         return None
     for rank in range(4):
-        kin = [block for block in blocks if _is_called(block.name, letters, rank)]
-        found = [block for block in kin if _split_name(block.name)[1] == number]
+        kin = [section for section in sections if _is_called(section.name, letters, rank)]
+        found = [section for section in kin if _split_name(section.name)[1] == number]
         if not found and not number:
-            found = [block for block in kin if _split_name(block.name)[0] == _split_name(kin[0].name)[0]]
+            found = [section for section in kin if _split_name(section.name)[0] == _split_name(kin[0].name)[0]]
         elif not found and number.isdigit():
-            found = [block for block in kin if not _split_name(block.name)[1]][int(number) - 1 :][:1]
+            found = [section for section in kin if not _split_name(section.name)[1]][int(number) - 1 :][:1]
         if found:
-            namesakes = [block for block in found if _split_name(block.name)[0] == _split_name(found[0].name)[0]]
-            return next((block for block in namesakes if block not in used), namesakes[-1])
+            namesakes = [section for section in found if _split_name(section.name)[0] == _split_name(found[0].name)[0]]
+            return next((section for section in namesakes if section not in used), namesakes[-1])
     return None
 
 
