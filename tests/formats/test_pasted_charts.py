@@ -111,6 +111,7 @@ def test_a_fingering_on_chords_with_no_words_under_them(text, lines):
         "D -> A -> Bm",
         "D  A  riff  Bm",
         "play D A Bm twice",
+        "D A Bm   <- this goes round four times before the singing starts",
     ],
 )
 def test_chords_with_words_on_their_line(text, line):
@@ -145,6 +146,7 @@ def stack(*shapes, gap="-----"):
         "Chords used in this song: D Em G7",
         "Accords : D Em G7",
         "Tuning: E A D G B E",
+        "Keywords: A, B",
     ],
 )
 def test_a_dictionary_of_chords_is_not_played(text, place, dictionary):
@@ -199,6 +201,7 @@ def test_a_verse_after_a_reminder_of_the_chorus_is_not_the_chorus(text):
         "This one is easy. Have fun!",
         "Tune down half a step",
         "Standard tuning",
+        "Great song, easy for beginners",
         "(from the radio session)",
         "Tabbed by somebody",
         "https://example.org/song",
@@ -275,6 +278,13 @@ def test_chords_beside_the_words_are_spread_over_them(text):
     score = text("Pada śnieg na stary młyn\ta F\nDym nad dachem płynie   C G\nA ja wracam tam  a")
     assert score.written_chords == ["a", "F", "C", "G", "a"]
     assert [segment.words for segment in score.sheet.lines[0].segments] == ["Pada śnieg ", "na stary młyn"]
+
+
+@pytest.mark.parametrize("chorus", ["   F     C\nR: Domů, domů", "R: Do[F]mů, [C]domů"])
+def test_a_chorus_that_is_labelled_in_its_first_line(text, chorus):
+    score = text(f"{chorus}\n\nAmi    G\nPadá sníh\n\nR:")
+    assert [chord.symbol for chord in score.chords] == ["F", "C", "Ami", "G", "F", "C"]
+    assert score.sheet.lines[-1].words == "Domů, domů"
 
 
 def test_chords_after_the_last_word(text):

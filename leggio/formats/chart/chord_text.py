@@ -19,7 +19,7 @@ from leggio.formats.chart.line_kinds import (
     split_trailing_chords,
 )
 from leggio.formats.chart.vocabulary import Token, TokenKind
-from leggio.formats.chart.words import mentions_section, section_name
+from leggio.formats.chart.words import mentions_section, names_chorus, section_name
 from leggio.score.sheet import LineKind
 
 # What song sites put above a song: fingerings, and labelled remarks.
@@ -44,18 +44,28 @@ def read_plain_line(draft: ChartDraft, text: str, following: str) -> bool:
         read_chords(draft, chords.strip(), "")
     elif is_chord_line(text, vocabulary):
         words = following if is_words(following, vocabulary) else ""
-        read_chords(draft, text, " " * len(text) if is_tab(following) else words)
+        read_chords(draft, text, " " * len(text) if is_tab(following) else without_chorus_label(draft, words))
         return bool(words)
     elif name := heading_in(text):
         draft.add_text(LineKind.HEADING, name)
     elif beside := split_trailing_chords(text, vocabulary):
-        _read_side_by_side(draft, *beside)
+        _read_side_by_side(draft, without_chorus_label(draft, beside[0]), beside[1])
     else:
         if looks_like_chords(text):
             draft.warn("this looks like chords, but is read as words; put the chords on a line of their own")
         is_remark = capo or _PREAMBLE.search(text) or is_strumming_or_tuning(text)
         draft.add_text(LineKind.COMMENT if is_remark else LineKind.WORDS, " ".join(text.split()))
     return False
+
+
+def without_chorus_label(draft: ChartDraft, words: str) -> str:
+    """Czech and Polish songbooks open the chorus's first line with `R:` or `Ref.:`. It becomes a heading."""
+    label = re.match(r"\s*[^\W\d]+\d?\.?:(?=\s*\w)", words)
+    name = label and section_name(label[0])
+    if not label or not name or not names_chorus(name):
+        return words
+    draft.add_text(LineKind.HEADING, name)
+    return words[label.end() :].rjust(len(words))
 
 
 def _bare(label: str) -> str:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from leggio.base.errors import BadFileError
-from leggio.formats.chart.chord_text import read_plain_line
+from leggio.formats.chart.chord_text import read_plain_line, without_chorus_label
 from leggio.formats.chart.diagrams import find_diagrams
 from leggio.formats.chart.draft import MOST_LINES, ChartDraft, DraftLine, DraftSegment, Setting
 from leggio.formats.chart.grid import read_grid_line
@@ -175,6 +175,7 @@ class _ChordProReader:
         elif pairs and not before and not pairs[1].strip(": ") and pairs[2:] and (label := section_name(pairs[0])):
             self.draft.add_text(LineKind.HEADING, label)
             pairs = pairs[2:]
+        before = without_chorus_label(self.draft, before).lstrip()
         segments = [DraftSegment(before)] if before else []
         names_chord = self.draft.vocabulary.names_chord
         for bracketed, words in zip(pairs[::2], pairs[1::2], strict=True):

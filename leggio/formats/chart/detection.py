@@ -9,6 +9,7 @@ from leggio.formats.chart.numbers import parse_number
 from leggio.formats.chart.vocabulary import Token, TokenKind, Vocabulary
 from leggio.score.chords import parse_chord
 
+_LEAST_SHARE_BESIDE = 0.1  # of the lines of words; often only the first verse has chords
 _BRACKETED = re.compile(r"\[([^\[\]]+)\]")
 _M_FOR_MINOR = re.compile(r"(?<![^\s\[(|-])[A-H][#b]?m(?![^\W\d])")
 
@@ -99,8 +100,8 @@ def _shows_small_letters(line: str, vocabulary: Vocabulary, *, has_other_chords:
 
 def _with_layout(lines: Sequence[str], vocabulary: Vocabulary) -> Vocabulary:
     beside = vocabulary._replace(has_chords_beside_words=True)
-    above = [bool(_chord_text(line, vocabulary)) or "[" in line for line in lines]
-    beside_count = sum(
-        not is_above and bool(_chord_text(line, beside)) for line, is_above in zip(lines, above, strict=True)
-    )
-    return beside if beside_count > max(sum(above), 1) else vocabulary
+    others = [line for line in lines if not _chord_text(line, vocabulary) and "[" not in line]
+    found = [chords for line in others if (chords := _chords_of(line, beside))]
+    is_varied = len({token.text.casefold() for chords in found for token in chords}) > 1
+    is_habit = len(found) > max(len(lines) - len(others), len(others) * _LEAST_SHARE_BESIDE, 1)
+    return beside if is_varied and is_habit else vocabulary

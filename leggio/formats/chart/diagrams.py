@@ -22,6 +22,7 @@ _STRING_ROW = re.compile(
 _BOX_ROW = re.compile(r"[\s|+=_\-xXoO0-4*●○•│┼┬┴├┤┌┐└┘─═╒╤╕]{4,}(?:\d+ ?fr\.?)?")
 _BOX_STRINGS = re.compile(r"(?:[|│][|│\dxXoO*●•]{3,5}|(?:[|│] ){3}[|│]|(?:\+-){3}|(?:─?┼){2})")
 _FEWEST_STRINGS = 4
+_LONGEST_RIFF_LINES = 30
 
 
 def find_diagrams(lines: Sequence[str], vocabulary: Vocabulary) -> set[int]:
@@ -44,7 +45,8 @@ def find_diagrams(lines: Sequence[str], vocabulary: Vocabulary) -> set[int]:
 class _Diagrams:
     def __init__(self, lines: Sequence[str], vocabulary: Vocabulary) -> None:
         self._lines, self._vocabulary = lines, vocabulary
-        self._sung = [index for index in range(len(lines)) if self._is_over_words(index)]
+        self._sung = {index for index in range(len(lines)) if self._is_over_words(index)}
+        self._song = range(min(self._sung, default=0), max(self._sung, default=0))
 
     def chords_at(self, index: int) -> list[str]:
         line = self._line(index)
@@ -89,8 +91,7 @@ class _Diagrams:
         names = self.chords_at(index)
         if len(rows) < _FEWEST_STRINGS or len(names) != len(set(names)) or self._column_count(rows) != len(names):
             return []
-        is_in_song = bool(self._sung) and self._sung[0] < index < self._sung[-1]
-        return [] if is_in_song or self._opens_section(min(index, *rows)) else [index, *rows]
+        return [] if index in self._song or self._opens_section(min(index, *rows)) else [index, *rows]
 
     def _line(self, index: int) -> str:
         return self._lines[index].rstrip() if 0 <= index < len(self._lines) else ""
@@ -123,7 +124,7 @@ class _Diagrams:
     def _opens_section(self, index: int) -> bool:
         """Whether only music lies between it and a heading such as `[Intro]`."""
         above = index - 1
-        while self.chords_at(above) or is_tab(self._line(above)):
+        while index - above < _LONGEST_RIFF_LINES and (self.chords_at(above) or is_tab(self._line(above))):
             above -= 1
         if above == index - 1 and not self._line(above):
             above -= 1

@@ -75,6 +75,7 @@ class ChartDraft:
     next_starts_stanza: bool = False
     next_starts_page: bool = False
     vocabulary: Vocabulary = field(default_factory=Vocabulary)
+    has_chords: bool = False
     opens_with_fact: bool = False  # such as `Capo 3`, in plain text
     sounds_as_written: bool = False  # whatever the capo
 
@@ -88,6 +89,7 @@ class ChartDraft:
         line.starts_page = self.next_starts_page and bool(self.lines)
         line.follows_gap = self.next_starts_stanza
         self.next_starts_stanza = self.next_starts_page = False
+        self.has_chords = self.has_chords or bool(line.chords)
         self.lines.append(line)
 
     def add_text(self, kind: LineKind, text: str) -> None:
@@ -110,7 +112,7 @@ class ChartDraft:
     def set_stated_fact(self, name: str, value: str) -> None:
         """Plain text is looser than a directive: above the song, a second capo is only an alternative."""
         self.opens_with_fact |= not self.lines
-        if name != "capo" or name not in self.metadata or any(line.chords for line in self.lines):
+        if name != "capo" or name not in self.metadata or self.has_chords:
             self.set_metadata(name, value)
 
     @property

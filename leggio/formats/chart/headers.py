@@ -78,7 +78,7 @@ def is_header(line: str) -> bool:
 
 
 def _unwrapped(line: str) -> str:
-    text = line.strip().strip("*")
+    text = re.sub(r"\s{3,}", "  ", line).strip().strip("*")
     return text[1:].removesuffix(")").removesuffix("]") if text.startswith(("(", "[")) else text
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import groupby, takewhile
 
 from leggio.formats.chart.headers import capo_in, is_header
 from leggio.formats.chart.vocabulary import Token, TokenKind, Vocabulary
@@ -18,7 +18,8 @@ _STRUMMING_OR_TUNING = re.compile(
 # Labels whose notes and chords are information, and are not played at that place.
 _NOT_PLAYED = re.compile(
     r"\b(?:tun(?:ing|ed?)|standard|drop|strings?|notes?|scale|key|capo|strum\w*|pattern|rhythm|stimmung|accordage"
-    r"|afina\w+|chords|ac+ord[seio]\w*|a[ck]+ord\w*|chwyty|tom|ton[aoi]\w*|form|structure|order)\b",
+    r"|afina\w+|chords|ac+ord[seio]\w*|a[ck]+ord\w*|chwyty|tom|ton[aoi]\w*|form|structure|order"
+    r"|keywords?|topics?|books?|tags|album|artist|author|range|harmonica|difficulty)\b",
     re.IGNORECASE,
 )
 _CUE_WORD = re.compile(
@@ -94,6 +95,8 @@ def _outweigh_words(text: str, tokens: Sequence[Token], words: Sequence[Token], 
         return False
     if is_spread(text) and (len(chords) > len(words) or (len(sure) == len(words) and "A" not in sure)):
         return bool(leading) or len(words) == 1
+    if len(leading) > 1 and sure and re.search(r"(?:\s\s|\t)$", text[: words[0].start]):
+        return True
     stands_apart = len(leading) > 1 and is_spread(text[: words[0].end])
     return len(words) <= _MOST_REMARK_WORDS and (stands_apart or (len(leading) > 2 and not _is_alphabet(leading)))
 
@@ -117,19 +120,20 @@ def split_label(text: str, vocabulary: Vocabulary) -> tuple[str, str] | None:
             continue
         if label.count("[") > label.count("]") or label.count("(") > label.count(")") or ":" in rest.split()[0][1:2]:
             continue
-        if is_chord_line(rest, vocabulary) and _is_label(label, sum(t.may_be_chord for t in tokens), vocabulary):
+        if is_chord_line(rest, vocabulary) and _is_label(label, [t for t in tokens if t.may_be_chord], vocabulary):
             return label.rstrip(" :：-–—=>.→"), rest
     return None
 
 
-def _is_label(label: str, chord_count: int, vocabulary: Vocabulary) -> bool:
+def _is_label(label: str, chords: Sequence[Token], vocabulary: Vocabulary) -> bool:
     tokens = vocabulary.tokens(label.rstrip(":："))
     if not tokens or tokens[0].kind is TokenKind.CHORD or is_header(label):
         return False
     is_closed = bool(re.search(r"[:：\]】=>→]$|\s[-–—]$", label))
     if mentions_section(label):
-        return bool(section_name(label) or is_closed or (chord_count > 1 and len(tokens) <= 4))
-    return is_closed and chord_count > 1 and not is_information(label)
+        return bool(section_name(label) or is_closed or (len(chords) > 1 and len(tokens) <= 4))
+    is_sure = len(chords) > 1 or (chords[0].kind is TokenKind.CHORD and chords[0].text not in ("A", "Am"))
+    return is_closed and is_sure and not is_information(label)
 
 
 def split_trailing_chords(text: str, vocabulary: Vocabulary) -> tuple[str, str] | None:
@@ -182,7 +186,8 @@ def looks_like_chords(text: str) -> bool:
     chords = [t for t in tokens if t.kind is TokenKind.CHORD or _UNKNOWN_CHORD.match(t.text)]
     names = {token.text for token in chords}
     if len(names) > 1 and not _is_alphabet(chords) and names != {"A", "Am"}:
-        has_run = any(tokens[tokens.index(token) :][:3] == chords[i : i + 3] for i, token in enumerate(chords[:-2]))
+        runs = groupby(tokens, key=set(chords).__contains__)
+        has_run = any(is_chords and len(list(run)) > 2 for is_chords, run in runs)
         if has_run or 2 * len(chords) >= len(tokens) or (len(chords) > 2 and is_spread(text)):
             return True
     others = (Vocabulary(has_small_letters=True, has_solfege=True), Vocabulary(has_numbers=True))

@@ -7,6 +7,7 @@ from leggio.formats.chart.implied_chords import split_stanzas
 from leggio.score.sheet import LineKind
 
 _MOST_TITLE_WORDS = 12
+_MOST_CREDITS = 2  # lines, under a title
 _REMARK = re.compile(
     r"\b(?:tuning|tuned?\s(?:down|up|to)|half.step|strumming|tabbed|transcri\w+|corrections?|no capo|accordage|afinação"
     r"|this (?:tab|version|song is)|my first tab|the chords|chords (?:are|used)|please (?:rate|note|comment))\b"
@@ -15,7 +16,8 @@ _REMARK = re.compile(
 )
 _ABOUT_PLAYING = re.compile(
     r"\b(?:play(?:ed|s|ing)?|chords?|version|record(?:ing|ed)|verses?|chorus|intro|guitar|frets?|key|strum|listen|enjoy"
-    r"|original|based|follows?|throughout|whole song|softly|simplified|live|album|same|accords?|joue[rz]?)\b"
+    r"|original|based|follows?|throughout|whole song|softly|simplified|live|album|same|accords?|joue[rz]?"
+    r"|song|easy|beginners?|tabs?|hi|everyone|guys|my take|how i)\b"
 )
 _SMALL_WORDS = 3  # a title may leave words of so many letters without a capital
 
@@ -46,13 +48,14 @@ def take_title(draft: ChartDraft) -> str | None:
     # Under `Capo 3` comes the song or a remark on it. A title would have stood above.
     if draft.opens_with_fact and (rest or len(first.words.split()) > 4) and not first.words.istitle():
         return None
-    if not is_title(first.words, rest[0].words if rest else ""):
+    is_verse = sum(line.kind is LineKind.WORDS for line in rest) > _MOST_CREDITS and not first.words.istitle()
+    if is_verse or not is_title(first.words, rest[0].words if rest else ""):
         return None
     _mark_credits(rest)
     return lines.pop(0).words.strip()
 
 
 def _mark_credits(lines: list[DraftLine]) -> None:
-    for line in lines if len(lines) <= 2 else ():
+    for line in lines if len(lines) <= _MOST_CREDITS else ():
         if line.kind is LineKind.WORDS:
             line.kind = LineKind.COMMENT

@@ -20,7 +20,10 @@ _TOKEN = re.compile(
     r"|:?\|+(?::|[1-9](?:,[1-9])*\.?(?=\s))?|(?:\([^()]*\)|[^\s|])+"
 )
 _NUMBERS_TOKEN = re.compile(r"\([^()]*\)(?![^\s(])|:?\|+:?|[^\s|]+")
-_JOINER = r"\.{2,}|…|-+>?|[–—→>,;_]+"
+_SOLFEGE_TOKEN = re.compile(
+    rf"(?:Do|Re|Mi|Fa|Sol|La|Si|DO|RE|MI|FA|SOL|LA|SI)[#b]? (?:m7?|7|maj7)(?!\S)|{_TOKEN.pattern}"
+)
+_JOINER = r"^\.|\.{2,}|…|-+>?|[–—→>,;_]+"
 _TRAILER = rf"{_ENCLOSED_FRETS}|\([^()]*\)$|[x×]\d+$|[~↓↑!]+|/{{2,}}|[/.]$"
 _PIECES = re.compile(rf"(?:{_JOINER})|({_TRAILER})|((?:(?!{_JOINER}|{_TRAILER}).)+)")
 _WORDS = frozenset(("Do", "Go", "Co", "Ao", "Ho", "As", "Es", "Des", "Dis", "Ces", "His", "Ami", "Ama", "Abb", "Ebb"))
@@ -71,7 +74,8 @@ class Vocabulary(NamedTuple):
 
 @lru_cache(maxsize=2048)  # each line is looked at several times
 def _tokens(vocabulary: Vocabulary, text: str) -> tuple[Token, ...]:
-    matches = (_NUMBERS_TOKEN if vocabulary.has_numbers else _TOKEN).finditer(text)
+    pattern = _NUMBERS_TOKEN if vocabulary.has_numbers else _SOLFEGE_TOKEN if vocabulary.has_solfege else _TOKEN
+    matches = pattern.finditer(text)
     return tuple(Token(m.start() + t.start, t.text, t.kind) for m in matches for t in _read_token(vocabulary, m[0]))
 
 
