@@ -275,8 +275,8 @@ def test_chords_in_round_brackets(text):
 
 
 def test_chords_beside_the_words_are_spread_over_them(text):
-    score = text("Pada śnieg na stary młyn\ta F\nDym nad dachem płynie   C G\nA ja wracam tam  a")
-    assert score.written_chords == ["a", "F", "C", "G", "a"]
+    score = text("Pada śnieg na stary młyn\ta F\nDym nad dachem płynie   C G\nA ja wracam tam  a E7 G")
+    assert score.written_chords == ["a", "F", "C", "G", "a", "E7", "G"]
     assert [segment.words for segment in score.sheet.lines[0].segments] == ["Pada śnieg ", "na stary młyn"]
 
 
@@ -285,6 +285,16 @@ def test_a_chorus_that_is_labelled_in_its_first_line(text, chorus):
     score = text(f"{chorus}\n\nAmi    G\nPadá sníh\n\nR:")
     assert [chord.symbol for chord in score.chords] == ["F", "C", "Ami", "G", "F", "C"]
     assert score.sheet.lines[-1].words == "Domů, domů"
+
+
+def test_slowing_down_is_no_chorus(text):
+    assert len(text(f"{CHORUS}\nRit.").chords) == 2
+    assert len(text(f"{CHORUS.replace('[Chorus]', 'Rit.')}\n{VERSE}\nRit.").chords) == 8
+
+
+def test_a_remark_among_chords_breaks_no_word(text):
+    (line,) = text("Bm7 (x24232)   D\nSnowflakes on the stable").sheet.lines
+    assert [segment.words for segment in line.segments] == ["Snowflakes ", "on t", "he stable"]
 
 
 def test_chords_after_the_last_word(text):
@@ -314,7 +324,15 @@ def test_a_line_that_looks_like_chords_is_read_or_warned_of(text, line):
             "a a a",
         ],
         *["1 2 3 4", "Go  Go", "Es ist ein Ros", "A time to end", "Solo tu", "E a vida", "I", "Emma", "Break it down"],
-        *["Give me an A", "She said: Am I late", "In 1969", "Il capo di tutti", "Tom: Are you there", "A break"],
+        *[
+            "Give me an A",
+            "She said: Am I late",
+            "In 1969",
+            "Il capo di tutti",
+            "Tom: Are you there",
+            "A break",
+            "to part",
+        ],
     ],
 )
 def test_words_stay_words_and_raise_no_warning(text, line):

@@ -1,14 +1,17 @@
 import json
+from contextlib import closing
 
 import pytest
 
 from leggio import LeggioError, load_score
 from leggio.library.editions import Edition
 from leggio.library.shelf import find_pieces
+from leggio.library.takes import find_takes
 from leggio_device.config.memory import Memory, MemoryFile
 from leggio_device.config.settings import Settings
 from leggio_device.pieces.open_piece import PieceRequest
-from tests.support.player import Player
+from tests.support.player import Player, RecordedPlayer
+from tests.support.songs import midi_file, struck_keys
 
 STABLE = "{title: Stable}\n{key: G}\n{capo: 2}\n{soc}\n[G]Snow [C]falls\n{eoc}\n"
 MILL = "{title: Mill / Race}\n{key: D}\n[D]Smoke [A]rises\n"
@@ -110,3 +113,20 @@ def test_the_stand_shows_a_song_s_warning_when_it_opens(write):
         player.loader.close()
     assert notices[0].startswith("No chords were found")
     assert (notices[0].endswith("1 more."), notices[1]) == (True, "")
+
+
+def test_a_song_is_chosen_played_pulled_and_reported_on(command, write, tmp_path):
+    book = write(BOOK, "stand/book.cho")
+    with closing(RecordedPlayer(None, Settings(), book.parent)) as player:
+        player.read_shelf()
+        player.state.open(PieceRequest(next(piece.path for piece in player.state.shelf if "Mill" in piece.title)))
+        player.settle()
+        player.play_midi(midi_file(struck_keys("D A D A", start_s=0.5, chord_s=1.0)))
+        player.wait(15)
+        (take,) = player.takes
+    assert (take.facts.title, take.layers.name) == ("Mill / Race", "book.cho#Mill Race.leggio")
+    assert command("pull", "--from", book.parent, "--into", tmp_path / "pulled").exit_code == 0
+    (pulled,) = find_takes(tmp_path / "pulled")
+    assert load_score(pulled.score).written_chords == ["D", "A"]
+    assert command("report", f"{book}#2", tmp_path / "pulled", "-o", tmp_path / "mill.html").exit_code == 0
+    assert "no take of Stable" in command("report", f"{book}#1", tmp_path / "pulled", "-o", tmp_path / "a.html").stderr

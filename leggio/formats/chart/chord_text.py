@@ -87,6 +87,10 @@ def read_chords(draft: ChartDraft, chords: str, words: str) -> None:
     word_columns = _columns(words)
     chord_columns = _columns(chords)
     cuts = [sum(column < chord_columns[token.start] for column in word_columns) for token in tokens]
+    for index, token in reversed(list(enumerate(tokens))):
+        limit = cuts[index + 1] if index + 1 < len(cuts) else len(words)
+        while index and not token.may_be_chord and 0 < cuts[index] < limit and not words[cuts[index] - 1].isspace():
+            cuts[index] += 1  # a remark does not break a word
     keeps_columns = words.isspace()
     lead = words[: cuts[0]] if keeps_columns else words[: cuts[0]].lstrip()
     segments = [DraftSegment(lead)] if lead else []

@@ -33,7 +33,8 @@ def imply_chords(lines: list[DraftLine]) -> list[DraftLine]:
             models.append(stanza)
         elif name and all(line.kind is LineKind.COMMENT for line in stanza[1:]):
             is_any_chorus = alike and _is_chorus(stanza) and (section_name(name) or names_chorus(name.split()[0]))
-            earlier = named.get(name) or (alike[-1] if is_any_chorus else [])
+            # Rit. is an Italian chorus only where one was called so. Elsewhere it means slowing down.
+            earlier = named.get(name) or (alike[-1] if is_any_chorus and name != "rit" else [])
             if len(result) < len(lines) + _MOST_ADDED_LINES:
                 result += [_again(line, stanza[0]) for line in earlier if line.kind is not LineKind.HEADING]
         elif model := next((model for model in reversed(alike) if _scans_like(stanza, model)), None):

@@ -55,7 +55,7 @@ def is_chord_line(text: str, vocabulary: Vocabulary = _USUAL) -> bool:
     """Chords, with any marks, fingerings and short remarks."""
     tokens = vocabulary.tokens(text)
     chords = [token for token in tokens if token.may_be_chord]
-    if not chords or is_strumming_or_tuning(text) or "=" in text or is_tab(text):
+    if not chords or is_strumming_or_tuning(text) or "=" in re.sub(r"\(.*\)", "", text) or is_tab(text):
         return False
     words = [t for t in tokens if t.kind is TokenKind.WORD and not _UNKNOWN_CHORD.match(t.text)]
     if not words:
@@ -91,6 +91,8 @@ def _outweigh_words(text: str, tokens: Sequence[Token], words: Sequence[Token], 
         set(sure) - {"A", "Am"} or (len(set(chords)) > 1 and len(leading) > 1) or (sure and is_spread(text))
     ):
         return True
+    if vocabulary.has_chords_beside_words or re.match(r"\s*(?:A|Am|[ae]) [^\W\dA-H]", text):
+        return False
     if not sure and not (vocabulary != _USUAL and len(set(leading)) > 2 and is_spread(text)):
         return False
     if is_spread(text) and (len(chords) > len(words) or (len(sure) == len(words) and "A" not in sure)):

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 _CHORUS_WORDS = (
-    "chorus|refrain|refr[eé]n|refr[aã]o|refrein|refräng|ref|rit|ritornello|estribillo|coro|kehrvers|припев|サビ"
+    "chorus|refrain|refr[eé]n|refr[aã]o|refrein|refräng|ref|(?-i:R)it|ritornello|estribillo|coro|kehrvers|припев|サビ"
 )
 _SECTION_WORDS = (
     "intro(?:duction)?|verse|(?:pre|post)[- ]?(?:chorus|verse)|bridge|middle ?(?:8|eight)|interlude"
@@ -21,7 +21,7 @@ _NAME = (
     rf"(?:{_SECTION_WORDS})(?: ?#?\d+[a-z]?(?! ?[x×])| [a-z]| [ivx]+| one| two| three| four)?"
 )
 _SECTION_NAME = re.compile(
-    rf"(?:(?:{_COUNT}|repeat(?: the)?|(?:back )?to) )?(?P<name>{_NAME}(?: ?[/+&] ?{_NAME})?)"
+    rf"(?:(?:{_COUNT}|repeat(?: the)?|(?:back )?to(?= (?:co|ch|ve|bri|in))) )?(?P<name>{_NAME}(?: ?[/+&] ?{_NAME})?)"
     rf"(?:[ .:,\-–]*(?:\([^()]*\)|{_REPEAT})){{0,3}}(?: (?:and|to) fade)?",
     re.IGNORECASE,
 )
