@@ -344,7 +344,9 @@ def test_words_stay_words_and_raise_no_warning(text, line):
         assert last.kind is not LineKind.HEADING
 
 
-@pytest.mark.parametrize("content", ["Snow upon the stable\nSmoke above the mill", stack("022000"), "[N.C.]Snow"])
+@pytest.mark.parametrize(
+    "content", ["Snow upon the stable\nSmoke above the mill", stack("022000"), "[N.C.]Snow", "X:1\nK:D\nDFA d2|"]
+)
 def test_a_chart_with_nothing_to_follow_says_so(text, content):
     (warning,) = text(content).warnings
     assert "cannot be followed" in warning

@@ -134,7 +134,8 @@ def _is_label(label: str, chords: Sequence[Token], vocabulary: Vocabulary) -> bo
     is_closed = bool(re.search(r"[:：\]】=>→]$|\s[-–—]$", label))
     if mentions_section(label):
         return bool(section_name(label) or is_closed or (len(chords) > 1 and len(tokens) <= 4))
-    is_sure = len(chords) > 1 or (chords[0].kind is TokenKind.CHORD and chords[0].text not in ("A", "Am"))
+    is_word = chords[0].kind is not TokenKind.CHORD or chords[0].text in ("A", "Am")
+    is_sure = len(chords) > 1 or not (is_word or len(tokens[0].text) == 1)  # `K:G` is a key, in ABC
     return is_closed and is_sure and not is_information(label)
 
 
