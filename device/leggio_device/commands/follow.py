@@ -49,7 +49,7 @@ def follow(
     a4_hz: float,
     size: tuple[int, int] | None,
 ) -> None:
-    """Play a recording (WAV, FLAC, Ogg, MP3 or MIDI) to the stand, and print where it follows.
+    """Play a recording (a sound file, a video or MIDI) to the stand, and print where it follows.
 
     Example: leggio follow song.cho take.wav
     """

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple
 
-import soundfile
-
-from leggio.audio.sound_files import open_sound_file
+from leggio.audio.sound_files import AudioFile
 from leggio.base.errors import BadFileError, LeggioError
 from leggio.base.progress import Progress, no_progress, stage
 from leggio.score.model import Score
@@ -84,10 +82,10 @@ def gather(
 
 
 def _work(source: Source | Unusable) -> float:
-    with suppress(soundfile.LibsndfileError, OSError):
+    with suppress(LeggioError, OSError):
         if isinstance(source, Source) and source.paths[0].is_file():
-            with open_sound_file(source.paths[0]) as file:
-                return 0.1 + float(file.frames / file.samplerate) / _RECORDED_S_LIKE_KEYS
+            with AudioFile(source.paths[0]) as audio:
+                return 0.1 + audio.length_s / _RECORDED_S_LIKE_KEYS
     return 1.0
 
 

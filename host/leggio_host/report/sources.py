@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.file_kinds import RECORDING_SUFFIXES
 from leggio.base.file_names import portable_name
 from leggio.base.files import visible_entries
 from leggio.formats.load import MIDI_SUFFIXES, load_score
@@ -21,7 +22,7 @@ from leggio.score.model import Score
 from leggio_host.report.counterparts import shared_share
 from leggio_host.text.wording import clock, take_name
 
-_TAKE_SUFFIXES = (*MIDI_SUFFIXES, ".wav", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".aif", ".aiff")
+_TAKE_SUFFIXES = (*MIDI_SUFFIXES, *RECORDING_SUFFIXES)
 _SAME_PIECE_SHARE = 0.5
 _MOST_DROPOUTS = 5
 

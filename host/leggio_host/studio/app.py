@@ -79,7 +79,9 @@ def make_app(collection: Collection, soundfont: Path | None = None, take_folders
 
 
 def _refusal(error: HTTPException) -> tuple[dict[str, str | None], int]:
-    too_large = f"The file is larger than {LARGEST_BYTES // 10**6} MB. Export fewer parts or movements."
+    limit = request.max_content_length or LARGEST_BYTES
+    remedy = "Export fewer parts or movements" if limit == LARGEST_BYTES else "Use `leggio groove`, or only its sound"
+    too_large = f"The file is larger than {limit // 10**6} MB. {remedy}."
     return {"error": too_large if error.code == 413 else error.description}, error.code or 500
 
 

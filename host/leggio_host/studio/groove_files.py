@@ -13,6 +13,7 @@ from leggio_host.studio.collection import Collection, try_upload, upload_name
 from leggio_host.studio.take_index import TakeIndex
 
 TAKES_OWN = "own"  # the piece that the take was played from
+LARGEST_TAKE_BYTES = 1_000_000_000  # a few minutes of a phone's video
 _OPENED = "opened/"
 _KEPT_FILES = 24
 

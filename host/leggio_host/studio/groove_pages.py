@@ -18,7 +18,7 @@ from leggio.groove.transfer import Choices, Transfer
 from leggio.groove.writing import version_of, write_sound
 from leggio.library.editions import stamp_of
 from leggio_host.studio.collection import Collection
-from leggio_host.studio.groove_files import TAKES_OWN, GrooveFiles
+from leggio_host.studio.groove_files import LARGEST_TAKE_BYTES, TAKES_OWN, GrooveFiles
 from leggio_host.studio.take_index import TakeIndex
 
 _CONTROLS = {Option.BPM: "“Tempo”", Option.SCORE: "“Score”", Option.PART: "“Only”"}
@@ -40,6 +40,7 @@ def groove_pages(collection: Collection, take_index: TakeIndex, soundfont: Path 
 
     @pages.post("/file")
     def add() -> dict[str, str]:
+        request.max_content_length = LARGEST_TAKE_BYTES
         content = request.get_data()
         with lock:
             return {"name": files.add(request.args.get("name", ""), content)}
