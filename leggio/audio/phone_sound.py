@@ -23,7 +23,8 @@ class PhoneSound:
                 file = opened.enter_context(open_file(path))
                 self._container = opened.enter_context(av.open(file, "r", options=_OPTIONS, metadata_errors="replace"))
             except (av.FFmpegError, OSError) as error:
-                raise BadFileError(path, "the recording is damaged or cut off", "Copy or export it again") from error
+                cause = "it is damaged or cut off, or not a kind of recording that Leggio reads"
+                raise BadFileError(path, cause, "Copy or export it again") from error
             # An iPhone adds a track of spatial sound, for which there is no decoder.
             streams = [each for each in self._container.streams.audio if each.codec_context and each.channels]
             if not streams and self._container.streams.audio:

@@ -52,7 +52,8 @@ CHART = FileKind("a chord chart", Family.SCORE)
 PICTURE = FileKind("a picture", Family.OTHER, "Put the pictures of a piece in a folder, and name the folder")
 _PHONE_PICTURE = FileKind("a HEIC or AVIF picture", Family.OTHER, "Export a piece's pictures as JPEG into a folder")
 _DOCUMENT = FileKind("a word processor's document", Family.OTHER, "Save it as plain text, or export it as a PDF")
-_ARCHIVE = FileKind("an archive", Family.OTHER, "Unpack it, and name what is in it")
+_RICH_TEXT = _DOCUMENT._replace(name="rich text (RTF)")
+ARCHIVE = FileKind("an archive", Family.OTHER, "Unpack it, and name what is in it")
 _SOUNDFONT = FileKind("a SoundFont", Family.OTHER, _NAME_A_SCORE)
 _WEB_PAGE = FileKind("a web page", Family.OTHER, "Copy the chart from it into a plain text file")
 _LILYPOND = FileKind("a LilyPond file", Family.OTHER, "Use the PDF or the MIDI file that LilyPond makes of it")
@@ -84,7 +85,7 @@ _BY_SUFFIX = {
     ".mei": _for_musescore("an MEI file"),
     ".ptb": _for_musescore("a Power Tab file"),
     ".krn": FileKind("a Humdrum file", Family.OTHER, "Convert it to MusicXML or MIDI"),
-    ".zip": _ARCHIVE,
+    ".zip": ARCHIVE,
 }
 _BY_OPENING = (
     (rb"MThd|RIFF....RMID", MIDI),
@@ -101,8 +102,9 @@ _BY_OPENING = (
     (rb"\s*<.*<mei[ >]", _BY_SUFFIX[".mei"]),
     (rb"(?i)\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html)", _WEB_PAGE),
     (rb"\x0fSIBELIUS", _BY_SUFFIX[".sib"]),
-    (rb"\{\\rtf|\xd0\xcf\x11\xe0|PK.*(?:\[Content_Types]\.xml|opendocument\.text)", _DOCUMENT),
-    (rb"Rar!\x1a|7z\xbc\xaf", _ARCHIVE),
+    (rb"\{\\rtf", _RICH_TEXT),
+    (rb"\xd0\xcf\x11\xe0|PK.*(?:\[Content_Types]\.xml|opendocument\.text)", _DOCUMENT),
+    (rb"Rar!\x1a|7z\xbc\xaf", ARCHIVE),
     (rb'(?:[^\n]*\n){0,20}?\\version "', _LILYPOND),
 )
 _ABC_TUNE = re.compile(rb"%abc|(?:.*?[\r\n])??X: ?\d+\s*?[\r\n](?:[A-Z%][^\r\n]*\s+){0,30}?K:", re.DOTALL)
@@ -116,9 +118,11 @@ def kind_of(path: Path) -> FileKind | None:
     found = next((kind for pattern, kind in _BY_OPENING if re.match(pattern, opening, re.DOTALL)), None)
     if found is VIDEO and named is RECORDING:  # one container serves both
         return named
-    if not found and named is not CHART and _ABC_TUNE.match(opening):  # a chart may quote a tune
+    is_chart = named is CHART or b"start_of_abc" in opening  # which may quote a tune
+    if not found and not is_chart and _ABC_TUNE.match(opening):
         return ABC
-    return found or named or (_ARCHIVE if opening.startswith(b"PK\3\4") else None)
+    is_packed = opening.startswith(b"PK\3\4") and path.suffix.lower() != ".xml"
+    return found or named or (ARCHIVE if is_packed else None)
 
 
 def refuse_other_kinds(path: Path, wanted: str, remedy: str, *families: Family) -> None:

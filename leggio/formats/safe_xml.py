@@ -29,10 +29,10 @@ def read_xml(path: Path) -> Element:
         raise BadFileError(path, f"it is larger than {LARGEST_BYTES // 10**6} MB", "Export fewer parts or movements")
     if data.startswith(b"\x1f\x8b"):
         data = _gunzip(path, data)
-    return _parse(path, _unpack(path, data) if data.startswith(b"PK") else data)
+    return parse_xml(path, _unpack(path, data) if data.startswith(b"PK") else data)
 
 
-def _parse(path: Path, data: bytes) -> Element:
+def parse_xml(path: Path, data: bytes) -> Element:
     if data.count(b"<") + data.count(b"=") > MOST_TAGS:
         cause = f"it has over {MOST_TAGS // 10**6} million tags and attributes"
         raise BadFileError(path, cause, "Export fewer parts or movements")
@@ -74,7 +74,7 @@ def _unpack(path: Path, data: bytes) -> bytes:
             names = [n for n in archive.namelist() if n.lower().endswith((".xml", ".musicxml")) and "__MACOSX" not in n]
             scores = [name for name in names if not name.startswith("META-INF/")]
             if "META-INF/container.xml" in names:
-                container = _parse(path, _unpacked(path, archive.open("META-INF/container.xml")))
+                container = parse_xml(path, _unpacked(path, archive.open("META-INF/container.xml")))
                 listed = [str(element.get("full-path")) for element in container.iter("{*}rootfile")]
                 scores = [name for name in listed[:1] if name in archive.namelist()] or scores
             if not scores:

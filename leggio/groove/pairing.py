@@ -96,7 +96,7 @@ def pair(request: Request, warn: Warn, progress: Progress = no_progress) -> Pair
 
 
 def _read_written(request: Request, warn: Warn) -> WrittenPart | Score:
-    if os.path.isdir(request.part_path) or not is_midi(request.part_path):  # noqa: PTH112 - Path's may raise
+    if not os.path.isfile(request.part_path) or not is_midi(request.part_path):  # noqa: PTH113 - Path's may raise
         score = load_score(request.part_path)
         warn(request.part_path, score.warnings)
         return score

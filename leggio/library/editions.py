@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from leggio.base.atomic import make_folder, move_into_place, replacing
+from leggio.base.file_kinds import ABC, kind_of
 from leggio.base.file_names import name_for
 from leggio.base.files import open_file, read_text
 from leggio.base.song_paths import song_path, split_song_path
@@ -65,8 +66,9 @@ class Edition:
     def _of_song(cls, book: Path, wanted: str, stamp: Stamp) -> "Edition":
         """A song is known by its name, which outlasts its number, and its takes keep it without the others."""
         from leggio.formats.chart.songbook import find_song  # noqa: PLC0415 - sync runs without the readers
+        from leggio.formats.converted.abc import find_tune  # noqa: PLC0415
 
-        name, song = find_song(book, read_text(book)[0], wanted)
+        name, song = (find_tune if kind_of(book) is ABC else find_song)(book, read_text(book)[0], wanted)
         path = song_path(book, name)
         return cls(path, {path.name: f"{song.text.strip(chr(10))}\n".encode()}, stamp)
 

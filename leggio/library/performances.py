@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from leggio.base.errors import BadFileError
+from leggio.base.file_kinds import ARCHIVE, MIDI, MUSICXML, kind_of
 from leggio.base.files import open_file
 from leggio.formats.load import is_midi
 from leggio.formats.midi.reader import performance_in, read_performance
@@ -17,6 +18,8 @@ _XML_OPENINGS = (b"<", b"\x1f\x8b", b"PK", codecs.BOM_UTF16_LE + b"<", codecs.BO
 
 def is_xml(path: Path) -> bool:
     """By its content, which may be packed. Raises `BadFileError` if it cannot be opened."""
+    if kind_of(path) not in (None, MUSICXML, MIDI, ARCHIVE):
+        return False
     with open_file(path) as file:
         return file.read(256).removeprefix(codecs.BOM_UTF8).lstrip().startswith(_XML_OPENINGS)
 
@@ -33,6 +36,8 @@ def read_keys(path: Path, warn: Callable[[str], None], score_path: Path | None =
         return read_performance(keys)
     if not is_xml(path):
         return read_performance(path)
+    if kind_of(path) is MUSICXML:
+        raise BadFileError(path, "it is a MusicXML score, and no performance", "Name a take of it here")
     from leggio.crestmuse.songs import read_song  # noqa: PLC0415 - MIDI is aligned sooner without it
     from leggio.formats.safe_xml import read_xml  # noqa: PLC0415
 

@@ -13,7 +13,14 @@ from leggio.base.errors import LeggioError
 from leggio.base.files import read_text, visible_entries
 from leggio.base.song_paths import song_path
 from leggio.formats.chart.recognising import is_opensong
-from leggio.formats.load import CHART_SUFFIXES, IMAGE_SUFFIXES, SCORE_SUFFIXES, is_score_file, load_score
+from leggio.formats.load import (
+    CHART_SUFFIXES,
+    CONVERTED_SUFFIXES,
+    IMAGE_SUFFIXES,
+    SCORE_SUFFIXES,
+    is_score_file,
+    load_score,
+)
 from leggio.library.editions import Stamp, stamp_of
 from leggio.library.places import LAYERS_SUFFIX
 
@@ -33,7 +40,7 @@ def bundled_scores() -> Path:
 
 def find_pieces(folder: Path) -> list[ShelvedPiece]:
     """Scores and folders of page images, in order. Only charts are quick enough to open for their titles."""
-    pieces = [piece for path in score_paths(folder) for piece in pieces_in(path)]
+    pieces = [piece for path in score_paths(folder) for piece in _listed(pieces_in(path))]
     return sorted(pieces, key=lambda piece: unicodedata.normalize("NFKD", piece.title).casefold())
 
 
@@ -51,7 +58,8 @@ def score_paths(folder: Path, depth: int = _DEEPEST_FOLDER) -> Iterator[Path]:
 def holds_pages(entries: list[Path]) -> bool:
     """Whether a folder with these in it is one piece. Among scores, a picture is only a cover."""
     suffixes = {path.suffix.lower() for path in entries}
-    return not suffixes.isdisjoint(IMAGE_SUFFIXES) and (".json" in suffixes or not any(map(is_score_file, entries)))
+    others = (path for path in entries if path.suffix.lower() not in CONVERTED_SUFFIXES)  # which may be their source
+    return not suffixes.isdisjoint(IMAGE_SUFFIXES) and (".json" in suffixes or not any(map(is_score_file, others)))
 
 
 def pieces_in(path: Path) -> tuple[ShelvedPiece, ...]:
@@ -61,8 +69,26 @@ def pieces_in(path: Path) -> tuple[ShelvedPiece, ...]:
             return (ShelvedPiece(_opensong_title(path, stamp_of(path)), path),)
         if path.suffix.lower() in CHART_SUFFIXES:
             return _chart_pieces(path, stamp_of(path))
-    name = path.stem if path.suffix.lower() in SCORE_SUFFIXES else path.name
-    return (ShelvedPiece(unicodedata.normalize("NFC", name), path),)
+        if path.suffix.lower() == ".abc":
+            return _abc_pieces(path, stamp_of(path))
+    name = Path(path.stem if path.suffix.lower() in SCORE_SUFFIXES else path.name)
+    was_converted = path.suffix == ".musicxml" and name.suffix.lower() in CONVERTED_SUFFIXES  # by a push
+    return (ShelvedPiece(unicodedata.normalize("NFC", name.stem if was_converted else name.name), path),)
+
+
+def _listed(pieces: tuple[ShelvedPiece, ...]) -> tuple[ShelvedPiece, ...]:
+    """A book of tunes opens only tune by tune."""
+    return pieces[1:] if pieces[1:] and pieces[0].path.suffix.lower() == ".abc" else pieces
+
+
+@lru_cache(maxsize=10_000)
+def _abc_pieces(path: Path, _stamp: Stamp) -> tuple[ShelvedPiece, ...]:
+    from leggio.formats.converted.abc import named_tunes  # noqa: PLC0415 - most libraries have no ABC
+
+    tunes = [
+        ShelvedPiece(t.title or name, song_path(path, name)) for name, t in named_tunes(read_text(path)[0]).items()
+    ]
+    return ShelvedPiece(unicodedata.normalize("NFC", path.stem), path), *(tunes if len(tunes) > 1 else ())
 
 
 @lru_cache(maxsize=10_000)

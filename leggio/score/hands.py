@@ -33,7 +33,7 @@ _OTHER_PLAYER = re.compile(
     r"|recorder|piccolo|oboe|[ck]larinet\w*|bassoon|fagott?o?|sax\w*|horn|trump\w+|tromb\w+|tuba|guitar\w*|gitarre|gtr"
     r"|banjo|mandolin\w*|ukulele|lute|drums?|percussion|(?:electric|double|acoustic|fretless|synth|upright) bass)\b"
 )
-_MELODY = re.compile(r"(?i)\W*melod\w+\W*")
+_VOICE = re.compile(r"(?i)\W*(?:melod\w+|voice ?\d)")  # which may as well be a hand, if it has a keyboard's sound
 _PLAYER_NUMBER = re.compile(r"(?i)\b(?:prim[oa]|second[oa])\b")
 _LEAST_GAP, _LEAST_UNNAMED_GAP = 2, 5  # semitones between the middles of the two hands
 _HIGHEST_UNNAMED_LEFT = 65
@@ -82,11 +82,11 @@ def _candidate(parts: Sequence[PartOutline], index: int) -> _Hand | None:
     side = next((side for side, pattern in _SIDES.items() if pattern.search(name)), "")
     names_hand = bool(re.search(r"(?i)hand|\b[rl]\.? ?h\b", name)) and bool(side)
     if not (instrument or names_hand):
-        is_tune_over_bass = len(parts) == 2 and _MELODY.fullmatch(name) and _SIDES["left"].search(parts[1].name)
+        is_pianists_voice = len(parts) == 2 and _VOICE.match(name) and not _KEYBOARD.search(parts[1 - index].name)
         is_band_bass = (
             len(parts) > 2 and name.strip().lower() == "bass" and "treble" not in parts[index - 1].name.lower()
         )
-        if program not in _KEYBOARD_PROGRAMS or is_band_bass or (_OTHER_PLAYER.search(name) and not is_tune_over_bass):
+        if program not in _KEYBOARD_PROGRAMS or is_band_bass or (_OTHER_PLAYER.search(name) and not is_pianists_voice):
             return None
     if not side and _needs_two_hands(strokes):
         return None

@@ -38,7 +38,7 @@ def test_a_name_from_a_mac_is_composed(chart):
         (b"", "empty"),
         (b" \n\n", "empty"),
         (bytes(range(256)), "binary"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "a picture"),
         (bytes(500), "binary"),
         (b"{\\rtf1 hello}", "rich text"),
         (b"<!DOCTYPE html><p>C G</p>", "web page"),

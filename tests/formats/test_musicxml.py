@@ -95,7 +95,7 @@ def test_an_entity_reads_no_file(chart, write):
     [
         ("a.xml", DUET[:900], "cut off"),
         ("a.mxl", packed(DUET)[:400], "cut off"),
-        ("a.xml", "<html/>", "not MusicXML"),
+        ("a.xml", "<rss/>", "not MusicXML"),
         ("a.xml", "<score-partwise/>", "no bars"),
         ("a.mxl", packed(" " * 50_000_001), "unpacks to over 50 MB"),
         ("a.pdf", "%PDF-1.4 and no more", "damaged"),

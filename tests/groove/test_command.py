@@ -222,7 +222,7 @@ def test_bad_files_are_named_and_no_input_is_overwritten(groove, write, tmp_path
     assert "cut.mid: the MIDI file is cut off" in groove(rock_beat(1), cut).stderr
     assert "cut.mid: the MIDI file is cut off" in groove(cut, SLOWING).stderr
     assert "song.cho: it has no notes" in groove(chart, SLOWING).stderr
-    assert "song.cho: it is not a kind of recording" in groove(rock_beat(1), chart).stderr
+    assert "song.cho: it is a chord chart, not a recording" in groove(rock_beat(1), chart).stderr
     assert "part.mid: it has no notes" in groove([], SLOWING).stderr
     assert "End it in .mid or .wav" in groove(rock_beat(1), SLOWING, output="out.txt").stderr
     assert "cannot be written" in groove(rock_beat(1), SLOWING, output="nowhere/out.mid").stderr

@@ -49,6 +49,7 @@ def tracks_file(path, *tracks):
         ("右手", "左手"),
         ("PianoRight", "Piano_left"),
         ("Melody", "Bass"),
+        ("Melody", "Accompaniment"),
         ("Piano", ""),
         ("", ""),
         ("Harpsichord 1", "Harpsichord 2"),
@@ -67,6 +68,7 @@ def test_the_left_hand_may_come_first(chart):
     [
         [("Violin", HIGH), ("Cello", LOW)],
         [("Flute", HIGH), ("Piano", LOW)],
+        [("Melody", HIGH), ("Piano", LOW)],
         [("Voice", HIGH), ("Keyboard", LOW)],
         [("Soprano", HIGH), ("Bass", LOW)],
         [("Piano", HIGH), ("Electric Bass", LOW)],

@@ -189,6 +189,9 @@ def readers(folder):
     return {
         "chart": Reader("a.cho", use_score, charts),
         "musicxml": Reader("a.musicxml", use_score, [_short(path) for path in scores if path.suffix == ".musicxml"]),
+        "abc": Reader(
+            "a.abc", use_score, [b'X:1\nT:Jig\nM:6/8\nK:G\nD|:"G"G2A (3Bcd e|1[DF]3- D2z:|2{a}g6|]\nw:la la\n']
+        ),
         "midi": Reader("a.mid", use_midi, [_saved(_midi())]),
         "pages": Reader("pages/a.json", use_score, [json.dumps(pages).encode()]),
         "deviation": Reader("a.xml", load_performance, stored("deviation-*") + _converted(folder, "b.deviation.xml")),

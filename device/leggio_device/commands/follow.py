@@ -56,7 +56,11 @@ def follow(
     score = load_score(score_path)
     chosen = choose_part(score, part)
     if chosen.by_chords and not score.chords:
-        remedy = "Write chords like [G] in a chart, or put a JSON file of them beside the pages"
+        remedy = (
+            "Write them above the words, or like [G]"
+            if score.sheet.is_scalable
+            else "Put a JSON file of them beside the pages"
+        )
         raise BadFileError(score_path, "it has no chords to follow", remedy)
     if method == "dp" and not chosen.by_chords:
         raise BadFileError(score_path, "--method dp follows only chords", "Leave it out, or add --part chords")
@@ -67,7 +71,7 @@ def follow(
     if not piece.can_listen:
         raise BadFileError(score_path, f"the part {chosen.name} has no pitches to follow", "Choose another with --part")
     report_warnings(score_path, score.warnings)
-    if songs := pieces_in(score_path)[1:]:
+    if not score.sheet.has_staves and (songs := pieces_in(score_path)[1:]):
         whole = f"its {len(songs)} songs are followed as one piece; name one of them like '{songs[0].path.name}'"
         report_warnings(score_path, [whole])
     # No pedal is bound: a pianist's pedals in a recording are not page turns.

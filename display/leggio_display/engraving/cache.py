@@ -25,7 +25,7 @@ from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.sheet_layout import LineBox, SheetLayout, Systems
 from leggio_display.layout.system_slots import SystemSlots
 
-_CACHE_VERSION = 2  # raise it when the engraver, its fonts or Verovio change
+_CACHE_VERSION = 3  # raise it when the engraver, its fonts or Verovio change
 _MOST_CACHED = 60
 _SPACE_UNITS = 0.31  # the space between staff lines, in the screen's units
 _FIRST_STAFF_SPACES, _FURTHER_STAFF_SPACES, _TEXT_SPACES = 12.0, 11.0, 2.5

@@ -36,6 +36,7 @@ def extract_part(musicxml: bytes, index: int, *lower_parts: int) -> str:
     _keep_only(root, kept)
     is_flagged_on_purpose = root.find("identification/encoding/supports[@element='beam'][@type='yes']") is not None
     for part in kept:
+        _declare_clef(part)
         _declare_staves(part)
         _draw_typed_signs(part)
         for words in part.xpath(_CLOSING_WORDS):  # type: ignore[union-attr]
@@ -79,6 +80,13 @@ def _draw_typed_signs(part: etree._Element) -> None:
         first.clear()
         first.tag = {SEGNO: "segno", CODA: "coda"}.get(text, "words")
         first.text = text.translate(_IN_SMUFL) if first.tag == "words" else None
+
+
+def _declare_clef(part: etree._Element) -> None:
+    """Without one MusicXML means the treble clef, and Verovio draws none."""
+    attributes = part.find("measure/attributes")
+    if attributes is not None and part.find("measure[1]/attributes/clef") is None:
+        attributes.append(etree.fromstring("<clef><sign>G</sign><line>2</line></clef>"))
 
 
 def _declare_staves(part: etree._Element) -> None:

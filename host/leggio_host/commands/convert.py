@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 import click
 import mido
+from lxml import etree
 
 from leggio.align.take import analyse_take, notes_of
 from leggio.base.atomic import refuse_to_overwrite
 from leggio.base.errors import BadFileError, LeggioError
+from leggio.base.file_kinds import ABC, GUITAR_PRO, MIDI, MUSESCORE, Family, kind_of
+from leggio.base.song_paths import split_song_path
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.crestmuse.apex import read_apexes, write_apexes
 from leggio.crestmuse.document import reading, version_of
@@ -26,7 +29,7 @@ from leggio.formats.midi.reader import parse_midi, performance_in
 from leggio.formats.safe_xml import Element, read_xml
 from leggio.library.analysis import require_notes
 from leggio.library.interpretations import library_markings
-from leggio.library.performances import is_recording, is_xml
+from leggio.library.performances import is_xml
 from leggio.playback.export import write_midi
 from leggio.playback.rendering import render
 from leggio.score.model import Score
@@ -73,7 +76,7 @@ def convert(
     part: str | None,
     library: Path,
 ) -> None:
-    """Convert between MIDI and the CrestMuseXML formats, or from MusicXML to any of them.
+    """Convert between MIDI and the CrestMuseXML formats, or from notation to any of them.
 
     The name of OUT says what to write: .mid, .deviation.xml, .scc.xml, .midi.xml or .apex.xml. A score is never
     changed.
@@ -96,10 +99,15 @@ def convert(
 
 def _root_of(path: Path) -> Element | None:
     """None for MIDI."""
-    if not is_xml(path):
-        if is_recording(path):
-            raise BadFileError(path, "it is neither MIDI nor XML", f"{_KNOWN}; for a recording, use `leggio align -o`")
+    if split_song_path(path) or (kind := kind_of(path)) in (MUSESCORE, GUITAR_PRO, ABC):
+        return etree.Element(_SCORE_TAGS[0])  # which is what `load_score` makes of it
+    if kind is MIDI:
         return None
+    if kind and kind.family is Family.RECORDING:
+        raise BadFileError(path, f"it is {kind.name}", "`leggio align -o` turns one voice into notes")
+    if not is_xml(path):
+        cause = f"it is {kind.name}, which cannot be converted" if kind else "it is neither MIDI nor XML"
+        raise BadFileError(path, cause, _KNOWN)
     root = read_xml(path)
     if root.tag not in (*SONG_TAGS, *_SCORE_TAGS, _APEX_TAG):
         raise BadFileError(path, f"it is XML of another kind (it holds <{root.tag}>)", _KNOWN)

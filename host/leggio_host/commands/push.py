@@ -29,12 +29,13 @@ from leggio_host.sync_console import exit_if_any_failed, printable, run_and_prin
 def push(paths: tuple[Path, ...], names: tuple[str, ...], library: Path, dry_run: bool) -> None:
     """Send scores, or folders of them, to stands, each with its interpretation.
 
-    A score that does not open is named and left out. Whatever was changed on a stand is kept.
+    MuseScore, Guitar Pro and ABC files are sent as MusicXML. Every file that is left out is named. Whatever was
+    changed on a stand is kept.
 
     Example: leggio push week12/ etude.musicxml --to all
     """
     targets, faults = Stands().resolve(names), list[LeggioError]()
-    pieces = make_manifest(paths, library, faults.append)
+    pieces = make_manifest(paths, library, faults.append, _name_left_out)
     for fault in faults:
         click.echo(printable(f"Error: {fault}"), err=True)
     if pieces:
@@ -44,3 +45,7 @@ def push(paths: tuple[Path, ...], names: tuple[str, ...], library: Path, dry_run
         exit_if_any_failed(jobs)
     if faults:
         sys.exit(1)
+
+
+def _name_left_out(path: Path, reason: str) -> None:
+    click.echo(printable(f"Warning: {path} is left out: {reason}."), err=True)

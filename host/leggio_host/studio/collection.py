@@ -10,11 +10,10 @@ from leggio.base.atomic import make_folder, write_atomically
 from leggio.base.errors import BadFileError, LeggioError, Term
 from leggio.base.file_names import is_one_name, name_for
 from leggio.expression.phrasing import Phrasing
-from leggio.formats.load import MIDI_SUFFIXES, MUSICXML_SUFFIXES, load_score
+from leggio.formats.load import NOTATION_SUFFIXES, load_score
 from leggio.library.places import LAYERS_SUFFIX, layers_of
 from leggio.library.shelf import bundled_scores, score_paths
 
-_SUFFIXES = (*MUSICXML_SUFFIXES, *MIDI_SUFFIXES)
 _LONGEST_STEM_BYTES = 180
 
 
@@ -30,7 +29,7 @@ class Collection:
             f"{prefix}/{path.relative_to(folder).as_posix()}"
             for prefix, folder in self._folders.items()
             for path in score_paths(folder)
-            if path.suffix.lower() in _SUFFIXES and is_within(path, folder)
+            if path.suffix.lower() in NOTATION_SUFFIXES and is_within(path, folder)
         ]
 
     def path_of(self, name: str) -> Path:
@@ -39,7 +38,7 @@ class Collection:
         is_plain = all(is_one_name(step) and step[0] != "." and not step.endswith(LAYERS_SUFFIX) for step in steps)
         if prefix in self._folders and is_plain:
             path = self._folders[prefix].joinpath(*steps)
-            if path.suffix.lower() in _SUFFIXES and is_within(path, self._folders[prefix]):
+            if path.suffix.lower() in NOTATION_SUFFIXES and is_within(path, self._folders[prefix]):
                 return path
         raise LeggioError("The library has no such score. Choose one from the list, or drop a file on the page.")
 
@@ -60,9 +59,9 @@ class Collection:
     def add(self, file_name: str, content: bytes) -> str:
         """Store a score. It never replaces a different one."""
         name = Path(_tidy(file_name, self.library))
-        if name.suffix.lower() not in _SUFFIXES:
-            remedy = "Export it from your notation program (in MuseScore: File, Export, MusicXML)"
-            raise BadFileError(name, "the studio opens only MusicXML and MIDI", remedy)
+        if name.suffix.lower() not in NOTATION_SUFFIXES:
+            remedy = "Choose a MusicXML, MIDI, MuseScore, Guitar Pro or ABC file"
+            raise BadFileError(name, "the studio opens only notation", remedy)
         try_upload(name.name, content, _check)
         make_folder(self.library)
         for number in count(1):

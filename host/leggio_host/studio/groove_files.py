@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from leggio.base.errors import BadFileError, LeggioError, Term
-from leggio.formats.load import MIDI_SUFFIXES, MUSICXML_SUFFIXES
+from leggio.formats.load import NOTATION_SUFFIXES
 from leggio.library.performances import is_xml
 from leggio_host.studio.collection import Collection, try_upload, upload_name
 from leggio_host.studio.take_index import TakeIndex
@@ -53,8 +53,8 @@ class GrooveFiles:
             return score
         if not name.startswith(_OPENED):
             return self._collection.path_of(name)
-        if (path := self._opened_path(name)).suffix.lower() not in (*MIDI_SUFFIXES, *MUSICXML_SUFFIXES):
-            raise BadFileError(path, "a part or a score must be notation", "Export it as MusicXML or MIDI")
+        if (path := self._opened_path(name)).suffix.lower() not in NOTATION_SUFFIXES:
+            raise BadFileError(path, "a part or a score must be notation", "Choose a file such as MusicXML or MIDI")
         return path
 
     def name_of(self, term: Term) -> str:

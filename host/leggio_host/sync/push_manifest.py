@@ -11,14 +11,24 @@ from pathlib import Path
 from typing import NamedTuple
 
 from leggio.base.errors import BadFileError, LeggioError
-from leggio.base.files import open_file, visible_entries
+from leggio.base.file_kinds import ABC, kind_of
+from leggio.base.files import open_file, read_text, visible_entries
 from leggio.base.song_paths import song_path, split_song_path
 from leggio.formats.chart.songbook import songs_in
-from leggio.formats.load import CHART_SUFFIXES, SCORE_SUFFIXES, is_score_file, load_score
+from leggio.formats.converted.abc import find_tune, named_tunes
+from leggio.formats.load import (
+    CHART_SUFFIXES,
+    CONVERTED_SUFFIXES,
+    SCORE_SUFFIXES,
+    is_score_file,
+    load_score,
+    needs_converter,
+)
 from leggio.library.editions import score_files
 from leggio.library.interpretations import INTERPRETATION_NAME, InterpretationFile, library_markings
 from leggio.library.places import LAYERS_SUFFIX, MARKINGS_NAME, layers_of
 from leggio.library.shelf import holds_pages, score_paths
+from leggio_host.sync.left_out import left_out
 
 _checking = threading.RLock()  # the PDF reader allows one thread
 
@@ -29,6 +39,7 @@ class PushFile(NamedTuple):
     digest: str
     byte_count: int
     is_layer: bool  # which the stand may change too
+    content: bytes | None = None  # if it is converted from the file, and not the file itself
 
 
 @dataclass(slots=True)
@@ -54,34 +65,49 @@ class PieceFiles:
             raise fault
 
 
-def make_manifest(paths: Iterable[Path], library: Path, on_fault: Callable[[LeggioError], object]) -> list[PieceFiles]:
+def make_manifest(
+    paths: Iterable[Path],
+    library: Path,
+    on_fault: Callable[[LeggioError], object],
+    on_left_out: Callable[[Path, str], object] = lambda _path, _reason: None,
+) -> list[PieceFiles]:
     """The markings come first, and only with an interpretation that may need them."""
     pieces: dict[str, PieceFiles] = {}
-    markings_folders = []
+    markings_folders, taken = [], set[Path]()
     for given in paths:
         if os.path.isdir(given):
             markings_folders.append(given)
-        for path, prefix in _scores_in(given, on_fault):
-            try:
-                piece = _piece_files(path, prefix, library)
-                namesake = pieces.setdefault(piece.name.casefold(), piece)  # as a memory stick compares names
-                if [item.digest for item in namesake.items] != [item.digest for item in piece.items]:
-                    raise BadFileError(path, f"{namesake.items[0].path} has the same name", "Rename one of them")
-            except LeggioError as error:
-                on_fault(error)
+        for found, prefix in _scores_in(given, on_fault):
+            taken |= _files_of(found)
+            for path in _tunes_of(found) or [found]:
+                try:
+                    piece = _piece_files(path, prefix, library)
+                    namesake = pieces.setdefault(piece.name.casefold(), piece)  # as a memory stick compares names
+                    if [item.digest for item in namesake.items] != [item.digest for item in piece.items]:
+                        raise BadFileError(path, f"{namesake.items[0].path} has the same name", "Rename one of them")
+                except LeggioError as error:
+                    on_fault(error)
     markings = []
     home = next((home for home in (*markings_folders, library) if (home / MARKINGS_NAME).is_file()), None)
     if home and any(item.is_layer for piece in pieces.values() for item in piece.items):
         item = _item(MARKINGS_NAME, home / MARKINGS_NAME, is_layer=True)
         markings.append(PieceFiles(MARKINGS_NAME, [item], lambda: library_markings(home)))
+        taken.add(item.path)
+    for folder in markings_folders:
+        for path, reason in left_out(folder, taken):
+            on_left_out(path, reason)
     return [*markings, *pieces.values()]
 
 
 def _scores_in(given: Path, on_fault: Callable[[LeggioError], object]) -> Iterator[tuple[Path, str]]:
     """With the folders that lead to each from the one given."""
     try:
-        if not os.path.isdir(given) or holds_pages(visible_entries(given)):
+        if not os.path.isdir(given):
             yield given, ""
+        elif holds_pages(entries := visible_entries(given)):
+            yield from (
+                (path, "") for path in (given, *entries) if path is given or path.suffix.lower() in CONVERTED_SUFFIXES
+            )
         elif found := list(score_paths(given)):
             yield from ((path, "".join(f"{part}/" for part in path.parts[len(given.parts) : -1])) for path in found)
         else:
@@ -90,7 +116,49 @@ def _scores_in(given: Path, on_fault: Callable[[LeggioError], object]) -> Iterat
         on_fault(error)
 
 
+def _files_of(piece: Path) -> set[Path]:
+    with suppress(LeggioError):
+        return {
+            piece,
+            *((piece if piece.is_dir() else piece.parent) / file.name for file in score_files(piece)[1].values()),
+        }
+    return {piece}
+
+
+def _tunes_of(path: Path) -> list[Path]:
+    """Those of a book of ABC, each of which is sent as a piece."""
+    with suppress(LeggioError):
+        if kind_of(path) is ABC and len(tunes := named_tunes(read_text(path)[0])) > 1:
+            return [song_path(path, name) for name in tunes]
+    return []
+
+
+def _converted_files(path: Path, prefix: str, library: Path) -> PieceFiles:
+    """MusicXML, under a name that keeps it apart from the user's own export. A book's tunes get a folder."""
+    from leggio.formats.converted.reader import as_musicxml  # noqa: PLC0415 - most pushes need no converter
+
+    home, own = path, path.name
+    if song := split_song_path(path):
+        book, tune = song[0], find_tune(song[0], read_text(song[0])[0], song[1])[0]
+        home, own = song_path(book, tune), f"{book.stem}/{tune}.abc"
+    score, layers = load_score(home), layers_of(home, library)
+    name, content = unicodedata.normalize("NFC", f"{prefix}{own.lstrip('.')}.musicxml"), as_musicxml(score)
+    item = PushFile(name, path, hashlib.sha256(content).hexdigest(), len(content), is_layer=False, content=content)
+    warnings = [f"{path}: {warning}" for warning in score.warnings]
+    return PieceFiles(name, [item, *_layer_items(name, layers)], InterpretationFile(layers).load, warnings=warnings)
+
+
+def _layer_items(name: str, layers: Path) -> list[PushFile]:
+    """A version that was set aside stays where it was. The interpretation follows the files that it names."""
+    entries = visible_entries(layers) if layers.is_dir() else []
+    kept = [file for file in entries if file.is_file() and ".other-" not in file.name]
+    kept.sort(key=lambda file: file.name == INTERPRETATION_NAME)
+    return [_item(f"{name}{LAYERS_SUFFIX}/{file.name}", file, is_layer=True) for file in kept]
+
+
 def _piece_files(path: Path, prefix: str, library: Path) -> PieceFiles:
+    if needs_converter(path):
+        return _converted_files(path, prefix, library)
     if song := split_song_path(path):
         raise BadFileError(
             path, "it is one song of a songbook", f"Push {song[0].name}, whose songs a stand lists one by one"
@@ -105,11 +173,7 @@ def _piece_files(path: Path, prefix: str, library: Path) -> PieceFiles:
         remedy = f"Give it a name that is not hidden and ends in one of {' '.join(SCORE_SUFFIXES)}"
         raise BadFileError(path, "a stand would not list it as a piece", remedy)
     layers = layers_of(home, library)
-    if layers.is_dir():
-        # A version that was set aside stays where it was. The interpretation follows the files that it names.
-        kept = [file for file in visible_entries(layers) if file.is_file() and ".other-" not in file.name]
-        kept.sort(key=lambda file: file.name == INTERPRETATION_NAME)
-        items += [_item(f"{name}{LAYERS_SUFFIX}/{file.name}", file, is_layer=True) for file in kept]
+    items += _layer_items(name, layers)
     songs, warnings = _songs_of(path), list[str]()
 
     def open_all() -> None:

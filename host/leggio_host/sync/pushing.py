@@ -1,5 +1,6 @@
 """Sends what a library lacks of some pieces, and keeps whatever was changed there."""
 
+import io
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import NamedTuple
@@ -141,7 +142,7 @@ class Push:
 
     def _blocks(self, item: PushFile, offset: int) -> Iterator[bytes]:
         try:
-            with item.path.open("rb") as file:
+            with item.path.open("rb") if item.content is None else io.BytesIO(item.content) as file:
                 file.seek(offset)
                 while block := file.read(BLOCK_BYTES):
                     yield block

@@ -29,6 +29,7 @@ _MODULES = (
     "leggio.base.atomic",
     "leggio.base.files",
     "leggio.base.file_names",
+    "leggio.base.file_kinds",
     "leggio.base.song_paths",
     "leggio.library.places",
     "leggio.library.takes",

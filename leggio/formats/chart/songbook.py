@@ -1,15 +1,14 @@
 """A file of many songs. Each is a piece of its own."""
 
 import re
-from collections import Counter
 from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from leggio.base.errors import BadFileError
-from leggio.base.file_names import folded
 from leggio.base.files import read_text
+from leggio.base.song_paths import distinct_names, find_name
 from leggio.formats.chart.headers import is_header
 from leggio.formats.chart.line_kinds import is_chord_line, is_words
 from leggio.formats.chart.titles import is_title
@@ -20,8 +19,6 @@ _TITLE = re.compile(
     re.IGNORECASE,
 )
 _RULE = re.compile(r"\s*[-=*_~]{5,}\s*")
-_NOT_IN_NAMES = re.compile(r'[\x00-\x1f"*:<>?\\|/.#]')
-_LONGEST_NAME_BYTES = 80
 
 
 class BookSong(NamedTuple):
@@ -54,15 +51,8 @@ def split_songs(text: str) -> tuple[BookSong, ...]:
 def named_songs(text: str) -> dict[str, BookSong]:
     """By the names that follow the `#`, which any disk can hold. Empty unless there are several."""
     songs = [song for song in split_songs(text) if not song.is_empty]
-    named, seen = {}, Counter[str]()
-    for number, song in enumerate(songs if len(songs) > 1 else (), 1):
-        name = _as_name(song.title) or f"Song {number}"
-        seen[folded(name)] += 1
-        while seen[folded(name)] > 1:
-            name = f"{name} ({seen[folded(name)]})"
-            seen[folded(name)] += 1
-        named[name] = song
-    return named
+    names = distinct_names([song.title for song in songs], "Song")
+    return dict(zip(names, songs, strict=True)) if len(songs) > 1 else {}
 
 
 def songs_in(path: Path) -> tuple[str, ...]:
@@ -73,18 +63,11 @@ def songs_in(path: Path) -> tuple[str, ...]:
 def find_song(book: Path, text: str, wanted: str) -> tuple[str, BookSong]:
     """By its title in any case, or else by its number from 1."""
     songs = named_songs(text)
-    names = [name for name in songs if folded(name) in (folded(wanted), folded(_as_name(wanted)))]
-    names += [name for number, name in enumerate(songs, 1) if str(number) == wanted]
-    if names:
-        return names[0], songs[names[0]]
+    if name := find_name(list(songs), wanted):
+        return name, songs[name]
     if not songs:
         raise BadFileError(book, f"it is one song, so it has no song '{wanted}'", "Name the file alone")
     raise BadFileError(book, f"it has no song '{wanted}'", "Name one of those that `leggio info` lists for it")
-
-
-def _as_name(title: str) -> str:
-    name = " ".join(_NOT_IN_NAMES.sub(" ", title).split())
-    return name.encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore").strip()
 
 
 def _stated_title(line: str) -> str:

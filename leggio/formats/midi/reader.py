@@ -10,6 +10,7 @@ from pathlib import Path
 import mido
 
 from leggio.base.errors import BadFileError
+from leggio.base.file_kinds import Family, kind_of
 from leggio.base.files import check_length, open_file
 from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.formats.midi.drums import drum_channels
@@ -98,14 +99,18 @@ def _tick_s(division: int, quarter_us: int) -> float:
 def parse_midi(path: Path) -> mido.MidiFile:
     with open_file(path) as file:
         data = file.read(LARGEST_BYTES + 1)
-    if data.startswith((b"OggS", b"fLaC", b"ID3")) or data[8:12] in (b"WAVE", b"AIFF"):
-        raise BadFileError(path, "it is a recording, not a MIDI file", "`leggio align -o` turns one voice into notes")
+    if (kind := kind_of(path)) and kind.family is not Family.MIDI:
+        is_sound = kind.family is Family.RECORDING
+        remedy = "`leggio align -o` turns one voice into notes" if is_sound else "Name a MIDI file of the playing here"
+        raise BadFileError(path, f"it is {kind.name}, not a MIDI file", remedy)
     if len(data) > LARGEST_BYTES:
         raise BadFileError(path, f"it is larger than {LARGEST_BYTES // 10**6} MB", "Split it into pieces")
     if data.startswith(b"RIFF") or data.startswith(b"MThd", _MAC_BINARY_BYTES):
         data = data[max(data.find(b"MThd"), 0) :]
     if not data.startswith(b"MThd"):
-        raise BadFileError(path, "it is not a MIDI file", _COPY_AGAIN)
+        raise BadFileError(
+            path, "it is not a MIDI file", _COPY_AGAIN if kind else "Name a MIDI file of the playing here"
+        )
     is_slow_to_read = len(data) > _QUICKLY_READ_BYTES
     if is_slow_to_read:
         _check_limits(path, data)

@@ -14,6 +14,7 @@ from leggio.score.model import PrintedChord, Score, Section
 from leggio.score.sheet import PageImages
 
 MOST_PIXELS = 80_000_000
+_WITHOUT_CHORDS = "there is no JSON file of chords, so the pages turn only by foot"
 _SHAPE = 'Write it like {"tempo": 110, "beat": 1, "score": [[["C", "G"], [1, 2]]]}'
 
 
@@ -32,8 +33,7 @@ def read_page_folder(folder: Path, description: Path | None = None) -> Score:
     if len(descriptions) > 1:
         raise BadFileError(folder, "the folder has several JSON files", "Name the one to use in its place")
     if not descriptions:
-        warning = "there is no JSON file of chords, so the pages turn only by foot"
-        return Score(title, PageImages(images, (), 1.0), warnings=(warning,))
+        return Score(title, PageImages(images, (), 1.0), warnings=(_WITHOUT_CHORDS,))
     return _read_description(descriptions[0], title, images)
 
 
@@ -41,11 +41,9 @@ def read_pdf(path: Path) -> Score:
     """Its chords are in the JSON file of the same name, or in the only one beside the only PDF."""
     pages = (path,) * count_pdf_pages(path)
     description = _companion(path, ".json")
-    return (
-        _read_description(description, path.stem, pages)
-        if description
-        else Score(path.stem, PageImages(pages, (), 1.0))
-    )
+    if description:
+        return _read_description(description, path.stem, pages)
+    return Score(path.stem, PageImages(pages, (), 1.0), warnings=(_WITHOUT_CHORDS,))
 
 
 def read_described_pages(description: Path) -> Score:

@@ -137,7 +137,7 @@ def test_uploads_are_limited_and_checked_and_replace_nothing(client, tmp_path):
 
     assert "larger than 50 MB" in upload("big.xml", bytes(50_000_001))["error"]
     assert upload("cut.xml", largo()[:500])["error"].startswith("cut.xml: the XML is damaged")
-    assert "only MusicXML and MIDI" in upload("song.cho", "[G]la")["error"]
+    assert "only notation" in upload("song.cho", "[G]la")["error"]
     assert upload("tune.musicxml", largo()) == PIECE
     assert upload("tune.musicxml", largo(60)) == {"piece": "library/tune 2.musicxml"}
     assert len(list((tmp_path / "library").iterdir())) == 2

@@ -167,3 +167,26 @@ def test_a_push_reports_events_and_prints_nothing(stand, write, tmp_path, capsys
     assert [type(event) for event in events[-4:]] == [Transferred, PieceSent, PushSummary, Disconnected]
     assert events[-4:-1] == [(5, 5), ("song.cho", True, False, 0), (1, 0)]
     assert capsys.readouterr() == ("", "")
+
+
+def test_every_file_that_is_left_out_is_named(push, write):
+    week = write(SONG, "week/song.cho").parent
+    (week / "scan").mkdir()
+    for name in ("cover.png", "scan/1.png"):
+        Image.new("L", (8, 8)).save(week / name)
+    reasons = {
+        "cover.png": "a picture among scores",
+        "memo.m4a": "a recording, not a score",
+        "old/waltz.sib": "Export it from Sibelius",
+        "scan/words.docx": "word processor",
+        "notes": "its name does not end",
+        ".draft.cho": "hidden",
+        "a/b/c/d/e/far.cho": "too deep",
+    }
+    for name in (*list(reasons)[1:], ".DS_Store", "._song.cho", "Thumbs.db", "song.cho.leggio/takes/00001/audio.flac"):
+        write("x", f"week/{name}")
+    done = push(week)
+    lines = [line for line in done.stderr.splitlines() if "left out" in line]
+    assert (done.exit_code, len(lines)) == (0, len(reasons))
+    for name, reason in reasons.items():
+        assert any(str(week / name) in line and reason in line for line in lines), name
