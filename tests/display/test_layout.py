@@ -46,6 +46,24 @@ def test_the_line_being_played_never_moves_and_the_next_is_always_in_view(path, 
         assert following in dict(placed)
 
 
+@pytest.mark.parametrize("size", SIZES, ids=str)
+def test_all_the_words_that_are_sung_to_a_chord_show_while_it_is_marked(chart, size):
+    score = chart("".join("[G]la la [D]la\n" + "and on and on\n" * (number % 4) for number in range(40)))
+    piece = lay_out(score, Geometry(*size))
+    assert piece.pages.count > 2
+    for position in walk(piece):
+        shown = {line for run in piece.layout.arrange(position) for line, _ in run}
+        following = next((line for line in piece.pages.chord_lines if line > position.line), len(score.sheet.lines))
+        assert set(range(position.line, following)) <= shown
+
+
+def test_the_last_line_of_a_page_stays_until_the_second_line_of_the_next(chart):
+    piece = lay_out(chart("[G]la la [D]la\n" * 5 + "{new_page}\n" + "[C]la la [F]la\n" * 5), Geometry(480, 800))
+    shown = [{line for run in piece.layout.arrange(position) for line, _ in run} for position in walk(piece)]
+    assert [4 in lines for lines in shown[9:13]] == [True, True, True, False]
+    assert all({5, 6} <= lines for lines in shown[9:13])
+
+
 def test_a_repeat_to_an_earlier_page_shows_the_line_that_it_goes_back_to(chart):
     piece = lay_out(chart("{sog}\n| C |\n|: F |\n{np}\n| G | D :|\n| Am |\n{eog}"), Geometry())
     at_g = list(walk(piece))[2]

@@ -78,6 +78,17 @@ def test_pictures_of_pages_stand_upright_and_turn_by_halves(write):
     ]
 
 
+def test_a_picture_whose_print_ends_high_keeps_it_during_the_half_turn(write):
+    folder = write(json.dumps({"score": [[["C", "G", "F"], [1, 2, 2]]]}), "tune/tune.json").parent
+    short = Image.new("RGB", (100, 400), "white")
+    short.paste((0, 0, 255), (0, 0, 100, 120))
+    short.save(folder / "1.png")
+    Image.new("RGB", (100, 400), (255, 0, 0)).save(folder / "2.png")
+    view = view_of(load_score(folder), Geometry())
+    picture = painted(replace(view, position=replace(view.position, page=1, chord=1, is_half_turned=True)))
+    assert [picture.getpixel((400, y)) for y in (150, 300)] == [(0, 0, 255), (255, 0, 0)]
+
+
 @pytest.mark.parametrize("rotation", [0, 90, 180, 270])
 def test_the_picture_is_rotated_clockwise(chart, display, rotation):
     with closing(Screen(rotation=rotation)) as screen:

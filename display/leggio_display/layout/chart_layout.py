@@ -1,6 +1,6 @@
 """Fits a chart to a screen: one size of text, and pages that each leave room for the line that comes next."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from leggio.follow.paging.position import Position
 from leggio.score.model import Score
@@ -71,13 +71,21 @@ class ChartLayout(SheetLayout):
         """The runs of lines on the screen, from top to bottom. A rule divides each run from the next.
 
         In a half-page turn the line being played and all below it stay where they are, and the new page
-        takes the room above.
+        takes the room above. They stay during the new page's first line too, if the line after that has room.
         """
 
         def placed(lines: range, top_px: float = 0.0) -> Placed:
             return [(line, top_px + top) for line, top in zip(lines, self.tops_px(lines), strict=False)]
 
         held = position.line if position.is_half_turned and position.chord is not None else None
+        if position.line_behind is not None:
+            turning = replace(
+                position, line=position.line_behind, line_behind=None, page_ahead=None, is_half_turned=True
+            )
+            following = next((line for line in self.pages.chord_lines if line > position.line), len(self.lines) - 1)
+            runs = self.arrange(turning)
+            if {position.line, following} <= {line for line, _ in runs[0]}:
+                return runs
         lines = self.lines_of(position.page if held is None else self.pages.page_of(held))
         runs = [placed(lines)]
         if position.page_ahead is not None:
@@ -135,7 +143,9 @@ class ChartLayout(SheetLayout):
 def _belong_together(above: Line, below: Line) -> bool:
     if below.kind is LineKind.TAB and not below.starts_stanza:
         return above.kind is LineKind.TAB or not above.words.strip()
-    return above.kind is LineKind.HEADING
+    # Words without a chord of their own are sung to the last one above, and nothing is heard to turn the page by.
+    runs_on = above.kind is below.kind is LineKind.WORDS and not (below.chords or below.starts_stanza)
+    return above.kind is LineKind.HEADING or runs_on
 
 
 def _size_lines(score: Score, chart: Chart, geometry: Geometry, room_px: float) -> tuple[list[SizedLine], float]:

@@ -2,6 +2,7 @@
 
 from concurrent.futures import Future, ThreadPoolExecutor
 
+import numpy as np
 import pygame
 from PIL import Image, ImageOps
 
@@ -15,6 +16,9 @@ from leggio_display.screen.chrome import paint_notice
 from leggio_display.screen.theme import Theme
 
 _PAGES_AROUND = (0, 1, -1, 2)
+_HIGH_END_SHARE = 0.62  # of the height
+_RULE_PX = 4
+_LEAST_PRINTED_SHARE = 0.03  # of a row, which is more than a page number
 
 
 class PicturePainter:
@@ -26,13 +30,21 @@ class PicturePainter:
 
     def paint(self, theme: Theme, position: Position, systems: Systems) -> bool:  # noqa: ARG002
         body = self._surface.get_rect()
-        is_complete = self._paint_page(theme, position.page, body)
-        if position.is_half_turned and position.chord is not None:
-            is_complete &= self._paint_page(theme, position.line, body.move(0, body.centery).clip(body))
-            self._surface.fill(theme.marker, (0, body.centery - 2, body.width, 4))
+        if not position.is_half_turned or position.chord is None:
+            return self._paint_page(theme, position.page, body)
+        old, end_px = self._fetch(position.line), body.height
+        if old.done() and (image := old.result()):
+            end_px = (body.height - image.height) // 2 + _end_of_print_px(image)
+        # The line being sung is the old page's last, so the new page goes where that is not.
+        ends_high = end_px < _HIGH_END_SHARE * body.height
+        rule_px = end_px + _RULE_PX if ends_high else body.centery
+        upper, lower = (position.line, position.page) if ends_high else (position.page, position.line)
+        is_complete = self._paint_page(theme, upper, body)
+        is_complete &= self._paint_page(theme, lower, body.move(0, rule_px).clip(body), rule_px if ends_high else 0)
+        self._surface.fill(theme.marker, (0, rule_px, body.width, _RULE_PX))
         return is_complete
 
-    def _paint_page(self, theme: Theme, page: int, area: pygame.Rect) -> bool:
+    def _paint_page(self, theme: Theme, page: int, area: pygame.Rect, down_px: int = 0) -> bool:
         surface = self._surface
         if not (decoding := self._fetch(page)).done():
             return False
@@ -40,7 +52,7 @@ class PicturePainter:
             picture = pygame.image.frombytes(image.tobytes(), image.size, "RGB")
             surface.set_clip(area)
             surface.fill(theme.paper)
-            surface.blit(picture, picture.get_rect(center=surface.get_rect().center))
+            surface.blit(picture, picture.get_rect(center=surface.get_rect().center).move(0, down_px))
             surface.set_clip(None)
         else:
             paint_notice(surface, self._geometry, theme, f"{self._paths[page].name} cannot be read", at_top=True)
@@ -68,3 +80,9 @@ class PicturePainter:
             return None
         fitted = ImageOps.contain(upright, self._size_px, Image.Resampling.LANCZOS)
         return Image.alpha_composite(Image.new("RGBA", fitted.size, "white"), fitted).convert("RGB")
+
+
+def _end_of_print_px(image: Image.Image) -> int:
+    is_dark = np.asarray(image.convert("L")) < 160
+    printed_rows = np.flatnonzero(is_dark.mean(axis=1) > _LEAST_PRINTED_SHARE)
+    return int(printed_rows[-1]) + image.height // 100 if len(printed_rows) else image.height

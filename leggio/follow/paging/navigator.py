@@ -136,7 +136,7 @@ class Navigator:
         place = here.line, here.chord, here.bar, here.quarter
         next_bar = self._event(self._bar_steps[bisect_right(self._bar_steps, turner.step)]).bar
         ahead = following.chord, next_bar, page_ahead, line_ahead
-        return Position(turner.page, state, *place, *ahead, turner.is_half_turned)
+        return Position(turner.page, state, *place, *ahead, turner.is_half_turned, turner.line_behind)
 
     def _event(self, step: int) -> ScoreEvent:
         return self.sequence[step] if step < len(self.sequence) else _NOWHERE

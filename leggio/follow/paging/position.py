@@ -23,3 +23,4 @@ class Position:
     page_ahead: int | None = None  # the page after the one being played, in playing order
     line_ahead: int | None = None  # where that page is entered
     is_half_turned: bool = False
+    line_behind: int | None = None  # the last of the page before, while the first line of this one is played

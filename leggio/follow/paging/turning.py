@@ -27,6 +27,7 @@ class _Shown(NamedTuple):
     visit: int
     step: Step
     is_half_turned: bool = False
+    line_behind: int | None = None
 
 
 class PageTurner:
@@ -67,11 +68,16 @@ class PageTurner:
         """Whether the new page shows while the last line of the old one is still being played."""
         return self._place.is_half_turned
 
+    @property
+    def line_behind(self) -> int | None:
+        """In a chart, the old page's last line while the new page's first is heard. Its words may still be sung."""
+        return self._place.line_behind
+
     def follow(self, step: Step, now_s: float) -> None:
         """The follower has moved to this step."""
         present, home = self._place.visit, self._visit_of(step)
         ends_page = step >= self._visits[home].turning_step and home + 1 < len(self._visits)
-        wanted = home + 1 if ends_page else home
+        wanted = home + 1 if ends_page or self._repeats_last_line(step) else home
         self._turned_early = self._turned_early and self._leads_in(step)
         if self._turned_early:
             return
@@ -82,7 +88,9 @@ class PageTurner:
         if wanted != present:
             self._history.append(self._place)
             self._turned_itself_s = now_s if wanted == present + 1 else -math.inf
-        self._place = _Shown(wanted, step, is_half_turned=wanted != home)
+        self._place = _Shown(
+            wanted, step, wanted != home, self._line_behind(step) if wanted == home == present else None
+        )
 
     def lead(self, step: Step, now_s: float) -> None:
         self._veto_ends_s, self._turned_early = -math.inf, False
@@ -134,6 +142,22 @@ class PageTurner:
     def _overrule(self, now_s: float, allowed: tuple[int, ...]) -> None:
         self._veto_ends_s, self._allowed = now_s + _VETO_S, allowed
         self._turned_early, self._turned_itself_s = False, -math.inf
+
+    def _line_behind(self, step: Step) -> int | None:
+        sequence, place = self._sequence, self._place
+        if not sequence.part.by_chords or sequence[step].line != sequence[self._visits[place.visit].first_step].line:
+            return None
+        return sequence[place.step].line if place.is_half_turned else place.line_behind
+
+    def _repeats_last_line(self, step: Step) -> bool:
+        """That line still shows around a turn, so going round it again turns nothing back."""
+        sequence, place = self._sequence, self._place
+        if not (place.is_half_turned or place.line_behind is not None) or self._visit_of(step) != place.visit - 1:
+            return False
+        last = self._visits[place.visit - 1].end_step - 1
+        starts_line = not step or sequence[step - 1].line != sequence[step].line
+        is_slip = place.step == last == step + 1 and not starts_line
+        return sequence[step].line == sequence[last].line and not is_slip
 
     def _leads_in(self, step: Step) -> bool:
         """Whether a step is shortly before the place that the foot turned to."""
