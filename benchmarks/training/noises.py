@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
-from scipy import signal
+from scipy import fft, signal
 
 from .instruments import RATE_HZ
 
@@ -39,10 +39,10 @@ def wander(rng, count, every_s):
 
 def colour(rng, samples, spread_db, knot_count=10):
     """Filter by a random curve over log frequency."""
-    size = 1 << (len(samples) - 1).bit_length()
-    log_hz = np.log(np.fft.rfftfreq(size, 1 / RATE_HZ) + 20)
-    gains_db = np.interp(log_hz, np.linspace(3.5, 8.7, knot_count), rng.normal(0, spread_db, knot_count))
-    return np.fft.irfft(np.fft.rfft(samples, size) * 10 ** (gains_db / 20))[: len(samples)]
+    size = fft.next_fast_len(len(samples), real=True)
+    knots_hz = np.geomspace(33, 6000, knot_count) - 20
+    gains = np.interp(fft.rfftfreq(size, 1 / RATE_HZ), knots_hz, 10 ** (rng.normal(0, spread_db, knot_count) / 20))
+    return fft.irfft(fft.rfft(samples.astype(np.float32), size) * gains.astype(np.float32), size)[: len(samples)]
 
 
 def buzz(rng, fundamental_hz):

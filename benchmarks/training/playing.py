@@ -1,48 +1,27 @@
-"""Invents accompaniments: strummed, picked and comped, with the liberties that players take."""
-
-from dataclasses import dataclass
+"""Invents accompaniments: strummed and picked, with the liberties that players take."""
 
 import numpy as np
 
 from leggio.audio.chord_network import QUALITIES
 
-from .instruments import RATE_HZ
-
-QUALITY_SHARES = np.array([22, 7, 11, 3, 3, 16, 10, 2, 1.5, 4, 1.5, 1.5, 3, 2, 1.5, 3])
-QUALITY_SHARES /= QUALITY_SHARES.sum()
-_NAMES = list(QUALITIES)
 _OPEN_STRINGS = np.array([40, 45, 50, 55, 59, 64])
 _COLOURS = {"maj7": (2, 9), "7": (2, 2, 9, 9, 1, 3, 8), "6": (2,), "m7": (2, 5), "m": (2,), "7sus4": (2,)}
-_STYLES = ("strum", "strum", "strum", "pick", "pick", "comp", "comp", "boom-chick", "ring", "riff")
+_STYLES = ("strum", "strum", "strum", "strum", "pick", "pick", "comp", "boom-chick", "ring", "riff")
 
 
-@dataclass
-class Span:
-    start_s: float
-    end_s: float
-    root: int
-    quality: int
-    bass: int
-
-
-def play(rng, bank, length_s):
-    """Return the samples of one stretch of playing, and its chords."""
-    track = _Track(rng, bank, length_s)
-    beat_s = 60 / rng.uniform(55, 200)
+def play(rng, track, harmonies, beat_s, style=None):
+    """With no `style`, the player changes theirs now and then."""
     step_s = beat_s / rng.choice([2, 4] if beat_s > 0.5 else [1, 2])
-    style, capo = rng.choice(_STYLES), rng.choice([0, 0, 0, 0, -2, -1, 1, 2, 3, 4, 5])
-    density, freedom = rng.uniform(0.35, 1), rng.choice([0, 0, 0.1, 0.25, 0.4])
-    clipped, lets_ring = rng.random() < 0.35, rng.random() < 0.15
-    spans, now_s, root = [], 0.0, int(rng.integers(12))
-    while now_s < length_s - 0.5:
-        root = int(root + rng.choice([5, 5, 5, 7, 7, 2, 10, 9, 3, 4, 8, 1, 11, 6, 0])) % 12
-        quality = int(rng.choice(len(_NAMES), p=QUALITY_SHARES))
-        end_s = min(length_s, now_s + beat_s * rng.choice([1, 2, 2, 2, 3, 4, 4, 4, 8]))
-        voicing = _voice(rng, root, _NAMES[quality], capo, is_jazz=style == "comp")
-        spans.append(Span(now_s, end_s, root, quality, voicing[0] % 12))
-        if rng.random() < 0.08:
+    keeps_style, style = bool(style), style or rng.choice(_STYLES)
+    capo = rng.choice([0, 0, 0, 0, -2, -1, 1, 2, 3, 4, 5])
+    density, freedom = rng.uniform(0.35, 1), rng.choice([0, 0, 0, 0.1, 0.25, 0.4])
+    clipped, lets_ring = rng.random() < 0.3, rng.random() < 0.25
+    for harmony in harmonies:
+        now_s, end_s, root, quality = harmony.start_s, harmony.end_s, harmony.root, harmony.quality
+        voicing = _voice(rng, root, quality, capo, is_jazz=style == "comp")
+        if not keeps_style and rng.random() < 0.08:
             style = rng.choice(_STYLES)
-        steps = np.arange(now_s, end_s - step_s / 2, step_s)
+        steps = np.arange(now_s, max(end_s - step_s / 2, now_s + 0.01), step_s)
         fill_from_s = end_s - beat_s * rng.uniform(0.5, 2) if rng.random() < freedom + 0.05 else end_s
         for index, step_at_s in enumerate(steps):
             if index and (rng.random() > density or (style == "ring" and rng.random() < 0.92)):
@@ -50,12 +29,12 @@ def play(rng, bank, length_s):
             at_s = step_at_s + rng.normal(0, 0.012)
             until_s = at_s + step_s * rng.uniform(0.4, 1.6) if clipped else end_s + rng.uniform(-0.1, 0.08)
             if index and rng.random() < freedom / 2:  # the same chord in another place on the neck
-                voicing = _voice(rng, root, _NAMES[quality], capo, is_jazz=style == "comp")
+                voicing = _voice(rng, root, quality, capo, is_jazz=style == "comp")
             if index and rng.random() < freedom / 4:  # a neighbouring chord, touched in passing
                 distance = rng.choice([-2, -1, 1, 2, 5])
                 _sound(rng, track, "strum", [p + distance for p in voicing], 0, (at_s, at_s + step_s))
             elif index and (step_at_s >= fill_from_s or rng.random() < freedom / 2):
-                passing = _passing_note(rng, root, _NAMES[quality], voicing)
+                passing = _passing_note(rng, root, quality, voicing)
                 track.pluck(-1, passing, at_s, at_s + step_s * rng.uniform(0.8, 2), 1.0)
             elif index and clipped and rng.random() < 0.25:
                 track.scratch(at_s)
@@ -66,9 +45,6 @@ def play(rng, bank, length_s):
         if rng.random() < 0.12:  # open strings ring while the hand moves
             for string in (3, 4, 5):
                 track.pluck(string, _OPEN_STRINGS[string] + capo, end_s - 0.13, end_s, 0.4)
-        now_s = end_s
-    spans[-1].end_s = length_s
-    return track.render(), spans
 
 
 def _voice(rng, root, quality, capo, *, is_jazz):
@@ -136,45 +112,3 @@ def _sound(rng, track, style, voicing, index, between_s):
     spread_s, force = rng.uniform(0.002, 0.035 if style == "ring" else 0.015), rng.lognormal(0, 0.3)
     for order, string in enumerate(strings):
         track.pluck(string, pitches[string], at_s + order * spread_s, until_s, force)
-
-
-class _Track:
-    def __init__(self, rng, bank, length_s):
-        self._rng, self._bank = rng, bank
-        self._samples = np.zeros(int(length_s * RATE_HZ), np.float32)
-        self._plucks, self._last_on_string, self._detuned = [], {}, {}
-        self._string_gains = rng.lognormal(0, 0.35, 8)
-        self._mistuning_cents = rng.choice([2, 4, 7, 12, 16])
-
-    def pluck(self, string, pitch, at_s, until_s, force):
-        if earlier := self._last_on_string.get(string):
-            earlier[2] = min(earlier[2], at_s)
-        gain = force * self._string_gains[string] * self._rng.lognormal(0, 0.35)
-        self._last_on_string[string] = [pitch, max(at_s, 0), until_s, gain]
-        self._plucks.append(self._last_on_string[string])
-
-    def scratch(self, at_s):
-        burst = self._rng.normal(size=600) * np.exp(-np.arange(600) / 150)
-        self._add(np.convolve(burst, np.ones(self._rng.integers(2, 12)) / 3), at_s)
-
-    def render(self):
-        fade = np.linspace(1, 0, self._rng.integers(150, 900), dtype=np.float32)
-        for pitch, at_s, until_s, gain in self._plucks:
-            length = int(max(until_s - at_s, 0.04) * RATE_HZ) + len(fade)
-            note = self._note(pitch)[:length] * np.float32(gain)
-            note[-len(fade) :] *= fade
-            self._add(note, at_s)
-        return self._samples
-
-    def _note(self, pitch):
-        if pitch not in self._detuned:
-            source = int(np.clip(pitch + self._rng.integers(-1, 2), min(self._bank), max(self._bank)))
-            semitones = pitch - source + self._rng.normal(0, self._mistuning_cents) / 100
-            note = self._bank[source]
-            places = np.arange(0, len(note) - 1, 2 ** (semitones / 12))
-            self._detuned[pitch] = np.interp(places, np.arange(len(note)), note).astype(np.float32)
-        return self._detuned[pitch]
-
-    def _add(self, sound, at_s):
-        room = self._samples[max(0, int(at_s * RATE_HZ)) :][: len(sound)]
-        room += sound[: len(room)]

@@ -1,23 +1,33 @@
-"""Mixes playing and noise into scenes, as a room and a microphone would, and labels their frames."""
+"""Mixes playing, singing and noise into scenes, and labels their frames."""
+
+from dataclasses import replace
 
 import numpy as np
-from scipy import signal
 
+from leggio.audio.chord_network import QUALITIES
 from leggio.audio.frames import HOP_S, Framer
 from leggio.audio.partials import PartialMeter
 
-from . import instruments, noises, playing
+from . import comping, guitarset, instruments, noises, playing
 from .instruments import RATE_HZ
+from .progressions import progression
+from .room import at_level, recorded
+from .singing import Singer
+from .track import Track
 
 FRAME_COUNT = 128
+LABELS = MUSIC, CHORD, BASS, CHANGE, SINGING = range(5)
+NO_LABEL = -100
 _SAMPLE_COUNT = int((FRAME_COUNT + 4) * HOP_S * RATE_HZ)
 _LABEL_DELAY_S = 0.06  # a sound must be this far into the window before it can be heard
-NO_LABEL = -100
+_SINGING_FRAMES = 4  # a breath this short is part of the singing
 
 
 class Stage:
-    def __init__(self, rng, soundfonts):
-        self._rng = rng
+    """With `takes`, real players play; without, the playing is invented."""
+
+    def __init__(self, rng, soundfonts, songs, takes):
+        self._rng, self._songs, self._takes = rng, songs, takes
         self._modelled = [instruments.modelled_guitar(rng) for _ in range(40)]
         self._guitars, self._others, self._effects = (
             [bank for font in soundfonts for bank in instruments.sampled_instruments(font, programs)]
@@ -30,88 +40,86 @@ class Stage:
         self._speech = [noises.babble(rng) for _ in range(120)]
 
     def scene(self):
-        """Return each frame's traits, and its labels: music or not, chord, bass, new or not."""
-        rng = self._rng
-        music, spans = self._music()
-        samples = music + self._noise(spans)
-        if rng.random() < 0.6:
-            samples = _reverberate(rng, samples)
-        samples = noises.colour(rng, samples, rng.uniform(0, 7), rng.choice([6, 12, 50]))
-        for band, chance, low_hz, high_hz in (("high", 0.35, 70, 400), ("low", 0.2, 900, 4000)):
-            if rng.random() < chance:
-                sections = signal.butter(2, rng.uniform(low_hz, high_hz), band, fs=RATE_HZ, output="sos")
-                samples = signal.sosfilt(sections, samples)
-        samples /= np.abs(samples).max() + 1e-9
-        if rng.random() < 0.15:
-            samples = np.tanh(samples * rng.uniform(1, 5))
-        if rng.random() < 0.2:  # a phone's automatic gain
-            samples /= np.sqrt(signal.lfilter([3e-4], [1, 3e-4 - 1], samples**2) + 1e-3) * 10
-        return _measure(rng, samples * 10 ** (rng.uniform(-40, 0) / 20), spans)
+        """Return each frame's traits and its `LABELS`."""
+        music, voice, harmonies, basses = self._music()
+        samples = recorded(self._rng, music + voice + self._noise(harmonies))
+        return _measure(self._rng, samples, voice, harmonies, basses)
 
     def _music(self):
-        rng, samples, spans = self._rng, np.zeros(_SAMPLE_COUNT), []
-        banks = (self._modelled, self._guitars, self._others)[rng.choice(3, p=[0.5, 0.43, 0.07])]
+        rng, harmonies, basses = self._rng, [], []
+        samples, voice = np.zeros((2, _SAMPLE_COUNT), np.float32)
+        banks = (self._modelled, self._guitars, self._others)[rng.choice(3, p=[0.47, 0.48, 0.05])]
         bank = banks[rng.integers(len(banks))]
-        start_s = rng.choice([0, rng.uniform(0, 6), 99], p=[0.4, 0.38, 0.22])
+        start_s = rng.choice([0, rng.uniform(0, 4), 99], p=[0.5, 0.5, 0] if self._takes else [0.47, 0.37, 0.16])
         while (left_s := _SAMPLE_COUNT / RATE_HZ - start_s) > 1:
-            sound, chords = playing.play(rng, bank, min(left_s - 0.01, rng.uniform(3, 30)))
-            samples[int(start_s * RATE_HZ) :][: len(sound)] = sound / (sound.std() + 1e-9)
-            for span in chords:
-                span.start_s += start_s
-                span.end_s += start_s
-            spans += chords
-            start_s += len(sound) / RATE_HZ + rng.uniform(1, 7)
-        return samples, spans
+            length_s = min(left_s - 0.01, rng.uniform(3, 50))
+            track = Track(rng, bank, length_s)
+            played, sung = self._play(track, length_s)
+            samples[int(start_s * RATE_HZ) :][: len(sung)] = at_level(track.render(), 0)
+            voice[int(start_s * RATE_HZ) :][: len(sung)] = sung
+            basses += [track.bass_between(harmony.start_s, harmony.end_s) for harmony in played]
+            harmonies += [replace(h, start_s=h.start_s + start_s, end_s=h.end_s + start_s) for h in played]
+            start_s += length_s + rng.uniform(1, 7)
+        return samples, voice, harmonies, basses
 
-    def _noise(self, spans):
+    def _play(self, track, length_s):
+        """Return the harmonies and the singer's samples."""
+        rng, voice = self._rng, np.zeros(int(length_s * RATE_HZ), np.float32)
+        beat_s, tonic, harmonies = progression(rng, self._songs, length_s)
+        singing_share = 0.1
+        if self._takes:
+            harmonies = guitarset.play_rearranged(rng, track, self._takes[rng.integers(len(self._takes))], length_s)
+        elif rng.random() < 0.42:
+            harmonies = comping.comp(rng, track, harmonies, beat_s)
+        else:
+            playing.play(rng, track, harmonies, beat_s)
+            singing_share = 0.5
+        if rng.random() < singing_share:
+            singer, now_s = Singer(rng, tonic), beat_s * rng.choice([0, 1, 4, 8])
+            while now_s < length_s:
+                end_s = min(now_s + beat_s * rng.integers(5, 16), length_s)
+                singer.sing(voice, harmonies, (now_s, end_s), beat_s)
+                now_s = end_s + beat_s * rng.choice([1, 1, 2, 3, 8])
+            voice *= 10 ** (rng.uniform(-6, 12) / 20)
+        return harmonies, voice
+
+    def _noise(self, harmonies):
         rng = self._rng
         is_playing = np.zeros(_SAMPLE_COUNT, bool)
-        for span in spans:
-            is_playing[int(span.start_s * RATE_HZ) : int(span.end_s * RATE_HZ)] = True
-        total = _at_level(noises.weather(rng, _SAMPLE_COUNT), rng.uniform(-70, -14))
+        for harmony in harmonies:
+            is_playing[int(harmony.start_s * RATE_HZ) : int(harmony.end_s * RATE_HZ)] = True
+        total = at_level(noises.weather(rng, _SAMPLE_COUNT), rng.uniform(-70, -14))
         if rng.random() < 0.25:
-            total += _at_level(noises.hum(rng, _SAMPLE_COUNT), rng.uniform(-50, -15))
-        if spans and rng.random() < 0.25:  # singing or talking over the playing
-            total += _at_level(self._voice(_SAMPLE_COUNT), rng.uniform(-15, 3))
+            total += at_level(noises.hum(rng, _SAMPLE_COUNT), rng.uniform(-50, -15))
+        if harmonies and rng.random() < 0.06:  # talking over the playing
+            total += at_level(self._talk(_SAMPLE_COUNT), rng.uniform(-15, 3))
         start = 0
-        while start < _SAMPLE_COUNT - RATE_HZ and (not spans or rng.random() < 0.7):
+        while start < _SAMPLE_COUNT - RATE_HZ and (not harmonies or rng.random() < 0.5):
             count = min(_SAMPLE_COUNT - start, int(rng.uniform(3, 20) * RATE_HZ))
-            sound = _at_level(self._disturbance(count), rng.uniform(-20, 6))
+            sound = at_level(self._disturbance(count), rng.uniform(-20, 6))
             total[start : start + count] += sound * np.where(is_playing[start : start + count], 0.1, 1)
             start += count
         return total
 
-    def _voice(self, count):
-        if self._rng.random() < 0.5:
-            return noises.calls(self._rng, count)
+    def _talk(self, count):
         return noises.excerpt(self._rng, self._speech[self._rng.integers(len(self._speech))], count)
 
     def _disturbance(self, count):
         rng = self._rng
         kind = rng.random()
         if kind < 0.45:
-            voices = [self._voice(count) for _ in range(rng.choice([1, 1, 1, 2, 3]))]
-            return sum(_at_level(voice, 0) for voice in voices)
+            voices = [
+                noises.calls(rng, count) if rng.random() < 0.5 else self._talk(count)
+                for _ in range(rng.choice([1, 1, 1, 2, 3]))
+            ]
+            return sum(at_level(voice, 0) for voice in voices)
         if kind < 0.55:
             bank = self._effects[rng.integers(len(self._effects))]
             return noises.excerpt(rng, bank[rng.integers(48, 76)], count)
         return rng.choice([noises.weather, noises.hum, noises.engine, noises.knocks])(rng, count)
 
 
-def _at_level(samples, level_db):
-    return samples * 10 ** (level_db / 20) / (samples.std() + 1e-9)
-
-
-def _reverberate(rng, samples):
-    decay_s = rng.uniform(0.15, 1.5)
-    time_s = np.arange(int(decay_s * RATE_HZ)) / RATE_HZ
-    response = rng.normal(size=len(time_s)) * np.exp(-6.9 * time_s / decay_s)
-    response *= rng.uniform(0.1, 1.5) / np.linalg.norm(response)
-    response[0] += 1
-    return signal.fftconvolve(samples, response)[: len(samples)]
-
-
-def _measure(rng, samples, spans):
+def _measure(rng, samples, voice, harmonies, basses):
     speed = 2 ** (rng.uniform(-0.3, 0.3) / 12)  # misstating the rate detunes the whole scene
     framer = Framer(RATE_HZ * speed)
     meter = PartialMeter(framer.bin_hz)
@@ -119,10 +127,12 @@ def _measure(rng, samples, spans):
     for frame in framer.feed(samples.astype(np.float32)):
         traits.append(meter.measure(frame.magnitudes))
         at_s = frame.end_s * speed - _LABEL_DELAY_S
-        span = next((span for span in spans if span.start_s <= at_s < span.end_s), None)
-        if span:
-            chord = span.root * len(playing.QUALITY_SHARES) + span.quality
-            labels.append((1, chord, span.bass, at_s - span.start_s < 2 * HOP_S))
-        else:
-            labels.append((0, NO_LABEL, NO_LABEL, 0))
-    return np.rint(np.array(traits[:FRAME_COUNT]) * 127).astype(np.int8), np.array(labels[:FRAME_COUNT])
+        index = next((i for i, harmony in enumerate(harmonies) if harmony.start_s <= at_s < harmony.end_s), None)
+        if index is None:
+            labels.append((0, NO_LABEL, NO_LABEL, 0, 0))
+            continue
+        harmony = harmonies[index]
+        chord = harmony.root * len(QUALITIES) + list(QUALITIES).index(harmony.quality)
+        lately = voice[max(int((at_s - _SINGING_FRAMES * HOP_S) * RATE_HZ), 0) : int(at_s * RATE_HZ) : 50]
+        labels.append((1, chord, basses[index], at_s - harmony.start_s < 2 * HOP_S, lately.any()))
+    return np.rint(np.array(traits[:FRAME_COUNT]) * 127).astype(np.int8), np.array(labels[:FRAME_COUNT], np.int16)

@@ -41,6 +41,7 @@ ROOT_VIEWS = (np.arange(12)[:, None] - LOWEST_PITCH) % 12 + np.arange(VIEW_WIDTH
 class ChordFrame(NamedTuple):
     music: float  # the probability that an instrument sounds
     change: float  # the probability that a chord began in this frame or the one before
+    singing: float  # the probability that a voice goes with the instrument
     chords: Floats  # likelihoods, by root and quality; the greatest is 1
     basses: Floats  # the probability of each pitch class as the bass
 
@@ -66,8 +67,8 @@ class ChordNetwork:
         quality_logits, bass_logits = logits[:, : len(QUALITIES)], logits[:, len(QUALITIES)]
         chords = quality_logits - self._weights["log_quality_share"]
         basses = np.exp(bass_logits - bass_logits.max())
-        music, change = _sigmoid(self._layer("sum_up", self._memory.max(axis=0))).tolist()
-        return ChordFrame(music, change, np.exp(chords - chords.max()), basses / basses.sum())
+        music, change, singing = _sigmoid(self._layer("sum_up", self._memory.max(axis=0))).tolist()
+        return ChordFrame(music, change, singing, np.exp(chords - chords.max()), basses / basses.sum())
 
     def _layer(self, name: str, values: Floats) -> Floats:
         return values @ self._weights[name] + self._weights[f"{name}_bias"]

@@ -82,10 +82,15 @@ def test_unknown_names_match_anything_and_no_chord_may_be_silent(follow):
     assert trace.chords_after(guitarist.starts_s) == [0, 1, 2, 3, 5, 6]
 
 
-@pytest.mark.parametrize("first", [8, 11, 18])
+@pytest.mark.parametrize("first", [11, 18])
 def test_a_start_in_the_middle(follow, first):
     guitarist = Guitarist().play(" ".join(WHOLE_SONG.split()[first:]))
     assert follow(guitarist).chords_after(guitarist.starts_s)[3:] == EVERY_CHORD[first + 3 :]
+
+
+def test_a_start_at_the_chorus_is_an_intro_until_the_bridge_follows(follow):
+    guitarist = Guitarist().play(f"{CHORUS} {BRIDGE}")
+    assert follow(guitarist).chords_after(guitarist.starts_s)[10:] == EVERY_CHORD[18:]
 
 
 @pytest.mark.parametrize("pause_s", [0, 4])

@@ -1,22 +1,26 @@
-"""Hears chords in a recording: their sound with the stand's own listener, and the strokes by their spectral flux."""
+"""Hears chords in a recording: their sound with the stand's own network, and the strokes by their spectral flux."""
 
 from collections.abc import Iterator
 
 import numpy as np
 from scipy import ndimage, signal
 
-from leggio.align.chords.features import FRAME_S, ChordFeatures
+from leggio.align.chords.features import ChordFeatures
 from leggio.audio import quick_librosa as librosa
-from leggio.audio.frames import HIGHEST_HZ
+from leggio.audio.chord_network import ChordNetwork
+from leggio.audio.frames import HIGHEST_HZ, Framer
+from leggio.audio.partials import PartialMeter
 from leggio.audio.recording import HOP, HOP_S, RATE_HZ, Recording, pieces
 from leggio.audio.spectra import levels_db_of, spectra_of
 from leggio.audio.spectral_flux import band_flux
 from leggio.base.arrays import Floats, Ints, Samples
 from leggio.base.progress import Progress
+from leggio.follow.listeners.chord_fits import ChordFits
 from leggio.follow.listeners.chord_table import TRIADS, ChordTable
-from leggio.follow.listeners.chords_from_audio import AudioChordListener
 
 _LAG_S, _SLACK_S = 0.06, 0.15
+_LEAST_FIT = 0.08
+_UNHEARD_CHANGE, _USUAL_CHANGE = 0.1, 0.05  # probabilities for a frame
 _FRAME_LENGTH = 1024
 _FLUX_FRAMES = 3
 _CLOSEST_STROKES = 9  # frames; a slow strum is one stroke
@@ -28,34 +32,39 @@ _RANGE_DB = 50.0
 
 def audio_features(table: ChordTable, steps: Ints, recording: Recording, progress: Progress) -> ChordFeatures:
     """`steps` has a step of the table's sequence for each distinct chord."""
-    listener = AudioChordListener(table, RATE_HZ)
+    framer, network, judge = Framer(RATE_HZ), ChordNetwork(), ChordFits(table.chords)
+    meter = PartialMeter(framer.bin_hz)
     asked = np.repeat(steps, 12), np.tile(np.arange(12), len(steps)), np.zeros(12 * len(steps))
-    frames, music = [-1], [0.0]  # the silence before the first frame
-    change: list[object] = [1.0]  # this listener gives a number
-    fits: list[Floats] = [np.ones(12 * len(steps))]
-    triad_fits: list[Floats] = [np.ones(12 * len(TRIADS))]
+    music: list[float] = []
+    change: list[float] = []
+    fits: list[Floats] = []
+    triad_fits: list[Floats] = []
 
     def overheard() -> Iterator[Samples]:
         for block in recording.blocks(progress=progress):
-            for heard in listener.hear(block):
-                frames.append(round(heard.time_s / FRAME_S) - 1)
-                fits.append(heard.fit(*asked).astype(np.float32))
-                triad_fits.append(heard.other_fits)
+            for frame in framer.feed(block):
+                heard = network.hear(meter.measure(frame.magnitudes))
+                judged = _LEAST_FIT + (1 - _LEAST_FIT) * judge.of(heard)
+                fits.append(table.lookup(judged[: -len(TRIADS)])(*asked).astype(np.float32))
+                triad_fits.append(judged[-len(TRIADS) :].ravel())
                 music.append(heard.music)
-                change.append(heard.change)
+                change.append(heard.music * (_UNHEARD_CHANGE + heard.change) / (_UNHEARD_CHANGE + _USUAL_CHANGE))
             yield block
 
     flux, levels_db = np.concatenate(
         [_measure(piece) for piece in pieces(overheard(), _FRAME_LENGTH + _FLUX_FRAMES * HOP)], axis=1
     )
-    # The listener is silent about a sound that only goes on.
-    latest = np.searchsorted(frames, np.arange(int(recording.length_s / FRAME_S) + 1), "right") - 1
+    # A silent frame stands for the end, which is too short to fill one.
+    music.append(0.0)
+    change.append(1.0)
+    fits.append(np.ones(12 * len(steps)))
+    triad_fits.append(np.ones(12 * len(TRIADS)))
     strokes_s, strengths, loudness_db = _strokes(flux, levels_db)
     return ChordFeatures(
-        fits=np.array(fits, np.float32)[latest].reshape(len(latest), -1, 12),
-        triad_fits=np.array(triad_fits, np.float32)[latest],
-        music=np.array(music, np.float32)[latest],
-        change=np.array(change, np.float32)[latest],
+        fits=np.array(fits, np.float32).reshape(len(fits), -1, 12),
+        triad_fits=np.array(triad_fits, np.float32),
+        music=np.array(music, np.float32),
+        change=np.array(change, np.float32),
         strokes_s=strokes_s,
         stroke_strengths=strengths,
         stroke_loudness=loudness_db,

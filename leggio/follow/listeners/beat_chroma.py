@@ -7,7 +7,7 @@ import numpy as np
 
 from leggio.audio.frames import HOP_S, Framer
 from leggio.base.arrays import Floats, Samples
-from leggio.follow.listeners.chord_table import SHIFTED, ChordTable
+from leggio.follow.listeners.chord_table import SHIFTED, ChordTable, tones_of
 from leggio.follow.listeners.kinds import AudioKind, KeysKind
 from leggio.follow.sequence import EventSequence
 from leggio.follow.tracking.dp_matcher import DpMatcher
@@ -30,7 +30,7 @@ def chroma_weights(bin_hz: float, bin_count: int) -> Floats:
 
 def _compare(table: ChordTable, time_s: float, chroma: Floats) -> Observation:
     """The fit is the cosine similarity to a template whose notes weigh the same."""
-    tones = table.tones()
+    tones = tones_of(table.chords)
     similarity = tones @ chroma[SHIFTED] / np.linalg.norm(tones, axis=1, keepdims=True) / np.linalg.norm(chroma)
     return Observation(time_s, table.lookup(similarity, unknown_fit=0.0))
 

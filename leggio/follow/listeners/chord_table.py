@@ -1,5 +1,7 @@
 """The distinct chords along a sequence, so that a listener judges each once."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from leggio.base.arrays import Floats
@@ -22,14 +24,15 @@ class ChordTable:
         # Variants are transpositions: a capo or a tuning that the chart does not state, or a stated capo left off.
         self.variants = dict.fromkeys(range(1, 12), 0.0005) | ({-score.capo % 12: 0.03} if score.capo else {})
 
-    def tones(self) -> Floats:
-        """1 where a chord has a pitch class, by chord and pitch class."""
-        return np.array([[pitch in c.pitch_classes for pitch in range(12)] for c in self.chords], float).reshape(-1, 12)
-
     def lookup(self, fits: Floats, unknown_fit: float = _UNKNOWN_FIT) -> Fit:
         """Make an `Observation.fit` from fits by chord and by semitones above the written chord."""
         padded = np.concatenate([fits, np.full((1, 12), unknown_fit)])
         return lambda steps, shifts, _: padded[self._rows[steps], (shifts + self._capos[steps]) % 12]
+
+
+def tones_of(chords: Sequence[Chord]) -> Floats:
+    """1 where a chord has a pitch class, by chord and pitch class."""
+    return np.array([[pitch in c.pitch_classes for pitch in range(12)] for c in chords], float).reshape(-1, 12)
 
 
 # Indexing twelve values by this gives, at [pitch class, shift], the value so many semitones higher.

@@ -1,42 +1,33 @@
 """The chord listener for audio."""
 
-import math
 from collections.abc import Iterator
-from functools import cache
-
-import numpy as np
 
 from leggio.audio.chord_network import QUALITIES, ChordFrame, ChordNetwork
 from leggio.audio.frames import Framer, Thinner
 from leggio.audio.partials import PartialMeter
 from leggio.base.arrays import Floats, Samples
-from leggio.follow.listeners.chord_table import SHIFTED, TRIADS, ChordTable
+from leggio.follow.charts.chart_tracker import ChartTracker
+from leggio.follow.listeners.chord_fits import ChordFits
+from leggio.follow.listeners.chord_table import TRIADS, ChordTable
 from leggio.follow.listeners.kinds import AudioKind, suits_chords
-from leggio.follow.tracking.constants import CHORDS
 from leggio.follow.tracking.observation import Observation
-from leggio.follow.tracking.tracker import Tracker
-from leggio.follow.tracking.transitions import TransitionModel
-from leggio.score.chords import Chord
 
-_FRAME_WEIGHT = 0.5  # observations, since frames overlap
-_UNHEARD_CHANGE, _USUAL_CHANGE = 0.1, 0.05  # probabilities for a frame; a change to a like chord may pass unheard
+_FRAME_WEIGHT = 0.62  # observations, since frames overlap
+_UNHEARD_CHANGE, _USUAL_CHANGE = 0.09, 0.05  # probabilities for a frame; a change to a like chord may pass unheard
+_TRUST_IN_CHANGE = 0.8  # an exponent
 _DOUBTFUL_TUNING = 0.35  # semitones; beyond it, the nearest semitone may be the wrong one
-_LEAST_FIT = 0.08  # of any chord at all
-_BASS_DOUBT = 0.7  # added to the bass's probability, since the written one is often not the lowest note played
-_SHARPNESS = 0.7  # an exponent: real playing is less clear-cut than what the network was trained on
-_OMISSION_COST, _COLOUR_COST, _CLASH_COST, _OTHER_ROOT_COST = 0.5, 0.5, 2.0, 1.5  # in nats, for each note
-_CLASHES = (1, 3, 4, 6, 8)  # semitones above the root
+_LEAST_FIT = 0.025  # of any chord at all
+# The network remembers, so most of what it says has been counted already. The fits before are divided out.
+_REMEMBERED_SHARE, _LEAST_REMEMBERED = 0.7, 0.07
 
 
 class AudioChordListener:
     def __init__(self, table: ChordTable, sample_rate_hz: float) -> None:
-        self._table = table
+        self._table, self._fits = table, ChordFits(table.chords)
         self._framer = Framer(sample_rate_hz)
         self._meter = PartialMeter(self._framer.bin_hz)
         self._network, self._thinner = ChordNetwork(), Thinner(settling_frames=2, steady_frames=3)
-        chords = [*table.chords, *TRIADS]
-        self._renditions = np.array([_renditions(chord).ravel() for chord in chords], np.float32)
-        self._basses = SHIFTED[[chord.bass for chord in chords]]
+        self._earlier_fits: Floats | float = 1.0
 
     def hear(self, samples: Samples) -> Iterator[Observation]:
         for frame in self._framer.feed(samples):
@@ -45,40 +36,32 @@ class AudioChordListener:
 
     def _report(self, time_s: float, heard: ChordFrame, tuning_semitones: float) -> Iterator[Observation]:
         root = int(heard.chords.argmax()) // len(QUALITIES)
-        is_held = heard.music > 0.9 and heard.change < _UNHEARD_CHANGE
+        is_held = heard.music > 0.9 and heard.change < 0.1
         if frame_count := self._thinner.count(root if is_held else "silence" if heard.music < 0.1 else None):
             yield self._judge(time_s, heard, tuning_semitones, frame_count)
 
     def _judge(self, time_s: float, heard: ChordFrame, tuning_semitones: float, frame_count: int) -> Observation:
-        fits = self._renditions @ (heard.chords**_SHARPNESS)[SHIFTED].reshape(12, -1).T
-        fits *= _BASS_DOUBT + heard.basses[self._basses]
+        earlier, self._earlier_fits = self._earlier_fits, self._fits.of(heard)
+        fits = self._earlier_fits / (earlier + _LEAST_REMEMBERED) ** _REMEMBERED_SHARE
         fits = _LEAST_FIT + fits * ((1 - _LEAST_FIT) / fits.max())
-        written, triads = self._table.lookup(fits[: -len(TRIADS)]), fits[-len(TRIADS) :].ravel()
         variants = self._table.variants
         if abs(tuning_semitones) > _DOUBTFUL_TUNING:
             variants = variants | {11 if tuning_semitones > 0 else 1: 0.2}
-        change = heard.music * (_UNHEARD_CHANGE + heard.change) / (_UNHEARD_CHANGE + _USUAL_CHANGE)
-        return Observation(time_s, written, triads, heard.music, _FRAME_WEIGHT * frame_count, change, variants=variants)
-
-
-@cache
-def _renditions(written: Chord) -> Floats:
-    """How likely each chord that the network knows is to be played for a written one, by root and quality."""
-    costs = [[_cost(written, root, intervals) for intervals in QUALITIES.values()] for root in range(12)]
-    shares: Floats = np.exp(-np.array(costs))
-    return shares / math.sqrt(shares.sum())  # so that a chord with many near neighbours is not favoured
-
-
-def _cost(written: Chord, root: int, intervals: tuple[int, ...]) -> float:
-    """Players leave notes out and add colours freely, but seldom contradict the third or the fifth."""
-    played = {(root + interval - written.root) % 12 for interval in intervals}
-    wanted = written.intervals | {(written.bass - written.root) % 12}
-    added = sum(_CLASH_COST if interval in _CLASHES else _COLOUR_COST for interval in played - wanted)
-    return _OMISSION_COST * len(wanted - played) + added + (0.0 if root == written.root else _OTHER_ROOT_COST)
+        change = ((_UNHEARD_CHANGE + heard.change) / (_UNHEARD_CHANGE + _USUAL_CHANGE)) ** _TRUST_IN_CHANGE
+        return Observation(
+            time_s,
+            self._table.lookup(fits[: -len(TRIADS)]),
+            fits[-len(TRIADS) :].ravel(),
+            heard.music,
+            _FRAME_WEIGHT * frame_count,
+            heard.music * change,
+            variants=variants,
+            singing=heard.singing,
+        )
 
 
 AUDIO = AudioKind(
     suits_chords,
     lambda sequence, sample_rate_hz, _a4_hz: AudioChordListener(ChordTable(sequence), sample_rate_hz),
-    lambda sequence: Tracker(TransitionModel(sequence), CHORDS),
+    ChartTracker,
 )

@@ -126,7 +126,7 @@ class BeamFilter:
         age_s = np.maximum((now_s + slack_s) - table[_ONSET_S], 1e-3)
         written = transitions.log_lengths[variants % len(transitions.log_lengths), steps]
         excess = np.log(age_s) - written - table[_TEMPO]
-        lengths = StepLengths(self._pace, excess, age_s, table[_TEMPO_VARIANCE], transitions.is_timed.take(steps))
+        lengths = StepLengths(self._pace, excess, age_s, table[_TEMPO_VARIANCE])
         lasting = np.minimum(lengths.chance_of_lasting, table[_LASTING])
         lasted = table[_WEIGHT] / table[_LASTING]
         ending = lasted * (lengths.density_of_ending / age_s if observation.is_strike else table[_LASTING] - lasting)

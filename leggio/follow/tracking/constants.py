@@ -1,6 +1,6 @@
-"""Every tuned constant of the tracker. Those of a listener stand at the top of its own file.
+"""Every tuned constant for following notes. Those of a listener stand at the top of its own file.
 
-A step is one chord, or one moment of a part. An observation is one frame of audio or one key, counted by its weight.
+A step is one moment of a part. An observation is one frame of audio or one key, counted by its weight.
 A fit says how well a sound suits an explanation, with 1 as the best. A weight matters only beside the others.
 """
 
@@ -92,20 +92,14 @@ class Pace(NamedTuple):
     A step lasts about as long as expected, half as long, twice as long, or any time at all.
     """
 
-    shares: Floats  # of those four outcomes, without and with a written length
+    shares: Floats  # of those four outcomes
     variances: Floats  # of the logarithm of the length, for each outcome
     drift_variance: float  # of the tempo, for each step
     jitter_s: float
 
 
-CHORD_PACE = Pace(
-    np.array([[0.6, 0.1, 0.06, 0.24], [0.98, 0.005, 0.005, 0.01]]).T,
-    np.array([[0.05], [0.1], [0.1], [0.8]]) ** 2,
-    drift_variance=0.05**2,
-    jitter_s=0.12,
-)
 NOTE_PACE = Pace(
-    np.array([[0.82, 0.02, 0.04, 0.12]] * 2).T,
+    np.array([[0.82], [0.02], [0.04], [0.12]]),
     np.array([[0.15], [0.25], [0.25], [1.0]]) ** 2,
     drift_variance=0.06**2,
     jitter_s=0.025,
@@ -124,7 +118,6 @@ class TrackerConfig(NamedTuple):
     most_mistakes: int  # in a row, that the place moves on through
 
 
-CHORDS = TrackerConfig(CHORD_PACE, 1e-8, least_heard=1.5, jump_heard=1.0, jump_steps=0, stride=2, most_mistakes=2)
 MELODY = TrackerConfig(NOTE_PACE, 1e-8, least_heard=1.0, jump_heard=1.0, jump_steps=2, stride=3, most_mistakes=3)
 KEYBOARD = TrackerConfig(
     NOTE_PACE, 1e-6, least_heard=1.0, jump_heard=0.7, jump_steps=0, stride=REACH, most_mistakes=REACH

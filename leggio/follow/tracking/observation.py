@@ -30,6 +30,7 @@ class Observation:
     is_strike: bool = False  # a step begins at exactly such a moment, and never between them
     variants: Mapping[int, float] = field(default_factory=dict)  # the plausible ones, and how plausible
     candidates: Ints | None = None  # the steps, in order, that could have made this sound
+    singing: float = 0.0  # the probability that a voice goes with it
 
 
 class AudioListener(Protocol):

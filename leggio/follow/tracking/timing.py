@@ -8,25 +8,25 @@ import math
 
 import numpy as np
 
-from leggio.base.arrays import Floats, Ints
+from leggio.base.arrays import Floats
 from leggio.follow.tracking.constants import Pace
 
 _CENTRES = np.array([0.0, -math.log(2), math.log(2), 0.15])[:, None]  # of the four outcomes of a `Pace`
-_LOGISTIC_SLOPE = 1.7  # makes a logistic curve stand in for the normal distribution
+LOGISTIC_SLOPE = 1.7  # makes a logistic curve stand in for the normal distribution
 _ONES = np.ones(4)
 
 
 class StepLengths:
     """Judges steps that have lasted `excess` (a logarithm) longer than their tempo predicts."""
 
-    def __init__(self, pace: Pace, excess: Floats, age_s: Floats, tempo_variance: Floats, is_timed: Ints) -> None:
+    def __init__(self, pace: Pace, excess: Floats, age_s: Floats, tempo_variance: Floats) -> None:
         self._pace, self._tempo_variance = pace, tempo_variance
         self._errors = excess - _CENTRES
         jitter = pace.jitter_s / (age_s + 2 * pace.jitter_s)
         self._variances = (tempo_variance + jitter * jitter) + pace.variances
-        slopes = _LOGISTIC_SLOPE / np.sqrt(self._variances)
+        slopes = LOGISTIC_SLOPE / np.sqrt(self._variances)
         unfinished = 1 / (1 + np.exp(np.minimum(self._errors * slopes, 60)))
-        lasting = pace.shares.take(is_timed, axis=1) * unfinished
+        lasting = pace.shares * unfinished
         self._densities = lasting * (1 + 1e-12 - unfinished) * slopes
         self.chance_of_lasting: Floats = _ONES @ lasting
         self.density_of_ending: Floats = _ONES @ self._densities  # for each unit of the logarithm

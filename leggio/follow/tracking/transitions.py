@@ -29,7 +29,6 @@ class TransitionModel:
     ) -> None:
         self._sequence, order = sequence, np.array(sequence.order, np.intp)
         count = len(order)
-        self.is_timed = np.array(sequence.is_timed, np.intp)
         self.is_silent = np.array(silent)[order] if any(silent) else None
         self._heard_from: list[Ints] = []  # by variant and step: the first step from there on that is heard
         times_s, lengths_s = np.concatenate([[0], np.cumsum(sequence.lengths_s)]), []
