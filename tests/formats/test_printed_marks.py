@@ -194,3 +194,16 @@ def test_a_title_that_is_only_printed(chart, head, title):
 
 def test_a_long_remark_is_read_no_further_than_a_mark_can_be(order):
     assert order("| " + "on the " * 5000) == "1 2"
+
+
+@pytest.mark.parametrize(
+    ("bars", "played"),
+    [
+        *((f"[ | {words}; ] |", "1 2 1 2 1 2 3") for words in ("Play 3 times", "3x", "(x3)", "dreimal", "3 fois")),
+        ("[; Repeat three times; * | ] | [ | ]", "1 2 1 2 1 2 3 4 3 4"),
+        *((f"[ | {words}; ] |", "1 2 1 2 3") for words in ("3x only", "3rd time", "Tacet 3x", "1x")),
+        ("4x | [ | ]", "1 2 3 2 3"),
+    ],
+)
+def test_words_say_how_often_a_repeat_is_played(order, bars, played):
+    assert order(bars) == played

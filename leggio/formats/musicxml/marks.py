@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 from leggio.formats.musicxml.glyphs import CODA, SEGNO, printed_text, with_signs
 from leggio.formats.musicxml.jump_words import PrintedSign, signs_in
+from leggio.formats.musicxml.repeat_words import plays_in
 from leggio.formats.musicxml.tempo_words import WordedTempo, swing_in, tempo_in
 from leggio.formats.safe_xml import Element
 from leggio.score.metre import Metre
@@ -49,6 +50,7 @@ class BarMarks:
     starts_repeat: bool = False
     opens_next_repeat: bool = False
     plays: int = 1
+    worded_plays: int | None = None
     starts_endings: frozenset[int] | None = None
     stops_ending: bool = False
     signs: Sign = Sign.NONE
@@ -104,6 +106,7 @@ class BarMarks:
             self.worded_tempos[offset] = tempo
         if swing := swing_in(text):
             self.swings.setdefault(offset, swing)
+        self.worded_plays = plays_in(text) or self.worded_plays
         self._read_signs(direction, text, rehearsals, offset)
         for metronome in direction.iter("metronome"):
             beats = re.search(r"\d+(\.\d+)?", metronome.findtext("per-minute") or "")

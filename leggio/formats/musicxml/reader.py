@@ -10,7 +10,7 @@ from leggio.base.errors import BadFileError
 from leggio.formats.musicxml.instrument import instrument_of
 from leggio.formats.musicxml.marks import BarMarks
 from leggio.formats.musicxml.part import PartReader
-from leggio.formats.musicxml.signs import endings_of, movement_starts, settle_loose_signs
+from leggio.formats.musicxml.signs import endings_of, movement_starts, settle_loose_signs, settle_worded_plays
 from leggio.formats.musicxml.title import title_of
 from leggio.formats.safe_xml import Element, read_xml
 from leggio.score.chords import is_no_chord, parse_chord
@@ -124,6 +124,7 @@ def _bars(marks: list[BarMarks], readers: list[PartReader]) -> tuple[Bar, ...]:
     for mark, following in pairwise(marks):
         following.starts_repeat |= mark.opens_next_repeat
     settle_loose_signs(marks)
+    settle_worded_plays(marks)
     bars, time, tempo_qpm, swing, movements = [], None, None, STRAIGHT, movement_starts(marks)
     for index, (mark, endings) in enumerate(zip(marks, endings_of(marks), strict=True)):
         time = mark.time or time

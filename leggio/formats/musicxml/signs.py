@@ -63,6 +63,16 @@ def _settle_codas(bars: list[BarMarks]) -> None:
             exits |= {printed.name} if printed.name else set()
 
 
+def settle_worded_plays(bars: list[BarMarks]) -> None:
+    """`Play 3 times` counts at either end of a repeat, unless its sign or its endings say how often."""
+    start = 0
+    for index, (bar, endings) in enumerate(zip(bars, endings_of(bars), strict=True)):
+        start = index if bar.starts_repeat else start
+        if bar.plays == 2 and not endings:
+            bar.plays = max(bar.worded_plays or bars[start].worded_plays or 2, 2)
+        start = index + 1 if bar.plays > 1 else start
+
+
 def movement_starts(bars: list[BarMarks]) -> set[int]:
     """The bars, after the first, that begin a movement. None lies between a Fine, To Coda or segno and its jump."""
     starts, pending = set[int](), set[int]()
