@@ -53,3 +53,12 @@ def test_a_truncated_image_is_named(folder):
     page.write_bytes(page.read_bytes()[:2000])
     with pytest.raises(LeggioError, match=r"page2\.JPG: the image is damaged or cut off"):
         load_score(folder)
+
+
+def test_a_folder_of_scores_with_a_photo_is_no_piece(write):
+    folder = write("[G]la", "gig/air.cho").parent
+    Image.new("L", (20, 20)).save(folder / "band.png")
+    assert "to open air.cho" in load_score(folder).warnings[0]
+    write("[D]la", "gig/jig.cho")
+    with pytest.raises(LeggioError, match=r"folder of scores.*air\.cho"):
+        load_score(folder)

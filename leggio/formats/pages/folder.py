@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from leggio.base.errors import BadFileError
 from leggio.base.files import open_file, read_text, visible_entries
-from leggio.formats.load import IMAGE_SUFFIXES
+from leggio.formats.load import IMAGE_SUFFIXES, is_score_file
 from leggio.formats.pages.pdf import count_pdf_pages
 from leggio.score.chords import detect_note_names, parse_chord
 from leggio.score.model import PrintedChord, Score, Section
@@ -22,18 +22,24 @@ def read_page_folder(folder: Path, description: Path | None = None) -> Score:
     entries = visible_entries(folder)
     images = tuple(path for path in entries if path.suffix.lower() in IMAGE_SUFFIXES)
     pdfs = [path for path in entries if path.suffix.lower() == ".pdf"]
-    if not images and len(pdfs) == 1 and not description:
+    descriptions = [description] if description else [p for p in entries if p.suffix.lower() == ".json"]
+    scores = [path for path in entries if path not in pdfs and is_score_file(path)]
+    if not images and len(pdfs) == 1 and not description and (descriptions or len(scores) < 2):
         return read_pdf(pdfs[0])
+    is_mostly_scores = not descriptions and len(scores) > len(images)
+    if is_mostly_scores or (not images and not description and (scores or pdfs)):
+        remedy = f"Name one of them, such as {(scores or pdfs)[0]}"
+        raise BadFileError(folder, "it is a folder of scores, not one piece", remedy)
     if not images:
         raise BadFileError(folder, "the folder has no page images", "Add JPEG or PNG pages, or name a chart")
     for image in images:
         _check_image(image)
-    descriptions = [description] if description else [p for p in entries if p.suffix.lower() == ".json"]
     title = folder.resolve().name
     if len(descriptions) > 1:
         raise BadFileError(folder, "the folder has several JSON files", "Name the one to use in its place")
     if not descriptions:
-        return Score(title, PageImages(images, (), 1.0), warnings=(_WITHOUT_CHORDS,))
+        passed_over = [f"its pictures are read as pages; to open {score.name}, name that file" for score in scores[:1]]
+        return Score(title, PageImages(images, (), 1.0), warnings=(*passed_over, _WITHOUT_CHORDS))
     return _read_description(descriptions[0], title, images)
 
 
