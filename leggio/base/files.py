@@ -39,8 +39,8 @@ def open_file(path: Path) -> BinaryIO:
         raise BadFileError(path, f"it cannot be read ({error.strerror})", "Check its permissions") from error
 
 
-def read_text(path: Path) -> tuple[str, list[str]]:
-    """Return a file's text with plain line ends, and warnings about how it was read."""
+def read_text(path: Path, *, keeps_form_feeds: bool = False) -> tuple[str, list[str]]:
+    """Return a file's text with plain line ends, and warnings about how it was read. A form feed ends a line."""
     with open_file(path) as file:
         data = file.read(LARGEST_TEXT_BYTES + 1)
     if len(data) > LARGEST_TEXT_BYTES:
@@ -53,7 +53,12 @@ def read_text(path: Path) -> tuple[str, list[str]]:
     text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     if not text.strip():
         raise BadFileError(path, "the file is empty", "Save or copy it again")
-    return "\n".join(text.replace("\r\r\n", "\n").splitlines()), warnings
+    text = text.replace("\r\r\n", "\n")
+    lines = text.splitlines()
+    if keeps_form_feeds and "\f" in text:
+        ended = text.splitlines(keepends=True)
+        lines = [whole if whole.endswith("\f") else line for line, whole in zip(lines, ended, strict=True)]
+    return "\n".join(lines), warnings
 
 
 def parse_toml(text: str) -> dict[str, Any]:

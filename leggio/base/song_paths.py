@@ -18,10 +18,15 @@ def song_path(book: Path, name: str) -> Path:
 
 def split_song_path(path: Path) -> tuple[Path, str] | None:
     """The songbook and the song that a path names. A file that really has such a name is just that file."""
-    book_name, _, name = path.name.rpartition("#")
-    if not book_name or not name or os.path.lexists(path):
+    text = str(path)
+    if "#" not in text or os.path.lexists(path):
         return None
-    return (path.parent / book_name, name) if os.path.isfile(path.parent / book_name) else None  # noqa: PTH113
+    # A title may have a # or a slash of its own, and so may the book's path.
+    for mark in reversed(list(re.finditer(r"(?<=[^/])#(?=.)", text))):
+        book, name = text[: mark.start()], text[mark.end() :]
+        if ".." not in name.split("/") and os.path.isfile(book):  # noqa: PTH113
+            return Path(book), name
+    return None
 
 
 def distinct_names(titles: Iterable[str], noun: str) -> list[str]:
@@ -41,6 +46,7 @@ def find_name(names: Sequence[str], wanted: str) -> str | None:
     """By its title in any case, or else by its number from 1."""
     found = [name for name in names if folded(name) in (folded(wanted), folded(_as_name(wanted)))]
     found += [name for number, name in enumerate(names, 1) if str(number) == wanted]
+    found += [name for name in names if folded(re.sub(r"^\d+\)? ", "", name)) == folded(_as_name(wanted))]
     return found[0] if found else None
 
 

@@ -68,7 +68,8 @@ class Edition:
         from leggio.formats.chart.songbook import find_song  # noqa: PLC0415 - sync runs without the readers
         from leggio.formats.converted.abc import find_tune  # noqa: PLC0415
 
-        name, song = (find_tune if kind_of(book) is ABC else find_song)(book, read_text(book)[0], wanted)
+        is_abc = kind_of(book) is ABC
+        name, song = (find_tune if is_abc else find_song)(book, read_text(book, keeps_form_feeds=not is_abc)[0], wanted)
         path = song_path(book, name)
         return cls(path, {path.name: f"{song.text.strip(chr(10))}\n".encode()}, stamp)
 

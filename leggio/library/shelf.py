@@ -103,7 +103,7 @@ def _chart_pieces(path: Path, _stamp: Stamp) -> tuple[ShelvedPiece, ...]:
     """Most charts state their title plainly in their first line, and need no more reading."""
     from leggio.formats.chart.songbook import named_songs  # noqa: PLC0415 - it would delay the first page
 
-    text = read_text(path)[0]
+    text = read_text(path, keeps_form_feeds=True)[0]
     if songs := named_songs(text):
         whole = ShelvedPiece(f"{unicodedata.normalize('NFC', path.stem)} (all {len(songs)} songs)", path)
         return whole, *(ShelvedPiece(song.title or name, song_path(path, name)) for name, song in songs.items())

@@ -345,7 +345,7 @@ def test_words_stay_words_and_raise_no_warning(text, line):
 
 
 @pytest.mark.parametrize(
-    "content", ["Snow upon the stable\nSmoke above the mill", stack("022000"), "[N.C.]Snow", "X:1\nK:D\nDFA d2|"]
+    "content", ["Snow upon the stable\nSmoke above the mill", stack("022000"), "[N.C.]Snow", "K:D\nDFA d2|"]
 )
 def test_a_chart_with_nothing_to_follow_says_so(text, content):
     (warning,) = text(content).warnings

@@ -5,8 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 
 from leggio.formats.chart.draft import ChartDraft, DraftLine, DraftSegment
+from leggio.formats.chart.flow import order_in
 from leggio.formats.chart.grid import read_grid_line
-from leggio.formats.chart.headers import capo_in, facts_in, is_header
+from leggio.formats.chart.headers import capo_in, denies_capo, facts_in, is_header
 from leggio.formats.chart.implied_chords import spread_chords
 from leggio.formats.chart.line_kinds import (
     heading_in,
@@ -37,6 +38,9 @@ def read_plain_line(draft: ChartDraft, text: str, following: str) -> bool:
         text = text[: capo.start()].rstrip("([ ")
     if is_tab(text):
         draft.add_text(LineKind.TAB, text)
+    elif order := order_in(text):
+        draft.set_metadata("order", order)
+        draft.add_text(LineKind.COMMENT, " ".join(text.split()))
     elif labelled := split_label(text, vocabulary):
         label, chords = labelled
         is_heading = mentions_section(label) or label.startswith("[")
@@ -53,7 +57,7 @@ def read_plain_line(draft: ChartDraft, text: str, following: str) -> bool:
     else:
         if looks_like_chords(text):
             draft.warn("this looks like chords, but is read as words; put the chords on a line of their own")
-        is_remark = capo or _PREAMBLE.search(text) or is_strumming_or_tuning(text)
+        is_remark = capo or denies_capo(text) or _PREAMBLE.search(text) or is_strumming_or_tuning(text)
         draft.add_text(LineKind.COMMENT if is_remark else LineKind.WORDS, " ".join(text.split()))
     return False
 

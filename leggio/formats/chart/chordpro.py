@@ -10,11 +10,11 @@ from leggio.formats.chart.chord_text import read_plain_line, without_chorus_labe
 from leggio.formats.chart.diagrams import find_diagrams
 from leggio.formats.chart.draft import MOST_LINES, ChartDraft, DraftLine, DraftSegment, Setting
 from leggio.formats.chart.grid import read_grid_line
-from leggio.formats.chart.headers import capo_in, is_header
+from leggio.formats.chart.headers import capo_in, facts_in, is_header
 from leggio.formats.chart.line_kinds import heading_in, is_chord_line, is_tab, split_label
 from leggio.formats.chart.tidying import tidy_lines
 from leggio.formats.chart.vocabulary import FINGERING
-from leggio.formats.chart.words import is_mark, mentions_section, names_chorus, section_name
+from leggio.formats.chart.words import is_mark, mentions_section, names_chorus, remarked_section, section_name
 from leggio.score.chords import parse_chord
 from leggio.score.sheet import LineKind
 
@@ -230,8 +230,8 @@ class _ChordProReader:
             self.draft.warn(f"the directive {{{written_name}}} is not known, so it is ignored")
 
     def _note_capo(self, text: str) -> None:
-        if capo := capo_in(text):
-            self.draft.set_stated_fact("capo", capo[1] or capo[2])
+        if fret := dict(facts_in(text)).get("capo"):
+            self.draft.set_stated_fact("capo", fret)
 
     def _add_comment(self, text: str) -> None:
         self._note_capo(text)
@@ -239,6 +239,8 @@ class _ChordProReader:
             self.read_inline(text)
         elif name := section_name(text) or (re.fullmatch(r"[A-Z]\d?'?", text) and text):
             self.draft.add_text(LineKind.HEADING, name)
+        elif remarked_section(text) and not split_label(text, self.draft.vocabulary):
+            self.draft.add_text(LineKind.HEADING, text)
         elif text:
             self.draft.add_text(LineKind.COMMENT, text)
 

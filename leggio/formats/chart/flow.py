@@ -14,6 +14,11 @@ _COUNT = r"\(?(?:[x×*] ?\d+|\d+ ?[x×])\)?"
 _SPACED_ITEM = re.compile(rf"\([^()]*\)|(?:(?i:pre|post) )?[^\s(]+(?: \d+(?![\dx×]))?(?: ?{_COUNT})?")
 _SHORTHAND = re.compile(r"[A-Za-z]{1,2}\d*[a-z]?")
 _VERSE = re.compile(r"v(?:erse?)? (\d+)")
+_ORDER = re.compile(
+    r"\W*(?:(?:song |play(?:ing)? )?(?:order|structure|form)|sequence|arrangement|road ?map|ablauf|reihenfolge|ordre"
+    r"|orde[nm]|ordine|volgorde|порядок)\s*[:：]\s*(.+?)[\s.]*",
+    re.IGNORECASE,
+)
 
 
 @dataclass(eq=False, slots=True)
@@ -22,7 +27,18 @@ class _NamedLines:
     lines: list[DraftLine]
 
 
-def arrange(lines: list[DraftLine], flow: str) -> tuple[list[DraftLine], list[str]]:
+def order_in(text: str) -> str | None:
+    """The list in a line such as `Order: V1, Ch, V2`. These labels have other uses, so it must name sections."""
+    labelled = _ORDER.fullmatch(text)
+    if not labelled:
+        return None
+    items = [item for item, _ in _items(labelled[1])]
+    names = [item for item in items if section_name(item) or _SHORTHAND.fullmatch(item)]
+    is_sure = any(section_name(name) or re.fullmatch(r"[Vv]\d?", name) for name in names)
+    return labelled[1] if is_sure and len(names) > max(1, len(items) / 2) else None
+
+
+def arrange(lines: list[DraftLine], flow: str, *, may_leave_out: bool = True) -> tuple[list[DraftLine], list[str]]:
     """The lines in playing order, and warnings. A section that comes again has the same segments again."""
     items = _items(flow)
     opening, *sections = _sections(lines, [bare_name(item) for item, _ in items])
@@ -46,6 +62,9 @@ def arrange(lines: list[DraftLine], flow: str) -> tuple[list[DraftLine], list[st
             return lines, [f"its order of sections would make over {MOST_LINES} lines, so it is ignored"]
     if not used:
         return lines, [f"its order of sections, '{flow}', names none of its headings, so it is ignored"]
+    left_out = [s.lines[0].words for s in sections if s not in used and s.lines[1:]]
+    if left_out and not may_leave_out:
+        return lines, [f"its order of sections leaves out {', '.join(dict.fromkeys(left_out))}, so it is ignored"]
     if not missing:
         return arranged, []
     # One of those that are left may be the one that was meant.

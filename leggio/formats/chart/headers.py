@@ -5,7 +5,7 @@ import re
 _NAMES = {
     "title": "title|song|titre|titel|título|titolo",
     "artist": "artist|author|composer",
-    "key": "key|tonart|tonalité|tonalidad|tonalità|tonacja|tónina",
+    "key": "key|tonart|tonalité|tonalidad|tonalità|tonacja|tónina|toonsoort|тональность",
     "tempo": "tempo|bpm",
     "time": "time signature|time",
     "flow": "flow",
@@ -32,15 +32,31 @@ _FRET_WORDS = (
     "sans première deuxième troisième quatrième cinquième sixième septième",
     "senza primo secondo terzo quarto quinto sesto settimo",
     "ohne ersten zweiten dritten vierten fünften sechsten siebten",
+    "geen eerste tweede derde vierde vijfde zesde zevende",
+    "нет первом втором третьем четвертом пятом шестом седьмом",
+    "без первый второй третий четвертый пятый шестой седьмой",
+    "brak pierwszym drugim trzecim czwartym piątym szóstym siódmym",
 )
-_FRETS = {word: fret for words in _FRET_WORDS for fret, word in enumerate(words.split())}
-_CAPO_WORD = r"(?:[ck]apo(?:d(?:astre|aster|astr)|traste|tasto|'?d|ed)?(?![^\W\d])|cejilla|каподастр|капо|カポ)"
+_FRETS = {word: fret for words in _FRET_WORDS for fret, word in enumerate(words.split())} | {"четвёртом": 4}
+_CAPO_WORD = (
+    r"(?:[ck]apo(?:d(?:astr[eoua]?|aster)|traste|tasto|'?d|ed)?(?![^\W\d])"
+    r"|cejilla|каподастр(?:ом|а)?|капо|κ[άα]πο|カポ)"
+)
 _CAPO_MENTION = re.compile(_CAPO_WORD, re.IGNORECASE)  # many times quicker than the whole pattern
 _FRET = rf"(?:\d{{1,2}}(?!\d)(?:st|nd|rd|th|[^\W\d]{{0,4}})|(?:{'|'.join(_FRETS)})\b)"
-_FILLER = r"(?:on|at|in|the|fret|fr|position|is|na|no(?= \d)|en|el|al|sur|la|le|à|au|im|auf|dem|case|casa|traste|bund)"
+_FRET_NOUN = r"fret|case|casa|bund|traste|tasto|vakje|band(?:et)?|próg|progu|pražec|pražci|ладу?|ладі|τάστο"
+_FILLER = (
+    r"(?:on|at|in|the|fr|position|is|na|no(?= \d)|en|el|al|sur|la|le|à|au|im|auf|de[mn]?|op|het|positie|sul|em|på"
+    rf"|на|στο|{_FRET_NOUN})"
+)
+_NO_CAPO = re.compile(
+    r"\b(?:no|without(?: an?| the)?|w/o|(?:don'?t|do not) (?:need|use)(?: a)?|ohne|kein(?:en)?|sans|pas de|sin|sem"
+    rf"|senza|zonder|geen|utan|uten|bez|без|χωρίς) {_CAPO_WORD}",
+    re.IGNORECASE,
+)
 _CAPO = re.compile(
     rf"(?<!\bno )(?<!\bda )(?<!without )(?<!without a )(?<![^\W\d]){_CAPO_WORD}\W*(?:{_FILLER}\W+){{0,4}}({_FRET})"
-    rf"|({_FRET})\W+(?:fret|case|casa|bund)\W+{_CAPO_WORD}",
+    rf"|({_FRET})\W+(?:{_FRET_NOUN})\W+{_CAPO_WORD}",
     re.IGNORECASE,
 )
 
@@ -53,14 +69,24 @@ def fret_in(value: str) -> int | None:
 def capo_in(text: str) -> re.Match[str] | None:
     """`capo i` and `capo one` are sung in some languages, so without a figure the line must be about little else."""
     match = _CAPO_MENTION.search(text) and _CAPO.search(text)
-    is_sure = match and (re.search(r"\d|fret|[IVX]\b", text[match.start() :]) or len(text.split()) <= 5)
-    return match if is_sure else None
+    if not match or _NO_CAPO.search(text[: match.end()]):  # after `No capo`, a fret is only an alternative
+        return None
+    return match if re.search(r"\d|fret|[IVX]\b", text[match.start() :]) or len(text.split()) <= 5 else None
+
+
+def denies_capo(line: str) -> bool:
+    """Whether the line opens with `No capo`, and not as the start of a sentence or as a label."""
+    text = _unwrapped(line)
+    denial = _NO_CAPO.match(text)
+    return bool(denial and re.match(r"\s*(?:$|[(,.;!/–—-]|(?:needed|required|or)\b)", text[denial.end() :]))
 
 
 def facts_in(line: str) -> list[tuple[str, str]]:
     """By the names of ChordPro's directives. A capo counts wherever it is mentioned."""
     text = _unwrapped(line)
     facts = [("capo", capo[1] or capo[2])] if (capo := capo_in(text)) else []
+    if not capo and denies_capo(line):
+        facts.append(("capo", "0"))
     if key := _LOOSE_KEY.match(text):
         facts.append(("key", key[1]))
     if is_header(line):

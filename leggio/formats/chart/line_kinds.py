@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Sequence
-from itertools import groupby, takewhile
+from itertools import compress, groupby, takewhile
 
 from leggio.formats.chart.headers import capo_in, is_header
 from leggio.formats.chart.vocabulary import Token, TokenKind, Vocabulary
-from leggio.formats.chart.words import mentions_section, section_name
+from leggio.formats.chart.words import mentions_section, remarked_section, section_name
 
 _USUAL = Vocabulary()
 _TAB_SIGNS = r"[-–—\d|hpbrxXsv/\\~^()*.=:]"
@@ -93,6 +93,8 @@ def _outweigh_words(text: str, tokens: Sequence[Token], words: Sequence[Token], 
         return True
     if vocabulary.has_chords_beside_words or re.match(r"\s*(?:A|Am|[ae]) [^\W\dA-H]", text):
         return False
+    if _stand_among_remarks(text, words, vocabulary):
+        return True
     if not sure and not (vocabulary != _USUAL and len(set(leading)) > 2 and is_spread(text)):
         return False
     if is_spread(text) and (len(chords) > len(words) or (len(sure) == len(words) and "A" not in sure)):
@@ -101,6 +103,18 @@ def _outweigh_words(text: str, tokens: Sequence[Token], words: Sequence[Token], 
         return True
     stands_apart = len(leading) > 1 and is_spread(text[: words[0].end])
     return len(words) <= _MOST_REMARK_WORDS and (stands_apart or (len(leading) > 2 and not _is_alphabet(leading)))
+
+
+def _stand_among_remarks(text: str, words: Sequence[Token], vocabulary: Vocabulary) -> bool:
+    """For a line that opens with a chord, where wide gaps part the chords from remarks of any length."""
+    cells = [vocabulary.tokens(cell) for cell in re.split(r"\s{2,}|\t", text.strip())]
+    is_chords = [
+        all(t.kind is not TokenKind.WORD for t in cell) and any(t.may_be_chord for t in cell) for cell in cells
+    ]
+    sure = [t.text for cell in compress(cells, is_chords) for t in cell if t.kind is TokenKind.CHORD]
+    cue_count = sum(bool(_CUE_WORD.fullmatch(word.text)) or mentions_section(word.text) for word in words)
+    is_remark = len(sure) > 1 or (cue_count > 1 and 3 * cue_count >= 2 * len(words))
+    return is_chords[0] and is_remark and bool(set(sure) - {"A", "Am", "E"})
 
 
 def _is_alphabet(chords: Sequence[Token]) -> bool:
@@ -163,6 +177,8 @@ def heading_in(text: str) -> str | None:
     """A section's name, anything in square brackets, or one word before a colon. A remark may follow the brackets."""
     if name := section_name(text):
         return name
+    if remarked_section(text):
+        return " ".join(text.split()).rstrip(":")
     if bracketed := re.fullmatch(r"\s*[\[【]([^\[\]]+)[\]】]:?(.*)", text):
         name, remark = bracketed[1].strip(": "), bracketed[2].strip()
         is_aside = re.fullmatch(r"\(.*\)|[x×] ?\d+|\d+ ?[x×]|[-–—*].*", remark)

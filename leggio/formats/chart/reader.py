@@ -10,14 +10,14 @@ from leggio.base.files import read_text
 from leggio.base.song_paths import split_song_path
 from leggio.formats.chart.chordpro import LONGEST_LINE, read_song
 from leggio.formats.chart.draft import MOST_LINES
-from leggio.formats.chart.songbook import BookSong, find_song, split_songs
+from leggio.formats.chart.songbook import BookSong, find_song, split_songs, unsplit_warnings
 from leggio.formats.chart.to_score import finish_chart
 from leggio.score.model import Score
 
 
 def read_chart(path: Path) -> Score:
     file, wanted = split_song_path(path) or (path, "")
-    text, warnings = read_text(file)
+    text, warnings = read_text(file, keeps_form_feeds=True)
     if re.match(r"\s*<(?:\?xml|!doctype|html|score-)", text, re.IGNORECASE):
         raise BadFileError(
             path,
@@ -31,6 +31,7 @@ def read_chart(path: Path) -> Score:
         score = _read_songs(path, [song], title)
     else:
         score = _read_songs(path, split_songs(text), title)
+        warnings += unsplit_warnings(text)
     return replace(score, warnings=(*warnings, *score.warnings))
 
 

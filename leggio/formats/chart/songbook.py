@@ -9,16 +9,13 @@ from typing import NamedTuple
 from leggio.base.errors import BadFileError
 from leggio.base.files import read_text
 from leggio.base.song_paths import distinct_names, find_name
-from leggio.formats.chart.headers import is_header
-from leggio.formats.chart.line_kinds import is_chord_line, is_words
-from leggio.formats.chart.titles import is_title
+from leggio.formats.chart.song_starts import doubtful_start, opening_title, plain_starts
 
 _NEW_SONG = re.compile(r"\s*(?:\{[^{}]*\}\s*)*\{\s*(?:ns|new_song)\b[^{}]*\}\s*(?:\{.*\}\s*)?", re.IGNORECASE)
 _TITLE = re.compile(
     r"\s*(?:\{[^{}]*\}\s*)*\{\s*(?:t|title|meta:?\s*title)(?:\s*:|\s)(?P<braced>[^{}]*)\}.*|title\s*:(?P<plain>.+)",
     re.IGNORECASE,
 )
-_RULE = re.compile(r"\s*[-=*_~]{5,}\s*")
 
 
 class BookSong(NamedTuple):
@@ -33,7 +30,7 @@ class BookSong(NamedTuple):
 
 @lru_cache(maxsize=1)  # a book's songs are often opened one after another
 def split_songs(text: str) -> tuple[BookSong, ...]:
-    """A song ends at `{new_song}`, at another title, or at a rule that has a title and a song under it."""
+    """A song ends at `{new_song}`, at another title, or where plain text shows the next one's title."""
     lines = text.split("\n")
     starts, title, has_content = [0], "", False
     for index, line in enumerate(lines):
@@ -43,9 +40,21 @@ def split_songs(text: str) -> tuple[BookSong, ...]:
             title, has_content = "", False
         title, has_content = title or stated, has_content or _is_content(line)
     if len(starts) == 1:
-        starts = _starts_at_rules(lines)
+        starts = plain_starts(lines)
     parts = [(lines[start:end], start) for start, end in pairwise([*starts, len(lines)])]
-    return tuple(BookSong(_title_of(part), "\n".join(part), start + 1) for part, start in parts)
+    return tuple(BookSong(_title_of(part), "\n".join(part).replace("\f", ""), start + 1) for part, start in parts)
+
+
+def unsplit_warnings(text: str) -> list[str]:
+    """For a plain text in which a song may have been taken for a part of the one before."""
+    lines, songs = text.split("\n"), split_songs(text)
+    if any(line.lstrip().startswith("{") for line in lines):
+        return []
+    for start, end in pairwise([*(song.first_line - 1 for song in songs), len(lines)]):
+        if index := doubtful_start(lines[start:end]):
+            remedy = "if it does, put a line {new_song} above each song"
+            return [f"line {start + index + 1}: '{lines[start + index].strip()}' may begin another song; {remedy}"]
+    return []
 
 
 def named_songs(text: str) -> dict[str, BookSong]:
@@ -57,7 +66,7 @@ def named_songs(text: str) -> dict[str, BookSong]:
 
 def songs_in(path: Path) -> tuple[str, ...]:
     """The names of the songs in a chart's file, if it is a songbook."""
-    return tuple(named_songs(read_text(path)[0]))
+    return tuple(named_songs(read_text(path, keeps_form_feeds=True)[0]))
 
 
 def find_song(book: Path, text: str, wanted: str) -> tuple[str, BookSong]:
@@ -80,29 +89,4 @@ def _is_content(line: str) -> bool:
 
 
 def _title_of(lines: list[str]) -> str:
-    return next(filter(None, map(_stated_title, lines)), "") or _opening_title(lines)
-
-
-def _opening_title(lines: list[str]) -> str:
-    """The first line, if it is a title and no chords come straight under it."""
-    first = next((i for i, line in enumerate(lines) if _is_content(line) and not _RULE.fullmatch(line)), len(lines))
-    title, *below = [line.strip() for line in lines[first : first + 4]] or [""]
-    stands_apart = any(not line or is_header(line) or _RULE.fullmatch(line) for line in below[:2])
-    is_plain = "[" not in title and is_words(title) and not any(map(is_chord_line, below[:1]))
-    return title if stands_apart and is_plain and is_title(title) else ""
-
-
-def _starts_at_rules(lines: list[str]) -> list[int]:
-    """A rule straight under words only underlines them."""
-    rules = [index for index in range(1, len(lines)) if _RULE.fullmatch(lines[index]) and not lines[index - 1].strip()]
-    starts = [
-        start
-        for start, end in (pairwise([0, *rules, len(lines)]) if rules else ())
-        if _opening_title(lines[start:end]) and any(map(_is_sung, pairwise(lines[start:end])))
-    ]
-    return [0, *starts[1:]] if starts[:1] == [0] or len(starts) > 2 else [0]
-
-
-def _is_sung(pair: tuple[str, str]) -> bool:
-    upper, lower = pair
-    return (is_chord_line(upper) and is_words(lower)) or bool(re.search(r"\[[A-H][^\s\]]{0,3}\]\w", lower))
+    return next(filter(None, map(_stated_title, lines)), "") or opening_title(lines)

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from leggio.formats.chart.detection import detect_vocabulary
 from leggio.formats.chart.line_kinds import is_chord_line, is_words
+from leggio.formats.chart.lookalikes import with_latin_chords
 from leggio.formats.chart.vocabulary import Vocabulary
 from leggio.formats.chart.words import narrowed, section_name
 from leggio.score.chords import is_no_chord, parse_chord
@@ -18,7 +19,7 @@ def tidy_lines(text: str, first_number: int = 1) -> tuple[dict[int, str], Vocabu
     """The lines by their numbers in the file, and the vocabulary that they use."""
     text = re.sub(r"\[/?(?:ch|tab)\]", "", text)  # Ultimate Guitar's markup
     text = _WIDE_DIRECTIVE.sub(lambda match: f"{match[1]}{{{narrowed(match[2])}:{match[3]}}}", text)
-    lines = _with_square_brackets(_WIDE_BRACKETS.sub(_plain_brackets, text).split("\n"))
+    lines = _with_square_brackets(with_latin_chords(_WIDE_BRACKETS.sub(_plain_brackets, text).split("\n")))
     vocabulary = detect_vocabulary(lines)
     spare = _double_spacing(lines, vocabulary)
     return {first_number + index: line for index, line in enumerate(lines) if index not in spare}, vocabulary

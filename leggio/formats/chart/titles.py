@@ -28,13 +28,17 @@ def is_title(text: str, following: str = "") -> bool:
     words = outside.split()
     if len(words) > _MOST_TITLE_WORDS or _REMARK.search(outside):
         return False
-    if all(not word[0].islower() for word in words if len(word) > _SMALL_WORDS) and not text.endswith((",", ":")):
+    if is_capitalised(outside) and not text.endswith((",", ":")):
         return True
     runs_on = following[:1].islower() and not re.match(r"(?:by|de|par|von|words|music|from)\b", following)
     is_sentence = len(words) > 3 and re.search(r"[^.]\.$|[,:;]$|[a-z]{3}[.!] ", text)
     about_playing = _ABOUT_PLAYING.findall(outside.lower()) if " - " not in text else []
     is_about_playing = len(about_playing) > (0 if len(words) > 6 else 1)
     return not (len(words) > 8 or (runs_on and text[0].isupper()) or is_sentence or is_about_playing)
+
+
+def is_capitalised(text: str) -> bool:
+    return all(not word[0].islower() for word in text.split() if len(word) > _SMALL_WORDS)
 
 
 def take_title(draft: ChartDraft) -> str | None:

@@ -14,6 +14,7 @@ from leggio.score.model import Bar, PrintedChord, Score, Section
 from leggio.score.sheet import Chart, GridBar, Line, LineKind, Segment
 
 _MOST_NAMED = 5  # unknown chords, in a warning
+_LINES_OF_ONE_PAGE = 8  # which need no turn
 
 
 def finish_chart(songs: Sequence[ChartDraft], default_title: str) -> Score:
@@ -45,7 +46,7 @@ def finish_chart(songs: Sequence[ChartDraft], default_title: str) -> Score:
         capo=first.capo,
         tempo_qpm=song.tempo_qpm,
         bar_quarters=song.bar_quarters,
-        warnings=tuple(dict.fromkeys([*_chord_warnings(printer.chords, has_lines=bool(lines)), *warnings])),
+        warnings=tuple(dict.fromkeys([*_chord_warnings(printer.chords, lines), *warnings])),
     )
 
 
@@ -62,8 +63,8 @@ def _lines_to_play(song: ChartDraft, style: ChordStyle) -> list[DraftLine]:
             " add a line such as 'Key: G'"
         )
     lines = imply_chords(song.lines)
-    if flow := song.metadata.get("flow"):
-        lines, faults = arrange(lines, flow)
+    if flow := song.metadata.get("flow") or song.metadata.get("order"):
+        lines, faults = arrange(lines, flow, may_leave_out="flow" in song.metadata)
         song.warnings += faults
     return lines
 
@@ -81,14 +82,22 @@ def _extend_late_settings(song: ChartDraft) -> None:
         line.setting = replace(line.setting, key=key, capo=capo if is_before else line.setting.capo)
 
 
-def _chord_warnings(chords: Sequence[PrintedChord], *, has_lines: bool) -> list[str]:
-    if not has_lines:
+def _chord_warnings(chords: Sequence[PrintedChord], lines: Sequence[Line]) -> list[str]:
+    if not lines:
         return ["it has no chords and no words; if it should, it may be cut off"]
-    if not any(printed.chord for printed in chords):
+    if not chords:
         return ["no chords were found, so it cannot be followed; write them on lines above the words, or like [G]"]
     unknown = list(dict.fromkeys(c.symbol for c in chords if not c.chord and not is_no_chord(c.symbol)))
     names = ", ".join([*unknown[:_MOST_NAMED], "…"] if len(unknown) > _MOST_NAMED else unknown)
-    return [f"these chords are not known, so anything played matches them: {names}"] if unknown else []
+    sounds = {(printed.chord.pitch_classes, printed.capo) for printed in chords if printed.chord}
+    if not sounds:
+        cause = f"none of its chords is known ({names})" if unknown else "it has only N.C. (no chord)"
+        return [f"{cause}, so it cannot be followed; turn its pages by foot"]
+    if unknown:
+        return [f"these chords are not known, so anything played matches them: {names}"]
+    if len(sounds) == 1 and (len(lines) > _LINES_OF_ONE_PAGE or any(line.starts_page for line in lines)):
+        return ["it stays on one chord, so the stand cannot hear where you are; turn its pages by foot"]
+    return []
 
 
 def _sections(lines: list[DraftLine]) -> list[Section]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from leggio.formats.chart.chord_style import capitalised
 from leggio.formats.chart.numbers import parse_number
-from leggio.formats.chart.words import is_mark
+from leggio.formats.chart.words import TIMES, is_mark
 from leggio.score.chords import NoteNames, is_no_chord, parse_chord
 
 _FRET = r"(?:[12]?\d|[xX])"
@@ -17,6 +17,7 @@ _ENCLOSED_FRETS = r"[(\[{<](?: ?[\dxXoO][-.,]?){4,12} ?[)\]}>]"
 FINGERING = rf"(?:{_FRETS}|{_ENCLOSED_FRETS})"
 _TOKEN = re.compile(
     rf"{FINGERING}(?![^\s,;|])|\([^()]*\)(?![^\s(])|\[[^\[\]]*\](?![^\s\[])"
+    rf"|[/\\}}]{{0,2}}(?:\d ?(?:{TIMES})|\d [x×х](?! [\dx])|[x×х] \d(?! [\dx]))(?!\S)"
     r"|:?\|+(?::|[1-9](?:,[1-9])*\.?(?=\s))?|(?:\([^()]*\)|[^\s|])+"
 )
 _NUMBERS_TOKEN = re.compile(r"\([^()]*\)(?![^\s(])|:?\|+:?|[^\s|]+")
@@ -24,7 +25,7 @@ _SOLFEGE_TOKEN = re.compile(
     rf"(?:Do|Re|Mi|Fa|Sol|La|Si|DO|RE|MI|FA|SOL|LA|SI)[#b]? (?:m7?|7|maj7)(?!\S)|{_TOKEN.pattern}"
 )
 _JOINER = r"^\.|\.{2,}|…|-+>?|[–—→>,;_]+"
-_TRAILER = rf"{_ENCLOSED_FRETS}|\([^()]*\)$|[x×]\d+$|[~↓↑!]+|/{{2,}}|[/.]$"
+_TRAILER = rf"{_ENCLOSED_FRETS}|\([^()]*\)$|/?[x×х]\d+$|/\d[x×х]$|[~↓↑!]+|/{{2,}}|[/.]$"
 _PIECES = re.compile(rf"(?:{_JOINER})|({_TRAILER})|((?:(?!{_JOINER}|{_TRAILER}).)+)")
 _WORDS = frozenset(("Do", "Go", "Co", "Ao", "Ho", "As", "Es", "Des", "Dis", "Ces", "His", "Ami", "Ama", "Abb", "Ebb"))
 _SOLFEGE_WORDS = re.compile(r"(?:do|re|mi|fa|sol|la|si|ré|dó|fá|lá)m?", re.IGNORECASE)
