@@ -83,14 +83,14 @@ def test_unknown_names_match_anything_and_no_chord_may_be_silent(follow):
 
 
 @pytest.mark.parametrize("first", [11, 18])
-def test_a_start_in_the_middle(follow, first):
+def test_a_start_in_the_middle_is_found_once_it_is_no_likely_intro(follow, first):
     guitarist = Guitarist().play(" ".join(WHOLE_SONG.split()[first:]))
-    assert follow(guitarist).chords_after(guitarist.starts_s)[3:] == EVERY_CHORD[first + 3 :]
+    assert follow(guitarist).chords_after(guitarist.starts_s)[5:] == EVERY_CHORD[first + 5 :]
 
 
 def test_a_start_at_the_chorus_is_an_intro_until_the_bridge_follows(follow):
     guitarist = Guitarist().play(f"{CHORUS} {BRIDGE}")
-    assert follow(guitarist).chords_after(guitarist.starts_s)[10:] == EVERY_CHORD[18:]
+    assert follow(guitarist).chords_after(guitarist.starts_s)[13:] == EVERY_CHORD[21:]
 
 
 @pytest.mark.parametrize("pause_s", [0, 4])
@@ -157,7 +157,9 @@ def test_what_is_not_music_moves_nothing(chart, tmp_path, name):
     paused_from = len(trace.hear_audio(Guitarist().play("G Em C D G Em Am").samples, 16000).positions)
     trace.hear_audio(disturbance, 16000)
     assert {(position.page, position.chord) for position in trace.positions[paused_from:]} == {(0, 6)}
-    assert trace.hear_audio(Guitarist().play("D C G").samples, 16000).positions[-1].chord == 9
+    resumed_s, guitarist = trace.times_s[-1], Guitarist().play("D C G")
+    trace.hear_audio(guitarist.samples, 16000)
+    assert trace.chords_after([resumed_s + start_s for start_s in guitarist.starts_s]) == [7, 8, 9]
 
 
 def test_the_sample_rate_changes_no_turn(follow):

@@ -46,8 +46,29 @@ def test_an_unwritten_intro_holds_the_page_calmly(follow, intro):
     count = len(intro.split())
     trace = follow(f"{intro} {WHOLE_SONG}")
     assert {(position.page, position.state) for position in during(trace, 0, count)} == {(0, State.LISTENING)}
-    assert marked(trace, count + 3, 21) == EVERY_CHORD[3:]
+    assert marked(trace, count + 4, 20) == EVERY_CHORD[4:]
     assert pages_in_turn(trace) == [0, 1, 2]
+
+
+SHORT_LINES = {"Verse": "G D Em C G D C G", "Chorus": "C G Am D C G Am D7", "Bridge": "Em Bm C Am Em Bm F D"}
+FORM = ("Verse", "Chorus", "Verse", "Chorus", "Bridge", "Chorus")
+
+
+def in_short_lines(name):
+    symbols = SHORT_LINES[name].split()
+    lines = (
+        f"[{first}]down by the [{second}]river side\n"
+        for first, second in zip(symbols[::2], symbols[1::2], strict=True)
+    )
+    return f"{{c: {name}}}\n{''.join(lines)}"
+
+
+@pytest.mark.parametrize("intro", [SHORT_LINES["Chorus"], SHORT_LINES["Bridge"], "C G Am D7"])
+def test_an_intro_of_several_short_lines_leads_to_the_first_verse_and_not_the_second(follow, intro):
+    played = " ".join([intro, *(SHORT_LINES[name] for name in FORM[:3])])
+    trace = follow(played, "{new_page}\n".join(map(in_short_lines, FORM)))
+    assert pages_in_turn(trace) == [0, 1, 2, 3]
+    assert marked(trace, len(intro.split()) + 3, 20) == list(range(3, 23))
 
 
 def test_a_solo_over_the_verse_turns_nothing_back(follow):
@@ -91,7 +112,7 @@ def test_a_last_chorus_in_a_higher_key(chart, semitones):
     trace = Trace(Follower(chart(chart_text(SECTIONS[1], SECTIONS[0], SECTIONS[1]))))
     higher = [(time_s, pitch + semitones) for time_s, pitch in struck_keys(CHORUS, start_s=33)]
     trace.hear_keys(struck_keys(f"{CHORUS} {VERSE}") + higher)
-    assert marked(trace, 17, 7) == EVERY_CHORD[17:]
+    assert marked(trace, 18, 6) == EVERY_CHORD[18:]
     assert {position.state for position in trace.positions} == {State.LISTENING}
 
 

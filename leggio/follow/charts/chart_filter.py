@@ -40,7 +40,7 @@ class ChartFilter:
         sung = [line.is_sung for line in outline.lines for _ in line.steps]
         self._is_sung = np.array([*sung, False]) if outline.has_words else None
         self._time_s: float | None = None
-        self.quiet_s = self._singer = 0.0
+        self.quiet_s = self._played_s = self._singer = 0.0
         self.shift, self.tempo = 0, timing.opening_tempo  # as last heard surely
         self.reset(0)
 
@@ -58,12 +58,18 @@ class ChartFilter:
             self.stopped += stopping * float(self.beam.weights.sum())
             self.beam.weights[:] *= 1 - stopping
         self._let_sounds_change(elapsed_s)
+        self._fade_long_intros(elapsed_s)
         change = observation.change if isinstance(observation.change, float) else 1.0
         endings = self._play_on(elapsed_s, change, observation.variants)
         if openings := [*endings, *self._seed(observation)]:
             begun = self._open(openings, change)
             self.beam = Hypotheses._make(map(np.concatenate, zip(self.beam, begun, strict=True)))
         self._weigh(observation)
+
+    def _fade_long_intros(self, elapsed_s: float) -> None:
+        self._played_s = 0.0 if self.stopped > 0.5 else self._played_s + elapsed_s
+        if self._played_s > constants.USUAL_INTRO_S:
+            self.beam.weights[self.dues == 0] *= math.exp(-elapsed_s / constants.INTRO_FADING_S)
 
     def _let_sounds_change(self, elapsed_s: float) -> None:
         """The player may stray from a chord and come back to it."""
@@ -80,9 +86,11 @@ class ChartFilter:
         beam.ages_s[:] += elapsed_s
         chances = self._timing.lasting(self.steps, beam.ages_s + slack_s)
         lasting = np.minimum(np.einsum("ij,ij->i", chances, beam.tempos) + 1e-20, beam.lasting)
+        ending_anyway = np.where(beam.ages_s > constants.LONG_CHORD_S, constants.LONG_ENDINGS_PER_S * elapsed_s, 0)
+        lasting = np.minimum(lasting, beam.lasting * np.exp(-ending_anyway))
         lasted = beam.weights / beam.lasting
         endings = lasted * (beam.lasting - lasting)
-        beam.weights[:], beam.lasting[:] = lasted * lasting, lasting
+        beam.weights[:], beam.lasting[:] = lasted * lasting, np.maximum(lasting, 1e-20)
 
         rows = endings.argsort()[: -constants.MOST_ENDINGS - 1 : -1]
         rows = rows[endings.take(rows) * max(change, 1) > constants.LEAST_ENDING]

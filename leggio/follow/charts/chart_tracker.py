@@ -25,12 +25,13 @@ class _SureStep(NamedTuple):
 
 
 class ChartTracker:
-    def __init__(self, sequence: EventSequence) -> None:
+    def __init__(self, sequence: EventSequence, *, hears_late: bool = False) -> None:
+        """With `hears_late`, as through a microphone, the mark goes on at less evidence when a change is due."""
         outline, transitions = Outline(sequence), TransitionModel(sequence)
         self._form = Form(outline, transitions)
         self._timing, self._sounds = ChordTiming(sequence, outline), Sounds(sequence)
         self._filter = ChartFilter(outline, self._form, self._timing, self._sounds)
-        self._mark = Mark(sequence, outline, transitions, self._filter)
+        self._mark = Mark(sequence, outline, transitions, self._filter, may_be_early=hears_late)
         self._time_s = 0.0
         self._begin_again()
 

@@ -6,7 +6,7 @@ is made of free chords, and then returns to the step that is *due*.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -170,19 +170,21 @@ class Form:
             yield _Way(start, ON_CHART, weight * constants.SECTION_SKIPPED * constants.SKIPPING_DECAY**skipped)
 
     def _into_aside(self, due: int, weight: float, *, is_mid_section: bool = False) -> Iterator[_Way]:
-        """A line that reads like another stands for both."""
+        """A passage that reads like another stands for both."""
         free_share = constants.FREE_ASIDE_AFTER_LINE if is_mid_section else constants.FREE_ASIDE
         yield _Way(self.free, due, weight * free_share)
         number, reach = self._outline.line_number(due), constants.BORROWED_LINES
         nearby = self._outline.lines[max(number - reach, 0) : number + reach]
-        weights: dict[tuple[int, ...], float] = {}
-        starts: dict[tuple[int, ...], int] = {}
-        for line in nearby:
-            appeal = _appeal(line) * (constants.BORROWING_AHEAD if 0 < due < line.steps.stop else 1)
-            if appeal > weights.get(line.sounds, 0):
-                weights[line.sounds], starts[line.sounds] = appeal, line.steps.start
-        scale = weight * (1 - free_share) / sum(weights.values())
-        yield from (_Way(starts[sounds], due, scale * appeal) for sounds, appeal in weights.items())
+        borrowed: dict[Hashable, _Way] = {}
+        for line, following in zip(nearby, [*nearby[1:], None], strict=True):
+            appeal = _appeal(line, following) * (constants.BORROWING_AHEAD if 0 < due < line.steps.stop else 1)
+            passage = line.sounds, following.sounds if following and not line.ends_section else None
+            if line.steps.stop == due and len(nearby) > 1:  # that is a repeat, and no aside
+                continue
+            if passage not in borrowed or appeal > borrowed[passage].weight:
+                borrowed[passage] = _Way(line.steps.start, due, appeal)
+        scale = weight * (1 - free_share) / sum(way.weight for way in borrowed.values())
+        yield from (way._replace(weight=scale * way.weight) for way in borrowed.values())
 
     def _in_aside(self, step: int, due: int) -> Iterator[_Way]:
         if step == self.free:
@@ -197,15 +199,19 @@ class Form:
             yield _Way(self.free, due, constants.BORROWED_BREAKS_OFF)
             yield from self._out_of_aside(due, constants.BORROWED_BREAKS_OFF)
             return
-        is_solo = due > 0 and not line.ends_section
-        yield from self._out_of_aside(due, constants.SOLO_ENDS if is_solo else 1.0)
+        if line.ends_section:
+            leaving, onward = 1.0, constants.BORROWED_NEXT_SECTION
+        elif due:
+            leaving, onward = constants.SOLO_ENDS, 1.0
+        else:
+            leaving, onward = min(len(line.steps) / constants.INTRO_CHORDS, 1) ** 2, constants.BORROWED_NEXT_LINE
+        yield from self._out_of_aside(due, leaving)
+        yield _Way(line.steps.start, due, leaving * constants.BORROWED_AGAIN)
+        yield from self._into_aside(due, leaving * constants.BORROWED_OTHER)
+        if step + 1 < self.free:
+            yield _Way(step + 1, due, onward)
         if line.ends_section and 0 < due < self.free:
             yield from _in_other_keys(due, constants.KEY_CHANGE)
-        yield _Way(line.steps.start, due, constants.BORROWED_AGAIN * (constants.SOLO_ENDS if is_solo else 1.0))
-        yield from self._into_aside(due, constants.BORROWED_OTHER * (constants.SOLO_ENDS if is_solo else 1.0))
-        if step + 1 < self.free:
-            onward = constants.BORROWED_NEXT_SECTION if line.ends_section else constants.BORROWED_NEXT_LINE
-            yield _Way(step + 1, due, 1.0 if is_solo else onward)
 
     def _out_of_aside(self, due: int, weight: float) -> Iterator[_Way]:
         if due == self.free:
@@ -222,13 +228,14 @@ class Form:
             yield from (_Way(step, ON_CHART, weight * constants.RETURN_NEARBY) for step in nearby)
 
 
-def _appeal(line: PlayedLine) -> float:
+def _appeal(line: PlayedLine, following: PlayedLine | None) -> float:
     """Of a line, to a player who needs an intro or a solo."""
     if not line.steps.start:
         return constants.BORROWING_OPENING
     if line.starts_section:
         return constants.BORROWING_SECTION if line.is_sung else constants.BORROWING_RIFF
-    return constants.BORROWING_LAST_LINE if line.ends_section else 1.0
+    is_near_end = line.ends_section or (following and following.ends_section)
+    return constants.BORROWING_LAST_LINES if is_near_end else 1.0
 
 
 def _on(steps: Ints, shares: Floats) -> Iterator[_Way]:

@@ -20,12 +20,18 @@ class Mark:
     """
 
     def __init__(
-        self, sequence: EventSequence, outline: Outline, transitions: TransitionModel, belief: ChartFilter
+        self,
+        sequence: EventSequence,
+        outline: Outline,
+        transitions: TransitionModel,
+        belief: ChartFilter,
+        *,
+        may_be_early: bool,
     ) -> None:
         self._sequence, self._outline, self._transitions, self._belief = sequence, outline, transitions, belief
         self._sounds = np.array([*outline.sounds, -1])
         self._runs = np.cumsum(np.diff(self._sounds, prepend=-1) != 0)
-        self._time_s = 0.0
+        self._time_s, self._may_be_early = 0.0, may_be_early
         self.move_to(Step(0))
 
     @property
@@ -63,8 +69,9 @@ class Mark:
         distances, sounds = self._runs.take(steps) - self._runs[self.step], self._sounds.take(steps)
         is_ahead = (distances > 0) & (distances <= constants.STRIDE_STEPS)
         here, ahead = weights * (distances == 0), weights * is_ahead
-        if here.sum() >= ahead.sum():
-            heard_here = (weights * as_written) @ (sounds == self._sounds[self.step])
+        if ahead.sum() < max(here.sum(), constants.PROBABLY_GONE_ON):
+            is_like_here = (sounds == self._sounds[self.step]) & (self._belief.shifts == self._belief.shift)
+            heard_here = (weights * as_written) @ (is_like_here | (distances == 0))
             self._sounds_wrong = bool(heard_here < constants.HEARD_AS_WRITTEN)
         onward_heard, self._onward_heard = self._onward_heard, 0.0
         if ahead.sum() < constants.LEAST_ONWARD:
@@ -72,7 +79,9 @@ class Mark:
             return
         distance = int(np.bincount(distances[is_ahead], ahead[is_ahead]).argmax())
         target = int(self._runs.searchsorted(self._runs[self.step] + distance))
-        alike, needs = weights * (sounds == self._sounds[target]), self._needs_for_going_on(observation.music)
+        alike = weights * (sounds == self._sounds[target])
+        has_lasted = self._has_lasted and here @ self._belief.beam.ages_s > constants.LASTED_S * here.sum()
+        needs = self._needs_for_going_on(distance, is_due=has_lasted and observation.music > constants.FULL_MUSIC)
         line_again = (weights - alike) @ (steps == self._outline.line_at(self.step).steps.start)
         rival = max(here.sum(), line_again)
         is_heard = ahead @ as_written > needs.odds * rival and alike @ as_written > needs.least_alike
@@ -83,10 +92,12 @@ class Mark:
         else:
             self._go_on_in_run(here)
 
-    def _needs_for_going_on(self, music: float) -> constants.Onward:
+    def _needs_for_going_on(self, distance: int, *, is_due: bool) -> constants.Onward:
         if self.is_in_doubt:
             return constants.ONWARD_IN_DOUBT
-        return constants.ONWARD_WHEN_DUE if self._has_lasted and music > constants.FULL_MUSIC else constants.ONWARD
+        if distance > 1:
+            return constants.ONWARD_PAST_ONE
+        return constants.ONWARD_WHEN_DUE if is_due and self._may_be_early else constants.ONWARD
 
     def _go_on_in_run(self, weights: Floats) -> None:
         """By the clock alone, which must not lead off a page whose words may still be sung."""
@@ -105,9 +116,12 @@ class Mark:
         if 2 * here >= on_chart:
             return
         candidates, sources = np.unique(distances, return_inverse=True)
-        chances = np.bincount(sources, weights)
+        as_written = weights * self._belief.beam.sounds[:, WRITTEN]
+        chances = np.bincount(sources, as_written)
         best = int(chances.argmax())
-        target = int(steps[(weights * (sources == best)).argmax()])
+        target = int(steps[(as_written * (sources == best)).argmax()])
+        if target not in (in_view := self._steps_in_view):
+            here = max(here, as_written @ ((steps >= in_view.start) & (steps < self.step)))
         if chances[best] <= here:
             return
         for caution in self._caution(target, int(candidates[best])), constants.JUMP_AT_LAST:
@@ -124,16 +138,22 @@ class Mark:
         if shares @ (steps == target) > constants.FORESEEN_SHARE:
             return constants.JUMP_ON_PAGE
         if not self._keeps_page(target):
-            return constants.JUMP_TO_PAGE
+            is_at_top = distance > 0 and not self._belief.has_played
+            return constants.JUMP_FROM_THE_TOP if is_at_top else constants.JUMP_TO_PAGE
         is_riff = self._outline.has_words and not self._outline.line_at(target).is_sung
         is_back = distance < 0 and self._belief.has_played and not is_riff
         return constants.JUMP_BACK_ON_PAGE if is_back else constants.JUMP_ON_PAGE
 
     def _keeps_page(self, target: int) -> bool:
         """From a page's last chord on, the next page shows, and of the old one only its last line."""
-        lines_in_view = map(self._outline.line_at, (self.step, max(self.step - 1, 0)))
         is_on_shown_page = self._page_of(target) == self._page_of(target + 1) == self._page_of(self.step + 1)
-        return is_on_shown_page or self._outline.line_at(target) in lines_in_view
+        return is_on_shown_page or target in self._steps_in_view
+
+    @property
+    def _steps_in_view(self) -> range:
+        """Those of the marked line and, at its first chord, of the line before."""
+        first, last = (self._outline.line_at(step).steps for step in (max(self.step - 1, 0), self.step))
+        return range(first.start, last.stop)
 
     def _page_of(self, step: int) -> int:
         return self._sequence.pages.page_of(self._sequence[min(step, len(self._sequence) - 1)].line)

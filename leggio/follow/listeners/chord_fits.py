@@ -13,7 +13,7 @@ from leggio.score.chords import Chord
 
 _BASS_DOUBT = 4.0  # added to the bass's probability, since the written one is often not the lowest note played
 _SHARPNESS = 0.7  # an exponent: real playing is less clear-cut than what the network was trained on
-_OMISSION_COST, _COLOUR_COST, _CLASH_COST, _OTHER_ROOT_COST = 0.7, 1.5, 4.0, 1.25  # in nats, for each note
+_OMISSION_COST, _COLOUR_COST, _CLASH_COST, _OTHER_ROOT_COST = 0.7, 1.6, 4.0, 1.1  # in nats, for each note
 _CLASHES = (1, 3, 4, 6, 8)  # semitones above the root
 
 

@@ -12,13 +12,13 @@ from leggio.follow.listeners.chord_table import TRIADS, ChordTable
 from leggio.follow.listeners.kinds import AudioKind, suits_chords
 from leggio.follow.tracking.observation import Observation
 
-_FRAME_WEIGHT = 0.62  # observations, since frames overlap
-_UNHEARD_CHANGE, _USUAL_CHANGE = 0.09, 0.05  # probabilities for a frame; a change to a like chord may pass unheard
-_TRUST_IN_CHANGE = 0.8  # an exponent
+_FRAME_WEIGHT = 0.65  # observations, since frames overlap
+_UNHEARD_CHANGE, _USUAL_CHANGE = 0.18, 0.03  # probabilities for a frame; a change to a like chord may pass unheard
+_HELD_BELOW_CHANGE = 0.1
 _DOUBTFUL_TUNING = 0.35  # semitones; beyond it, the nearest semitone may be the wrong one
-_LEAST_FIT = 0.025  # of any chord at all
+_LEAST_FIT = 0.018  # of any chord at all
 # The network remembers, so most of what it says has been counted already. The fits before are divided out.
-_REMEMBERED_SHARE, _LEAST_REMEMBERED = 0.7, 0.07
+_REMEMBERED_SHARE, _LEAST_REMEMBERED = 0.77, 0.07
 
 
 class AudioChordListener:
@@ -36,7 +36,7 @@ class AudioChordListener:
 
     def _report(self, time_s: float, heard: ChordFrame, tuning_semitones: float) -> Iterator[Observation]:
         root = int(heard.chords.argmax()) // len(QUALITIES)
-        is_held = heard.music > 0.9 and heard.change < 0.1
+        is_held = heard.music > 0.9 and heard.change < _HELD_BELOW_CHANGE
         if frame_count := self._thinner.count(root if is_held else "silence" if heard.music < 0.1 else None):
             yield self._judge(time_s, heard, tuning_semitones, frame_count)
 
@@ -47,7 +47,7 @@ class AudioChordListener:
         variants = self._table.variants
         if abs(tuning_semitones) > _DOUBTFUL_TUNING:
             variants = variants | {11 if tuning_semitones > 0 else 1: 0.2}
-        change = ((_UNHEARD_CHANGE + heard.change) / (_UNHEARD_CHANGE + _USUAL_CHANGE)) ** _TRUST_IN_CHANGE
+        change = (_UNHEARD_CHANGE + heard.change) / (_UNHEARD_CHANGE + _USUAL_CHANGE)
         return Observation(
             time_s,
             self._table.lookup(fits[: -len(TRIADS)]),
@@ -63,5 +63,5 @@ class AudioChordListener:
 AUDIO = AudioKind(
     suits_chords,
     lambda sequence, sample_rate_hz, _a4_hz: AudioChordListener(ChordTable(sequence), sample_rate_hz),
-    ChartTracker,
+    lambda sequence: ChartTracker(sequence, hears_late=True),
 )

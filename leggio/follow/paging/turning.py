@@ -155,9 +155,7 @@ class PageTurner:
         if not (place.is_half_turned or place.line_behind is not None) or self._visit_of(step) != place.visit - 1:
             return False
         last = self._visits[place.visit - 1].end_step - 1
-        starts_line = not step or sequence[step - 1].line != sequence[step].line
-        is_slip = place.step == last == step + 1 and not starts_line
-        return sequence[step].line == sequence[last].line and not is_slip
+        return sequence[step].line == sequence[last].line and sequence.part.by_chords
 
     def _leads_in(self, step: Step) -> bool:
         """Whether a step is shortly before the place that the foot turned to."""
