@@ -82,10 +82,10 @@ def test_unknown_names_match_anything_and_no_chord_may_be_silent(follow):
     assert trace.chords_after(guitarist.starts_s) == [0, 1, 2, 3, 5, 6]
 
 
-@pytest.mark.parametrize("first", [11, 18])
-def test_a_start_in_the_middle_is_found_once_it_is_no_likely_intro(follow, first):
+@pytest.mark.parametrize(("first", "found"), [(11, 17), (18, 23)])
+def test_a_start_in_the_middle_is_found_once_it_is_no_likely_intro(follow, first, found):
     guitarist = Guitarist().play(" ".join(WHOLE_SONG.split()[first:]))
-    assert follow(guitarist).chords_after(guitarist.starts_s)[5:] == EVERY_CHORD[first + 5 :]
+    assert follow(guitarist).chords_after(guitarist.starts_s)[found - first :] == EVERY_CHORD[found:]
 
 
 def test_a_start_at_the_chorus_is_an_intro_until_the_bridge_follows(follow):

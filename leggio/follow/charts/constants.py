@@ -37,7 +37,7 @@ class Caution(NamedTuple):
 # The beam.
 MOST_HYPOTHESES = 120
 MOST_ENDINGS = 30  # hypotheses whose continuations are opened in one update
-NEGLIGIBLE, LEAST_ENDING, LEAST_SEARCH = 2e-08, 1e-06, 1e-5  # probabilities
+NEGLIGIBLE, LEAST_ENDING, LEAST_SEARCH = 2e-08, 2e-06, 1e-5  # probabilities
 MOST_REMEMBERED_PLACES = 5000
 
 # The words. Regularity is the shape of a negative binomial distribution; a line's last chord often holds a breath.

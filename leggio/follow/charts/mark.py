@@ -81,9 +81,11 @@ class Mark:
         target = int(self._runs.searchsorted(self._runs[self.step] + distance))
         alike = weights * (sounds == self._sounds[target])
         has_lasted = self._has_lasted and here @ self._belief.beam.ages_s > constants.LASTED_S * here.sum()
-        needs = self._needs_for_going_on(distance, is_due=has_lasted and observation.music > constants.FULL_MUSIC)
         line_again = (weights - alike) @ (steps == self._outline.line_at(self.step).steps.start)
-        rival = max(here.sum(), line_again)
+        behind = weights @ ((distances < 0) & (distances >= -constants.STRIDE_STEPS))
+        rival = max(here.sum() + behind, line_again)
+        is_due = has_lasted and here.sum() > behind and observation.music > constants.FULL_MUSIC
+        needs = self._needs_for_going_on(distance, is_due=is_due)
         is_heard = ahead @ as_written > needs.odds * rival and alike @ as_written > needs.least_alike
         if is_heard or (ahead.sum() > needs.odds_if_wrong * rival and alike.sum() > needs.least_if_wrong):
             self._onward_heard = onward_heard + observation.weight

@@ -76,7 +76,7 @@ class ChordTiming:
     def _bar_s(self, tempo: Floats) -> float:
         best = int(tempo.argmax())
         near = slice(max(best - 3, 0), best + 4)
-        return math.exp(np.average(_LOG_BARS_S[near], weights=tempo[near]))
+        return math.exp(_LOG_BARS_S[near] @ tempo[near] / tempo[near].sum())
 
 
 class _Twins:

@@ -14,7 +14,8 @@ from leggio.follow.tracking.observation import Observation
 
 _FRAME_WEIGHT = 0.65  # observations, since frames overlap
 _UNHEARD_CHANGE, _USUAL_CHANGE = 0.18, 0.03  # probabilities for a frame; a change to a like chord may pass unheard
-_HELD_BELOW_CHANGE = 0.1
+# A chord that only goes on is reported every few frames, which saves the tracker's time.
+_HELD_BELOW_CHANGE, _SETTLING_FRAMES, _STEADY_FRAMES = 0.25, 1, 3
 _DOUBTFUL_TUNING = 0.35  # semitones; beyond it, the nearest semitone may be the wrong one
 _LEAST_FIT = 0.018  # of any chord at all
 # The network remembers, so most of what it says has been counted already. The fits before are divided out.
@@ -26,7 +27,7 @@ class AudioChordListener:
         self._table, self._fits = table, ChordFits(table.chords)
         self._framer = Framer(sample_rate_hz)
         self._meter = PartialMeter(self._framer.bin_hz)
-        self._network, self._thinner = ChordNetwork(), Thinner(settling_frames=2, steady_frames=3)
+        self._network, self._thinner = ChordNetwork(), Thinner(_SETTLING_FRAMES, _STEADY_FRAMES)
         self._earlier_fits: Floats | float = 1.0
 
     def hear(self, samples: Samples) -> Iterator[Observation]:
