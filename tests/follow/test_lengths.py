@@ -3,10 +3,8 @@ import pytest
 
 from leggio.follow.charts.lengths import LENGTHS_BARS, expected_lengths
 from leggio.follow.charts.outline import Outline, count_syllables
+from leggio.follow.charts.timing import ChordTiming
 from leggio.follow.sequence import make_sequence
-from tests.support.follower import Follower
-from tests.support.guitar import Guitarist
-from tests.support.songs import Trace
 
 
 def expected_bars(score):
@@ -36,12 +34,17 @@ def test_the_more_chords_a_line_has_the_shorter_they_are(chart):
     assert bars[0] > 1.5 * bars[2] > 2 * bars[6]
 
 
-def test_the_first_verse_shows_when_a_change_that_is_left_out_was_due(chart):
-    """The line's second G is written but not heard, except that the first time round it was a G7."""
-    line = "[C]la la [G]la la [G7]la la [Am]la la\n"
-    guitarist = Guitarist()
-    for second in ("Dm", "Dm", "G"):
-        guitarist.play("C").play("G", beats=12).play(second, beats=8).play("Am")
-    trace = Trace(Follower(chart(3 * line.replace("G7", "Dm")))).hear_audio(guitarist.samples, 16000)
-    due_s = guitarist.starts_s[10]
-    assert [trace.at(due_s - 1).chord, trace.at(guitarist.starts_s[11] + 1).chord] == [9, 11]
+def test_the_first_verse_shows_how_long_the_chords_of_the_second_last(chart):
+    verse = "[C]la la [G]la la [Dm]la la [Am]la la\n"
+    sequence = make_sequence(chart(f"{verse}[F]la la [G]la la [E]la la [C]la la\n{verse}"))
+    timing = ChordTiming(sequence, Outline(sequence))
+    tempo, steps = np.eye(len(timing.opening_tempo))[timing.opening_tempo.argmax()], np.array([5, 9])
+
+    def chances_of_lasting_5_s():
+        return timing.lasting(steps, np.full(2, 5.0)) @ tempo
+
+    other_line_before, second_verse_before = chances_of_lasting_5_s()
+    timing.learn(1, 7.0, tempo)
+    other_line, second_verse = chances_of_lasting_5_s()
+    assert second_verse_before < 0.2 < 0.6 < second_verse
+    assert other_line == other_line_before

@@ -1,8 +1,14 @@
 """What players do that their chart does not say."""
 
+from dataclasses import replace
+
 import pytest
 
+from leggio.follow.charts.chart_tracker import ChartTracker
+from leggio.follow.listeners.chord_table import ChordTable
+from leggio.follow.listeners.chords_from_keys import KeyChordListener
 from leggio.follow.paging.position import State
+from leggio.follow.sequence import make_sequence
 from tests.support.follower import Follower
 from tests.support.guitar import Guitarist
 from tests.support.songs import BRIDGE, CHORUS, SECTIONS, VERSE, WHOLE_SONG, Trace, chart_text, struck_keys
@@ -76,6 +82,17 @@ def test_a_solo_over_the_verse_turns_nothing_back(follow):
     assert {position.state for position in during(trace, 16, 8)} == {State.LISTENING}
     assert pages_in_turn(trace) == [0, 1, 2]
     assert marked(trace, 25, 7) == EVERY_CHORD[17:]
+
+
+@pytest.mark.parametrize(("singing", "page"), [(0.0, 2), (1.0, 0)], ids=["a solo", "sung"])
+def test_singing_tells_the_verse_from_a_solo_over_it(chart, singing, page):
+    sequence = make_sequence(chart(chart_text()))
+    listener, tracker = KeyChordListener(ChordTable(sequence)), ChartTracker(sequence)
+    strokes = " ".join(symbol for symbol in f"{VERSE} {CHORUS} G Em C D".split() for _ in range(2))
+    for time_s, pitch in struck_keys(strokes, chord_s=1.0):
+        for observation in listener.hear(time_s, pitch):
+            tracker.update(replace(observation, singing=singing))
+    assert sequence.pages.page_of(sequence[tracker.step + 1].line) == page
 
 
 def test_a_player_who_really_went_back_is_followed_in_the_end(follow):

@@ -37,7 +37,7 @@ class Caution(NamedTuple):
 # The beam.
 MOST_HYPOTHESES = 120
 MOST_ENDINGS = 30  # hypotheses whose continuations are opened in one update
-NEGLIGIBLE, LEAST_ENDING, LEAST_SEARCH = 2e-08, 2e-06, 1e-5  # probabilities
+NEGLIGIBLE, LEAST_ENDING, LEAST_SEARCH = 2e-8, 2e-6, 1e-5  # probabilities
 MOST_REMEMBERED_PLACES = 5000
 
 # The words. Regularity is the shape of a negative binomial distribution; a line's last chord often holds a breath.
@@ -63,7 +63,7 @@ UNLEARNT_SHARE, LEARNT_SPREAD, MOST_TWINS = 0.15, 0.13, 64
 SHORTEST_SLACK_S, LONGEST_SLACK_S = 0.06, 0.2  # between a change and the observation that shows it
 UNHEARD_ENDING = 0.2  # scales an ending at which nothing was struck
 LONG_CHORD_S, LONG_ENDINGS_PER_S = 10.0, 0.08  # one that has outlasted every expectation may end at any time
-SAME_SOUND_CHANGE = 0.6
+SAME_SOUND_CHANGE = 0.6  # stands for the odds of a change, where the next chord sounds the same
 
 # The length of a bar.
 USUAL_BAR = 2.3, 0.45  # in seconds, with its spread
@@ -97,7 +97,7 @@ STOPS_PER_S = 0.12  # while nothing sounds
 RESUMING_SHARE = 0.3  # of having stopped, which each frame of music turns into new hypotheses
 
 # Beginnings, as shares.
-INTRO, INTRO_BEFORE_CHORDS = 0.65, 0.15  # unwritten, where the chart opens with words and where it does not
+INTRO, INTRO_BEFORE_CHORDS = 0.75, 0.15  # unwritten, where the chart opens with words and where it does not
 USUAL_INTRO_S, INTRO_FADING_S = 20.0, 15.0
 LATE_START = 0.15  # scales a start just after the first chord
 ASIDE_ON_RESUMING, INTRO_AGAIN = 0.04, 0.01
@@ -108,7 +108,7 @@ ELSEWHERE_AT_FIRST, ELSEWHERE_ON_RESUMING = 0.005, 0.1
 SUNG_LINE_AGAIN, TAG, RIFF_AGAIN, ASKED_REPEAT = 0.002, 0.02, 0.3, 1.2
 BEFORE_EQUAL_LINE = 0.2  # scales those where the chart has written the line out again
 SKIP, DOUBLE_SKIP = 0.01, 0.003  # beyond what every score allows
-EQUAL_CHORDS_CUT = 0.12
+EQUAL_CHORDS_CUT = 0.12  # of going past several equal chords at once
 SECTION_AGAIN, SECTION_SKIPPED, SKIPPING_DECAY, NEARBY_SECTIONS = 0.01, 0.015, 0.4, 4
 KEY_CHANGE, KEY_CHANGE_AFTER_LINE, SECTION_AGAIN_UP = 0.01, 0.0001, 0.3
 KEY_CHANGES = {1: 0.45, 2: 0.42, 3: 0.08, 5: 0.03, 4: 0.02}  # by semitones up
@@ -118,17 +118,13 @@ ASIDE_WITHIN_LINE, ASIDE_AFTER_LINE, ASIDE_AFTER_SECTION = 0.0005, 0.003, 0.07
 # Asides.
 FREE_ASIDE, FREE_ASIDE_AFTER_LINE = 0.4, 0.9  # the share that borrows no line
 BORROWED_LINES = 40  # to either side
-BORROWING_OPENING, BORROWING_RIFF, BORROWING_SECTION, BORROWING_LAST_LINES = (
-    20.0,
-    15.0,
-    4.0,
-    2.0,
-)  # beside 1 for any line
+BORROWING_OPENING, BORROWING_RIFF = 20.0, 15.0  # beside 1 for any line
+BORROWING_SECTION, BORROWING_LAST_LINES = 4.0, 2.0
 BORROWING_AHEAD = 0.15  # scales those for a solo over what has not been played yet
 BORROWED_AGAIN, BORROWED_OTHER, BORROWED_NEXT_LINE, BORROWED_NEXT_SECTION = 0.65, 0.18, 0.4, 0.06  # beside 1 for ending
 INTRO_CHORDS = 4  # an intro seldom ends in mid-section after a shorter line
 SOLO_ENDS = 0.12  # scales those in mid-section, since a solo takes a whole one
-BORROWED_BREAKS_OFF, BORROWED_SKIP = 0.025, 0.05
+BORROWED_BREAKS_OFF, BORROWED_SKIP = 0.025, 0.15
 FREE_ENDS, FREE_TO_BORROWED, FREE_TO_ANYWHERE = 0.35, 0.05, 0.01  # beside 1 for another free chord
 RETURN_NEARBY, RETURN_REACH_STEPS = 0.25, 5
 
@@ -151,7 +147,7 @@ ONWARD_PAST_ONE = Onward(odds=1.5, least_alike=0.2, odds_if_wrong=3.0, least_if_
 ONWARD_IN_DOUBT = Onward(odds=1.0, least_alike=0.4, odds_if_wrong=4.0, least_if_wrong=0.9, heard=1.5)
 MOST_WRONG_CHORDS, HEARD_AS_WRITTEN = 2, 0.1  # in a row, and the probability below which a chord is wrong
 PROBABLY_GONE_ON = 0.3  # above which the marked chord is no longer judged
-OTHER_KEY_IN_DOUBT_S = 8.0
+OTHER_KEY_IN_DOUBT_S = 8.0  # for which another key must fit, after wrong chords
 LASTED_S, FULL_MUSIC = 1.1, 0.97  # a change is due once a chord has lasted so long, unless its sound is dying
 EQUAL_CHORD_ODDS = 2.0  # for a move that cannot be heard
 STEP_BACK = Caution(odds=8.0, least=0.3, least_on_chart=0.35, heard=1.0)
@@ -160,6 +156,6 @@ JUMP_BACK_ON_PAGE = Caution(odds=2.0, least=0.15, least_on_chart=0.35, heard=4.0
 JUMP_TO_PAGE = Caution(odds=4.0, least=0.25, least_on_chart=0.75, heard=4.0)
 JUMP_FROM_THE_TOP = JUMP_TO_PAGE._replace(least_on_chart=0.85)  # when it may all be an intro
 JUMP_AT_LAST = Caution(odds=1.3, least=0.2, least_on_chart=0.9, heard=20.0)  # between passages that read alike
-SURE, CONFIRMING_STEPS = 0.6, 3
+SURE, CONFIRMING_STEPS = 0.6, 3  # a probability, and the chords in a row after which the key and tempo are kept
 LONGEST_COUNTED_S = 1.0  # of the time between two keys
 UNSURE_AFTER_FOREIGN_S, UNSURE_AFTER_FREE_S = 3.0, 30.0
