@@ -26,7 +26,9 @@ class Hypotheses(NamedTuple):
     sounds: Floats  # the probability of each of `Sounds`
 
 
-class _Opening(NamedTuple):
+class _Departure(NamedTuple):
+    """A weight that is shared among the chords that may begin now."""
+
     ways: Ways
     weight: float
     tempo: Floats
@@ -77,7 +79,7 @@ class ChartFilter:
         self.beam.sounds[:] *= 1 - changes.sum()
         self.beam.sounds[:] += changes
 
-    def _play_on(self, elapsed_s: float, change: float, variants: Mapping[int, float]) -> list[_Opening]:
+    def _play_on(self, elapsed_s: float, change: float, variants: Mapping[int, float]) -> list[_Departure]:
         """Let each hypothesis last or end. A chord ends at the nearest observation."""
         beam = self.beam
         if not len(beam.weights):
@@ -111,16 +113,16 @@ class ChartFilter:
         weights = tempos.sum(axis=1)
         tempos /= weights[:, None]
         openings = [
-            _Opening(self._form.ways_on(place), weight, tempo)
+            _Departure(self._form.ways_on(place), weight, tempo)
             for place, weight, tempo in zip(places.tolist(), weights.tolist(), tempos, strict=True)
         ]
         if wrong := float(endings.take(rows) @ (1 - beam.sounds[rows, WRITTEN])):
             best = int(weights.argmax())
             ways = self._form.ways_astray(int(places[best]))
-            openings.append(_Opening(ways, constants.ASIDE_AFTER_WRONG * wrong, tempos[best]))
+            openings.append(_Departure(ways, constants.ASIDE_AFTER_WRONG * wrong, tempos[best]))
         return [*openings, *self._search(places, weights, tempos, variants)]
 
-    def _search(self, places: Ints, weights: Floats, tempos: Floats, variants: Mapping[int, float]) -> list[_Opening]:
+    def _search(self, places: Ints, weights: Floats, tempos: Floats, variants: Mapping[int, float]) -> list[_Departure]:
         """A player of free chords may be anywhere in the chart."""
         steps, _, shifts = self._form.unpack(places)
         lost = np.where(steps == self._form.free, weights, 0)
@@ -129,12 +131,12 @@ class ChartFilter:
             return []
         shares = {0: constants.USUAL_SHIFT_SHARE, **variants, int(shifts[row]): 1.0}
         return [
-            _Opening(self._form.ways_anywhere(self.anchor, shift), share * weight, tempos[row])
+            _Departure(self._form.ways_anywhere(self.anchor, shift), share * weight, tempos[row])
             for shift, share in shares.items()
             if share >= constants.LEAST_SEARCHED_SHIFT
         ]
 
-    def _seed(self, observation: Observation) -> list[_Opening]:
+    def _seed(self, observation: Observation) -> list[_Departure]:
         """Open hypotheses for a player who starts again."""
         resuming = self.stopped * constants.RESUMING_SHARE * observation.music**2
         self.stopped -= resuming
@@ -144,14 +146,14 @@ class ChartFilter:
         for shift, share in {0: constants.USUAL_SHIFT_SHARE, **observation.variants, self.shift: 1.0}.items():
             if share >= constants.LEAST_SEARCHED_SHIFT or not self.has_played:
                 ways = self._form.ways_in(self.anchor, shift, has_played=self.has_played)
-                openings.append(_Opening(ways, share * resuming, tempo))
+                openings.append(_Departure(ways, share * resuming, tempo))
             if share >= constants.LEAST_SEARCHED_SHIFT:
                 elsewhere = constants.ELSEWHERE_ON_RESUMING if self.has_played else constants.ELSEWHERE_AT_FIRST
                 ways = self._form.ways_anywhere(self.anchor, shift)
-                openings.append(_Opening(ways, share * resuming * elsewhere, tempo))
+                openings.append(_Departure(ways, share * resuming * elsewhere, tempo))
         return openings
 
-    def _open(self, openings: list[_Opening], change: float) -> Hypotheses:
+    def _open(self, openings: list[_Departure], change: float) -> Hypotheses:
         """One hypothesis for each place that some opening leads to."""
         all_ways, totals, tempos = zip(*openings, strict=True)
         places, shares, is_same_sound = map(np.concatenate, zip(*all_ways, strict=True))

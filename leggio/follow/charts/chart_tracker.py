@@ -8,7 +8,7 @@ from leggio.base.arrays import Floats
 from leggio.follow.charts import constants
 from leggio.follow.charts.chart_filter import ChartFilter
 from leggio.follow.charts.form import ON_CHART, Form
-from leggio.follow.charts.mark import Mark
+from leggio.follow.charts.mark import ChordMark
 from leggio.follow.charts.outline import Outline
 from leggio.follow.charts.sounds import WRITTEN, Sounds
 from leggio.follow.charts.timing import ChordTiming
@@ -31,7 +31,7 @@ class ChartTracker:
         self._form = Form(outline, transitions)
         self._timing, self._sounds = ChordTiming(sequence, outline), Sounds(sequence)
         self._filter = ChartFilter(outline, self._form, self._timing, self._sounds)
-        self._mark = Mark(sequence, outline, transitions, self._filter, may_be_early=hears_late)
+        self._mark = ChordMark(sequence, outline, transitions, self._filter, may_be_early=hears_late)
         self._time_s = 0.0
         self._begin_again()
 

@@ -30,7 +30,7 @@ def usual_lengths() -> Floats:
 
     Counted by benchmarks/training in the songs of the McGill Billboard Project (Burgoyne, Wild and Fujinaga 2011).
     """
-    return np.array(json.loads(files("leggio.follow.charts").joinpath("usual_lengths.json").read_text()))
+    return np.array(json.loads(files("leggio.follow.charts").joinpath("usual_lengths.json").read_bytes()))
 
 
 def expected_lengths(outline: Outline) -> Floats:

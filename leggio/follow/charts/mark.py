@@ -13,7 +13,7 @@ from leggio.follow.tracking.transitions import Move, TransitionModel
 from leggio.score.order import Step
 
 
-class Mark:
+class ChordMark:
     """It weighs only hypotheses that are on the chart, so it stays where it is while an aside is likely.
 
     Equal chords in a row sound like one, and make one *run*.

@@ -75,9 +75,16 @@ class PageTurner:
 
     def follow(self, step: Step, now_s: float) -> None:
         """The follower has moved to this step."""
+        self._move(step, now_s, stays_turned=self._repeats_last_line(step))
+
+    def lead(self, step: Step, now_s: float) -> None:
+        self._veto_ends_s, self._turned_early = -math.inf, False
+        self._move(step, now_s, stays_turned=False)
+
+    def _move(self, step: Step, now_s: float, *, stays_turned: bool) -> None:
         present, home = self._place.visit, self._visit_of(step)
         ends_page = step >= self._visits[home].turning_step and home + 1 < len(self._visits)
-        wanted = home + 1 if ends_page or self._repeats_last_line(step) else home
+        wanted = home + 1 if ends_page or stays_turned else home
         self._turned_early = self._turned_early and self._leads_in(step)
         if self._turned_early:
             return
@@ -91,10 +98,6 @@ class PageTurner:
         self._place = _Shown(
             wanted, step, wanted != home, self._line_behind(step) if wanted == home == present else None
         )
-
-    def lead(self, step: Step, now_s: float) -> None:
-        self._veto_ends_s, self._turned_early = -math.inf, False
-        self.follow(step, now_s)
 
     def forward(self, now_s: float) -> bool:
         """False on the last page. A press that races the stand's own turn completes it and turns no more."""
