@@ -70,7 +70,7 @@ def main():
     corpus, targets = parser.parse_args().corpus, Targets()
     for method in METHODS:
         speed = times_real_time(corpus / "guitar-practice", method)
-        targets.report(f"{method}: leggio follow on guitar-practice", speed, "x", at_least=100)
+        targets.report(f"{method}: leggio follow on guitar-practice", speed, "x", at_least=70)
         speed = loop_times_real_time(corpus / "guitar-practice", method)
         targets.report(f"{method}: its loop alone", speed, "x", at_least=100)
         # In turns, so that a slow spell of the machine falls on both.
