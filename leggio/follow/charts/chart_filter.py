@@ -63,8 +63,8 @@ class ChartFilter:
         self._fade_long_intros(elapsed_s)
         change = observation.change if isinstance(observation.change, float) else 1.0
         endings = self._play_on(elapsed_s, change, observation.variants)
-        if openings := [*endings, *self._seed(observation)]:
-            begun = self._open(openings, change)
+        if departures := [*endings, *self._seed(observation)]:
+            begun = self._open(departures, change)
             self.beam = Hypotheses._make(map(np.concatenate, zip(self.beam, begun, strict=True)))
         self._weigh(observation)
 
@@ -112,15 +112,15 @@ class ChartFilter:
         tempos = merging @ tempos @ self._timing.drift
         weights = tempos.sum(axis=1)
         tempos /= weights[:, None]
-        openings = [
+        departures = [
             _Departure(self._form.ways_on(place), weight, tempo)
             for place, weight, tempo in zip(places.tolist(), weights.tolist(), tempos, strict=True)
         ]
         if wrong := float(endings.take(rows) @ (1 - beam.sounds[rows, WRITTEN])):
             best = int(weights.argmax())
             ways = self._form.ways_astray(int(places[best]))
-            openings.append(_Departure(ways, constants.ASIDE_AFTER_WRONG * wrong, tempos[best]))
-        return [*openings, *self._search(places, weights, tempos, variants)]
+            departures.append(_Departure(ways, constants.ASIDE_AFTER_WRONG * wrong, tempos[best]))
+        return [*departures, *self._search(places, weights, tempos, variants)]
 
     def _search(self, places: Ints, weights: Floats, tempos: Floats, variants: Mapping[int, float]) -> list[_Departure]:
         """A player of free chords may be anywhere in the chart."""
@@ -142,26 +142,26 @@ class ChartFilter:
         self.stopped -= resuming
         if resuming < constants.LEAST_SEARCH:
             return []
-        tempo, openings = self.tempo @ self._timing.drift_at_restart, []
+        tempo, departures = self.tempo @ self._timing.drift_at_restart, []
         for shift, share in {0: constants.USUAL_SHIFT_SHARE, **observation.variants, self.shift: 1.0}.items():
             if share >= constants.LEAST_SEARCHED_SHIFT or not self.has_played:
                 ways = self._form.ways_in(self.anchor, shift, has_played=self.has_played)
-                openings.append(_Departure(ways, share * resuming, tempo))
+                departures.append(_Departure(ways, share * resuming, tempo))
             if share >= constants.LEAST_SEARCHED_SHIFT:
                 elsewhere = constants.ELSEWHERE_ON_RESUMING if self.has_played else constants.ELSEWHERE_AT_FIRST
                 ways = self._form.ways_anywhere(self.anchor, shift)
-                openings.append(_Departure(ways, share * resuming * elsewhere, tempo))
-        return openings
+                departures.append(_Departure(ways, share * resuming * elsewhere, tempo))
+        return departures
 
-    def _open(self, openings: list[_Departure], change: float) -> Hypotheses:
-        """One hypothesis for each place that some opening leads to."""
-        all_ways, totals, tempos = zip(*openings, strict=True)
+    def _open(self, departures: list[_Departure], change: float) -> Hypotheses:
+        """One hypothesis for each place that some departure leads to."""
+        all_ways, totals, tempos = zip(*departures, strict=True)
         places, shares, is_same_sound = map(np.concatenate, zip(*all_ways, strict=True))
-        sources = np.arange(len(openings)).repeat([len(ways.places) for ways in all_ways])
+        sources = np.arange(len(departures)).repeat([len(ways.places) for ways in all_ways])
         weights = shares * np.array(totals).take(sources) * np.where(is_same_sound, constants.SAME_SOUND_CHANGE, change)
         kept = np.flatnonzero(weights > constants.NEGLIGIBLE)
         places, targets = np.unique(places.take(kept), return_inverse=True)
-        merging = np.zeros((len(places), len(openings)), np.float32)
+        merging = np.zeros((len(places), len(departures)), np.float32)
         merging[targets, sources.take(kept)] = weights.take(kept)
         weights = merging.sum(axis=1)
         return self._begin(weights, places, merging / weights[:, None] @ np.array(tempos))

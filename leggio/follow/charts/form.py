@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from leggio.base.arrays import Floats, Ints
 from leggio.follow.charts import constants
@@ -31,7 +32,7 @@ class Ways(NamedTuple):
 
     places: Ints
     shares: Floats
-    is_same_sound: Floats  # 1 where nothing can be heard to change
+    is_same_sound: NDArray[np.bool_]  # where nothing can be heard to change
 
 
 class Form:
@@ -70,7 +71,9 @@ class Form:
         """Into free chords."""
         step, due, shift = self._unpack_one(place)
         return Ways(
-            np.array([self._pack(self.free, step + 1 if due == ON_CHART else due, shift)]), np.ones(1), np.zeros(1)
+            np.array([self._pack(self.free, step + 1 if due == ON_CHART else due, shift)]),
+            np.ones(1),
+            np.zeros(1, bool),
         )
 
     def ways_in(self, anchor: int, shift: int, *, has_played: bool) -> Ways:
@@ -100,7 +103,7 @@ class Form:
             self._searched_to = (self._searched_to + 1) % stride
             steps = np.append(steps, (np.arange(self._searched_to, others, stride) + first + count) % self.free)
         shares = 1 / (1 + np.abs(steps - anchor) / constants.NEAR_STEPS) ** 2 / (2 * constants.NEAR_STEPS)
-        return Ways(self._pack(0, ON_CHART, shift) + 12 * steps, shares, np.zeros(len(steps)))
+        return Ways(self._pack(0, ON_CHART, shift) + 12 * steps, shares, np.zeros(len(steps), bool))
 
     def _gather(self, ways: Iterable[_Way], shift: int, sound_before: int | None = None) -> Ways:
         weights: dict[int, float] = defaultdict(float)
@@ -110,12 +113,12 @@ class Form:
             weights[place] += way.weight
             is_same[place] = self._sounds[way.step] == sound_before and not way.semitones
         shares = np.array(list(weights.values()))
-        return Ways(np.array(list(weights)), shares / shares.sum(), np.array(list(is_same.values()), float))
+        return Ways(np.array(list(weights)), shares / shares.sum(), np.array(list(is_same.values())))
 
     def _on_chart(self, step: int) -> Iterator[_Way]:
         line, onward = self._outline.line_at(step), step + 1
         yield from _on(*self._transitions.continuations(step, Move.PLAYING_ON)) if onward < self.free else ()
-        yield from self._past_equal_chords(step, ON_CHART)
+        yield from self._past_equal_chords(step)
         skips = (step + 2, constants.SKIP), (step + 3, constants.DOUBLE_SKIP)
         yield from (_Way(later, ON_CHART, weight) for later, weight in skips if later < self.free)
         if onward < line.steps.stop:
@@ -150,12 +153,12 @@ class Form:
         is_before_equal = number + 1 < len(lines) and lines[number + 1].sounds == line.sounds
         return odds * constants.BEFORE_EQUAL_LINE if is_before_equal else odds
 
-    def _past_equal_chords(self, step: int, due: int) -> Iterator[_Way]:
+    def _past_equal_chords(self, step: int) -> Iterator[_Way]:
         """A chord that is written several times over may be held for any time."""
         sounds = self._outline.sounds
         other = next((later for later in range(step + 1, self.free) if sounds[later] != sounds[step]), step)
         if other > step + 1:
-            yield _Way(other, due, constants.EQUAL_CHORDS_CUT)
+            yield _Way(other, ON_CHART, constants.EQUAL_CHORDS_CUT)
 
     def _sections_around(self, step: int) -> tuple[list[int], list[int]]:
         """The starts of the nearest sections before a step, and after it."""
