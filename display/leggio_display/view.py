@@ -27,6 +27,16 @@ class LaidOutPiece:
 
 
 @dataclass(frozen=True, slots=True)
+class PedalHints:
+    """What the pedals do, in a word or two each, while they do not turn pages."""
+
+    back: str
+    forward: str
+    both: str
+    hold: str = ""  # either pedal, held down
+
+
+@dataclass(frozen=True, slots=True)
 class MenuView:
     title: str
     labels: tuple[str, ...]
@@ -74,6 +84,7 @@ class View:
     can_listen: bool = True
     is_playing: bool = False
     is_recording: bool = False
+    pedals: PedalHints | None = None
     check: CheckView | None = None  # it covers everything else
 
 

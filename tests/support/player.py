@@ -27,7 +27,7 @@ _STEP_S = 0.05
 
 class Player:
     def __init__(self, path, settings, library=None, *, memory=None, is_appliance=False):
-        self.answers, self.now_s = SimpleQueue(), 0.0
+        self.answers, self.now_s, self.press_count = SimpleQueue(), 0.0, 0
         self.orders, self.other_commands, self.sound = [], [], SimulatedSound()
         opener = Opener(Geometry(), by_halves=settings.screen_turns == "half")
         self.loader = PieceLoader(library or path.parent, opener, self.answers.put)
@@ -70,16 +70,20 @@ class Player:
         deliver(self.stand, self.now_s, event, self._executors)
 
     def press(self, *names):
+        self.press_count += 1
         self.wait(0.5)
         for is_down in (True, False):
             for name in names:
                 self.send(Switch(name, is_down))
 
     def choose(self, label):
+        if label != "Settings" and not any(text.startswith(label) for text in self.view.menu.labels):
+            self.choose("Settings")
         menu = self.view.menu
         wanted = next(index for index, text in enumerate(menu.labels) if text.startswith(label))
-        for _ in range((wanted - menu.selected) % len(menu.labels)):
-            self.press(FORWARD)
+        down, up = (wanted - menu.selected) % len(menu.labels), (menu.selected - wanted) % len(menu.labels)
+        for _ in range(min(down, up)):
+            self.press(FORWARD if down <= up else BACK)
         self.press(BACK, FORWARD)
 
     def use_menu(self, *labels):

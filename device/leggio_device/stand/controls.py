@@ -80,6 +80,18 @@ class Controls(StandState):
         if self.piece:
             self.piece.navigator.toggle_pause()
 
+    def go_to_top(self) -> None:
+        if self.piece:
+            if self.piece.request.loop:
+                self.loop(None)
+            self.piece.navigator.go_to_top(self.outbox.now_s)
+            self._play_from_here()
+
+    def go_to_last_start(self) -> None:
+        if self.piece:
+            self.piece.navigator.go_to_last_start(self.outbox.now_s)
+            self._play_from_here()
+
     def go_to_section(self, index: int) -> None:
         if self.piece:
             self._leave_loop_for(self.piece.score.sections[index].first_bar)

@@ -19,21 +19,49 @@ _REPEATABLE = (PiecePlayer.compare, PiecePlayer.slow_down, PiecePlayer.speed_up)
 
 
 def main_menu(state: Controls) -> Menu:
-    piece, choices = state.piece, []
-    if piece:
-        choices.append(choice("Undo the last turn", Controls.undo_turn))
-        if piece.score.sheet.has_staves and not state.transport.is_playing:
-            choices.append(choice("Play", Controls.with_player, PiecePlayer.toggle))
-    if state.takes:
-        choices.append(choice("Takes", _takes_menu))
-    if piece:
-        choices.append(
-            choice("Listen again" if piece.navigator.is_paused else "Pause listening", Controls.toggle_pause)
-        )
-        choices += _place_choices(piece)
+    """It opens in its middle, so that the commonest jobs are a press or two away in either direction."""
+    piece = state.piece
+    if not piece:
+        choices = [*_tool_choices(state), choice("Choose a piece", pieces_menu), *_setting_choices(state)]
+        return make_menu("Menu", choices, is_whole=True)
+    above = [
+        choice("Close", show, None),
+        *_key_choices(piece),
+        choice("Choose a piece", pieces_menu),
+        choice("Again from where I started", Controls.go_to_last_start),
+    ]
+    below = [
+        choice("Undo the last turn", Controls.undo_turn),
+        choice("From the top", Controls.go_to_top),
+        *_loop_choices(piece),
+    ]
+    if piece.score.sheet.has_staves and not state.transport.is_playing:
+        below.append(choice("Play", Controls.with_player, PiecePlayer.toggle))
+    below += [
+        *_place_choices(piece),
+        *_tool_choices(state),
+        choice("Listen again" if piece.navigator.is_paused else "Pause listening", Controls.toggle_pause),
+        choice("Settings", _settings_menu),
+    ]
+    return Menu("Menu", (*above, *below), selected=len(above))
+
+
+def _key_choices(_piece: OpenPiece) -> list[Choice]:
+    return []
+
+
+def _tool_choices(state: Controls) -> list[Choice]:
     offers: list[Offer] = offered_in("leggio_device.stand.modes", "OFFER")
-    choices += [offer.choice(state) for offer in sorted(offers, key=lambda offer: offer.order)]
-    choices.append(choice("Choose a piece", pieces_menu))
+    choices = [offer.choice(state) for offer in sorted(offers, key=lambda offer: offer.order)]
+    return [choice("Takes", _takes_menu), *choices] if state.takes else choices
+
+
+def _settings_menu(state: Controls) -> Menu:
+    return make_menu("Settings", _setting_choices(state))
+
+
+def _setting_choices(state: Controls) -> list[Choice]:
+    piece, choices = state.piece, []
     if piece and len(part_choices(piece.score)) > 1:
         choices.append(choice("Choose a part", _parts_menu, piece))
     if piece and piece.score.sheet.is_scalable:
@@ -44,7 +72,7 @@ def main_menu(state: Controls) -> Menu:
         choices.append(
             choice("Shut down", show, make_menu("Shut down?", [choice("Shut down now", Controls.shut_down)]))
         )
-    return make_menu("Menu", choices, is_whole=True)
+    return choices
 
 
 def pieces_menu(state: Controls) -> Menu:
@@ -109,11 +137,20 @@ def _place_choices(piece: OpenPiece) -> list[Choice]:
         choices.append(choice(label, _sections_menu, piece, label))
     if has_staves:
         choices.append(choice("Go to a bar", _bars_menu, "Go to a bar", 0, Controls.go_to_bar))
-        if piece.request.loop:
-            choices.append(choice("Stop looping", Controls.loop, None))
-        else:
-            choices.append(choice("Loop bars", _bars_menu, "Loop from bar", 0, _loop_from))
     return choices
+
+
+def _loop_choices(piece: OpenPiece) -> list[Choice]:
+    if not piece.score.sheet.has_staves:
+        return []
+    line = piece.navigator.position.line
+    bars = [bar for bar, system in enumerate(piece.laid_out.pages.bar_lines) if system == line]
+    return [
+        choice("Stop looping", Controls.loop, None)
+        if piece.request.loop or not bars
+        else choice("Loop this system", Controls.loop, range(bars[0], bars[-1] + 1)),
+        choice("Loop bars", _bars_menu, "Loop from bar", 0, _loop_from),
+    ]
 
 
 def _bars_menu(state: Controls, title: str, first: int, act: Callable[[Controls, int], Menu | None]) -> Menu:

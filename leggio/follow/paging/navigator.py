@@ -26,6 +26,7 @@ class Navigator:
         self._line_steps = sequence.steps_where_changes([event.line for event in sequence.events])
         self._bar_steps = [*sequence.steps_where_changes([event.bar for event in sequence.events]), len(sequence) + 1]
         self._is_sure = True
+        self._last_start = Step(0)
         self._position: Position | None = None  # kept until something changes
 
     @property
@@ -93,6 +94,13 @@ class Navigator:
     def undo(self, now_s: float) -> bool:
         return self._moved(self._turner.undo(now_s))
 
+    def go_to_top(self, now_s: float) -> None:
+        self._turner.go_to_top(now_s)
+        self._moved(True)
+
+    def go_to_last_start(self, now_s: float) -> None:
+        self._go_to_step(self._last_start, now_s)
+
     def go_to_section(self, index: int, now_s: float) -> None:
         section = self._score.sections[index]
         if self._score.sheet.has_staves:
@@ -120,6 +128,7 @@ class Navigator:
 
     def _go_to_step(self, step: Step, now_s: float) -> None:
         if step < len(self.sequence):
+            self._last_start = step
             self._turner.go_to(self._pages.page_of(self.sequence[step].line), step, now_s)
             self._moved(True)
 

@@ -123,6 +123,9 @@ class PageTurner:
             visit, step = next((i for i, v in enumerate(self._visits) if v.page == page), 0), None
         self._go(visit, step, now_s)
 
+    def go_to_top(self, now_s: float) -> None:
+        self._go(0, None, now_s)
+
     def forget_turns(self) -> None:
         self._history.clear()
 

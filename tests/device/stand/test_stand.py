@@ -45,7 +45,8 @@ def test_both_pedals_open_the_menu_and_turn_nothing(player, order, page):
     for _ in range(page):
         player.press(FORWARD)
     player.press(*order)
-    assert (player.view.menu.selected, player.view.position.page) == (0, page)
+    menu = player.view.menu
+    assert (menu.labels[menu.selected], player.view.position.page) == ("Undo the last turn", page)
 
 
 def test_two_pedals_undo_pause_and_go_to_a_section(player):
