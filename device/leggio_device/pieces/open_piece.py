@@ -8,6 +8,7 @@ from leggio.follow.paging.navigator import Navigator
 from leggio.follow.sequence import make_sequence
 from leggio.library.editions import Edition
 from leggio.library.take_path import Waypoint
+from leggio.score.key_choice import KeyChoice
 from leggio.score.order import Step, bar_starts
 from leggio_display.view import LaidOutPiece
 
@@ -24,6 +25,7 @@ class PieceRequest:
     bar: int | None = None  # or, where the steps are another part's, in which bar
     page: int | None = None  # to show, wherever the step is
     is_paused: bool = False
+    key: KeyChoice | None = None  # for this opening alone, as from a set list; by default, what the piece remembers
 
 
 class OpenPiece:
