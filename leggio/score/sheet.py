@@ -38,6 +38,7 @@ class Line(NamedTuple):
     starts_stanza: bool = False
     starts_page: bool = False
     in_chorus: bool = False
+    starts_column: bool = False  # where the chart is set in columns
 
     @property
     def words(self) -> str:
@@ -85,6 +86,7 @@ class Sheet:
 @dataclass(frozen=True, slots=True)
 class Chart(Sheet):
     lines: tuple[Line, ...]
+    column_count: int | None = None  # that it asks for
 
     @property
     def text_lines(self) -> tuple[Line, ...]:

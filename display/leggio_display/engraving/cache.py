@@ -38,6 +38,7 @@ class Engraving(SheetLayout):
     system_count: int
     slot_count: int
     slot_px: int
+    width_px: int
     engraver: subprocess.Popen[bytes] | None  # while pictures may still be coming
 
     @property
@@ -47,8 +48,9 @@ class Engraving(SheetLayout):
     def new_slots(self) -> SystemSlots:
         return SystemSlots(self.pages, self.system_count, self.slot_count)
 
-    def box_of(self, position: Position, systems: Systems) -> LineBox | None:
-        return LineBox(systems.index(position.line) * self.slot_px, self.slot_px) if position.line in systems else None
+    def boxes(self, position: Position, systems: Systems) -> dict[int, LineBox]:  # noqa: ARG002
+        shown = ((slot, system) for slot, system in enumerate(systems) if system is not None)
+        return {system: LineBox(0, slot * self.slot_px, self.width_px, self.slot_px) for slot, system in shown}
 
     @property
     def low_from_px(self) -> float:
@@ -82,7 +84,7 @@ def engrave(score: Score, sheet: Notation, part: PartChoice, geometry: Geometry,
         raise LeggioError(f"{score.title} could not be engraved. Export it again, or as a PDF.")
     bar_systems, system_count = layout
     pages = paginate(score, range(0, system_count, slot_count), bar_systems)
-    return Engraving(pages, folder, system_count, slot_count, slot_px, engraver)
+    return Engraving(pages, folder, system_count, slot_count, slot_px, geometry.body_px[0], engraver)
 
 
 def _read_layout(folder: Path) -> tuple[tuple[int, ...], int] | None:

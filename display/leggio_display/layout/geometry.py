@@ -28,6 +28,10 @@ class Geometry:
     def line_px(self) -> int:
         return self.width_px - 2 * self.margin_px
 
+    def column_px(self, count: int) -> float:
+        """The width of the text in each of so many columns."""
+        return self.body_px[0] / count - 2 * self.margin_px
+
     @property
     def body_px(self) -> tuple[int, int]:
         return self.width_px, self.height_px - self.header_px

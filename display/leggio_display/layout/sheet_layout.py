@@ -13,10 +13,16 @@ Systems = Sequence[int | None]  # what each slot of the screen shows, from the t
 
 
 class LineBox(NamedTuple):
-    """Where a line or a system is shown. It spans the screen's width."""
+    """Where a line or a system is shown, within the body of the screen. It spans its column, and serves as a rect."""
 
+    left_px: float
     top_px: float
+    width_px: float
     height_px: float
+
+    @property
+    def bottom_px(self) -> float:
+        return self.top_px + self.height_px
 
 
 @dataclass(eq=False)
@@ -30,9 +36,13 @@ class SheetLayout:
         """Only where single systems are replaced, and not whole pages."""
         return None
 
-    def box_of(self, position: Position, systems: Systems) -> LineBox | None:  # noqa: ARG002
+    def boxes(self, position: Position, systems: Systems) -> dict[int, LineBox]:  # noqa: ARG002
+        """Of each line or system in view."""
+        return {}
+
+    def box_of(self, position: Position, systems: Systems) -> LineBox | None:
         """None if its line is not in view, or nothing says where that is."""
-        return None
+        return self.boxes(position, systems).get(position.line)
 
     @property
     def low_from_px(self) -> float:

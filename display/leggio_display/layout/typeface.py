@@ -47,6 +47,17 @@ def text_mask(text: str, exact_size_px: float, *, bold: bool = False) -> Image.I
     return mask.resize((stretched_px, mask.height), Image.Resampling.BICUBIC)
 
 
+def letter_mask(letter: str, size_px: int, *, bold: bool = False) -> tuple[Image.Image, int]:
+    """One letter in its row, and how far the mask begins to the left of the letter's place."""
+    size_px = max(size_px, 4)
+    overhang_px = size_px // 8 + 1
+    with _lock:
+        font = _font(_font_for(letter, _BOLD if bold else _REGULAR), size_px)
+        mask = Image.new("L", (int(font.getlength(letter)) + 2 * overhang_px, int(size_px * (ROW_HEIGHT + 0.1)) + 1))
+        ImageDraw.Draw(mask).text((overhang_px, round(size_px * _BASELINE)), letter, fill=255, font=font, anchor="ls")
+    return mask, overhang_px
+
+
 def shortened(text: str, width: float, *, bold: bool = False) -> str:
     """Cut text to a width, given in units of its size."""
     if text_width(text, bold=bold) <= width:

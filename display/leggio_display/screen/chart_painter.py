@@ -3,12 +3,13 @@
 import pygame
 
 from leggio.follow.paging.position import Position, State
-from leggio_display.layout.chart_layout import ChartLayout, SizedLine
+from leggio_display.layout.chart_layout import ChartLayout
+from leggio_display.layout.chart_sizes import SizedLine
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.line_layout import Role, TextItem
-from leggio_display.layout.sheet_layout import Systems
+from leggio_display.layout.sheet_layout import LineBox, Systems
 from leggio_display.layout.typeface import ROW_HEIGHT, text_width
-from leggio_display.screen.lettering import write
+from leggio_display.screen.lettering import write_letters
 from leggio_display.screen.theme import Theme
 
 
@@ -18,28 +19,29 @@ class ChartPainter:
 
     def paint(self, theme: Theme, position: Position, systems: Systems) -> bool:  # noqa: ARG002
         layout, playing = self._layout, None if position.chord is None else position.line
-        inset_px, width_px = self._margin_px / 2, self._surface.get_width()
         runs = layout.arrange(position)
         for run in runs:
-            for index, top_px in run:
-                self._paint_line(theme, layout.lines[index], top_px + inset_px, position, is_playing=index == playing)
+            for index, box in run.items():
+                self._paint_line(theme, layout.lines[index], box, position, is_playing=index == playing)
+        for left_px in {box.left_px for run in runs for box in run.values()} - {0}:
+            self._surface.fill(theme.panel, (left_px - 2, self._margin_px / 2, 2, layout.room_px))
         for run in runs[1:]:
-            y = run[0][1] + inset_px - layout.preview_gap_px / 2
-            dash_px = self._margin_px
-            for x in range(0, width_px, 2 * dash_px):
-                self._surface.fill(theme.rule, (x, y, dash_px, max(2, dash_px // 7)))
+            self._paint_dashes(theme, next(iter(run.values())))
         return True
 
-    def _paint_line(
-        self, theme: Theme, line: SizedLine, top_px: float, position: Position, *, is_playing: bool
-    ) -> None:
+    def _paint_dashes(self, theme: Theme, below: LineBox) -> None:
+        y, dash_px = max(below.top_px - self._layout.preview_gap_px / 2, 0), self._margin_px
+        for x in range(0, round(below.width_px) - dash_px + 1, 2 * dash_px):
+            self._surface.fill(theme.rule, (below.left_px + x, y, dash_px, max(2, dash_px // 7)))
+
+    def _paint_line(self, theme: Theme, line: SizedLine, box: LineBox, position: Position, *, is_playing: bool) -> None:
         if is_playing:
-            self._surface.fill(theme.present_line, (0, top_px, self._surface.get_width(), line.height_px))
+            self._surface.fill(theme.present_line, box)
         if line.in_chorus:
-            self._surface.fill(theme.rule, (0, top_px, self._margin_px / 3, line.height_px + 1))
+            self._surface.fill(theme.rule, (box.left_px, box.top_px, self._margin_px / 3, box.height_px + 1))
         colours = {Role.CHORD: theme.chord, Role.WORDS: theme.ink, Role.TAB: theme.ink}
         for item in line.set_line.items:
-            x, y = self._margin_px + item.x * line.size_px, top_px + item.y * line.size_px
+            x, y = box.left_px + self._margin_px + item.x * line.size_px, box.top_px + item.y * line.size_px
             size_px, colour = item.size * line.size_px, colours.get(item.role, theme.faint)
             if item.role is Role.BAR_LINE:
                 self._paint_bar_line(theme, item.text, x, y, size_px)
@@ -48,7 +50,7 @@ class ChartPainter:
                 is_sure = position.state is State.LISTENING
                 self._paint_marker(theme, item, x, y, size_px, is_filled=is_sure)
                 colour = theme.on_marker if is_sure else colour
-            write(self._surface, item.text, (x, y), size_px, colour, bold=item.is_bold)
+            write_letters(self._surface, item.text, (x, y), size_px, colour, bold=item.is_bold)
 
     def _paint_marker(
         self, theme: Theme, item: TextItem, x: float, y: float, size_px: float, *, is_filled: bool

@@ -26,6 +26,7 @@ _SHORT_NAMES = {
     "np": "new_page",
     "ns": "new_song",
     "col": "columns",
+    "colb": "column_break",
     **dict.fromkeys(("npp", "new_physical_page"), "new_page"),
     **dict.fromkeys(("c", "ci", "cb", "comment_italic", "comment_box", "highlight"), "comment"),
     **{f"so{kind[0]}": f"start_of_{kind}" for kind in ("chorus", "verse", "bridge", "tab", "grid")},
@@ -37,7 +38,7 @@ _METADATA = re.compile(
 )
 _PRINT_SETTINGS = re.compile(
     r"(text|chord|chorus|tab|grid|label|title|footer|toc)(font|size|colou?r)|[tc][fs]|define|chord|diagrams"
-    r"|n?g|(no_)?grid|titles|columns|column_break|colb|pagetype|image|x_\w+|\+.*"
+    r"|n?g|(no_)?grid|titles|pagetype|image|x_\w+|\+.*"
 )
 _FOREIGN_BLOCKS = ("abc", "ly", "svg")
 _DIRECTIVE = re.compile(r"\{\s*(\+?[\w.]+)(?:-(\w+)(!?))?\s*[:\s]?\s*(.*?)\s*\}")
@@ -224,8 +225,16 @@ class _ChordProReader:
             self._recall_chorus(_label(value))
         elif name == "transpose":
             self._transpose(value)
-        elif name == "new_page":
+        else:
+            self._read_layout(name, written_name, value)
+
+    def _read_layout(self, name: str, written_name: str, value: str) -> None:
+        if name == "new_page":
             self.draft.next_starts_page = True
+        elif name == "column_break":
+            self.draft.next_starts_column = True
+        elif name == "columns":
+            self.draft.set_columns(value)
         elif name != "new_song" and not _PRINT_SETTINGS.fullmatch(name):
             self.draft.warn(f"the directive {{{written_name}}} is not known, so it is ignored")
 

@@ -49,6 +49,7 @@ class DraftLine:
     setting: Setting = field(default_factory=Setting)
     starts_stanza: bool = False
     starts_page: bool = False
+    starts_column: bool = False
     in_chorus: bool = False
     follows_gap: bool = False  # an empty line, even under a heading
 
@@ -74,6 +75,8 @@ class ChartDraft:
     in_chorus: bool = False
     next_starts_stanza: bool = False
     next_starts_page: bool = False
+    next_starts_column: bool = False
+    column_count: int | None = None  # the most that it asks for anywhere
     vocabulary: Vocabulary = field(default_factory=Vocabulary)
     has_chords: bool = False
     opens_with_fact: bool = False  # such as `Capo 3`, in plain text
@@ -87,8 +90,9 @@ class ChartDraft:
         follows_heading = bool(self.lines) and self.lines[-1].kind is LineKind.HEADING
         line.starts_stanza = line.kind is LineKind.HEADING or (self.next_starts_stanza and not follows_heading)
         line.starts_page = self.next_starts_page and bool(self.lines)
+        line.starts_column = self.next_starts_column
         line.follows_gap = self.next_starts_stanza
-        self.next_starts_stanza = self.next_starts_page = False
+        self.next_starts_stanza = self.next_starts_page = self.next_starts_column = False
         self.has_chords = self.has_chords or bool(line.chords)
         self.lines.append(line)
 
@@ -108,6 +112,10 @@ class ChartDraft:
             value = re.sub(r"[\[\]]", "", value).strip()
             self.setting = replace(self.setting, key=value)
         self.metadata.setdefault(name, value)
+
+    def set_columns(self, value: str) -> None:
+        if number := re.match(r"[1-9]\d?\b", value):
+            self.column_count = max(self.column_count or 1, int(number[0]))
 
     def set_stated_fact(self, name: str, value: str) -> None:
         """Plain text is looser than a directive: above the song, a second capo is only an alternative."""

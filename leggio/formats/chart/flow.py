@@ -145,4 +145,5 @@ def _is_called(name: str, letters: list[str], rank: int) -> bool:
 
 def _moved(line: DraftLine, semitones: int, *, is_again: bool) -> DraftLine:
     setting = replace(line.setting, semitones=line.setting.semitones + semitones)
-    return replace(line, setting=setting, starts_page=line.starts_page and not is_again)
+    line = replace(line, setting=setting)
+    return replace(line, starts_page=False, starts_column=False) if is_again else line

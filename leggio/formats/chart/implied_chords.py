@@ -102,6 +102,5 @@ def _again(line: DraftLine, label: DraftLine) -> DraftLine:
         return [s.implied(s.words, s.remark) if s.symbol else s for s in segments]
 
     bars = [DraftBar(b.bar, b.opening, [copied(cell) for cell in b.cells], b.closing) for b in line.bars]
-    return replace(
-        line, segments=copied(line.segments), bars=bars, setting=label.setting, starts_stanza=False, starts_page=False
-    )
+    unbroken = replace(line, starts_stanza=False, starts_page=False, starts_column=False)
+    return replace(unbroken, segments=copied(line.segments), bars=bars, setting=label.setting)

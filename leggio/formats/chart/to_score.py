@@ -36,9 +36,10 @@ def finish_chart(songs: Sequence[ChartDraft], default_title: str) -> Score:
     song, style = next(((s, style) for s, style in zip(songs, styles, strict=True) if s.lines), (songs[0], styles[0]))
     first = next((line.setting for line in drafts if line.chords), song.setting)
     key = song.metadata.get("key")
+    column_counts = {each.column_count for each in songs}
     return Score(
         title=next(filter(None, titles), default_title),
-        sheet=Chart(tuple(lines)),
+        sheet=Chart(tuple(lines), column_counts.pop() if len(column_counts) == 1 else None),
         chords=tuple(printer.chords),
         bars=tuple(printer.bars),
         sections=tuple(_sections(drafts)),
@@ -133,7 +134,7 @@ class _Printer:
             self._repeat_start = len(self.bars)
         bars = tuple(self._print_bar(bar, line.setting) for bar in line.bars)
         segments = tuple(self._print_segment(segment, line.setting) for segment in line.segments)
-        return Line(line.kind, segments, bars, line.starts_stanza, line.starts_page, line.in_chorus)
+        return Line(line.kind, segments, bars, line.starts_stanza, line.starts_page, line.in_chorus, line.starts_column)
 
     def _print_bar(self, draft: DraftBar, setting: Setting) -> GridBar:
         cell_quarters = draft.bar.quarters / len(draft.cells)
