@@ -50,7 +50,6 @@ class DialView:
     title: str
     reading: str
     detail: str
-    hint: str
     has_scale: bool = False
     needle: float | None = None  # from -1 to 1
 

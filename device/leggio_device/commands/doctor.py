@@ -99,7 +99,7 @@ def _library(settings: Settings) -> str:
 
 def _screen(settings: Settings) -> str:
     with closing(make_screen(settings)) as screen:
-        screen.show(View(dial=DialView("Leggio", "Test", "The screen works", "", has_scale=True, needle=0.0)))
+        screen.show(View(dial=DialView("Leggio", "Test", "The screen works", has_scale=True, needle=0.0)))
         for _ in range(_SHOWING_STEPS):
             time.sleep(_SHOWING_S / _SHOWING_STEPS)
             list(screen.poll())

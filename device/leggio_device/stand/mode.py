@@ -8,7 +8,7 @@ import math
 from leggio_device.config.bindings import Action
 from leggio_device.messages.events import AudioHeard
 from leggio_device.messages.orders import Ended, Reached
-from leggio_display.view import View
+from leggio_display.view import PedalHints, View
 
 DIRECTIONS = {Action.FORWARD: 1, Action.BACK: -1}
 NAVIGATION_ACTIONS = (Action.FORWARD, Action.BACK, Action.MENU, Action.UNDO)  # the others mean the same in every mode
@@ -19,6 +19,11 @@ class Transport:
 
     follows_player = True  # otherwise it moves the position itself
     is_playing = False
+
+    @property
+    def pedals(self) -> PedalHints | None:
+        """None while they turn the pages."""
+        return None
 
     @property
     def masks_player(self) -> bool:
@@ -49,6 +54,11 @@ class Overlay:
 
     idle_limit_s = math.inf  # after which it gives way to a piece. If it has one, it also closes when one opens.
     wants_pitch = False  # then what is played goes to it, and neither turns a page nor begins a take
+
+    @property
+    def pedals(self) -> PedalHints | None:
+        """With a hint for `hold`, a held pedal acts as the undo pedal."""
+        return None
 
     def press(self, action: Action, /) -> bool:
         """Return whether it was taken."""

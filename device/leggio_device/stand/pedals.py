@@ -9,6 +9,7 @@ _SLOWEST_REPEAT_S = 0.2  # a held pedal repeats faster than this, and a foot is 
 _CHATTER_S = 0.04
 _LONGEST_REPEAT_DELAY_S = 1.1  # a switch that is silent for longer was released unheard
 _TOGETHER_S = 0.15
+_HOLD_S = 1.2
 _OPPOSITES = {Action.FORWARD: Action.BACK, Action.BACK: Action.FORWARD}
 
 
@@ -23,6 +24,7 @@ class _SwitchState:
     is_down: bool = False
     down_s: float = -math.inf
     up_s: float = -math.inf
+    springs_back: bool = False  # a latching switch stays down without being held
 
 
 class Pedals:
@@ -44,6 +46,7 @@ class Pedals:
         if not state:
             return None
         if not is_down:
+            state.springs_back |= time_s - state.down_s < _HOLD_S / 2
             state.is_down, state.up_s = False, time_s
             return None
         least_gap_s = _LONGEST_REPEAT_DELAY_S if state.is_down else _SLOWEST_REPEAT_S
@@ -56,6 +59,17 @@ class Pedals:
             return Press(Action.MENU, replaces_last=True)
         self._last = name, time_s
         return Press(self._bindings[name])
+
+    def take_hold(self, time_s: float) -> bool:
+        """True once, when forward or back has been down alone for long."""
+        if not self._last:
+            return False
+        name, pressed_s = self._last
+        state = self._states[name]
+        is_held = state.is_down and state.springs_back and state.up_s <= pressed_s < time_s - _HOLD_S
+        if is_held:
+            self._last = None
+        return is_held and self._bindings[name] in _OPPOSITES
 
     def _joins_last(self, action: Action, time_s: float) -> bool:
         if not self._last:

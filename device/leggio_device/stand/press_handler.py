@@ -65,6 +65,9 @@ class PressHandler:
     def settle(self) -> None:
         """Call it after every event. A forgotten menu gives way to the music, and with no music there is the list."""
         state, idle_s = self._state, self._state.outbox.now_s - (self._pressed_s or 0.0)
+        hints = state.overlay.pedals if state.overlay else None
+        if self._pedals.take_hold(state.outbox.now_s) and hints and hints.hold:
+            self._press(Press(Action.UNDO, replaces_last=True))
         if state.piece:
             if state.overlay and idle_s > state.overlay.idle_limit_s:
                 state.overlay = None

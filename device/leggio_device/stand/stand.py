@@ -48,6 +48,7 @@ class Stand:
             is_dark=state.is_dark,
             systems=self._systems,
             reminders=self._reminders(),
+            pedals=(state.overlay or state.transport).pedals,
             can_listen=bool(piece and piece.can_listen),
             is_playing=state.transport.is_playing,
             is_recording=bool(state.takes and state.takes.recorder.is_recording),

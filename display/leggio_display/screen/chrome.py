@@ -1,5 +1,7 @@
 """Draws what surrounds the music: the header, notices and the menu."""
 
+from typing import NamedTuple
+
 import pygame
 
 from leggio.follow.paging.position import State
@@ -7,31 +9,70 @@ from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.typeface import ROW_HEIGHT, shortened, text_width
 from leggio_display.screen.lettering import write
 from leggio_display.screen.theme import Colour, Theme
-from leggio_display.view import DialView, MenuView, View
+from leggio_display.view import DialView, MenuView, PedalHints, View
 
 _CLIPPING_LEVEL = 0.99
 _IN_TUNE = 0.1  # of the scale: 5 cents
-_MENU_HINT = "back: up     forward: down     both: choose"
+_SHRUNK_UNIT, _SHRUNK_HEIGHT = 0.74, 0.48  # of the header's own row, while the pedals' row is under it
+
+
+class _Row(NamedTuple):
+    unit_px: float
+    height_px: int
+    width_px: int
+    margin_px: int
 
 
 def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view: View) -> None:
+    """What the pedals do is said here, where it covers no music."""
     surface.fill(theme.panel)
-    unit, margin = geometry.unit_px, geometry.margin_px
+    row = _Row(geometry.unit_px, geometry.header_px, geometry.width_px, geometry.margin_px)
+    if view.pedals:
+        row = row._replace(unit_px=_SHRUNK_UNIT * row.unit_px, height_px=round(_SHRUNK_HEIGHT * row.height_px))
+        box = pygame.Rect(0, row.height_px, row.width_px, geometry.header_px - row.height_px)
+        _paint_pedals(surface, box, geometry, theme, view.pedals)
+    _paint_state(surface, row, theme, view)
+
+
+def _paint_pedals(
+    surface: pygame.Surface, box: pygame.Rect, geometry: Geometry, theme: Theme, hints: PedalHints
+) -> None:
+    """As they lie under the feet: back on the left, forward on the right, and both between them."""
+    surface.fill(theme.marker, box)
+    middle = f"both: {hints.both}   hold: {hints.hold}" if hints.hold else f"both: {hints.both}"
+    widths = [text_width(text, bold=True) for text in (hints.back, middle, hints.forward)]
+    size = min(0.58 * geometry.unit_px, geometry.line_px / (sum(widths) + 4.5))
+    left, right = geometry.margin_px + size, box.right - geometry.margin_px - size
+    gap = (left + widths[0] * size + size, right - widths[2] * size - size - widths[1] * size)
+    lefts = left, min(max(box.centerx - widths[1] * size / 2, gap[0]), gap[1]), right - widths[2] * size
+    for text, x in zip((hints.back, middle, hints.forward), lefts, strict=True):
+        write(surface, text, (x, box.centery - ROW_HEIGHT * size / 2), size, theme.on_marker, bold=True)
+    for text, base, tip in (
+        (hints.back, left - 0.35 * size, left - size),
+        (hints.forward, right + 0.35 * size, right + size),
+    ):
+        if text:
+            corners = [(base, box.centery - 0.4 * size), (tip, box.centery), (base, box.centery + 0.4 * size)]
+            pygame.draw.polygon(surface, theme.on_marker, corners)
+
+
+def _paint_state(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -> None:
+    unit, margin = row.unit_px, row.margin_px
     size = 0.68 * unit
-    y = (geometry.header_px - ROW_HEIGHT * size) / 2
-    left = _paint_sign(surface, geometry, theme, view) + margin
-    right: float = geometry.width_px - margin
+    y = (row.height_px - ROW_HEIGHT * size) / 2
+    left = _paint_sign(surface, row, theme, view) + margin
+    right: float = row.width_px - margin
     if view.piece and view.position:
         pages = f"{view.position.page + 1}/{view.piece.pages.count}"
         right -= text_width(pages, bold=True) * size
         write(surface, pages, (right, y), size, theme.ink, bold=True)
         right -= margin
     if view.levels:
-        meter = pygame.Rect(right - 2.2 * unit, 0.4 * unit, 2.2 * unit, 0.7 * unit)
+        meter = pygame.Rect(right - 2.2 * unit, row.height_px / 2 - 0.35 * unit, 2.2 * unit, 0.7 * unit)
         paint_levels(surface, meter, theme, view.levels)
         right = meter.left - margin
     if view.is_recording:
-        right = _paint_recording_sign(surface, geometry, theme, right) - margin
+        right = _paint_recording_sign(surface, row, theme, right) - margin
     if not view.piece or not view.position:
         write(surface, shortened(" · ".join(view.reminders), (right - left) / size), (left, y), size, theme.ink)
         return
@@ -39,7 +80,7 @@ def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view
     if not view.piece.layout.can_mark_position and position.chord is not None:
         names = [score.chords[index].symbol for index in (position.chord, position.next_chord) if index is not None]
         text = shortened("  →  ".join(names), (right - left) / unit, bold=True)
-        write(surface, text, (left, 0.12 * unit), unit, theme.chord, bold=True)
+        write(surface, text, (left, (row.height_px - ROW_HEIGHT * unit) / 2), unit, theme.chord, bold=True)
         return
     facts = list(view.reminders)
     if score.capo:
@@ -52,10 +93,10 @@ def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view
     write(surface, shortened(" · ".join(facts), (right - left) / size), (left, y), size, theme.ink)
 
 
-def _paint_sign(surface: pygame.Surface, geometry: Geometry, theme: Theme, view: View) -> float:
+def _paint_sign(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -> float:
     """Return where it ends, which is the same for every state."""
-    unit, middle = geometry.unit_px, geometry.header_px / 2
-    x = geometry.margin_px + 0.4 * unit
+    unit, middle = row.unit_px, row.height_px / 2
+    x = row.margin_px + 0.4 * unit
     state = view.position.state if view.position else None
     cannot_hear = state is not State.PAUSED and not (view.levels and view.can_listen)
     word, colour = (state or "").capitalize(), theme.listening
@@ -81,11 +122,11 @@ def _paint_sign(surface: pygame.Surface, geometry: Geometry, theme: Theme, view:
     return end
 
 
-def _paint_recording_sign(surface: pygame.Surface, geometry: Geometry, theme: Theme, right: float) -> float:
+def _paint_recording_sign(surface: pygame.Surface, row: _Row, theme: Theme, right: float) -> float:
     """Return where it begins."""
-    unit, size = geometry.unit_px, 0.6 * geometry.unit_px
+    unit, size = row.unit_px, 0.6 * row.unit_px
     box = pygame.Rect(0, 0, text_width("REC", bold=True) * size + 1.1 * unit, unit)
-    box.midright = round(right), geometry.header_px // 2
+    box.midright = round(right), row.height_px // 2
     pygame.draw.rect(surface, theme.clipping, box, border_radius=round(unit / 4))
     pygame.draw.aacircle(surface, theme.paper, (box.left + 0.45 * unit, box.centery), 0.22 * unit)
     write(surface, "REC", (box.left + 0.85 * unit, box.centery - ROW_HEIGHT * size / 2), size, theme.paper, bold=True)
@@ -132,7 +173,7 @@ def paint_notice(surface: pygame.Surface, geometry: Geometry, theme: Theme, text
 def menu_rows(geometry: Geometry, menu: MenuView) -> dict[int, pygame.Rect]:
     """The items in view, each with its box within the body of the screen."""
     row_px, top_px = round(1.5 * geometry.unit_px), round(1.3 * geometry.unit_px)
-    count = max(int((geometry.body_px[1] - top_px - geometry.unit_px) // row_px), 1)
+    count = max(int((geometry.body_px[1] - top_px) // row_px), 1)
     first = max(min(menu.selected - count // 2, len(menu.labels) - count), 0)
     return {
         index: pygame.Rect(0, top_px + (index - first) * row_px, geometry.width_px, row_px)
@@ -153,7 +194,6 @@ def paint_menu(surface: pygame.Surface, geometry: Geometry, theme: Theme, menu: 
             surface.fill(theme.marker, box)
         label, colour = shortened(menu.labels[index], width), theme.on_marker if is_selected else theme.ink
         write(surface, label, (margin, box.centery - ROW_HEIGHT * unit / 2), unit, colour)
-    paint_hint(surface, geometry, theme, _MENU_HINT)
 
 
 def paint_dial(surface: pygame.Surface, geometry: Geometry, theme: Theme, dial: DialView) -> None:
@@ -177,4 +217,3 @@ def paint_dial(surface: pygame.Surface, geometry: Geometry, theme: Theme, dial: 
         surface.fill(
             colour if is_in_tune else theme.unsure, (x - unit / 5, middle[1] + 0.5 * unit, 0.4 * unit, 1.8 * unit)
         )
-    paint_hint(surface, geometry, theme, dial.hint)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from leggio_device.config.bindings import Action
 from leggio_device.stand.mode import Overlay
 from leggio_device.stand.state import StandState
-from leggio_display.view import CheckView, View
+from leggio_display.view import CheckView, PedalHints, View
 
 
 def open_check(state: StandState) -> None:
@@ -18,6 +18,10 @@ class Check(Overlay):
         if is_unasked:
             self.idle_limit_s = 0.0
 
+    @property
+    def pedals(self) -> PedalHints | None:
+        return None if self.is_unasked else PedalHints("", "play a tone", "done")
+
     def press(self, action: Action) -> bool:
         """The other pedals only show that they work."""
         if action is Action.FORWARD:
@@ -27,5 +31,5 @@ class Check(Overlay):
         return True
 
     def shown_on(self, view: View) -> View:
-        hint = "Press any pedal for the list of pieces." if self.is_unasked else "forward: play a tone     both: done"
+        hint = "Press any pedal for the list of pieces." if self.is_unasked else ""
         return replace(view, check=CheckView(self._state.hardware.rows(), self._state.hardware.last_press, hint))

@@ -9,7 +9,7 @@ from leggio_device.config.bindings import Action
 from leggio_device.stand import cues
 from leggio_device.stand.mode import DIRECTIONS, NAVIGATION_ACTIONS, Overlay
 from leggio_device.stand.state import StandState
-from leggio_display.view import MenuView, View
+from leggio_display.view import MenuView, PedalHints, View
 
 _LONGEST_LIST = 12
 _Arguments = TypeVarTuple("_Arguments")
@@ -75,6 +75,10 @@ class MenuOverlay(Overlay):
         if is_listed := index < len(self.menu.choices):
             self.menu = replace(self.menu, selected=index)
         return is_listed
+
+    @property
+    def pedals(self) -> PedalHints | None:
+        return PedalHints("up", "down", "choose", hold="close" if self._state.piece else "")
 
     def press(self, action: Action) -> bool:
         state, menu = self._state, self.menu

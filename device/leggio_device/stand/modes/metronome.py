@@ -9,7 +9,7 @@ from leggio_device.messages.orders import Metronome
 from leggio_device.stand.mode import DIRECTIONS, NAVIGATION_ACTIONS, Overlay
 from leggio_device.stand.modes.menu import Offer, choice
 from leggio_device.stand.state import StandState
-from leggio_display.view import DialView, View
+from leggio_display.view import DialView, PedalHints, View
 
 _SLOWEST_BPM, _FASTEST_BPM, _USUAL_BPM = 30, 300, 100
 
@@ -27,6 +27,10 @@ class MetronomeDial(Overlay):
     def __init__(self, state: StandState) -> None:
         self._state = state
 
+    @property
+    def pedals(self) -> PedalHints | None:
+        return PedalHints("slower", "faster", "done", hold="stop")
+
     def press(self, action: Action) -> bool:
         state, before = self._state, self._state.metronome
         if action in DIRECTIONS:
@@ -39,8 +43,8 @@ class MetronomeDial(Overlay):
         return action in NAVIGATION_ACTIONS
 
     def shown_on(self, view: View) -> View:
-        metronome, hint = self._state.metronome, "back: slower     forward: faster     both: play"
-        return replace(view, dial=DialView("Metronome", str(metronome.bpm), f"{metronome.beats_in_bar} in a bar", hint))
+        metronome = self._state.metronome
+        return replace(view, dial=DialView("Metronome", str(metronome.bpm), f"{metronome.beats_in_bar} in a bar"))
 
 
 def _stepped(bpm: int, steps: int) -> int:

@@ -15,6 +15,7 @@ from leggio_device.pieces.playback_plan import CLICKS, PlaybackPlan
 from leggio_device.stand import cues
 from leggio_device.stand.mode import DIRECTIONS, Following, Transport
 from leggio_device.stand.state import StandState
+from leggio_display.view import PedalHints
 
 _SPEEDS_PERCENT = range(30, 201, 5)
 
@@ -56,6 +57,10 @@ class PiecePlayer(Transport):
         if self.speed_percent != 100:
             names.append(f"{self.speed_percent}%")
         return [*names, "Muted"] if self.is_muted else names
+
+    @property
+    def pedals(self) -> PedalHints | None:
+        return PedalHints("previous marking", "next marking", "stop, or more")
 
     def press(self, action: Action) -> bool:
         """The pages turn by themselves, so the pedals are free for the markings."""

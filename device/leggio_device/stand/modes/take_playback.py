@@ -7,6 +7,7 @@ from leggio_device.pieces.replay import STRENGTHS, Replay
 from leggio_device.stand import cues
 from leggio_device.stand.mode import DIRECTIONS, Following, Transport
 from leggio_device.stand.state import StandState
+from leggio_display.view import PedalHints
 
 SKIP_S = 10.0
 _USUAL_STRENGTH = STRENGTHS.index(0.75)
@@ -26,6 +27,12 @@ class TakePlayback(Transport):
     def title(self) -> str:
         strength = f", groove {STRENGTHS[self._strengths[-1]]:.0%}" if self.replay.is_grooved else ""
         return f"Take {self.replay.take.facts.number}{strength}"
+
+    @property
+    def pedals(self) -> PedalHints | None:
+        if self.replay.is_grooved:
+            return PedalHints("less groove", "more groove", "stop, or more")
+        return PedalHints(f"{SKIP_S:.0f} s back", f"{SKIP_S:.0f} s on", "stop, or more")
 
     def press(self, action: Action) -> bool:
         reached_s = self._reached_s

@@ -12,7 +12,7 @@ from leggio_device.messages.events import AudioHeard
 from leggio_device.stand.mode import DIRECTIONS, NAVIGATION_ACTIONS, Overlay
 from leggio_device.stand.modes.menu import Offer, choice
 from leggio_device.stand.state import StandState
-from leggio_display.view import DialView, View
+from leggio_display.view import DialView, PedalHints, View
 
 _LEAST_CLARITY = 0.9
 _HOLD_FRAMES = 25
@@ -31,6 +31,10 @@ class Tuner(Overlay):
         self._transposition = piece.score.parts[piece.part.index].transposition if piece else 0
         self._pitches: deque[float] = deque(maxlen=_SMOOTHED_FRAMES)
         self._unclear_count = 0
+
+    @property
+    def pedals(self) -> PedalHints | None:
+        return PedalHints("lower A", "higher A", "done")
 
     def press(self, action: Action) -> bool:
         state, before_hz = self._state, self._state.a4_hz
@@ -52,13 +56,13 @@ class Tuner(Overlay):
     def shown_on(self, view: View) -> View:
         a4_hz = self._state.a4_hz
         key = f", in {KEYLESS.spell(self._transposition).name}" if self._transposition % 12 else ""
-        title, hint = f"Tuner: A = {a4_hz:g} Hz{key}", "back: lower A     forward: higher A     both: done"
+        title = f"Tuner: A = {a4_hz:g} Hz{key}"
         if not self._pitches:
-            return replace(view, dial=DialView(title, "–", "Play a note", hint, has_scale=True))
+            return replace(view, dial=DialView(title, "–", "Play a note", has_scale=True))
         written = median(self._pitches) - 12 * math.log2(a4_hz / 440) - self._transposition
         note, cents = round(written), round(100 * (written - round(written)))
         name = str(KEYLESS.spell(note))
-        return replace(view, dial=DialView(title, name, f"{cents:+d} cents", hint, has_scale=True, needle=cents / 50))
+        return replace(view, dial=DialView(title, name, f"{cents:+d} cents", has_scale=True, needle=cents / 50))
 
 
 OFFER = Offer(1, lambda _: choice("Tuner", _open))
