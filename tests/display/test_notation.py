@@ -3,6 +3,7 @@ import re
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PIL import Image, ImageChops
 
@@ -12,6 +13,7 @@ from leggio.score.order import Step
 from leggio.score.pages import Pages
 from leggio_device.pieces.open_piece import PieceRequest
 from leggio_device.workers.piece_loader import Opener
+from leggio_display.engraving.staff_size import SystemHeights
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.system_slots import SystemSlots
 from leggio_display.screen.theme import DARK, LIGHT
@@ -34,7 +36,10 @@ def picture_of(reading, **more):
 
 
 def ink(reading):
-    return sum(Image.open(reading.laid_out.layout.folder / "0.png").getchannel("A").tobytes()) / 255
+    """Without the staff lines, whose weight depends on where they fall between pixels."""
+    picture = np.array(Image.open(reading.laid_out.layout.folder / "0.png"))
+    lengths = (picture > 0).sum(axis=1)
+    return picture[lengths < 0.8 * lengths.max()].sum() / 255
 
 
 @pytest.mark.parametrize("size", [(800, 480), (480, 800), (1920, 1080)], ids=str)
@@ -131,6 +136,34 @@ def test_the_cache_is_used_and_may_be_damaged_or_deleted():
 def test_a_cache_that_cannot_be_written_does_no_harm(write, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(write("", "a file")))
     assert ink(opened(MINUET)) > 0
+
+
+def staff_lines(reading, system):
+    """The rows of a system's picture that have ink nearly all the way across."""
+    picture = np.array(Image.open(reading.laid_out.layout.folder / f"{system}.png"))
+    return np.flatnonzero((picture > 40).mean(axis=1) > 0.9)
+
+
+@pytest.mark.parametrize("size", [(800, 480), (480, 800), (1920, 1080)], ids=str)
+def test_tall_and_low_systems_have_one_size_and_span_the_screen(write, size):
+    low, tall = "B4:1/2 A4 B4 C5 B4 A4 B4 C5", "@'dolce @p C7:1/2 E3 C7 E3 C7 E3 C7 E3"
+    reading = opened(write(musicxml(part(" | ".join(([low] * 10 + [tall] * 10) * 2))), "a.xml"), Geometry(*size))
+    engraving = reading.laid_out.layout
+    heights = [np.ptp(staff_lines(reading, system)) for system in range(engraving.system_count - 1)]
+    assert len(heights) > 2
+    assert max(heights) - min(heights) <= 2
+    assert min(heights) >= 4 * 8
+    assert size[1] - engraving.slot_count * engraving.slot_px < Geometry(*size).header_px + engraving.slot_count
+
+
+def test_a_short_piece_grows_and_stays_on_one_page(write):
+    short, long = (opened(write(musicxml(part(" | ".join(["B4:1 A4 B4 C5"] * n))), f"{n}.xml")) for n in (9, 90))
+    assert short.laid_out.pages.count == 1
+    assert np.ptp(staff_lines(short, 0)) > 1.15 * np.ptp(staff_lines(long, 0))
+
+
+def test_one_very_tall_system_does_not_shrink_the_others():
+    assert SystemHeights(20, [12] * 19 + [40]).slot_spaces < 15
 
 
 def test_a_larger_size_has_more_systems():

@@ -25,10 +25,8 @@ from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.sheet_layout import LineBox, SheetLayout, Systems
 from leggio_display.layout.system_slots import SystemSlots
 
-_CACHE_VERSION = 3  # raise it when the engraver, its fonts or Verovio change
+_CACHE_VERSION = 4  # raise it when the engraver, its fonts or Verovio change
 _MOST_CACHED = 60
-_SPACE_UNITS = 0.31  # the space between staff lines, in the screen's units
-_FIRST_STAFF_SPACES, _FURTHER_STAFF_SPACES, _TEXT_SPACES = 12.0, 11.0, 2.5
 _engravers: list[subprocess.Popen[bytes]] = []
 
 
@@ -59,21 +57,13 @@ class Engraving(SheetLayout):
 
 def engrave(score: Score, sheet: Notation, part: PartChoice, geometry: Geometry, *, with_pictures: bool) -> Engraving:
     """Return as soon as the layout is known. The pictures appear in the folder one by one."""
-    spaces = _FIRST_STAFF_SPACES + _FURTHER_STAFF_SPACES * (sum(score.parts[i].staff_count for i in part.indices) - 1)
-    if b"<lyric" in sheet.musicxml:
-        spaces += _TEXT_SPACES
-    if score.chords and sheet.chord_part in part.indices:
-        spaces += _TEXT_SPACES
-    wanted_px = _SPACE_UNITS * geometry.unit_px * geometry.text_scale
-    slot_count = max(round(geometry.body_px[1] / (spaces * wanted_px) - 0.25), 2)
-    slot_px = geometry.body_px[1] // slot_count
+    width_px, height_px = geometry.body_px
     job = {
         "parts": part.indices,
         "bar_count": len(score.bars),
-        "width_px": geometry.width_px - geometry.margin_px,
-        "space_px": round(min(wanted_px, slot_px / spaces), 2),
-        "slot_px": slot_px,
-        "slot_count": slot_count,
+        "width_px": width_px - geometry.margin_px,
+        "height_px": height_px,
+        "least_space_px": round(geometry.staff_space_px * geometry.text_scale, 2),
     }
     folder = _cache_folder(hashlib.sha256(repr((_CACHE_VERSION, job)).encode() + sheet.musicxml).hexdigest()[:24])
     layout, engraver = _read_layout(folder), None
@@ -82,15 +72,15 @@ def engrave(score: Score, sheet: Notation, part: PartChoice, geometry: Geometry,
         layout = _read_layout(folder)
     if not layout:
         raise LeggioError(f"{score.title} could not be engraved. Export it again, or as a PDF.")
-    bar_systems, system_count = layout
+    bar_systems, system_count, slot_count = layout
     pages = paginate(score, range(0, system_count, slot_count), bar_systems)
-    return Engraving(pages, folder, system_count, slot_count, slot_px, geometry.body_px[0], engraver)
+    return Engraving(pages, folder, system_count, slot_count, height_px // slot_count, width_px, engraver)
 
 
-def _read_layout(folder: Path) -> tuple[tuple[int, ...], int] | None:
+def _read_layout(folder: Path) -> tuple[tuple[int, ...], int, int] | None:
     try:
         layout = json.loads((folder / "layout.json").read_bytes())
-        return tuple(layout["bar_systems"]), layout["system_count"]
+        return tuple(layout["bar_systems"]), layout["system_count"], layout["slot_count"]
     except (OSError, ValueError, LookupError):
         return None
 

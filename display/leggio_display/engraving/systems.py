@@ -1,6 +1,7 @@
 """Verovio, set to lay out a system to a page. It holds Python's lock and can crash, so use it in a process apart."""
 
 import os
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -32,3 +33,9 @@ def lay_out_systems(musicxml: str, width_units: int, **options: object) -> Any: 
     if not toolkit.loadData(musicxml) or not toolkit.getPageCount():
         sys.exit(1)
     return toolkit
+
+
+def view_box_size(svg: str) -> tuple[float, float]:
+    """The width and height of a system, in Verovio's units."""
+    width, height = re.findall(r'viewBox="0 0 ([\d.]+) ([\d.]+)"', svg)[0]
+    return float(width), float(height)

@@ -17,6 +17,11 @@ class Geometry:
         return float(34 * (min(self.width_px, self.height_px) / 480) ** 0.6)
 
     @property
+    def staff_space_px(self) -> float:
+        """The least between two staff lines that reads well, which is about that of printed music."""
+        return float(9 * (min(self.width_px, self.height_px) / 480) ** 0.33)
+
+    @property
     def header_px(self) -> int:
         return round(1.5 * self.unit_px)
 

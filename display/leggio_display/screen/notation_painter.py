@@ -1,7 +1,7 @@
 """Draws engraved systems in their slots, with the present bar marked."""
 
 import json
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import pygame
@@ -11,16 +11,16 @@ from leggio_display.engraving.cache import Engraving
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.sheet_layout import Systems
 from leggio_display.screen.lettering import write
-from leggio_display.screen.theme import Colour, Theme
+from leggio_display.screen.theme import Theme
 
-_KEPT_SYSTEMS = 16
+_KEPT_SCREENS = 3
 Spans = dict[int, tuple[int, int]]  # the left and right of each bar
 
 
 class NotationPainter:
     def __init__(self, engraving: Engraving, surface: pygame.Surface, geometry: Geometry) -> None:
         self._engraving, self._surface, self._geometry = engraving, surface, geometry
-        self._picture = lru_cache(_KEPT_SYSTEMS)(self._load)
+        self._picture = lru_cache(_KEPT_SCREENS * engraving.slot_count)(self._load)
 
     def paint(self, theme: Theme, position: Position, systems: Systems) -> bool:
         surface, geometry = self._surface, self._geometry
@@ -30,7 +30,7 @@ class NotationPainter:
                 continue
             is_finished = self._engraving.is_finished
             try:
-                picture, spans = self._picture(system, theme.ink)
+                picture, spans = self._picture(system, theme)
             except (OSError, ValueError, pygame.error):
                 is_complete &= is_finished
                 text = "This line could not be engraved." if is_finished else "Engraving…"
@@ -38,10 +38,10 @@ class NotationPainter:
                 continue
             area = pygame.Rect(geometry.margin_px // 2, slot * slot_px, picture.get_width(), slot_px)
             self._mark_bars(theme, area, spans, system, position)
-            surface.blit(picture, picture.get_rect(midleft=area.midleft))
+            surface.blit(picture, area)
         for slot, (above, below) in enumerate(pairwise(systems), 1):
             if below is not None and above != below - 1:
-                surface.fill(theme.chord, (0, slot * slot_px - 1, surface.get_width(), 3))
+                surface.fill(theme.chord, (0, slot * slot_px - 1, self._engraving.width_px, 3))
         return is_complete
 
     def _mark_bars(self, theme: Theme, area: pygame.Rect, spans: Spans, system: int, position: Position) -> None:
@@ -62,9 +62,15 @@ class NotationPainter:
             bracket = [(tip, box.top), box.topleft, box.bottomleft, (tip, box.bottom)]
             pygame.draw.lines(self._surface, theme.unsure, False, bracket, line_px)
 
-    def _load(self, system: int, ink: Colour) -> tuple[pygame.Surface, Spans]:
+    def _load(self, system: int, theme: Theme) -> tuple[pygame.Surface, Spans]:
         spans = json.loads((self._engraving.folder / f"{system}.json").read_bytes())
         picture = pygame.image.load(self._engraving.folder / f"{system}.png")
-        picture.fill((0, 0, 0, 255), special_flags=pygame.BLEND_RGBA_MULT)
-        picture.fill((*ink, 0), special_flags=pygame.BLEND_RGBA_ADD)
+        picture.set_palette(_shades(theme))
+        picture.set_colorkey(0)
         return picture, {int(bar): (left, right) for bar, (left, right) in spans.items()}
+
+
+@cache
+def _shades(theme: Theme) -> list[pygame.Color]:
+    """A picture holds only how much ink there is at each pixel."""
+    return [pygame.Color(theme.paper).lerp(theme.ink, amount / 255) for amount in range(256)]
