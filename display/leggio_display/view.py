@@ -27,6 +27,14 @@ class LaidOutPiece:
 
 
 @dataclass(frozen=True, slots=True)
+class Stretch:
+    """Of the music, to be marked on it."""
+
+    places: range  # bars in notation, and chords in a chart
+    lines: range
+
+
+@dataclass(frozen=True, slots=True)
 class PedalHints:
     """What the pedals do, in a word or two each, while they do not turn pages."""
 
@@ -84,6 +92,10 @@ class View:
     is_playing: bool = False
     is_recording: bool = False
     pedals: PedalHints | None = None
+    loop: Stretch | None = None
+    chosen: Stretch | None = None
+    prompt: str = ""  # while a place is being chosen on the music, it stands in the header
+    count: int | None = None  # the beat of a count-in
     check: CheckView | None = None  # it covers everything else
 
 

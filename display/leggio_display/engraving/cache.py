@@ -46,6 +46,9 @@ class Engraving(SheetLayout):
     def new_slots(self) -> SystemSlots:
         return SystemSlots(self.pages, self.system_count, self.slot_count)
 
+    def lines_from(self, first: int) -> range:
+        return range(first, min(first + self.slot_count, self.system_count))
+
     def boxes(self, position: Position, systems: Systems) -> dict[int, LineBox]:  # noqa: ARG002
         shown = ((slot, system) for slot, system in enumerate(systems) if system is not None)
         return {system: LineBox(0, slot * self.slot_px, self.width_px, self.slot_px) for slot, system in shown}

@@ -22,8 +22,11 @@ class ChartLayout(SheetLayout):
         self._top_px, self._column_px = geometry.margin_px / 2, geometry.body_px[0] / columns.per_page
         super().__init__(paginate(score, self.first_lines))
 
-    def boxes(self, position: Position, systems: Systems) -> Placed:  # noqa: ARG002
-        return {line: box for run in reversed(self.arrange(position)) for line, box in run.items()}
+    def lines_from(self, first: int) -> range:
+        return range(first, first + len(self._filled_from(first)))
+
+    def boxes(self, position: Position, systems: Systems) -> Placed:
+        return {line: box for run in reversed(self.arrange(position, systems)) for line, box in run.items()}
 
     def box_of(self, position: Position, systems: Systems) -> LineBox | None:
         return None if position.chord is None else super().box_of(position, systems)
@@ -32,12 +35,14 @@ class ChartLayout(SheetLayout):
     def low_from_px(self) -> float:
         return self.room_px / 3
 
-    def arrange(self, position: Position) -> list[Placed]:
+    def arrange(self, position: Position, systems: Systems = ()) -> list[Placed]:
         """The runs of lines on the screen, as they are read. A rule divides each run from the next.
 
         In a half-page turn the line being played and all after it stay where they are, and the new page
         takes the room before. They stay during the new page's first line too, if the line after that has room.
         """
+        if systems and systems[0] is not None:
+            return [self._filled_from(systems[0])]
         columns = self._columns
         held = position.line if position.is_half_turned and position.chord is not None else None
         if position.line_behind is not None:
@@ -61,6 +66,17 @@ class ChartLayout(SheetLayout):
             if len(new) >= len(columns.preview(self.first_lines[position.page])):
                 runs[:1] = [new, {line: box for line, box in page.items() if line >= held}]
         return runs
+
+    def _filled_from(self, first: int) -> Placed:
+        """A screen that begins with this line, wherever the pages break."""
+        placed: Placed = {}
+        for column in range(self.column_count):
+            stop = min(first + 1, len(self.lines))
+            while stop < len(self.lines) and self._columns.tops_px(range(first, stop + 1))[-1] <= self.room_px:
+                stop += 1
+            placed |= self._placed(range(first, stop), column * self._column_px, self._top_px)
+            first = stop
+        return placed
 
     def _page(self, page: int) -> Placed:
         placed: Placed = {}

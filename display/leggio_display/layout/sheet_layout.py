@@ -1,7 +1,7 @@
 """What the stand and the screen ask of a sheet once it is fitted to a screen, whatever its kind."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -10,6 +10,7 @@ from leggio.score.pages import Pages
 from leggio_display.layout.system_slots import SystemSlots
 
 Systems = Sequence[int | None]  # what each slot of the screen shows, from the top
+Spans = Mapping[int, tuple[float, float]]  # the left and right of each bar or chord, from the left of its line's box
 
 
 class LineBox(NamedTuple):
@@ -35,6 +36,10 @@ class SheetLayout:
     def new_slots(self) -> SystemSlots | None:
         """Only where single systems are replaced, and not whole pages."""
         return None
+
+    def lines_from(self, first: int) -> range:
+        """As many as one screen can show, when they are given as its systems."""
+        return range(first, first + 1)
 
     def boxes(self, position: Position, systems: Systems) -> dict[int, LineBox]:  # noqa: ARG002
         """Of each line or system in view."""

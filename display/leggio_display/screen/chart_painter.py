@@ -1,5 +1,7 @@
 """Draws a page of a chart, with the present chord marked and the next line in view."""
 
+from itertools import pairwise
+
 import pygame
 
 from leggio.follow.paging.position import Position, State
@@ -7,7 +9,7 @@ from leggio_display.layout.chart_layout import ChartLayout
 from leggio_display.layout.chart_sizes import SizedLine
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.line_layout import Role, TextItem
-from leggio_display.layout.sheet_layout import LineBox, Systems
+from leggio_display.layout.sheet_layout import LineBox, Spans, Systems
 from leggio_display.layout.typeface import ROW_HEIGHT, text_width
 from leggio_display.screen.lettering import write_letters
 from leggio_display.screen.theme import Theme
@@ -17,9 +19,9 @@ class ChartPainter:
     def __init__(self, layout: ChartLayout, surface: pygame.Surface, geometry: Geometry) -> None:
         self._layout, self._surface, self._margin_px = layout, surface, geometry.margin_px
 
-    def paint(self, theme: Theme, position: Position, systems: Systems) -> bool:  # noqa: ARG002
+    def paint(self, theme: Theme, position: Position, systems: Systems) -> bool:
         layout, playing = self._layout, None if position.chord is None else position.line
-        runs = layout.arrange(position)
+        runs = layout.arrange(position, systems)
         for run in runs:
             for index, box in run.items():
                 self._paint_line(theme, layout.lines[index], box, position, is_playing=index == playing)
@@ -28,6 +30,18 @@ class ChartPainter:
         for run in runs[1:]:
             self._paint_dashes(theme, next(iter(run.values())))
         return True
+
+    def spans(self, _theme: Theme, line: int, /) -> Spans:
+        """Each bar of a grid goes by its first chord, and so does a whole line of words."""
+        sized = self._layout.lines[line]
+        items, margin = sized.set_line.items, self._margin_px / 2 / sized.size_px
+        edges = [item.x for item in items if item.role is Role.BAR_LINE] or [-margin, sized.set_line.width + margin]
+        firsts: dict[float, int] = {}
+        for item in items:
+            if item.chord is not None:
+                firsts.setdefault(max((edge for edge in edges if edge <= item.x), default=edges[0]), item.chord)
+        ends_px = [self._margin_px + edge * sized.size_px for edge in (*firsts, edges[-1])]
+        return dict(zip(firsts.values(), pairwise(ends_px), strict=True))
 
     def _paint_dashes(self, theme: Theme, below: LineBox) -> None:
         y, dash_px = max(below.top_px - self._layout.preview_gap_px / 2, 0), self._margin_px

@@ -60,6 +60,17 @@ def _paint_state(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -
     unit, margin = row.unit_px, row.margin_px
     size = 0.68 * unit
     y = (row.height_px - ROW_HEIGHT * size) / 2
+    if view.count:
+        surface.fill(theme.unsure, (0, 0, row.width_px, row.height_px))
+        text, size = f"Count-in  {view.count}", min(1.1 * unit, row.height_px / ROW_HEIGHT)
+        at = (row.width_px - text_width("Count-in  0", bold=True) * size) / 2, (row.height_px - ROW_HEIGHT * size) / 2
+        write(surface, text, at, size, theme.paper, bold=True)
+        return
+    if view.prompt:
+        size = 0.78 * unit
+        text = shortened(view.prompt, (row.width_px - 2 * margin) / size, bold=True)
+        write(surface, text, (margin, (row.height_px - ROW_HEIGHT * size) / 2), size, theme.ink, bold=True)
+        return
     left = _paint_sign(surface, row, theme, view) + margin
     right: float = row.width_px - margin
     if view.piece and view.position:

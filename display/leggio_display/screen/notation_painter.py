@@ -9,12 +9,11 @@ import pygame
 from leggio.follow.paging.position import Position, State
 from leggio_display.engraving.cache import Engraving
 from leggio_display.layout.geometry import Geometry
-from leggio_display.layout.sheet_layout import Systems
+from leggio_display.layout.sheet_layout import Spans, Systems
 from leggio_display.screen.lettering import write
 from leggio_display.screen.theme import Theme
 
 _KEPT_SCREENS = 3
-Spans = dict[int, tuple[int, int]]  # the left and right of each bar
 
 
 class NotationPainter:
@@ -43,6 +42,13 @@ class NotationPainter:
             if below is not None and above != below - 1:
                 surface.fill(theme.chord, (0, slot * slot_px - 1, self._engraving.width_px, 3))
         return is_complete
+
+    def spans(self, theme: Theme, line: int, /) -> Spans:
+        try:
+            spans, inset_px = self._picture(line, theme)[1], self._geometry.margin_px // 2
+        except (OSError, ValueError, pygame.error):
+            return {}
+        return {bar: (inset_px + left, inset_px + right) for bar, (left, right) in spans.items()}
 
     def _mark_bars(self, theme: Theme, area: pygame.Rect, spans: Spans, system: int, position: Position) -> None:
         def box_of(bar: int | None) -> pygame.Rect | None:

@@ -12,10 +12,11 @@ from leggio_display.engraving.cache import Engraving
 from leggio_display.layout.chart_layout import ChartLayout
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.picture_layout import PictureLayout
-from leggio_display.layout.sheet_layout import SheetLayout, Systems
+from leggio_display.layout.sheet_layout import SheetLayout, Spans, Systems
 from leggio_display.screen.chart_painter import ChartPainter
 from leggio_display.screen.check_painter import paint_check
 from leggio_display.screen.chrome import paint_dial, paint_header, paint_menu, paint_notice
+from leggio_display.screen.highlights import ShownLine, ShownLines, paint_chosen, paint_loop, place_at
 from leggio_display.screen.notation_painter import NotationPainter
 from leggio_display.screen.picture_painter import PicturePainter
 from leggio_display.screen.theme import DARK, LIGHT, Theme
@@ -27,6 +28,9 @@ class SheetPainter(Protocol):
 
     def paint(self, theme: Theme, position: Position, systems: Systems) -> bool:
         """False if a picture is still to come."""
+
+    def spans(self, theme: Theme, line: int, /) -> Spans:
+        """Empty where the line has no places, or they are not known."""
 
 
 _SHEET_PAINTERS: dict[type[SheetLayout], Callable[[Any, pygame.Surface, Geometry], SheetPainter]] = {
@@ -66,9 +70,24 @@ class Painter:
             paint_dial(self._body, self.geometry, theme, view.dial)
         elif view.piece and view.position:
             self.is_complete = self._sheet_painter(view.piece.layout).paint(theme, view.position, view.systems)
+            if view.loop:
+                paint_loop(self._body, self.geometry, theme, self._shown_lines(view), view.loop)
+            if view.chosen:
+                paint_chosen(self._body, self.geometry, theme, self._shown_lines(view), view.chosen)
         if view.notice:
             paint_notice(self._body, self.geometry, theme, view.notice, at_top=_is_reading_low(view))
         return self.surface.get_rect()
+
+    def place_at(self, x_px: float, y_px: float) -> int | None:
+        """The bar or the chord that was last painted at this point of the body."""
+        return place_at(self._shown_lines(self._painted), x_px, y_px) if self._painted else None
+
+    def _shown_lines(self, view: View) -> ShownLines:
+        if not view.piece or not view.position:
+            return {}
+        layout, theme = view.piece.layout, DARK if view.is_dark else LIGHT
+        boxes, sheet_painter = layout.boxes(view.position, view.systems), self._sheet_painter(layout)
+        return {line: ShownLine(box, sheet_painter.spans(theme, line)) for line, box in boxes.items()}
 
     def _new_sheet_painter(self, layout: SheetLayout) -> SheetPainter:
         return _SHEET_PAINTERS[type(layout)](layout, self._body, self.geometry)

@@ -11,7 +11,7 @@ from leggio.follow.paging.position import Position
 from leggio.formats.pages.pdf import is_pdf, render_pdf_page
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.picture_layout import PictureLayout
-from leggio_display.layout.sheet_layout import Systems
+from leggio_display.layout.sheet_layout import Spans, Systems
 from leggio_display.screen.chrome import paint_notice
 from leggio_display.screen.theme import Theme
 
@@ -27,6 +27,9 @@ class PicturePainter:
         self._paths, self._size_px = layout.paths, geometry.body_px
         self._worker = ThreadPoolExecutor(1, "page-images")
         self._pages: dict[int, Future[Image.Image | None]] = {}
+
+    def spans(self, _theme: Theme, _line: int, /) -> Spans:
+        return {}
 
     def paint(self, theme: Theme, position: Position, systems: Systems) -> bool:  # noqa: ARG002
         body = self._surface.get_rect()

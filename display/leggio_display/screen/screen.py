@@ -34,7 +34,7 @@ class Key:
 
 @dataclass(frozen=True, slots=True)
 class Touch:
-    """`zone` is `left`, `right` or `header`, or the index of a menu item."""
+    """`zone` is `left`, `right`, `header` or `blank`, or the index of a menu item or of a place that is chosen."""
 
     zone: str | int
 
@@ -152,4 +152,9 @@ class Screen:
         if self._view.menu and not self._view.check:
             rows = menu_rows(self.geometry, self._view.menu)
             return Touch(next((i for i, box in rows.items() if box.top <= body_y_px < box.bottom), "header"))
+        if self._view.prompt:
+            if body_y_px < 0:
+                return Touch("left" if x < 1 / 3 else "header" if x < 2 / 3 else "right")
+            place = self._painter.place_at(x * self.geometry.width_px, body_y_px)
+            return Touch("blank" if place is None else place)
         return Touch("header" if body_y_px < 0 else "left" if x < 1 / 3 else "right")
