@@ -9,6 +9,8 @@ import click
 
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.formats.load import load_score
+from leggio.library.places import users_library
+from leggio.library.set_lists import SetList, is_set, read_set
 from leggio.library.shelf import pieces_in
 from leggio.score.chords import is_no_chord
 from leggio.score.repeats import bar_order
@@ -17,13 +19,18 @@ from leggio.score.repeats import bar_order
 @click.command()
 @click.argument("path", metavar="SCORE", type=ANY_PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def info(path: Path, as_json: bool) -> None:
-    """Say what is in a score.
+@click.option("--library", type=ANY_PATH, metavar="FOLDER", help="Look for the pieces of a set in this folder.")
+def info(path: Path, library: Path | None, as_json: bool) -> None:
+    """Say what is in a score, a set list or a folder of pieces.
 
     A songbook's songs are listed. Name one, here or in any other command, like 'book.cho#Its Title' or book.cho#2.
 
     Example: leggio info song.cho
     """
+    library = library or users_library()
+    if is_set(path, library):
+        _describe_set(read_set(path, library), as_json=as_json)
+        return
     score = load_score(path)
     report_warnings(path, score.warnings)
     facts = {
@@ -52,6 +59,28 @@ def info(path: Path, as_json: bool) -> None:
             text = (", " if name in ("parts", "sections") else " ").join(map(str, value))
         label = name.removesuffix("_qpm").replace("_", " ").capitalize()
         click.echo(textwrap.fill(text, 100, initial_indent=f"{label + ':':16}", subsequent_indent=" " * 16))
+
+
+def _describe_set(set_list: SetList, *, as_json: bool) -> None:
+    report_warnings(set_list.path, set_list.warnings)
+    pieces = [
+        {
+            "title": entry.title,
+            "path": entry.path and str(entry.path),
+            "key": entry.options.key and str(entry.options.key),
+            "part": entry.options.part,
+            "remarks": entry.options.remarks,
+        }
+        for entry in set_list.entries
+    ]
+    if as_json:
+        click.echo(json.dumps({"title": set_list.title, "pieces": pieces}))
+        return
+    click.echo(f"{set_list.title}: a set of {len(pieces)} piece{'s' if pieces[1:] else ''}.")
+    for number, entry in enumerate(set_list.entries, 1):
+        options = entry.options
+        facts = [entry.path.name if entry.path else "missing", options.key, options.part and f"part {options.part}"]
+        click.echo(f"{number:4}  {entry.title}  ({', '.join(map(str, filter(None, (*facts, *options.remarks))))})")
 
 
 def _list_songs(book: Path) -> None:

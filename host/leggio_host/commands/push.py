@@ -27,7 +27,7 @@ from leggio_host.sync_console import exit_if_any_failed, printable, run_and_prin
 @library_option
 @dry_run_option
 def push(paths: tuple[Path, ...], names: tuple[str, ...], library: Path, dry_run: bool) -> None:
-    """Send scores, or folders of them, to stands, each with its interpretation.
+    """Send scores, folders of them or set lists to stands, each piece with its interpretation.
 
     MuseScore, Guitar Pro and ABC files are sent as MusicXML. Every file that is left out is named. Whatever was
     changed on a stand is kept.

@@ -26,9 +26,11 @@ from leggio.formats.load import (
 )
 from leggio.library.editions import score_files
 from leggio.library.interpretations import INTERPRETATION_NAME, InterpretationFile, library_markings
-from leggio.library.places import LAYERS_SUFFIX, MARKINGS_NAME, layers_of
-from leggio.library.shelf import holds_pages, score_paths
+from leggio.library.places import LAYERS_SUFFIX, MARKINGS_NAME, absolute, layers_of
+from leggio.library.set_lists import read_set
+from leggio.library.shelf import bundled_scores, holds_pages, score_paths
 from leggio_host.sync.left_out import left_out
+from leggio_host.sync.pushed_sets import folder_on_stand, sets_in, text_for_stand
 
 _checking = threading.RLock()  # the PDF reader allows one thread
 
@@ -65,6 +67,59 @@ class PieceFiles:
             raise fault
 
 
+class _Manifest:
+    def __init__(self, library: Path, on_fault: Callable[[LeggioError], object]) -> None:
+        self.pieces: dict[str, PieceFiles] = {}
+        self.taken = set[Path]()
+        self._library, self._on_fault = library, on_fault
+        self._names: dict[Path, str] = {}  # on the stand, of each piece that has been tried; empty after a fault
+
+    def add_piece(self, path: Path, prefix: str, other_prefix: str | None = None) -> None:
+        """The other is for when another piece has the same name."""
+        self._names[absolute(path)] = ""
+        try:
+            piece = _piece_files(path, prefix, self._library)
+            if other_prefix is not None and self._namesake_of(piece):
+                piece = _piece_files(path, other_prefix, self._library)
+            self._keep(piece, path)
+            self._names[absolute(path)] = piece.name
+        except LeggioError as error:
+            self._on_fault(error)
+
+    def add_set(self, path: Path, given: Path) -> None:
+        self.taken.add(path)
+        around = None if path == given else given
+        prefix = folder_on_stand(path, {given: ""})
+        try:
+            set_list = read_set(path, self._library, around)
+            homes = {set_list.path.parent: prefix, self._library.resolve(): ""}
+            names = {e.path: name for e in set_list.entries if e.path and (name := self._carry(e.path, homes))}
+            name = unicodedata.normalize("NFC", prefix + path.name.lstrip("."))
+            content = text_for_stand(set_list, name, names)
+            item = PushFile(name, path, hashlib.sha256(content).hexdigest(), len(content), False, content)
+            warnings = [f"{path}: {warning}" for warning in set_list.warnings]
+            self._keep(PieceFiles(name, [item], lambda: None, warnings=warnings), path)
+        except LeggioError as error:
+            self._on_fault(error)
+
+    def _carry(self, path: Path, homes: dict[Path, str]) -> str:
+        """Return what a set calls it on the stand. Empty for a bundled piece, which every stand has."""
+        song = split_song_path(path)
+        file, ending = (song[0], f"#{song[1]}") if song and not needs_converter(path) else (path, "")
+        if file not in self._names and file.parent != bundled_scores().resolve():
+            self.add_piece(file, folder_on_stand(file, homes), f"{file.parent.name}/")
+        return self._names[file] + ending if self._names.get(file) else ""
+
+    def _namesake_of(self, piece: PieceFiles) -> PieceFiles | None:
+        other = self.pieces.get(piece.name.casefold(), piece)  # as a memory stick compares names
+        return None if [item.digest for item in other.items] == [item.digest for item in piece.items] else other
+
+    def _keep(self, piece: PieceFiles, path: Path) -> None:
+        if namesake := self._namesake_of(piece):
+            raise BadFileError(path, f"{namesake.items[0].path} has the same name", "Rename one of them")
+        self.pieces.setdefault(piece.name.casefold(), piece)
+
+
 def make_manifest(
     paths: Iterable[Path],
     library: Path,
@@ -72,21 +127,21 @@ def make_manifest(
     on_left_out: Callable[[Path, str], object] = lambda _path, _reason: None,
 ) -> list[PieceFiles]:
     """The markings come first, and only with an interpretation that may need them."""
-    pieces: dict[str, PieceFiles] = {}
-    markings_folders, taken = [], set[Path]()
+    manifest, markings_folders = _Manifest(library, on_fault), []
+    sets: list[tuple[Path, Path]] = []
     for given in paths:
         if os.path.isdir(given):
             markings_folders.append(given)
-        for found, prefix in _scores_in(given, on_fault):
-            taken |= _files_of(found)
-            for path in _tunes_of(found) or [found]:
-                try:
-                    piece = _piece_files(path, prefix, library)
-                    namesake = pieces.setdefault(piece.name.casefold(), piece)  # as a memory stick compares names
-                    if [item.digest for item in namesake.items] != [item.digest for item in piece.items]:
-                        raise BadFileError(path, f"{namesake.items[0].path} has the same name", "Rename one of them")
-                except LeggioError as error:
-                    on_fault(error)
+        own_sets = list(sets_in(given, library))
+        sets += [(path, given) for path in own_sets]
+        for found, prefix in _scores_in(given, on_fault, may_be_empty=bool(own_sets)):
+            if found not in own_sets:
+                manifest.taken |= _files_of(found)
+                for path in _tunes_of(found) or [found]:
+                    manifest.add_piece(path, prefix)
+    for path, given in sets:  # last, so that a running stand finds their pieces
+        manifest.add_set(path, given)
+    pieces, taken = manifest.pieces, manifest.taken
     markings = []
     home = next((home for home in (*markings_folders, library) if (home / MARKINGS_NAME).is_file()), None)
     if home and any(item.is_layer for piece in pieces.values() for item in piece.items):
@@ -99,7 +154,9 @@ def make_manifest(
     return [*markings, *pieces.values()]
 
 
-def _scores_in(given: Path, on_fault: Callable[[LeggioError], object]) -> Iterator[tuple[Path, str]]:
+def _scores_in(
+    given: Path, on_fault: Callable[[LeggioError], object], *, may_be_empty: bool
+) -> Iterator[tuple[Path, str]]:
     """With the folders that lead to each from the one given."""
     try:
         if not os.path.isdir(given):
@@ -110,7 +167,7 @@ def _scores_in(given: Path, on_fault: Callable[[LeggioError], object]) -> Iterat
             )
         elif found := list(score_paths(given)):
             yield from ((path, "".join(f"{part}/" for part in path.parts[len(given.parts) : -1])) for path in found)
-        else:
+        elif not may_be_empty:
             raise BadFileError(given, "there is no score in this folder", "Name a score, or a folder of them")
     except LeggioError as error:
         on_fault(error)
