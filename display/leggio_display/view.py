@@ -45,6 +45,13 @@ class PedalHints:
 
 
 @dataclass(frozen=True, slots=True)
+class SetView:
+    number: int  # of this piece, from 1
+    count: int
+    next_title: str  # empty for the last
+
+
+@dataclass(frozen=True, slots=True)
 class MenuView:
     title: str
     labels: tuple[str, ...]
@@ -96,6 +103,7 @@ class View:
     chosen: Stretch | None = None
     prompt: str = ""  # while a place is being chosen on the music, it stands in the header
     count: int | None = None  # the beat of a count-in
+    in_set: SetView | None = None
     check: CheckView | None = None  # it covers everything else
 
 

@@ -26,7 +26,7 @@ _STEP_S = 0.05
 
 
 class Player:
-    def __init__(self, path, settings, library=None, *, memory=None, is_appliance=False):
+    def __init__(self, path, settings, library=None, *, memory=None, is_appliance=False, request=None):
         self.answers, self.now_s, self.press_count = SimpleQueue(), 0.0, 0
         self.orders, self.other_commands, self.sound = [], [], SimulatedSound()
         opener = Opener(Geometry(), by_halves=settings.screen_turns == "half")
@@ -43,7 +43,7 @@ class Player:
             self.take_writer = TakeWriter(library, self.answers.put)
             self._executors[TakeCommand] = self.take_writer.obey
         if path:
-            self.send(opener.open(PieceRequest(path)))
+            self.send(opener.open(request or PieceRequest(path)))
 
     @property
     def view(self):
@@ -103,8 +103,10 @@ class Player:
 class RecordedPlayer(Player):
     """At a stand that keeps takes."""
 
-    def __init__(self, path, settings, library, *, is_appliance=False):
-        super().__init__(path, settings, library, memory=Memory(settings), is_appliance=is_appliance)
+    def __init__(self, path, settings, library, *, is_appliance=False, memory=None, request=None):
+        super().__init__(
+            path, settings, library, memory=memory or Memory(settings), is_appliance=is_appliance, request=request
+        )
         self.library, self._translator = library, MidiTranslator()
         self.settle()
 
@@ -121,8 +123,8 @@ class RecordedPlayer(Player):
         """Until the disk has done all that was asked, and the stand has heard of it."""
         self.send(Tick(), after_s=0)
         while True:
-            for worker in (self.take_writer, self.loader):
-                worker.then((done := threading.Event()).set)
+            for then in (self.take_writer.then, self.loader.after_set):
+                then((done := threading.Event()).set)
                 assert done.wait(60)
             if self.answers.empty():
                 return

@@ -9,7 +9,8 @@ from pathlib import Path
 import click
 
 from leggio.base.errors import BadFileError
-from leggio.cli import ANY_PATH
+from leggio.cli import ANY_PATH, report_warnings
+from leggio.library.set_lists import SetList, is_set, read_set
 from leggio_device.commands.options import (
     channel_option,
     jsonl_option,
@@ -81,7 +82,7 @@ def run(
 ) -> None:
     """Run the stand on whatever hardware is present. Ctrl+C, or Ctrl+Q in the window, stops it.
 
-    Without a score, it returns to the last piece and page.
+    SCORE may be a set list, or a folder of pieces. Without it, the stand returns to the last piece and page.
 
     Example: leggio run song.cho
     """
@@ -100,6 +101,7 @@ def run(
         audio_device=audio_device or settings.audio_device,
         audio_channel=channel or settings.audio_channel,
     )
+    request = _request(score_path, part, settings.library) if score_path else None
     queue = EventQueue(watch=_log_switch if show_switches else None)
     if appliance and is_kept_only_in_memory(settings.library):
         faults.append("The library is in memory only, so takes are lost at power-off. Give it a disk of its own.")
@@ -111,7 +113,9 @@ def run(
         queue.post(Finding(Hardware.LOGIN, True, console.login_advice))
     screen = None if headless or not console.is_in_front() else open_screen(settings, is_required=headless is False)
     inputs = _inputs(settings, console, has_screen=bool(screen), is_appliance=appliance)
-    report = Reporter(as_json=jsonl, turns_only=not jsonl)
+    report = Reporter(
+        as_json=jsonl, turns_only=not jsonl, names_choices=any(isinstance(each, TerminalInput) for each in inputs)
+    )
     launch = Launch(settings, queue, inputs, screen, report, method, memory_file, appliance)
     if appliance and not headless:
         launch = replace(
@@ -120,8 +124,20 @@ def run(
     if settings.audio_enabled:
         audio = _audio_input(settings, is_appliance=appliance)
         launch = replace(launch, inputs=[audio, *inputs], search_inputs=audio.choose)
-    if run_stand(launch, PieceRequest(score_path, part) if score_path else None):
+    if run_stand(launch, request):
         sys.exit(SHUT_DOWN_STATUS)
+
+
+def _request(path: Path, part: str | None, library: Path) -> PieceRequest | SetList:
+    """In a set, the part is for every piece that has it and whose line names no other."""
+    if not is_set(path, library):
+        return PieceRequest(path, part)
+    set_list = read_set(path, library)
+    report_warnings(path, set_list.warnings)
+    if not any(entry.path for entry in set_list.entries):
+        raise BadFileError(path, "none of the set's pieces is found", "Check their names, and the library's folder")
+    entries = (replace(entry, options=entry.options._replace(usual_part=part)) for entry in set_list.entries)
+    return replace(set_list, entries=tuple(entries))
 
 
 def _audio_input(settings: Settings, *, is_appliance: bool) -> AudioInput:

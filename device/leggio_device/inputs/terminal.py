@@ -32,7 +32,9 @@ class TerminalInput(ThreadedInput):
                     earlier = ""
                     continue
                 # A key that comes again may be a second press or the first repeat. What follows it tells.
-                is_repeating = keys[0] == earlier and (len(keys) > 1 or next_keys(_REPEAT_PERIOD_S)[:1] == [earlier])
+                if keys == [earlier]:
+                    keys += next_keys(_REPEAT_PERIOD_S)
+                is_repeating = keys[:2] == [earlier, earlier]
                 while is_repeating and next_keys(_REPEAT_PERIOD_S) and not self._stopping.is_set():
                     pass
                 for key in [] if is_repeating else keys:

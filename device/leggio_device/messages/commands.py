@@ -1,6 +1,7 @@
 """Everything that the stand can ask for. It only returns these, and the runtime carries them out."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from leggio.base.arrays import Samples
@@ -8,6 +9,7 @@ from leggio.expression.history import History
 from leggio.follow.sequence import EventSequence
 from leggio.library.editions import Edition
 from leggio.library.interpretations import InterpretationFile
+from leggio.library.set_lists import SetEntry
 from leggio.library.spool import Header
 from leggio.library.takes import Take
 from leggio.score.order import Step
@@ -45,6 +47,21 @@ class HearKey:
 @dataclass(frozen=True, slots=True)
 class LoadPiece:
     request: PieceRequest
+
+
+@dataclass(frozen=True, slots=True)
+class ReadSet:
+    path: Path
+    is_starting: bool = False  # otherwise the stand is in it already
+
+
+@dataclass(frozen=True, slots=True)
+class LoadEntry:
+    """Open a piece of a set, to be shown later."""
+
+    number: int  # of the request, which its answer repeats
+    entry: SetEntry
+    scale: float | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +136,6 @@ class ShutDown:
 
 
 ListenCommand: TypeAlias = HearAudio | HearKey
-LoadCommand: TypeAlias = LoadPiece | WatchPiece | ReadShelf | PreparePlayback | SaveHistory
+LoadCommand: TypeAlias = LoadPiece | ReadSet | LoadEntry | WatchPiece | ReadShelf | PreparePlayback | SaveHistory
 TakeCommand: TypeAlias = BeginTake | AddToTake | EndTake | StarTake | DiscardTake | PrepareReplay
 Command: TypeAlias = ListenCommand | LoadCommand | TakeCommand | Order | SearchInputs | Remember | ShutDown

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import Path
 from typing import Protocol, TypeAlias
 
 from leggio.audio.pitch import PitchFrame
 from leggio.base.arrays import Samples
 from leggio.follow.sequence import Estimate, EventSequence
-from leggio.library.shelf import ShelvedPiece
+from leggio.library.catalogue import Catalogue
+from leggio.library.set_lists import SetList
 from leggio.library.takes import Take
 from leggio_device.messages.orders import SoundReport
 from leggio_device.pieces.open_piece import OpenPiece
@@ -135,7 +137,22 @@ class InterpretationReplaced:
 
 @dataclass(frozen=True, slots=True)
 class ShelfRead:
-    pieces: list[ShelvedPiece]
+    catalogue: Catalogue  # the same object for as long as nothing has changed
+
+
+@dataclass(frozen=True, slots=True)
+class SetRead:
+    path: Path
+    is_starting: bool
+    set_list: SetList | None
+    fault: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class EntryLoaded:
+    number: int
+    piece: OpenPiece | None
+    remark: str = ""  # to show when it opens, or why it does not
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,9 +205,21 @@ class Tick:
 
 Sound: TypeAlias = AudioBlock | AudioHeard | PlaceHeard | MidiMessage | KeyStruck | Connection
 PieceNews: TypeAlias = PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | PlaybackPlanReady
+SetNews: TypeAlias = SetRead | EntryLoaded
 TakeNews: TypeAlias = TakeFiled | LastTake | RecordingFailed | DiskSpaceChanged | ReplayReady
 Event: TypeAlias = (
-    Sound | Switch | Touched | Tick | Stopping | PieceNews | TakeNews | DevicesListed | Finding | Notice | SoundReport
+    Sound
+    | Switch
+    | Touched
+    | Tick
+    | Stopping
+    | PieceNews
+    | SetNews
+    | TakeNews
+    | DevicesListed
+    | Finding
+    | Notice
+    | SoundReport
 )
 Timed: TypeAlias = tuple[float, Event]
 Post: TypeAlias = Callable[[Event], None]

@@ -42,6 +42,24 @@ class OpenPiece:
         here = self.navigator
         return replace(self.request, step=here.step, bar=here.position.bar, page=None, is_paused=here.is_paused)
 
+    @property
+    def home(self) -> Path:
+        """The path that it is known by, however it was named."""
+        return self.edition.path if self.edition else self.request.path
+
+    @property
+    def is_on_first_page(self) -> bool:
+        """False where a repeat has led back there from a later one."""
+        here, pages = self.navigator, self.laid_out.pages
+        steps = range(min(here.step, len(here.sequence)))
+        return not here.position.page and not any(pages.page_of(here.sequence[step].line) for step in steps)
+
+    def stand_at(self, step: Step, page: int) -> None:
+        """With no turn left to undo."""
+        self.navigator.begin_at(step)
+        self.navigator.show_page(page, -math.inf)
+        self.navigator.forget_turns()
+
     def is_same_music(self, other: "OpenPiece") -> bool:
         return (self.edition, self.part) == (other.edition, other.part)
 

@@ -10,10 +10,11 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from leggio.base.errors import LeggioError
+from leggio.library.set_lists import SetList
 from leggio_device.config.memory import MemoryFile
 from leggio_device.config.settings import Settings
 from leggio_device.messages.commands import ListenCommand, LoadCommand, Remember, SearchInputs, ShutDown, TakeCommand
-from leggio_device.messages.events import Finding, Hardware, Input, Stopping, Tick
+from leggio_device.messages.events import Event, Finding, Hardware, Input, SetRead, Stopping, Tick
 from leggio_device.messages.orders import Order, OutputRoute, Outputs
 from leggio_device.pieces.open_piece import PieceRequest
 from leggio_device.runtime.firmware import Firmware
@@ -78,13 +79,19 @@ class Launch:
     search_inputs: Callable[[str], None] = lambda _: None
 
 
-def run_stand(launch: Launch, request: PieceRequest | None) -> bool:
+def run_stand(launch: Launch, request: PieceRequest | SetList | None) -> bool:
     """Return whether the player asked to shut down."""
     settings, queue, screen = launch.settings, launch.queue, launch.screen
     memory = launch.memory_file.memory if launch.memory_file else None
     geometry = screen.geometry if screen else headless_geometry(settings)
     opener = Opener(geometry, by_halves=settings.screen_turns == "half")
-    opened = opener.open(request) if request else None
+    opened: Event | None = None
+    if isinstance(request, SetList):
+        opened = SetRead(request.path, True, request)
+    elif request:
+        opened = opener.open(request)
+    if memory and opened:
+        memory = replace(memory, set_place=None)
     has_cues = not screen if settings.player_cues is None else settings.player_cues
     stand = Stand(replace(settings, player_cues=has_cues), memory, is_appliance=launch.is_appliance)
     asked_to_shut_down = threading.Event()
@@ -106,11 +113,11 @@ def run_stand(launch: Launch, request: PieceRequest | None) -> bool:
             stack.callback(deliver, stand, 0.0, Stopping(), executors)
         if screen:
             queue.post(Finding(Hardware.SCREEN, True, screen.description))
-        deliver(stand, 0.0, opened or Tick(), executors)
-        launch.observe(0.0, stand.view)
         returning_to = memory.request if memory and not opened else None
         if returning_to:
-            loader.return_to(returning_to)
+            loader.return_to(returning_to)  # before the stand asks for its set
+        deliver(stand, 0.0, opened or Tick(), executors)
+        launch.observe(0.0, stand.view)
         loader.then(partial(_after, _DRAWING_S if opened or returning_to else 0.0, loader.read_shelf))
         for stopping in (signal.SIGINT, signal.SIGTERM):
             signal.signal(stopping, lambda *_: queue.stop())

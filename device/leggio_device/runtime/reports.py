@@ -5,18 +5,27 @@ from functools import partial
 
 import click
 
-from leggio_display.view import LaidOutPiece, View
+from leggio_display.view import LaidOutPiece, MenuView, View
 
 
 class Reporter:
     """Call it with every view. It prints when the position changes, or with `turns_only` the page."""
 
-    def __init__(self, *, as_json: bool, turns_only: bool = False, to_errors: bool = False) -> None:
+    def __init__(
+        self, *, as_json: bool, turns_only: bool = False, to_errors: bool = False, names_choices: bool = False
+    ) -> None:
+        """With `names_choices`, it also prints a menu's present line, for a stand that has only a terminal."""
+        self._names_choices = names_choices
+        self._menu: MenuView | None = None
         self._as_json, self._turns_only, self._echo = as_json, turns_only, partial(click.echo, err=to_errors)
         self._piece: LaidOutPiece | None = None
         self._printed: object = None
 
     def __call__(self, time_s: float, view: View) -> None:
+        if self._names_choices and view.menu != self._menu:
+            self._menu = view.menu
+            if view.menu:
+                click.echo(f"{view.menu.title}  > {view.menu.labels[view.menu.selected]}", err=True)
         piece, position = view.piece, view.position
         if not piece or not position:
             return

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from leggio.expression.history import History
-from leggio.library.shelf import ShelvedPiece
+from leggio.library.catalogue import Catalogue
 from leggio_device.config.bindings import Action
 from leggio_device.config.settings import Settings
 from leggio_device.messages import events
@@ -11,6 +11,8 @@ from leggio_device.messages.commands import LoadPiece, PreparePlayback, ShutDown
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 from leggio_device.stand import cues
 from leggio_device.stand.modes.player import PiecePlayer
+from leggio_device.stand.recent_pieces import RecentPieces
+from leggio_device.stand.set_controls import SetControls
 from leggio_device.stand.state import StandState
 from leggio_device.stand.take_controls import TakeControls
 
@@ -27,7 +29,7 @@ class Controls(StandState):
         super().__init__(settings)
         self.is_appliance = is_appliance
         self.is_dark, self.scale = settings.screen_theme == "dark", settings.screen_text_scale
-        self.shelf: list[ShelvedPiece] = []
+        self.shelf, self.recent, self.sets = Catalogue(), RecentPieces(), SetControls(self, self.begin)
         self.takes = TakeControls(self, settings) if keeps_takes else None
         self.player: PiecePlayer | None = None  # made when it is first wanted
         self.awaiting_player: list[Callable[[PiecePlayer], None]] = []
@@ -45,6 +47,7 @@ class Controls(StandState):
         if self.takes:
             self.takes.stop()
             self.takes.recorder.set_piece(piece)
+        self.recent.note(piece)
         self.outbox.send(WatchPiece(piece))
 
     def turn(self, action: Action) -> bool:
@@ -52,11 +55,11 @@ class Controls(StandState):
             return False
         navigator = self.piece.navigator
         turns = {Action.FORWARD: navigator.forward, Action.BACK: navigator.back, Action.UNDO: navigator.undo}
-        if has_turned := turns[action](self.outbox.now_s):
+        if has_turned := self.sets.cross(action) or turns[action](self.outbox.now_s) or self.sets.cross_end(action):
             self.feedback.cue(_TURN_CUES[action])
             self.note_turn()
         else:
-            self.feedback.say(_NOWHERE_TO_TURN[action], cues.REFUSED)
+            self.feedback.say(self.sets.why_not(action) or _NOWHERE_TO_TURN[action], cues.REFUSED)
         return has_turned
 
     def note_turn(self) -> None:

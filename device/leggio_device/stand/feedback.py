@@ -1,6 +1,7 @@
 """How the stand answers its player: a notice on the screen, and where there is none a short sound."""
 
 import logging
+from collections.abc import Sequence
 
 from leggio_device.messages.orders import CUE_NOTE_S, Cue, SineTone
 from leggio_device.stand.outbox import Outbox
@@ -10,6 +11,14 @@ _NOTICE_S = 3.0
 _NOTICE_CHARACTERS_PER_S = 15
 _ECHO_S = 0.3
 _OPENING_S = 1.0  # of an output that was just chosen
+
+
+def summary_of(warnings: Sequence[str]) -> str:
+    """The first, which is the gravest. A player has no time to read them all."""
+    if not warnings:
+        return ""
+    others = f" `leggio info` lists {len(warnings) - 1} more." if warnings[1:] else ""
+    return f"{warnings[0][0].upper()}{warnings[0][1:]}.{others}"
 
 
 class Feedback:

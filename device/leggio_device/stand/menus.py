@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from leggio.base.plugins import offered_in
 from leggio.score.parts import PartChoice, part_choices
-from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
+from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.hardware_menu import hardware_menu
+from leggio_device.stand.library_menu import library_menu
 from leggio_device.stand.mode import Transport
 from leggio_device.stand.modes.menu import Choice, Menu, Offer, choice, make_menu, show
 from leggio_device.stand.modes.player import PiecePlayer
@@ -22,12 +23,12 @@ def main_menu(state: Controls) -> Menu:
     """It opens in its middle, so that the commonest jobs are a press or two away in either direction."""
     piece = state.piece
     if not piece:
-        choices = [*_tool_choices(state), choice("Choose a piece", pieces_menu), *_setting_choices(state)]
+        choices = [*_tool_choices(state), choice("Choose a piece", library_menu), *_setting_choices(state)]
         return make_menu("Menu", choices, is_whole=True)
     above = [
         choice("Close", show, None),
         *_key_choices(piece),
-        choice("Choose a piece", pieces_menu),
+        choice("Choose a piece", library_menu),
         choice("Again from where I started", Controls.go_to_last_start),
     ]
     below = [
@@ -73,16 +74,6 @@ def _setting_choices(state: Controls) -> list[Choice]:
             choice("Shut down", show, make_menu("Shut down?", [choice("Shut down now", Controls.shut_down)]))
         )
     return choices
-
-
-def pieces_menu(state: Controls) -> Menu:
-    choices = [choice(each.title, Controls.open, PieceRequest(each.path, scale=state.scale)) for each in state.shelf]
-    path = state.piece.request.path if state.piece else None
-    present = next((index for index, each in enumerate(state.shelf) if each.path == path), 0)
-    menu = make_menu("Choose a piece", choices, present, lists_pieces=True)
-    if state.piece:
-        return menu
-    return replace(menu, choices=(*menu.choices[:-1], choice("Menu", main_menu)))  # there is nothing to close to
 
 
 def _takes_menu(state: Controls) -> Menu:

@@ -71,6 +71,10 @@ class Pedals:
             self._last = None
         return is_held and self._bindings[name] in _OPPOSITES
 
+    def may_be_joined(self, time_s: float) -> bool:
+        """Whether the last press may yet prove to be half of both pedals."""
+        return any(self._joins_last(action, time_s) for action in _OPPOSITES)
+
     def _joins_last(self, action: Action, time_s: float) -> bool:
         if not self._last:
             return False

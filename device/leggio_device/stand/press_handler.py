@@ -2,14 +2,16 @@
 
 from collections.abc import Callable
 
-from leggio_device.config.bindings import Action
+from leggio_device.config.bindings import DEFAULT_BINDINGS, Action
 from leggio_device.messages.commands import ReadShelf
 from leggio_device.messages.events import Switch
 from leggio_device.stand import cues
 from leggio_device.stand.controls import Controls
-from leggio_device.stand.menus import TRANSPORT_MENUS, main_menu, pieces_menu
+from leggio_device.stand.library_menu import library_menu
+from leggio_device.stand.menus import TRANSPORT_MENUS, main_menu
+from leggio_device.stand.mode import NAVIGATION_ACTIONS
 from leggio_device.stand.modes.check import Check
-from leggio_device.stand.modes.menu import MenuOverlay
+from leggio_device.stand.modes.menu import MenuOverlay, choice
 from leggio_device.stand.modes.player import PiecePlayer
 from leggio_device.stand.pedals import Pedals, Press
 from leggio_device.stand.take_controls import TakeControls
@@ -44,6 +46,8 @@ class PressHandler:
         state, (kind, _, number) = self._state, switch.name.partition(":")
         if switch.is_down:
             state.hardware.note_press(switch.name, self._pedals.action_of(switch.name))
+        if switch.is_down and self._type(switch.name):
+            return
         if self._pedals.is_bound(switch.name):
             if press := self._pedals.change(switch.name, switch.is_down, time_s):
                 self._press(press)
@@ -74,7 +78,17 @@ class PressHandler:
         elif state.is_appliance and self._pressed_s is None and idle_s > _UNATTENDED_S:
             state.overlay = Check(state, is_unasked=True)
         elif state.shelf and not state.overlay:
-            state.overlay = MenuOverlay(state, pieces_menu(state))
+            state.overlay = MenuOverlay(state, library_menu(state, choice("Menu", main_menu)))
+
+    def _type(self, name: str) -> bool:
+        """Whether a menu has taken it as text. A key that the settings make a pedal stays one."""
+        overlay, action = self._state.overlay, self._pedals.action_of(name)
+        is_pedal = action in NAVIGATION_ACTIONS and action is not DEFAULT_BINDINGS.get(name)
+        if is_pedal or not isinstance(overlay, MenuOverlay) or not name.startswith("key:"):
+            return False
+        if is_text := overlay.type_key(name.removeprefix("key:")):
+            self._attend()
+        return is_text
 
     def _attend(self) -> None:
         state = self._state
@@ -87,6 +101,7 @@ class PressHandler:
         state, action = self._state, press.action
         if press.replaces_last and state.take_back:
             state.take_back()
+        state.sets.settle(may_arrive=True)
         state.take_back = None
         state.feedback.say("")
         self._attend()

@@ -13,6 +13,9 @@ class MemoryUpdater:
         state.routing.recall(memory.input_choice, memory.output_choice)
         if state.takes and not memory.is_recording_on:
             state.takes.recorder.is_on = False
+        state.recent.pieces = memory.recent
+        if memory.set_place:
+            state.sets.return_to(memory.set_place)
         self._saved_for = self._essentials()
         state.outbox.send(Remember(memory))  # the version may be new
 
@@ -30,6 +33,8 @@ class MemoryUpdater:
             state.takes.recorder.is_on if state.takes and state.takes.may_record else memory.is_recording_on,
             request,
             *state.routing.choices_by_foot,
+            state.sets.place if piece else memory.set_place,
+            state.recent.pieces,
         )
         state.outbox.send(Remember(self._memory))
 
@@ -37,4 +42,4 @@ class MemoryUpdater:
         state, piece = self._state, self._state.piece
         place = piece and (piece, piece.navigator.position.page, piece.navigator.position.is_half_turned)
         is_recording_on = state.takes and state.takes.recorder.is_on
-        return place, state.is_dark, state.a4_hz, is_recording_on, state.routing.choices_by_foot
+        return place, state.is_dark, state.a4_hz, is_recording_on, state.routing.choices_by_foot, state.sets.place

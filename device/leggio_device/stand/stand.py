@@ -1,13 +1,13 @@
 """The stand: events in, commands out, and a snapshot for the screen. It touches no hardware, no disk and no clock."""
 
-from collections.abc import Sequence
-
 from leggio_device.config.memory import Memory
 from leggio_device.config.settings import Settings
 from leggio_device.messages import events
 from leggio_device.messages.commands import Command
 from leggio_device.messages.orders import Ended, Fault, OutputOpened, Reached
+from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand.controls import Controls
+from leggio_device.stand.feedback import summary_of
 from leggio_device.stand.modes.menu import MenuOverlay
 from leggio_device.stand.pedals import Pedals
 from leggio_device.stand.press_handler import PressHandler
@@ -18,19 +18,11 @@ from leggio_display.view import View
 _PAUSE_S = 3.0  # in the playing, which a new edition waits for
 
 
-def _summary(warnings: Sequence[str]) -> str:
-    """The first, which is the gravest. A player has no time to read them all."""
-    if not warnings:
-        return ""
-    others = f" `leggio info` lists {len(warnings) - 1} more." if warnings[1:] else ""
-    return f"{warnings[0][0].upper()}{warnings[0][1:]}.{others}"
-
-
 class Stand:
     def __init__(self, settings: Settings, memory: Memory | None = None, *, is_appliance: bool = False) -> None:
         """Without a `memory`, it keeps neither its place nor any take."""
         self.state = Controls(settings, keeps_takes=memory is not None, is_appliance=is_appliance)
-        pedals = Pedals(settings.bindings)
+        self._pedals = pedals = Pedals(settings.bindings)
         self._presses, self._sounds = PressHandler(self.state, pedals), SoundHandler(self.state, pedals)
         self._memory_updater = MemoryUpdater(self.state, memory) if memory else None
         self._new_edition: events.PieceReplaced | None = None
@@ -39,7 +31,7 @@ class Stand:
 
     @property
     def view(self) -> View:
-        state, piece = self.state, self.state.piece
+        state, piece = self.state, self._shown_piece
         view = View(
             piece=piece.laid_out if piece else None,
             position=piece.navigator.position if piece else None,
@@ -47,6 +39,7 @@ class Stand:
             notice=state.feedback.notice,
             is_dark=state.is_dark,
             systems=self._systems,
+            in_set=state.sets.view,
             reminders=self._reminders(),
             pedals=(state.overlay or state.transport).pedals,
             can_listen=bool(piece and piece.can_listen),
@@ -54,6 +47,10 @@ class Stand:
             is_recording=bool(state.takes and state.takes.recorder.is_recording),
         )
         return state.overlay.shown_on(view) if state.overlay else view
+
+    @property
+    def _shown_piece(self) -> OpenPiece | None:
+        return self.state.sets.arriving or self.state.piece
 
     def handle(self, time_s: float, event: events.Event) -> list[Command]:
         state = self.state
@@ -63,14 +60,17 @@ class Stand:
             self._sounds.handle(time_s, event)
         elif isinstance(event, events.PieceNews):
             self._hear_of_piece(event)
+        elif isinstance(event, events.SetNews):
+            state.sets.hear(event)
         else:
             self._handle_other(time_s, event)
+        state.sets.settle(may_arrive=not self._pedals.may_be_joined(state.outbox.now_s))
         if self._new_edition or self._has_new_interpretation:
             self._renew()
         if state.takes:
             state.takes.recorder.advance(by_foot=isinstance(event, events.Switch | events.Touched))
-        if state.piece:
-            self._systems = state.piece.systems()
+        if shown := self._shown_piece:
+            self._systems = shown.systems()
         self._presses.settle()
         if self._memory_updater:
             self._memory_updater.note_changes()
@@ -107,15 +107,17 @@ class Stand:
             case events.PieceOpened(piece):
                 self._new_edition, self._has_new_interpretation = None, False
                 is_another = not state.piece or state.piece.request.path != piece.request.path
+                state.sets.note_opened(piece)
                 state.begin(piece)
                 if is_another and piece.score.warnings:
-                    state.feedback.say(_summary(piece.score.warnings))
+                    state.feedback.say(summary_of(piece.score.warnings))
             case events.PieceReplaced() if event.old is state.piece:
                 self._new_edition = event
             case events.InterpretationReplaced():
                 self._has_new_interpretation = True
-            case events.ShelfRead(pieces) if pieces != state.shelf:
-                state.shelf = pieces
+            case events.ShelfRead(catalogue) if catalogue is not state.shelf:
+                state.shelf = catalogue
+                state.sets.read_again()
                 if not state.piece and isinstance(state.overlay, MenuOverlay) and state.overlay.menu.lists_pieces:
                     state.overlay = None
             case events.PlaybackPlanReady() if event.piece is state.piece:
@@ -124,6 +126,9 @@ class Stand:
     def _renew(self) -> None:
         """Take up what was changed on the disk, but never under the player's hands."""
         state = self.state
+        if self._new_edition and self._new_edition.old is not state.piece:  # the set has gone on
+            self._new_edition = None
+            return
         is_played = state.takes and state.outbox.now_s - state.takes.recorder.sounded_s < _PAUSE_S
         is_in_use = is_played or isinstance(state.overlay, MenuOverlay)
         if state.transport.is_playing or state.awaiting_player or (self._new_edition and is_in_use):
@@ -132,7 +137,7 @@ class Stand:
             replaced.new.take_over_from(replaced.old, replaced.moved)
             state.begin(replaced.new)
             fresh = [warning for warning in replaced.new.score.warnings if warning not in replaced.old.score.warnings]
-            state.feedback.say(f"This is a new edition of the piece. {_summary(fresh)}".strip())
+            state.feedback.say(f"This is a new edition of the piece. {summary_of(fresh)}".strip())
         else:
             state.forget_player()
             state.feedback.say("The piece has a new interpretation.")

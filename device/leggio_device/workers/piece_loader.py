@@ -6,12 +6,25 @@ from pathlib import Path
 
 from leggio.base.errors import LeggioError
 from leggio.formats.load import load_score
+from leggio.library.catalogue import Catalogue, read_catalogue
 from leggio.library.editions import Edition
-from leggio.library.shelf import bundled_scores, find_pieces
+from leggio.library.set_lists import read_set
+from leggio.library.shelf import bundled_scores
 from leggio.score.changes import moved_places
+from leggio.score.model import Score
 from leggio.score.parts import choose_part
-from leggio_device.messages.commands import LoadCommand, LoadPiece, PreparePlayback, ReadShelf, SaveHistory, WatchPiece
+from leggio_device.messages.commands import (
+    LoadCommand,
+    LoadEntry,
+    LoadPiece,
+    PreparePlayback,
+    ReadSet,
+    ReadShelf,
+    SaveHistory,
+    WatchPiece,
+)
 from leggio_device.messages.events import (
+    EntryLoaded,
     Event,
     InterpretationReplaced,
     Notice,
@@ -19,12 +32,14 @@ from leggio_device.messages.events import (
     PieceReplaced,
     PlaybackPlanReady,
     Post,
+    SetRead,
     ShelfRead,
 )
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 from leggio_device.pieces.playback_plan import make_playback_plan
+from leggio_device.pieces.set_entries import settled_options
 from leggio_device.workers.watch import Watch
-from leggio_device.workers.worker import Job, Worker
+from leggio_device.workers.worker import Job, Worker, in_library_words
 from leggio_display.layout.geometry import Geometry
 from leggio_display.view import lay_out
 
@@ -42,7 +57,24 @@ class Opener:
 
     def open(self, request: PieceRequest) -> PieceOpened:
         edition = Edition.read(request.path)  # first, so that a change while it opens is noticed
-        score = load_score(request.path)
+        return self._open(request, edition, load_score(request.path))
+
+    def open_entry(self, command: LoadEntry) -> EntryLoaded:
+        """A part or a key that the piece cannot have is passed over, so that the set goes on."""
+        path = command.entry.path
+        assert path
+        edition, score = Edition.read(path), load_score(path)
+        options = settled_options(command.entry.options, score)
+        request, faults = PieceRequest(path, options.part, command.scale, key=options.key), options.faults
+        try:
+            piece = self._open(request, edition, score).piece
+        except LeggioError as error:
+            if not request.key:
+                raise
+            piece, faults = self._open(replace(request, key=None), edition, score).piece, (*faults, error.cause)
+        return EntryLoaded(command.number, piece, " · ".join((*faults, *options.remarks)))
+
+    def _open(self, request: PieceRequest, edition: Edition, score: Score) -> PieceOpened:
         part = choose_part(score, request.part)
         for warning in score.warnings:
             _log.warning("Warning: %s: %s", request.path, warning)
@@ -65,8 +97,11 @@ class Opener:
 
 class PieceLoader:
     def __init__(self, library: Path, opener: Opener, post: Post) -> None:
+        library = library.resolve()  # as the catalogue's paths are
         self._library, self._opener = library, opener
         self._watch = Watch(library)
+        self._catalogue = Catalogue()
+        self._entries = Worker("set", post, library)  # apart, since no one is waiting for most of its work
         self._listings = Worker("shelf", post, library)
         self._openings = Worker("pieces", post, library, every=(_WATCH_PERIOD_S, self._look_for_changes))
 
@@ -74,6 +109,10 @@ class PieceLoader:
         match command:
             case LoadPiece(request):
                 self._openings.do(lambda: self._opener.open(request))
+            case ReadSet():
+                self._openings.do(lambda: self._entries.do(lambda: self._read_set(command)))  # after the open piece
+            case LoadEntry():
+                self._entries.do(lambda: self._load_entry(command))
             case WatchPiece(piece):
                 self._openings.do(lambda: self._watch.watch_score(piece))
             case ReadShelf():
@@ -90,14 +129,39 @@ class PieceLoader:
         """Do it after the openings and savings that were asked for."""
         self._openings.do(job)
 
+    def after_set(self, job: Job) -> None:
+        """Do it after those, and after what was asked for a set."""
+        self._openings.do(lambda: self._entries.do(job))
+
     def read_shelf(self) -> None:
         if not self._listings.has_jobs_waiting:
-            self._listings.do(lambda: ShelfRead(find_pieces(self._library) + find_pieces(bundled_scores())))
+            self._listings.do(self._read_catalogue)
 
     def close(self) -> None:
         """Finish saving."""
         self._listings.close(0)
+        self._entries.close(0)
         self._openings.close(_CLOSING_LIMIT_S)
+
+    def _read_catalogue(self) -> ShelfRead:
+        if (catalogue := read_catalogue(self._library, bundled_scores())).items != self._catalogue.items:
+            self._catalogue = catalogue
+        return ShelfRead(self._catalogue)
+
+    def _read_set(self, command: ReadSet) -> SetRead:
+        try:
+            return SetRead(command.path, command.is_starting, read_set(command.path, self._library))
+        except LeggioError as error:
+            return SetRead(command.path, command.is_starting, None, in_library_words(error, self._library))
+
+    def _load_entry(self, command: LoadEntry) -> EntryLoaded:
+        try:
+            return self._opener.open_entry(command)
+        except LeggioError as error:
+            return EntryLoaded(command.number, None, in_library_words(error, self._library))
+        except Exception as error:  # noqa: BLE001 - the set must not wait for it for ever
+            _log.exception("A piece of the set could not be read")
+            return EntryLoaded(command.number, None, f"That did not work ({error!r}).")
 
     def _plan_playback(self, piece: OpenPiece) -> PlaybackPlanReady:
         try:

@@ -9,9 +9,10 @@ from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.typeface import ROW_HEIGHT, shortened, text_width
 from leggio_display.screen.lettering import write
 from leggio_display.screen.theme import Colour, Theme
-from leggio_display.view import DialView, MenuView, PedalHints, View
+from leggio_display.view import DialView, MenuView, PedalHints, SetView, View
 
 _CLIPPING_LEVEL = 0.99
+_SET_SHARE = 0.5  # at most, of the room that it shares with the title
 _IN_TUNE = 0.1  # of the scale: 5 cents
 _SHRUNK_UNIT, _SHRUNK_HEIGHT = 0.74, 0.48  # of the header's own row, while the pedals' row is under it
 
@@ -87,6 +88,8 @@ def _paint_state(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -
     if not view.piece or not view.position:
         write(surface, shortened(" · ".join(view.reminders), (right - left) / size), (left, y), size, theme.ink)
         return
+    if view.in_set:
+        right = _paint_set(surface, row, theme, view.in_set, (left, right), is_brief=bool(view.pedals)) - margin
     score, position = view.piece.score, view.position
     if not view.piece.layout.can_mark_position and position.chord is not None:
         names = [score.chords[index].symbol for index in (position.chord, position.next_chord) if index is not None]
@@ -102,6 +105,24 @@ def _paint_state(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -
     if score.key:
         facts.append(f"in {score.key}")
     write(surface, shortened(" · ".join(facts), (right - left) / size), (left, y), size, theme.ink)
+
+
+def _paint_set(
+    surface: pygame.Surface, row: _Row, theme: Theme, in_set: SetView, room_px: tuple[float, float], *, is_brief: bool
+) -> float:
+    """The place in the set, over what comes next. Return where it begins."""
+    left, right = room_px
+    place, following = (
+        f"{in_set.number} of {in_set.count}",
+        f"Next: {in_set.next_title}" if in_set.next_title else "The last",
+    )
+    size = 0.68 * row.unit_px if is_brief else row.height_px / (2 * ROW_HEIGHT)
+    lines = [place] if is_brief else [place, shortened(following, _SET_SHARE * (right - left) / size)]
+    start = right - max(text_width(line, bold=line is place) for line in lines) * size
+    top = (row.height_px - len(lines) * ROW_HEIGHT * size) / 2
+    for number, line in enumerate(lines):
+        write(surface, line, (start, top + number * ROW_HEIGHT * size), size, theme.chord, bold=line is place)
+    return start
 
 
 def _paint_sign(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -> float:

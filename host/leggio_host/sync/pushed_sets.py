@@ -30,7 +30,7 @@ def text_for_stand(set_list: SetList, own_name: str, names: Mapping[Path, str]) 
     """A title that finds one piece here could find another there, so each becomes a path. The rest is kept."""
     lines = read_text(set_list.path)[0].split("\n")
     for entry in set_list.entries:
-        if entry.path in names:
+        if entry.path and entry.path in names:
             name = posixpath.relpath(f"/{names[entry.path]}", posixpath.dirname(f"/{own_name}"))
             line, (start, end) = lines[entry.line_number - 1], entry.name_span
             mark = "" if name[0].isalnum() or name.startswith("../") else "./"  # or it might read as a comment

@@ -65,8 +65,9 @@ def test_a_bad_piece_is_reported_and_a_good_one_opens(player, write, monkeypatch
     monkeypatch.setattr("leggio_device.workers.piece_loader.bundled_scores", lambda: tmp_path / "none")
     write(bytes(range(256)), "library/broken.cho")
     write("{title: Another}\n[C]la", "library/folder/another.CHO")
-    for title, shown, notice in (("broken", "Test Song", "broken.cho: it is a binary"), ("Another", "Another", "")):
-        player.use_menu("Choose a piece", title)
+    broken, good = (["broken"], "Test Song", "broken.cho: it is a binary"), (["folder", "Another"], "Another", "")
+    for labels, shown, notice in (broken, good):
+        player.use_menu("Choose a piece", *labels)
         player.wait_for_loader()
         assert player.view.piece.score.title == shown
         assert player.view.notice.startswith(notice)

@@ -1,10 +1,11 @@
 """The overlay of a list that two pedals can walk."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeVarTuple
 
+from leggio.library.typed_names import plain_words
 from leggio_device.config.bindings import Action
 from leggio_device.stand import cues
 from leggio_device.stand.mode import DIRECTIONS, NAVIGATION_ACTIONS, Overlay
@@ -12,6 +13,8 @@ from leggio_device.stand.state import StandState
 from leggio_display.view import MenuView, PedalHints, View
 
 _LONGEST_LIST = 12
+_LONGEST_SEARCH = 60
+_TYPING_S = 1.5  # after a character, a space is one too. Later it is a pedal.
 _Arguments = TypeVarTuple("_Arguments")
 
 
@@ -29,6 +32,7 @@ class Menu:
     choices: tuple[Choice, ...]
     selected: int = 0
     lists_pieces: bool = False
+    search: Callable[[str], Sequence[Choice]] | None = None  # by default, typing looks through the labels
 
 
 class Offer(NamedTuple):
@@ -65,11 +69,44 @@ def make_menu(
     return Menu(title, (*choices, choice("Close", show, None)), selected, lists_pieces)
 
 
+def _labelled(menu: Menu, typed: str) -> Iterator[Choice]:
+    """Those with a word that begins with each typed word, also inside the ranges of a long list."""
+    starts = [f" {word}" for word in plain_words(typed).split()]
+    for each in menu.choices:
+        match each:
+            case Choice(_, act, (Menu() as inner,)) if act is show and inner.title == menu.title:
+                yield from _labelled(replace(inner, choices=inner.choices[:-1]), typed)
+            case _ if all(start in f" {plain_words(each.label)}" for start in starts):
+                yield each
+
+
 class MenuOverlay(Overlay):
     idle_limit_s = 20.0
 
     def __init__(self, state: StandState, menu: Menu) -> None:
         self._state, self.menu = state, menu
+        self._whole, self._typed, self._typed_s = menu, "", -math.inf
+
+    def type_key(self, name: str) -> bool:
+        """Narrow the list by what is typed. False for a key that is not text, and so may be a pedal."""
+        now_s, typed, name = self._state.outbox.now_s, self._typed, name.removeprefix("keypad")
+        if len(name) == 1:
+            typed = (typed + name)[:_LONGEST_SEARCH]
+        elif name == "space" and typed and not typed.endswith(" ") and now_s - self._typed_s < _TYPING_S:
+            typed += " "
+        elif name in ("backspace", "escape") and typed:
+            typed = typed[:-1] if name == "backspace" else ""
+        else:
+            return False
+        self._typed, self._typed_s, self._state.take_back = typed, now_s, None
+        self.menu = self._found(typed) if typed else self._whole
+        return True
+
+    def _found(self, typed: str) -> Menu:
+        whole = self._whole
+        found = whole.search(typed) if whole.search else list(_labelled(whole, typed))
+        back = choice("Show everything" if found else "Nothing is found. Show everything", show, whole)
+        return Menu(f"Search: {typed}_", (*found, back))
 
     def select(self, index: int) -> bool:
         if is_listed := index < len(self.menu.choices):
@@ -83,6 +120,7 @@ class MenuOverlay(Overlay):
     def press(self, action: Action) -> bool:
         state, menu = self._state, self.menu
         if action in DIRECTIONS:
+            self._typed_s = -math.inf
             self.select((menu.selected + DIRECTIONS[action]) % len(menu.choices))
             state.take_back = lambda: self.select(menu.selected)
             state.feedback.cue(cues.nth(self.menu.selected))
