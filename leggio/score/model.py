@@ -100,6 +100,7 @@ class Part:
     dynamics: tuple[tuple[float, str], ...] = ()  # each mark with its printed position
     directions: tuple[Direction, ...] = ()
     program: int = 0  # General MIDI, from 0
+    tablature_of: int | None = None  # the part whose notes it prints again; it then has none of its own
 
     def __repr__(self) -> str:
         return f"<Part {self.name!r}, {len(self.notes)} notes>"

@@ -14,6 +14,7 @@ class PartChoice:
     index: int
     by_chords: bool
     lower_parts: tuple[int, ...] = ()  # of a keyboard whose hands are written apart; `index` is the top one
+    printed_parts: tuple[int, ...] = ()  # where they are not `indices`, because tablature is a part of its own
 
     @property
     def indices(self) -> tuple[int, ...]:
@@ -23,14 +24,21 @@ class PartChoice:
 def part_choices(score: Score) -> list[PartChoice]:
     if not score.sheet.has_staves:
         return [PartChoice(CHORDS, 0, by_chords=True)]
-    choices = [
-        PartChoice(part.name, index, by_chords=bool(score.chords) and not any(n.is_pitched for n in part.notes))
-        for index, part in enumerate(score.parts)
-    ]
+    choices = [_single_part(score, index) for index in range(len(score.parts))]
     if score.chords:
         choices.append(PartChoice(CHORDS, score.sheet.chord_part, by_chords=True))
     # Last, because the stand remembers a choice by its number.
     return choices + [PartChoice(name, top, False, tuple(lower)) for name, (top, *lower) in score.keyboards]
+
+
+def _single_part(score: Score, index: int) -> PartChoice:
+    """Notation is shown with its tablature. The tablature may be shown alone, and is followed by the same notes."""
+    part = score.parts[index]
+    if part.tablature_of is not None:
+        return PartChoice(part.name, part.tablature_of, by_chords=False, printed_parts=(index,))
+    by_chords = bool(score.chords) and not any(note.is_pitched for note in part.notes)
+    tablature = [other for other, each in enumerate(score.parts) if each.tablature_of == index]
+    return PartChoice(part.name, index, by_chords, printed_parts=(index, *tablature) if tablature else ())
 
 
 def chosen_music(score: Score, choice: PartChoice) -> Part:
@@ -50,7 +58,8 @@ def choose_part(score: Score, wanted: str | None = None) -> PartChoice:
     """
     choices = part_choices(score)
     if not wanted:
-        playable = (c for c in choices if c.by_chords or any(note.is_pitched for note in score.parts[c.index].notes))
+        whole = (c for c in choices if not c.printed_parts or c.index in c.printed_parts)
+        playable = (c for c in whole if c.by_chords or any(note.is_pitched for note in score.parts[c.index].notes))
         first = next(playable, choices[0])
         return next((choice for choice in choices if choice.lower_parts and first.index in choice.indices), first)
     text = wanted.strip().casefold()

@@ -2,6 +2,7 @@ import json
 import re
 import shutil
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -20,6 +21,7 @@ from leggio_display.screen.theme import DARK, LIGHT
 from leggio_display.view import MenuView, View
 from tests.display.test_screen import painted
 from tests.support.notation import musicxml, part
+from tests.support.tablature import as_tablature
 
 MINUET = bundled_scores() / "Minuet, clarinet.musicxml"
 
@@ -164,6 +166,18 @@ def test_a_short_piece_grows_and_stays_on_one_page(write):
 
 def test_one_very_tall_system_does_not_shrink_the_others():
     assert SystemHeights(20, [12] * 19 + [40]).slot_spaces < 15
+
+
+@pytest.mark.parametrize("staves", [1, 2], ids=["alone", "under notation"])
+def test_tablature_is_engraved_with_the_mark_across_its_whole_bar(write, staves):
+    text = as_tablature(musicxml(part(*["E3:1 G3 A3 E4 | B3:2 E4 | G4:4"] * staves, name="Guitar")), staves)
+    reading = opened(write(text, "a.xml"))
+    spans = list(json.loads((reading.laid_out.layout.folder / "0.json").read_text()).values())
+    assert len(spans) == 3
+    assert all(abs(left[1] - right[0]) <= 1 for left, right in pairwise(spans))
+    lengths = (np.array(Image.open(reading.laid_out.layout.folder / "0.png")) > 40).sum(axis=1)
+    is_line = (lengths > 0.7 * lengths.max()).astype(int)
+    assert (np.diff(is_line) == 1).sum() == 6 + 5 * (staves - 1)
 
 
 def test_a_larger_size_has_more_systems():

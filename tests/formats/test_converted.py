@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import zipfile
@@ -71,6 +72,19 @@ def test_guitar_pro_up_to_5(tmp_path, suffix):
     guitarpro.write(song, str(tmp_path / f"riff{suffix}"))
     score = load_score(tmp_path / f"riff{suffix}")
     assert (score.title, score.tempo_qpm, pitches(score)) == ("Riff", 90, [40, 43, 45, 47])
+    assert re.findall(rb"<string>6</string><fret>(\d)", score.sheet.musicxml) == [b"0", b"3", b"5", b"7"]
+
+
+def test_guitar_pro_keeps_the_written_string_and_sounds_its_capo(tmp_path):
+    song = guitarpro.Song()
+    song.tracks[0].offset = 2
+    voice = song.tracks[0].measures[0].voices[0]
+    voice.beats.append(beat := guitarpro.Beat(voice, status=guitarpro.BeatStatus.normal))
+    beat.notes.append(guitarpro.Note(beat, value=9, string=4, type=guitarpro.NoteType.normal))
+    guitarpro.write(song, str(tmp_path / "a.gp5"))
+    score = load_score(tmp_path / "a.gp5")
+    assert pitches(score) == [50 + 9 + 2]
+    assert b"<string>4</string><fret>9</fret>" in score.sheet.musicxml
 
 
 def gpif(track):

@@ -25,7 +25,7 @@ from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.sheet_layout import LineBox, SheetLayout, Systems
 from leggio_display.layout.system_slots import SystemSlots
 
-_CACHE_VERSION = 4  # raise it when the engraver, its fonts or Verovio change
+_CACHE_VERSION = 5  # raise it when the engraver, its fonts or Verovio change
 _MOST_CACHED = 60
 _engravers: list[subprocess.Popen[bytes]] = []
 
@@ -62,7 +62,7 @@ def engrave(score: Score, sheet: Notation, part: PartChoice, geometry: Geometry,
     """Return as soon as the layout is known. The pictures appear in the folder one by one."""
     width_px, height_px = geometry.body_px
     job = {
-        "parts": part.indices,
+        "parts": part.printed_parts or part.indices,
         "bar_count": len(score.bars),
         "width_px": width_px - geometry.margin_px,
         "height_px": height_px,

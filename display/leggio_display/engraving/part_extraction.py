@@ -6,6 +6,7 @@ from lxml import etree
 
 from leggio.formats.musicxml.beams import add_beams
 from leggio.formats.musicxml.glyphs import CODA, HALF, SEGNO, SIXTEENTH, WHOLE, printed_text
+from leggio_display.engraving.tab_staves import tablature_staves, tidy_tablature
 
 BAR_ID, NOTE_ID = "leggio-bar-", "leggio-note-"
 _IN_SMUFL = str.maketrans({SEGNO: "\ue047", CODA: "\ue048", WHOLE: "\ueca2", HALF: "\ueca3", SIXTEENTH: "\ueca9"})
@@ -43,6 +44,7 @@ def extract_part(musicxml: bytes, index: int, *lower_parts: int) -> str:
             words.set("halign", "right")  # type: ignore[union-attr]
         if not (is_flagged_on_purpose and part.find("measure/note/lyric") is not None):  # a flag to each syllable
             add_beams(part)
+        tidy_tablature(part, is_alone=len(kept) == 1)
     for alter in list(root.iter("root-alter", "bass-alter")):
         if not (alter.text or "").strip(" \n\t+-0."):  # Verovio would print a natural
             alter.getparent().remove(alter)  # type: ignore[union-attr]
@@ -58,7 +60,8 @@ def _keep_only(root: etree._Element, parts: list[etree._Element]) -> None:
     etree.strip_elements(root, "part")
     root.extend(parts)
     if len(parts) > 1:
-        brace = "<group-symbol>brace</group-symbol><group-barline>yes</group-barline>"
+        symbol = "none" if tablature_staves(parts[-1]) else "brace"
+        brace = f"<group-symbol>{symbol}</group-symbol><group-barline>yes</group-barline>"
         listing.insert(0, etree.fromstring(f'<part-group type="start" number="1">{brace}</part-group>'))
         listing.append(etree.Element("part-group", type="stop", number="1"))
         etree.strip_elements(listing, "score-instrument", "midi-instrument")

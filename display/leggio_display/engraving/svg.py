@@ -11,6 +11,7 @@ from lxml import etree
 from leggio.base.errors import LeggioError
 from leggio_display.engraving.part_extraction import extract_part
 from leggio_display.engraving.systems import lay_out_systems
+from leggio_display.engraving.tab_staves import with_clear_frets
 
 _WIDTH_UNITS = 2300
 _LONGEST_S = 300
@@ -46,7 +47,8 @@ def _main(part: int) -> None:
     with os.fdopen(os.dup(1), "w", encoding="ascii") as answer:
         os.dup2(2, 1)
         toolkit = lay_out_systems(extract_part(sys.stdin.buffer.read(), part), _WIDTH_UNITS)
-        json.dump([only_drawing(toolkit.renderToSVG(page + 1)) for page in range(toolkit.getPageCount())], answer)
+        svgs = (toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount()))
+        json.dump([only_drawing(with_clear_frets(svg)) for svg in svgs], answer)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from PIL import Image
 
 from leggio_display.engraving.part_extraction import BAR_ID
 from leggio_display.engraving.systems import view_box_size
+from leggio_display.engraving.tab_staves import with_clear_frets
 
 _FONTS = Path(__file__).parents[1] / "fonts"
 _TEXT_FAMILY = "Liberation Serif"
@@ -51,7 +52,7 @@ def draw_system(svg: str, width_px: int, height_px: int) -> tuple[bytes, dict[st
 
 def _rasterised(svg: str, width_px: int) -> Image.Image:
     png = resvg_py.svg_to_bytes(
-        svg_string=svg.replace('font-family="Times, serif"', f'font-family="{_TEXT_FAMILY}"'),
+        svg_string=with_clear_frets(svg).replace('font-family="Times, serif"', f'font-family="{_TEXT_FAMILY}"'),
         width=width_px,
         skip_system_fonts=True,
         font_files=[str(path) for path in sorted(_FONTS.glob("*.[ot]tf"), key=lambda path: "Serif" not in path.name)],

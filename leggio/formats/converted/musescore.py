@@ -15,19 +15,21 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from lxml import etree
 from platformdirs import user_cache_path
 
 from leggio.base.atomic import write_atomically
 from leggio.base.errors import BadFileError, LeggioError, how_to_install
 from leggio.base.file_kinds import GUITAR_PRO, MUSESCORE, FileKind
 from leggio.base.files import open_file
+from leggio.formats.converted.frets import add_tablature
 from leggio.formats.converted.guitar_pro import as_plain_gpx, score_in_gpx
 from leggio.formats.safe_xml import LARGEST_BYTES, Element, parse_xml
 
 _COMMANDS = ("mscore4portable", "musescore4", "MuseScore4", "mscore4", "mscore", "musescore")
 _OLDER_COMMANDS = ("musescore3", "mscore3", "MuseScore3", "mscore-portable")
 _LONGEST_S = 120
-_CACHE_VERSION = 1
+_CACHE_VERSION = 2
 _MOST_CACHED = 500
 _FORCED = "a newer MuseScore saved it than the one that read it, so check the pages, or install MuseScore 4"
 _NEW_KEY_TAG = re.compile(rb"(</?)(?:concertKey|actualKey)>")  # MuseScore 3 has another name for it
@@ -78,7 +80,10 @@ def exported(path: Path, kind: FileKind) -> tuple[Element, list[str]]:
             with suppress(LeggioError):
                 musicxml = _run(program, suffix, content(), is_forced=is_forced)
                 if (root := parse_xml(path, musicxml)).find("part/measure") is not None:
-                    _keep(copy, musicxml)
+                    if kind is GUITAR_PRO:
+                        with suppress(LeggioError):  # the notation alone is still worth having
+                            add_tablature(root, parse_xml(path, _run(program, suffix, content(), to=".mscx")))
+                    _keep(copy, etree.tostring(root, encoding="UTF-8"))
                     return root, [_FORCED] if is_forced else []
     cause = f"it is {kind.name} that MuseScore could not open, so it is damaged, locked or too new"
     raise BadFileError(path, cause, _export_by_hand(kind))
@@ -117,14 +122,14 @@ def _member(path: Path, data: bytes, pattern: str) -> bytes:
         raise BadFileError(path, "it is damaged or cut off", "Copy or save it again") from error
 
 
-def _run(program: str, suffix: str, content: bytes, *, is_forced: bool) -> bytes:
+def _run(program: str, suffix: str, content: bytes, *, is_forced: bool = False, to: str = ".musicxml") -> bytes:
     """What it wrote, which may be nothing. Its exit code says little: it can crash after the work is done."""
     no_screen = {"QT_QPA_PLATFORM": "offscreen", "MU_QT_QPA_PLATFORM": "offscreen"} if sys.platform == "linux" else {}
     # A Flatpak or a Snap has a /tmp of its own.
     home = Path.home() if re.search("flatpak|/snap/", program) else None
     try:
         with tempfile.TemporaryDirectory(prefix="leggio-", dir=home, ignore_cleanup_errors=True) as folder:
-            source, result = Path(folder, f"score{suffix}"), Path(folder, "exported.musicxml")
+            source, result = Path(folder, f"score{suffix}"), Path(folder, f"exported{to}")
             source.write_bytes(content)
             subprocess.run(
                 [program, *(["-f"] if is_forced else []), "-o", result, source],

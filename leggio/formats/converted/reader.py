@@ -33,7 +33,6 @@ def _converted(path: Path) -> tuple[Element, list[str]]:
     elif (kind := kind_of(path)) in (MUSESCORE, GUITAR_PRO):
         assert kind
         (root, warnings), name = exported(path, kind), path.stem
-        _drop_doubling_tablature(root)
     else:
         root, warnings, name = _tune(path, path, "")
     etree.strip_elements(root, "encoding-date")
@@ -51,21 +50,3 @@ def _tune(path: Path, book: Path, wanted: str) -> tuple[Element, list[str], str]
         warnings.append(f"only the first of its {count} tunes is opened; name another like '{book.name}#2'")
     root, faults = converted_tune(path, tune)
     return root, warnings + faults, name if count > 1 else book.stem
-
-
-def _drop_doubling_tablature(root: Element) -> None:
-    """Tablature under a staff repeats its notes, which would be taken for a second hand."""
-    for part in root.iterfind("part"):
-        if part.findtext("measure/attributes/staves") != "2" or part.findtext(".//clef[@number='2']/sign") != "TAB":
-            continue
-        for measure in part.iterfind("measure"):
-            lower = [each for each in measure.iterfind("*[staff='2']") if each.tag in ("note", "forward", "direction")]
-            for element in (
-                *lower,
-                *measure.findall("attributes/*[@number='2']"),
-                *measure.findall("attributes/staves"),
-            ):
-                element.getparent().remove(element)  # type: ignore[union-attr]
-            for backup in measure.findall("backup"):
-                if next(backup.itersiblings("note"), None) is None:
-                    measure.remove(backup)

@@ -7,6 +7,7 @@ from typing import Any
 from leggio.formats.musicxml.harmony import chord_symbol
 from leggio.formats.musicxml.instrument import Instrument
 from leggio.formats.musicxml.marks import BEAT_QUARTERS, BarMarks, number
+from leggio.formats.musicxml.tablature import repeated_notes, semitones_of
 from leggio.formats.safe_xml import Element
 from leggio.score.model import Direction, Note, Part
 from leggio.score.spelling import STEP_SEMITONES, SpelledPitch
@@ -26,11 +27,17 @@ class _DraftNote:
     ties_on: bool = False
     slurs: list[tuple[str, str]] = field(default_factory=list)  # type and number
 
+    @property
+    def in_its_bar(self) -> Note:
+        return Note(self.facts["pitch"], 0, self.bar, self.offset, 0.0, is_pitched=self.facts["is_pitched"])
+
 
 class PartReader:
     """Positions are kept within their bars, because a bar is as long as its longest part."""
 
-    def __init__(self, part: Element, marks: list[BarMarks], instrument: Instrument) -> None:
+    def __init__(
+        self, part: Element, marks: list[BarMarks], instrument: Instrument, tab_staves: frozenset[int]
+    ) -> None:
         self.bar_lengths: list[float] = []
         self.chords: list[tuple[int, float, str, int]] = []  # bar, offset, symbol and transposition
         self.faults: list[str] = []
@@ -46,6 +53,11 @@ class PartReader:
             if len(marks) == len(self.bar_lengths):
                 marks.append(BarMarks(label=measure.get("number", "")))
             self._read_bar(measure, marks[len(self.bar_lengths)])
+        if any(draft.facts["staff"] == 2 for draft in self._notes):  # some programs never declare it
+            self._staff_count = max(self._staff_count, 2)
+        self.is_tablature = len(tab_staves) >= self._staff_count
+        if tab_staves and not self.is_tablature:
+            self._merge_tablature(tab_staves)
 
     def finish(self, part: int, name: str, bar_starts: list[float]) -> Part:
         drafts = sorted(self._notes, key=lambda draft: (draft.bar, draft.offset))
@@ -71,15 +83,25 @@ class PartReader:
         return Part(
             name,
             tuple(notes),
-            max(
-                self._staff_count, 2 if any(note.staff == 2 for note in notes) else 1
-            ),  # some programs never declare it
+            self._staff_count,
             self._first_transposition or 0,
             tuple(sorted(slurs)),
             tuple(dynamics),
             tuple(sorted(directions, key=lambda direction: direction.quarter)),
             self._instrument.program,
         )
+
+    def _merge_tablature(self, tab_staves: frozenset[int]) -> None:
+        """Tablature that repeats the notation is no second hand, and its notes are not struck again."""
+        tab = [draft for draft in self._notes if draft.facts["staff"] in tab_staves]
+        others = [draft for draft in self._notes if draft.facts["staff"] not in tab_staves]
+        repeated = repeated_notes([draft.in_its_bar for draft in others], [draft.in_its_bar for draft in tab])
+        if repeated is None:
+            return
+        self._notes = others + [draft for draft, is_repeated in zip(tab, repeated, strict=True) if not is_repeated]
+        self._staff_count -= len(tab_staves)
+        for draft in self._notes:
+            draft.facts["staff"] = max(draft.facts["staff"] - sum(n <= draft.facts["staff"] for n in tab_staves), 1)
 
     def _read_bar(self, measure: Element, marks: BarMarks) -> None:
         bar, now, onset, length = len(self.bar_lengths), 0.0, 0.0, 0.0
@@ -134,10 +156,7 @@ class PartReader:
         if self.fifths is None and attributes.findtext("key/fifths"):
             self.fifths = int(number(attributes.findtext("key/fifths")))
         for transpose in attributes.iterfind("transpose"):
-            semitones = round(
-                number(transpose.findtext("chromatic")) + 12 * number(transpose.findtext("octave-change"))
-            )
-            staff = int(number(transpose.get("number")))
+            staff, semitones = int(number(transpose.get("number"))), semitones_of(transpose)
             self._transpositions = self._transpositions | {staff: semitones} if staff else {0: semitones}
         for time in attributes.iterfind("time"):
             units = [int(number(unit.text)) for unit in time.iterfind("beat-type")]

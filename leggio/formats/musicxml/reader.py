@@ -11,6 +11,7 @@ from leggio.formats.musicxml.instrument import instrument_of
 from leggio.formats.musicxml.marks import BarMarks
 from leggio.formats.musicxml.part import PartReader
 from leggio.formats.musicxml.signs import endings_of, movement_starts, settle_loose_signs, settle_worded_plays
+from leggio.formats.musicxml.tablature import complete_tablature, with_tablature_paired
 from leggio.formats.musicxml.title import title_of
 from leggio.formats.safe_xml import Element, read_xml
 from leggio.score.chords import is_no_chord, parse_chord
@@ -43,10 +44,14 @@ def score_from_tree(path: Path, root: Element) -> Score:
 
     marks: list[BarMarks] = []
     entries = {entry.get("id"): entry for entry in root.iterfind("part-list/score-part")}
-    readers = [PartReader(part, marks, instrument_of(entries[part.get("id")])) for part in root.iterfind("part")]
+    readers = [
+        PartReader(part, marks, instrument_of(entries[part.get("id")]), complete_tablature(part, name))
+        for part, name in zip(root.iterfind("part"), names, strict=True)
+    ]
     bars = _bars(marks, readers)
     starts = list(accumulate((bar.quarters for bar in bars), initial=0.0))
     parts = [reader.finish(index, names[index], starts) for index, reader in enumerate(readers)]
+    parts = with_tablature_paired(parts, [index for index, reader in enumerate(readers) if reader.is_tablature])
     chord_part = max(range(len(readers)), key=lambda index: len(readers[index].chords))
     chords = _chords(readers[chord_part], bars)
     warnings += dict.fromkeys(fault for reader in readers for fault in reader.faults)
