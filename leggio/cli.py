@@ -8,12 +8,16 @@ from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
+from typing import TYPE_CHECKING
 
 import click
 
 from leggio import __version__
 from leggio.base.console import prepare_streams
-from leggio.base.errors import LeggioError
+from leggio.base.errors import BadFileError, LeggioError
+
+if TYPE_CHECKING:
+    from leggio.score.key_choice import KeyChoice
 
 _PACKAGES = ("leggio_device.commands", "leggio_host.commands")
 
@@ -31,6 +35,31 @@ class _AnyPath(click.Path):
 
 
 ANY_PATH = _AnyPath(readable=False)
+
+
+def _key_choice(_context: click.Context, _parameter: click.Parameter, text: str | None) -> "KeyChoice | None":
+    if text is None:
+        return None
+    from leggio.score.key_choice import parse_key_choice  # noqa: PLC0415 - most commands start without it
+
+    try:
+        return parse_key_choice(text)
+    except LeggioError as error:
+        raise click.BadParameter(str(error)) from error
+
+
+transpose_option = click.option(
+    "--transpose",
+    "key",
+    metavar="N",
+    callback=_key_choice,
+    help="Move the piece by N semitones, such as -2. It also takes words such as G, 'capo 3' or 'for Bb'.",
+)
+
+
+def refuse_key_for_set(path: Path, key: "KeyChoice | None") -> None:
+    if key:
+        raise BadFileError(path, "it is a set, whose pieces have their own keys", "Leave out --transpose")
 
 
 def _commands_in(package: str) -> set[str]:

@@ -13,7 +13,7 @@ class Anchor(NamedTuple):
 
     bar: int
     offset_quarters: float
-    pitch: int  # so that a changed score is noticed
+    pitch: int  # in the file's own key, so that a changed score is noticed
 
 
 class Melody:
@@ -27,7 +27,7 @@ class Melody:
 
     def anchor_of(self, played: PlayedNote) -> Anchor:
         offset = played.played_quarter - self.unrolled.bar_at(played.played_quarter).played_quarter
-        return Anchor(played.note.bar, round(offset, 6), played.note.pitch)
+        return Anchor(played.note.bar, round(offset, 6), played.note.pitch - self.unrolled.score.key_choice.semitones)
 
     def in_bars(self, bars: range) -> list[int]:
         return sorted(index for bar in bars for index in self._in_bar.get(bar, ()))

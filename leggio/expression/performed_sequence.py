@@ -25,9 +25,9 @@ _LEAST_GAP_S = 0.002
 
 def sequence_from_performance(score: Score, lead: int, path: Path) -> tuple[Unrolled, NoteSequence]:
     """Everything that was played is kept. Phrases fall on its longest run through the music, and the parts that
-    it leaves out accompany that run."""
+    it leaves out accompany that run. The performance is in the file's own key, and is moved with the score."""
     song = parse_midi(path)
-    performance = performance_in(path, song)
+    performance = performance_in(path, song).transposed(score.key_choice.semitones)
     try:
         alignment = align(score, performance)
     except LeggioError as error:

@@ -33,9 +33,10 @@ def compare(before: Sequence[Hashable], after: Sequence[Hashable], most_compared
 
 
 def notes_by_bar(score: Score, parts: Sequence[Part]) -> list[set[Hashable]]:
+    """In the file's own key."""
     starts, bars = bar_starts(score), [set[Hashable]() for _ in score.bars]
     for note in (note for part in parts for note in part.notes):
-        bars[note.bar].add((round(note.quarter - starts[note.bar], 3), note.pitch))
+        bars[note.bar].add((round(note.quarter - starts[note.bar], 3), note.pitch - score.key_choice.semitones))
     return bars
 
 

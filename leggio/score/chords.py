@@ -22,6 +22,9 @@ class Chord:
     def pitch_classes(self) -> frozenset[int]:
         return frozenset((self.root + interval) % 12 for interval in self.intervals)
 
+    def raised(self, semitones: int) -> "Chord":
+        return Chord((self.root + semitones) % 12, self.intervals, (self.bass + semitones) % 12)
+
 
 class NoteNames(Enum):
     ENGLISH = auto()  # H is accepted for B

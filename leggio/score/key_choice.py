@@ -10,7 +10,7 @@ MOST_SEMITONES = 24
 HIGHEST_FRET = 11
 
 
-class Instrument(Enum):
+class InstrumentKey(Enum):
     """By the note that sounds when it plays a written C."""
 
     CONCERT = "C"
@@ -18,6 +18,11 @@ class Instrument(Enum):
     E_FLAT = "Eb"
     F = "F"
     A = "A"
+
+    @property
+    def transposition(self) -> int:
+        """Semitones from written to sounding, on the usual instrument in this key."""
+        return {"C": 0, "Bb": -2, "Eb": -9, "F": -7, "A": -3}[self.value]
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,7 +32,7 @@ class KeyChoice:
     semitones: int = 0  # moves both what is shown and what sounds
     key: str | None = None  # in place of `semitones`: the key that is to sound, like G, Bb or F#m
     capo: int | None = None  # changes the shapes and keeps the sound; None keeps the chart's own
-    instrument: Instrument | None = None  # changes what is written and keeps the sound; None keeps the part's own
+    instrument: InstrumentKey | None = None  # changes what is written and keeps the sound; None keeps the part's own
 
     def __post_init__(self) -> None:
         if abs(self.semitones) > MOST_SEMITONES:
@@ -43,7 +48,7 @@ class KeyChoice:
         if self.capo is not None:
             words.append(f"capo {self.capo}")
         if self.instrument:
-            words.append("concert" if self.instrument is Instrument.CONCERT else f"for {self.instrument.value}")
+            words.append("concert" if self.instrument is InstrumentKey.CONCERT else f"for {self.instrument.value}")
         return ", ".join(words) or "as written"
 
 
@@ -53,10 +58,10 @@ _LETTERS = {"do": "C", "re": "D", "ré": "D", "mi": "E", "fa": "F", "sol": "G", 
 _NOTE = r"(?P<letter>do|r[eé]|mi|fa|sol|la|si|[a-h])(?:(?P<sharp>#|is|[ -]?sharp)|(?P<flat>b|es|(?<=[ae])s|[ -]?flat))?"
 _PLAYERS = r"instruments?|part|trumpet|cornet|clarinet|horn|sax(?:ophone)?"
 _USUAL_PITCHES = {
-    Instrument.B_FLAT: r"trumpet|cornet|flugelhorn|(?:bass )?clarinet|(?:tenor|soprano) sax(?:ophone)?",
-    Instrument.E_FLAT: r"(?:alto|bari(?:tone)?) sax(?:ophone)?",
-    Instrument.F: r"(?:french |english )?horn|cor anglais",
-    Instrument.CONCERT: r"concert(?: pitch)?",
+    InstrumentKey.B_FLAT: r"trumpet|cornet|flugelhorn|(?:bass )?clarinet|(?:tenor|soprano) sax(?:ophone)?",
+    InstrumentKey.E_FLAT: r"(?:alto|bari(?:tone)?) sax(?:ophone)?",
+    InstrumentKey.F: r"(?:french |english )?horn|cor anglais",
+    InstrumentKey.CONCERT: r"concert(?: pitch)?",
 }
 _FRETS = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi")
 _END = r"(?![\w#])[\s,;]*"
@@ -109,8 +114,8 @@ def _read_one(text: str, choice: KeyChoice) -> tuple[KeyChoice, re.Match[str]] |
         count = int(match["count"])
         return replace(choice, semitones=-abs(count) if "down" in (match["way"], match["after"]) else count), match
     for pattern in _INSTRUMENTS:
-        if (match := pattern.match(text)) and _note_name(match) in {each.value for each in Instrument}:
-            return replace(choice, instrument=Instrument(_note_name(match))), match
+        if (match := pattern.match(text)) and _note_name(match) in {each.value for each in InstrumentKey}:
+            return replace(choice, instrument=InstrumentKey(_note_name(match))), match
     for instrument, names in _USUAL_PITCHES.items():
         if match := re.match(rf"(?:for |in |instrument )?(?:{names}){_END}", text):
             return replace(choice, instrument=instrument), match

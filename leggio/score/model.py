@@ -5,6 +5,8 @@ from enum import Flag, auto
 from typing import Literal, NamedTuple
 
 from leggio.score.chords import Chord
+from leggio.score.key_choice import AS_WRITTEN, KeyChoice
+from leggio.score.keys import Tonality
 from leggio.score.sheet import Chart, Notation, PageImages
 
 
@@ -101,6 +103,7 @@ class Part:
     directions: tuple[Direction, ...] = ()
     program: int = 0  # General MIDI, from 0
     tablature_of: int | None = None  # the part whose notes it prints again; it then has none of its own
+    fifths: int = 0  # of its first key signature, as written
 
     def __repr__(self) -> str:
         return f"<Part {self.name!r}, {len(self.notes)} notes>"
@@ -129,6 +132,7 @@ class PrintedChord:
     bar: int | None = None  # None outside a grid
     bars_before: int = 0
     offset_quarters: float = 0.0  # from the start of its bar
+    key: Tonality | None = None  # that a chart states for it
 
 
 @dataclass(frozen=True, slots=True)
@@ -153,6 +157,7 @@ class Score:
     bar_quarters: float = 4.0
     warnings: tuple[str, ...] = ()
     keyboards: tuple[Keyboard, ...] = ()
+    key_choice: KeyChoice = AS_WRITTEN  # how it differs from its file, with a named key turned into semitones
 
     def __repr__(self) -> str:
         return f"<Score {self.title!r}, {len(self.bars)} bars for {', '.join(part.name for part in self.parts)}>"

@@ -53,12 +53,20 @@ class Spelling:
         return cls(min(max(key - 3, -6), -1))
 
     def spell(self, pitch: int) -> SpelledPitch:
-        alter, index = divmod(self._fifths[pitch % 12] + 1, 7)
-        return SpelledPitch(_STEPS_BY_FIFTHS[index], alter, pitch // 12 - 1)
+        return SpelledPitch(*step_and_alter(self._fifths[pitch % 12]), pitch // 12 - 1)
 
 
 SHARPS, FLATS = Spelling(-1), Spelling(-6)
 KEYLESS = Spelling(-4)  # C♯, E♭, F♯, A♭ and B♭
+
+
+def fifths_of(step: str, alter: int) -> int:
+    return _STEPS_BY_FIFTHS.index(step) - 1 + 7 * alter
+
+
+def step_and_alter(fifths: int) -> tuple[str, int]:
+    alter, index = divmod(fifths + 1, 7)
+    return _STEPS_BY_FIFTHS[index], alter
 
 
 def key_signature(fifths: int) -> dict[str, int]:

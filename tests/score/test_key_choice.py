@@ -1,7 +1,7 @@
 import pytest
 
 from leggio.base.errors import LeggioError
-from leggio.score.key_choice import Instrument, KeyChoice, parse_key_choice
+from leggio.score.key_choice import InstrumentKey, KeyChoice, parse_key_choice
 
 
 @pytest.mark.parametrize(
@@ -17,10 +17,10 @@ from leggio.score.key_choice import Instrument, KeyChoice, parse_key_choice
         (["capo 3", "Capo: 3", "capo3", "capo III", "capo on 3rd fret"], KeyChoice(capo=3)),
         (["no capo", "capo 0", "capo off"], KeyChoice(capo=0)),
         (["A capo 2", "capo 2, key A", "in A; capo=2"], KeyChoice(key="A", capo=2)),
-        (["for Bb", "B♭ instrument", "trumpet", "instrument: Bb"], KeyChoice(instrument=Instrument.B_FLAT)),
-        (["for alto sax", "clarinet in Eb", "for E flat"], KeyChoice(instrument=Instrument.E_FLAT)),
-        (["concert", "concert pitch", "for C"], KeyChoice(instrument=Instrument.CONCERT)),
-        (["F, for F", "horn in F, key F"], KeyChoice(key="F", instrument=Instrument.F)),
+        (["for Bb", "B♭ instrument", "trumpet", "instrument: Bb"], KeyChoice(instrument=InstrumentKey.B_FLAT)),
+        (["for alto sax", "clarinet in Eb", "for E flat"], KeyChoice(instrument=InstrumentKey.E_FLAT)),
+        (["concert", "concert pitch", "for C"], KeyChoice(instrument=InstrumentKey.CONCERT)),
+        (["F, for F", "horn in F, key F"], KeyChoice(key="F", instrument=InstrumentKey.F)),
     ],
 )
 def test_a_choice_is_read_as_people_write_it(texts, choice):

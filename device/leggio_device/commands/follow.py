@@ -7,9 +7,10 @@ import click
 
 from leggio.audio import frames, pitch
 from leggio.base.errors import BadFileError
-from leggio.cli import ANY_PATH, report_warnings
-from leggio.formats.load import load_score
+from leggio.cli import ANY_PATH, report_warnings, transpose_option
+from leggio.formats.transposing import load_transposed
 from leggio.library.shelf import pieces_in
+from leggio.score.key_choice import KeyChoice
 from leggio.score.model import Score
 from leggio.score.pages import paginate
 from leggio.score.parts import PartChoice, choose_part
@@ -33,6 +34,7 @@ from leggio_display.view import LaidOutPiece, lay_out
 @click.argument("recording", type=ANY_PATH)
 @jsonl_option
 @part_option
+@transpose_option
 @method_option
 @channel_option
 @click.option(
@@ -44,6 +46,7 @@ def follow(
     recording: Path,
     jsonl: bool,
     part: str | None,
+    key: KeyChoice | None,
     method: str,
     channel: int | None,
     a4_hz: float,
@@ -53,7 +56,7 @@ def follow(
 
     Example: leggio follow song.cho take.wav
     """
-    score = load_score(score_path)
+    score = load_transposed(score_path, key, part)
     chosen = choose_part(score, part)
     if chosen.by_chords and not score.chords:
         remedy = (

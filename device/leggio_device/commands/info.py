@@ -7,12 +7,13 @@ from pathlib import Path
 
 import click
 
-from leggio.cli import ANY_PATH, report_warnings
-from leggio.formats.load import load_score
+from leggio.cli import ANY_PATH, refuse_key_for_set, report_warnings, transpose_option
+from leggio.formats.transposing import load_transposed
 from leggio.library.places import users_library
 from leggio.library.set_lists import SetList, is_set, read_set
 from leggio.library.shelf import pieces_in
 from leggio.score.chords import is_no_chord
+from leggio.score.key_choice import KeyChoice
 from leggio.score.repeats import bar_order
 
 
@@ -20,7 +21,8 @@ from leggio.score.repeats import bar_order
 @click.argument("path", metavar="SCORE", type=ANY_PATH)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("--library", type=ANY_PATH, metavar="FOLDER", help="Look for the pieces of a set in this folder.")
-def info(path: Path, library: Path | None, as_json: bool) -> None:
+@transpose_option
+def info(path: Path, library: Path | None, as_json: bool, key: KeyChoice | None) -> None:
     """Say what is in a score, a set list or a folder of pieces.
 
     A songbook's songs are listed. Name one, here or in any other command, like 'book.cho#Its Title' or book.cho#2.
@@ -29,9 +31,10 @@ def info(path: Path, library: Path | None, as_json: bool) -> None:
     """
     library = library or users_library()
     if is_set(path, library):
+        refuse_key_for_set(path, key)
         _describe_set(read_set(path, library), as_json=as_json)
         return
-    score = load_score(path)
+    score = load_transposed(path, key)
     report_warnings(path, score.warnings)
     facts = {
         "title": score.title,

@@ -7,18 +7,19 @@ import click
 
 from leggio.base.atomic import refuse_to_overwrite, writing_output
 from leggio.base.errors import BadFileError, LeggioError
-from leggio.cli import ANY_PATH, report_warnings
+from leggio.cli import ANY_PATH, report_warnings, transpose_option
 from leggio.expression.interpretation import Interpretation
 from leggio.expression.markings import STRONGEST, read_markings
 from leggio.expression.phrase_text import read_phrases
 from leggio.expression.phrasing import Phrasing
 from leggio.expression.shaping import Loudness, Shaping
-from leggio.formats.load import load_score
+from leggio.formats.transposing import load_transposed
 from leggio.library.interpretations import InterpretationFile, library_markings
 from leggio.library.places import layers_of
 from leggio.playback.export import write_midi, write_wav
 from leggio.playback.rendering import render
 from leggio.playback.synth import find_soundfont
+from leggio.score.key_choice import KeyChoice
 from leggio.score.parts import choose_part
 from leggio_host.commands.options import (
     count_repeats_option,
@@ -45,6 +46,7 @@ _SUFFIXES = (".mid", ".midi", ".wav")
 )
 @click.option("-o", "--output", required=True, type=ANY_PATH, metavar="OUT", help="A .mid or a .wav file.")
 @part_option
+@transpose_option
 @click.option("--solo", is_flag=True, help="Write that part alone.")
 @click.option("--from", "performance", type=ANY_PATH, metavar="MIDI", help="Shape this performance of the score.")
 @click.option("--saved", is_flag=True, help="Start from the interpretation that the studio or the stand saved.")
@@ -67,6 +69,7 @@ def express(
     phrases: tuple[str, ...],
     output: Path,
     part: str | None,
+    key: KeyChoice | None,
     solo: bool,
     performance: Path | None,
     saved: bool,
@@ -91,7 +94,7 @@ def express(
     if not suffix_of(output, _SUFFIXES):
         raise BadFileError(output, "its name does not say what to write", "End it in .mid or .wav")
     refuse_to_overwrite(output, path, performance)
-    score = load_score(path)
+    score = load_transposed(path, key, part)
     markings = read_markings(markings_path) if markings_path else library_markings(library)
     base = _saved(path, library) if saved else Interpretation()
     if base.performance and not performance:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from leggio.formats.chart.numbers import made_minor, parse_number, tonic_and_scale
 from leggio.score.chords import Chord, NoteNames, detect_note_names, parse_chord, transpose_symbol
+from leggio.score.keys import Tonality, is_minor
 
 _F, _B_FLAT = 5, 10
 _FIRST_LETTER = re.compile(r"[^\W\d]")
@@ -21,6 +22,7 @@ class ChordStyle:
         named = [symbol for symbol in symbols if symbol not in self._numbers]
         self.names = detect_note_names({capitalised(symbol) for symbol in named})
         self.warnings: list[str] = []
+        self._keys: dict[tuple[str, int], Tonality | None] = {}
         chords = {symbol: chord for symbol in named if (chord := parse_chord(capitalised(symbol), self.names))}
         small = {symbol for symbol in chords if symbol != capitalised(symbol)}
         stated_minors = {symbol for symbol, chord in chords.items() if {3, 7} <= chord.intervals}
@@ -45,6 +47,14 @@ class ChordStyle:
         readings = (parse_chord(text, n) for text in (name, *name.split()[:1]) for n in (NoteNames.SOLFEGE, self.names))
         chord = next(filter(None, readings), None)
         return made_minor(chord) if chord and key[:1].islower() else chord
+
+    def stated_key(self, key: str, semitones: int) -> Tonality | None:
+        if (key, semitones) not in self._keys:
+            chord = self.key_chord(key)
+            self._keys[key, semitones] = (
+                Tonality.on(chord.root + semitones, is_minor=is_minor(chord)) if chord else None
+            )
+        return self._keys[key, semitones]
 
     def read(self, symbol: str, key: str, semitones: int, *, use_flats: bool) -> tuple[str, Chord | None]:
         """The symbol as it is shown after a transposition, and its chord. Numbers without a key are taken in C."""

@@ -169,6 +169,7 @@ class _Printer:
                 bar=None if offset_quarters is None else len(self.bars),
                 bars_before=len(self.bars),
                 offset_quarters=offset_quarters or 0.0,
+                key=self._style.stated_key(setting.key, setting.semitones),
             )
         )
         return Segment(draft.words, len(self.chords) - 1, draft.remark)

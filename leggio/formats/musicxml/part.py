@@ -89,6 +89,7 @@ class PartReader:
             tuple(dynamics),
             tuple(sorted(directions, key=lambda direction: direction.quarter)),
             self._instrument.program,
+            fifths=self.fifths or 0,
         )
 
     def _merge_tablature(self, tab_staves: frozenset[int]) -> None:

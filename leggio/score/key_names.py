@@ -1,0 +1,59 @@
+"""Words for the key that a score is in, and for the keys that it could be put in."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from leggio.score.chord_spelling import Naming
+from leggio.score.key_choice import AS_WRITTEN, InstrumentKey, KeyChoice
+from leggio.score.keys import Tonality
+from leggio.score.model import Score
+from leggio.score.parts import PartChoice
+from leggio.score.sounding_key import naming_of, sounding_key
+
+
+def instrument_name(instrument: InstrumentKey) -> str:
+    return "concert pitch" if instrument is InstrumentKey.CONCERT else instrument.value.replace("b", "♭")
+
+
+def signed(semitones: int) -> str:
+    return f"{semitones:+}".replace("-", "−")
+
+
+@dataclass(frozen=True)
+class KeyNames:
+    key: Tonality  # that sounds
+    choice: KeyChoice
+    capo: int
+    transposition: int  # of the part, from written to sounding
+    naming: Naming
+
+    @classmethod
+    def of(cls, score: Score, part: PartChoice) -> "KeyNames":
+        naming = replace(Naming() if score.sheet.has_staves else naming_of(score), signs="♯♭")
+        return cls(
+            sounding_key(score, part), score.key_choice, score.capo, score.parts[part.index].transposition, naming
+        )
+
+    def name(self, semitones: int = 0) -> str:
+        """Of the key that is so much higher than the one that sounds."""
+        return self.naming.key_name(self.key.moved(semitones))
+
+    def sounding(self, semitones: int = 0) -> str:
+        """The same, with a word that keeps a transposing instrument from taking it for its own."""
+        return f"concert {self.name(semitones)}" if self.transposition % 12 else self.name(semitones)
+
+    @cached_property
+    def summary(self) -> str:
+        """What is in force, such as `In A (+2), G shapes`. Empty for a piece as written."""
+        choice = self.choice
+        if choice == AS_WRITTEN:
+            return ""
+        words = [f"In {self.sounding()}" + (f" ({signed(choice.semitones)})" if choice.semitones else "")]
+        if choice.instrument:
+            name = instrument_name(choice.instrument)
+            words.append(name if choice.instrument is InstrumentKey.CONCERT else f"for {name}")
+        if self.capo:
+            words.append(f"{self.name(-self.capo - self.transposition)} shapes")
+        elif choice.capo == 0:
+            words.append("no capo")
+        return ", ".join(words)
