@@ -75,6 +75,15 @@ def notes_of(found: NoteTake | ChordTake, path: Path) -> NoteTake:
     return found
 
 
+def in_key_of(score: Score, take: NoteTake) -> NoteTake:
+    """A take that was aligned to the same piece in another key, as if it had been played in this one."""
+    played = take.alignment.score.key_choice
+    if played == score.key_choice:
+        return take
+    performance = take.performance.transposed(score.key_choice.semitones - played.semitones)
+    return NoteTake(performance, align(score, performance, take.alignment.parts))
+
+
 def _analyse_keys(
     score: Score, path: Path, keys: Performance, options: TakeOptions, progress: Progress
 ) -> NoteTake | ChordTake:

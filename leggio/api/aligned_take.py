@@ -18,6 +18,8 @@ from leggio.crestmuse.document import refuse_to_replace_score
 from leggio.formats.midi.timed_song import TimedSong
 from leggio.formats.midi.writer import song_bytes
 from leggio.library.performances import read_keys
+from leggio.library.piece_keys import key_of_take
+from leggio.library.takes import is_take, read_take
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
 from leggio.score.parts import part_index
@@ -104,11 +106,14 @@ def align_take(
     """Match a performance, or a file that `load_performance` reads, to a score.
 
     `parts` are indices or names, and are worked out if not given. `method="spline"` is Hoshishiba and Horiguchi's.
+    A take that was transposed on the stand is moved back to the score's key.
     Raises `LeggioError` if the take is of another piece.
     """
     require_instance(score, Score, made_by="load_score")
     indices = [part_index(score, part) for part in ([parts] if isinstance(parts, int | str) else parts)]
     performance = take if isinstance(take, Performance) else load_performance(take)
+    if not isinstance(take, Performance) and is_take(Path(take)):
+        performance = performance.transposed(-key_of_take(read_take(Path(take))).semitones)
     try:
         return AlignedTake(performance, align(score, performance, indices or None, method))
     except LeggioError as error:

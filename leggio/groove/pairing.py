@@ -18,6 +18,7 @@ from leggio.groove.midi_part import read_midi_part
 from leggio.groove.part import WrittenPart
 from leggio.groove.placing import Place, feel_for
 from leggio.library.performances import is_recording, played_files, read_keys
+from leggio.library.piece_keys import as_played
 from leggio.library.takes import read_take
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
@@ -162,8 +163,10 @@ def _by_score(
     if written != score:
         warn(score_path, score.warnings)
     paths = [_played_file(path) for path in request.take_paths]
-    found = align_takes(score, score_path, paths, request.played_names, progress, lambda path, text: warn(path, [text]))
-    whole = _part_of(request, written, found.parts if written == score else ())
+    scores = [as_played(score, path) for path in request.take_paths]
+    found = align_takes(scores, score_path, paths, request.played_names, progress, lambda at, text: warn(at, [text]))
+    band = as_played(written, request.take_paths[0]) if isinstance(written, Score) else written
+    whole = _part_of(request, band, found.parts if written == score else ())
     part, feel = routed(whole, found.runs, request.start, loops=request.loops)
     if not part.notes:
         raise BadFileError(request.part_path, "it rests in all the bars of the take", "Choose another part")

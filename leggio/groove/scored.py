@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from leggio.align.chords.changes import ChordTake
 from leggio.align.norm.average import compute_norm
-from leggio.align.take import MismatchError, TakeOptions, notes_of
+from leggio.align.take import MismatchError, TakeOptions, in_key_of, notes_of
 from leggio.audio.spectral_flux import SpectralFlux
 from leggio.base.errors import BadFileError, Option, Sentence
 from leggio.base.progress import Progress, stage
@@ -28,21 +28,22 @@ class TakeRuns(NamedTuple):
 
 
 def align_takes(
-    score: Score,
+    scores: Sequence[Score],
     score_path: Path,
     paths: Sequence[Path],
     part_names: Sequence[str],
     progress: Progress,
     warn: Callable[[Path, str], None],
 ) -> TakeRuns:
-    """Several takes are averaged into their norm."""
+    """`scores` has the piece in the key of each take. Several takes are averaged into their norm, in the first key."""
+    score = scores[0]
     options, takes = TakeOptions(played_parts(score, score_path, part_names, Option.PLAYED)), []
     if not score.bars:
         raise BadFileError(score_path, "it has no bars, so it says nothing of the beat", _WITHOUT_SCORE)
     for number, path in enumerate(paths):
         try:
             own_progress = stage(progress, number / len(paths), (number + 1) / len(paths))
-            _, keys, found = analyse_files(score, [path], options, own_progress, warn)
+            _, keys, found = analyse_files(scores[number], [path], options, own_progress, warn)
         except MismatchError as error:
             if len(paths) > 1:
                 raise
@@ -52,7 +53,7 @@ def align_takes(
             if not (runs := followed_runs(score, choose_part(score, CHORDS), path_of(score, found), flux)):
                 raise BadFileError(path, Sentence("its strokes cannot be placed in ", score_path), _WITHOUT_SCORE)
             return TakeRuns(runs, (), keys)
-        take = notes_of(found, path)
+        take = in_key_of(score, notes_of(found, path))
         performance = take.performance if keys else _at_their_attacks(take.performance, path)
         takes.append((performance, take.alignment))
     performance, alignment = takes[0]

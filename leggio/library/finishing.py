@@ -52,6 +52,7 @@ def write_take(spool: Path, header: Header, entries: list[list[Any]], folder: Pa
         is_recovered=not of_kind("end"),
         dropouts=tuple(Dropout(*values) for values in of_kind("dropout")),
         files={file.name: _describe(file) for file in sorted(folder.iterdir())},
+        key=header.key,
     )
     if (stars := of_kind("star")) and stars[-1][1]:
         write_atomically(folder / STAR_NAME, b"")

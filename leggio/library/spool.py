@@ -14,8 +14,8 @@ import numpy as np
 from leggio.base.arrays import Samples
 from leggio.base.atomic import BINARY, sync_file, sync_folder
 from leggio.base.locks import lock_folder
+from leggio.library.takes import UNTRANSPOSED_VERSION, VERSION, with_version
 
-VERSION = 1
 JOURNAL_NAME, SAMPLES_NAME = "journal.jsonl", "samples.raw"
 SAMPLE_BYTES, FULL_SCALE = 3, 2**23
 
@@ -29,6 +29,7 @@ class Header(NamedTuple):
     a4_hz: float
     sample_rate_hz: int  # these two are 0 without an audio input
     channel_count: int
+    key: str = ""  # as in `TakeFacts`
 
 
 class Spool:
@@ -44,7 +45,7 @@ class Spool:
     def begin(self, header: Header) -> None:
         for name in (JOURNAL_NAME, SAMPLES_NAME):
             self._files[name] = os.open(self.folder / name, os.O_WRONLY | os.O_CREAT | os.O_EXCL | BINARY, 0o666)
-        self.add({"version": VERSION, **header._asdict()})
+        self.add(with_version(header._asdict()))
         self.sync()
         for folder in (self.folder, self.folder.parent):
             sync_folder(folder)
@@ -80,7 +81,7 @@ class Spool:
                     entries.append(json.loads(line))
         if not entries:
             return None, []
-        if not isinstance(entries[0], dict) or entries[0].pop("version", None) != VERSION:
+        if not isinstance(entries[0], dict) or entries[0].pop("version", None) not in (UNTRANSPOSED_VERSION, VERSION):
             raise ValueError("it is damaged, or a newer Leggio began it")
         return Header(**entries[0]), entries[1:]
 

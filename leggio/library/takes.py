@@ -15,7 +15,8 @@ from leggio.base.errors import BadFileError
 from leggio.base.file_names import name_found, portable_name
 from leggio.library.places import LAYERS_SUFFIX
 
-VERSION = 1
+VERSION = 2
+UNTRANSPOSED_VERSION = 1  # a take without a key keeps it, so that a laptop with an earlier Leggio opens that
 TAKES_FOLDER = "takes"
 FACTS_NAME, AUDIO_NAME, KEYS_NAME, PATH_NAME, STAR_NAME = "take.json", "audio.flac", "keys.mid", "path.csv", "starred"
 
@@ -37,9 +38,10 @@ class TakeFacts:
     is_recovered: bool = False  # after a power cut or a crash
     dropouts: tuple[Dropout, ...] = ()
     files: dict[str, dict[str, Any]] = field(default_factory=dict)  # by name: `bytes` and `sha256`
+    key: str = ""  # how the score was transposed, for `parse_key_choice`
 
     def to_bytes(self) -> bytes:
-        text = json.dumps({"version": VERSION, **asdict(self)}, ensure_ascii=False, indent=1)
+        text = json.dumps(with_version(asdict(self)), ensure_ascii=False, indent=1)
         return f"{text}\n".encode(errors="backslashreplace")
 
 
@@ -87,6 +89,13 @@ class Take:
         sync_folder(self.folder)
 
 
+def with_version(content: dict[str, Any]) -> dict[str, Any]:
+    """What describes a take, as it is stored."""
+    if content["key"]:
+        return {"version": VERSION, **content}
+    return {"version": UNTRANSPOSED_VERSION} | {name: value for name, value in content.items() if name != "key"}
+
+
 def is_take(folder: Path) -> bool:
     return os.path.isfile(folder / FACTS_NAME)  # noqa: PTH113 - Path's raises without permission
 
@@ -96,7 +105,7 @@ def read_take(folder: Path) -> Take:
     path = folder / FACTS_NAME
     try:
         content = json.loads(path.read_bytes())
-        if (version := content["version"]) != VERSION:
+        if (version := content["version"]) not in (UNTRANSPOSED_VERSION, VERSION):
             raise BadFileError(path, f"it has version {version!r}, and this Leggio reads {VERSION}", "Update Leggio")
         return Take(folder, _facts(content))
     except OSError as error:
@@ -139,6 +148,7 @@ def _facts(content: dict[str, Any]) -> TakeFacts:
         is_recovered=bool(content["is_recovered"]),
         dropouts=tuple(Dropout(_number(time_s), str(cause)) for time_s, cause in content["dropouts"]),
         files=dict(content["files"]),
+        key=str(content["key"]) if content["version"] == VERSION else "",
     )
 
 

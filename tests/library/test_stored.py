@@ -9,9 +9,11 @@ import soundfile
 
 from leggio import load_score
 from leggio.library.archive import Archive
+from leggio.library.piece_keys import as_played, remembered_key
 from leggio.library.places import default_settings_path
 from leggio.library.take_path import read_path
 from leggio.library.takes import find_takes
+from leggio.score.key_choice import KeyChoice
 from leggio_device.config.memory import MemoryFile
 from leggio_device.config.settings import Settings, load_settings
 from leggio_host.sync.rooms import assign_rooms
@@ -35,6 +37,15 @@ def test_a_finished_take_and_one_that_was_cut_off(library):
         assert (load_score(take.score).title, soundfile.info(take.audio).frames) == ("Song", 480)
         assert [message.note for message in mido.MidiFile(take.keys) if message.type == "note_on"] == [60]
         assert [(each.page, each.chord_index) for each in read_path(take)] == [(1, 0)]
+
+
+def test_a_remembered_key_and_transposed_takes(tmp_path):
+    library = shutil.copytree(STORED / "library-transposed", tmp_path / "transposed")
+    assert remembered_key(library / "song.cho", library) == KeyChoice(-2, capo=3)
+    archive = Archive(library)
+    archive.file(*archive.abandoned())
+    played = [as_played(load_score(take.score), take) for take in find_takes(library)]
+    assert [score.written_chords for score in played] == [["D", "G"], ["B", "E"]]
 
 
 def test_the_stand_s_memory(library):

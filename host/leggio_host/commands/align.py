@@ -9,13 +9,14 @@ import click
 from leggio.align.chords.changes import ChordTake
 from leggio.align.notes.alignment import METHODS
 from leggio.align.notes.attempt import NoteTake
-from leggio.align.take import MismatchError, TakeOptions, notes_of
+from leggio.align.take import MismatchError, TakeOptions, in_key_of, notes_of
 from leggio.align.voice.findings import WindTake
 from leggio.base.errors import BadFileError, Option
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.formats.load import load_score
 from leggio.library.analysis import analyse_files, played_parts
 from leggio.library.performances import played_files
+from leggio.library.piece_keys import as_played
 from leggio.library.takes import Take, is_take, read_take
 from leggio.score.model import Score
 from leggio_host.commands.options import parts_option, report_warning
@@ -67,7 +68,8 @@ def align(
         raise BadFileError(take_path, "no piece was open when it was recorded", "Name its score before it")
     files = played_files(take) if take else (take_path,)
     written = Output.named(output, [DEVIATION], [score_path, *files]) if output else None
-    score = load_score(score_path)
+    in_file = load_score(score_path)
+    score = as_played(in_file, take) if take else in_file
     options = TakeOptions(played_parts(score, score_path, part_names, Option.PART), method, semitones, a4_hz)
     try:
         with showing_progress("Aligning") as progress:
@@ -80,7 +82,7 @@ def align(
     if take and _is_another_edition(take, score_path):
         report_warnings(take_path, ["it was played from another edition; name the take alone to align it to that"])
     if written:
-        written.write_take(notes_of(found, take_path), score_path)
+        written.write_take(in_key_of(in_file, notes_of(found, take_path)), score_path)
     if as_csv or not (output and is_standard_output(output)):
         _show(score, found, as_csv)
 

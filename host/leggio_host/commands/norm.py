@@ -9,12 +9,13 @@ import click
 from leggio.align.norm.average import KEPT_SHARE, compute_norm
 from leggio.align.norm.curves import STEPS, Step
 from leggio.align.notes.attempt import Alignment
-from leggio.align.take import TakeOptions, notes_of
+from leggio.align.take import TakeOptions, in_key_of, notes_of
 from leggio.base.errors import BadFileError, LeggioError, Option
 from leggio.base.progress import Progress, stage
 from leggio.cli import ANY_PATH, report_warnings
 from leggio.formats.midi.timed_song import TimedSong
 from leggio.formats.midi.writer import song_bytes
+from leggio.formats.transposing import transposed
 from leggio.library.analysis import analyse_files, played_parts, require_notes
 from leggio.performance.performance import Performance
 from leggio.score.model import Score
@@ -100,10 +101,11 @@ def _aligned(
         if isinstance(source, Unusable):
             raise source.error
         own_progress = stage(progress, number / len(sources), (number + 1) / len(sources))
-        found = analyse_files(score, source.paths, options, own_progress, report_warning).found
-        if source.score != score:
+        played = transposed(score, source.score.key_choice) if source.is_other_edition else source.score
+        found = analyse_files(played, source.paths, options, own_progress, report_warning).found
+        if source.is_other_edition:
             report_warning(source.paths[0].parent, "it was played from another edition, and is aligned to this one")
-        take = notes_of(found, source.paths[0])
+        take = in_key_of(score, notes_of(found, source.paths[0]))
         return source.name, take.performance, take.alignment
 
     for number, source in enumerate(sources):

@@ -49,6 +49,7 @@ def _as_data(take: Take) -> dict[str, object]:
         "number": facts.number,
         "title": facts.title,
         "part": facts.part,
+        "key": facts.key,
         "length_s": facts.length_s,
         "starred": take.is_starred,
         "recovered": facts.is_recovered,
@@ -60,6 +61,8 @@ def _cells(take: Take) -> list[str]:
     facts = take.facts
     kinds = [kind for kind, path in (("audio", take.audio), ("MIDI", take.keys)) if path]
     notes = [note for note, applies in (("starred", take.is_starred), ("recovered", facts.is_recovered)) if applies]
+    if facts.key:
+        notes.append(f"transposed {facts.key}")
     if facts.dropouts:
         notes.append(counted(len(facts.dropouts), "dropout"))
     cells = [facts.number, facts.title or "(no piece)", clock(facts.length_s), "+".join(kinds), ", ".join(notes)]

@@ -35,5 +35,6 @@ def _music_by_place(score: Score) -> list[Hashable]:
     for place, notes in zip(places.of_bar, notes_by_bar(score, score.parts), strict=True):
         music[place] = notes
     for place, printed in zip(places.of_chord, score.chords, strict=True):
-        music[place].add((printed.offset_quarters, printed.chord))
+        chord = printed.chord and printed.chord.raised(printed.capo - score.key_choice.semitones)
+        music[place].add((printed.offset_quarters, chord))
     return list(map(frozenset, music))

@@ -16,9 +16,12 @@ from leggio.base.files import visible_entries
 from leggio.formats.load import MIDI_SUFFIXES, load_score
 from leggio.library.editions import score_files
 from leggio.library.performances import played_files
+from leggio.library.piece_keys import as_played
 from leggio.library.places import LAYERS_SUFFIX
 from leggio.library.takes import Take, find_takes, is_take, read_take
+from leggio.score.key_names import KeyNames
 from leggio.score.model import Score
+from leggio.score.parts import choose_part
 from leggio_host.report.counterparts import shared_share
 from leggio_host.text.wording import clock, take_name
 
@@ -29,11 +32,12 @@ _MOST_DROPOUTS = 5
 
 class Source(NamedTuple):
     name: str
-    score: Score  # the edition that it was played from
+    score: Score  # the edition that it was played from, in the key in which it was played
     paths: tuple[Path, ...]  # a take of the stand may have both keys and a recording
     room: str = ""
     shown_part: str = ""  # the one that was open on the stand
     remarks: tuple[str, ...] = ()
+    is_other_edition: bool = False
 
 
 class Unusable(NamedTuple):
@@ -51,6 +55,7 @@ class Piece:
             raise BadFileError(path, cause, "Use MusicXML, MIDI or a chord chart")
         self._home = score_files(path)[0]
         self._editions: dict[str, Score | None] = {}
+        self._transposed: dict[tuple[int, str, str], Score] = {}
 
     def sources(self, paths: Sequence[Path]) -> list[Source | Unusable]:
         """In the order given. Those in one folder come room by room, in the order in which they were played."""
@@ -131,7 +136,7 @@ class Piece:
     def _source_of(self, take: Take, room: str) -> Source | Unusable:
         name = f"{room}, {take_name(take)}" if room else take_name(take)
         try:
-            paths = played_files(take)
+            paths, played = played_files(take), self._as_played(take)
         except BadFileError as error:
             return Unusable(name, error)
         edition, remarks = self._edition(take), list(_mishaps(take))
@@ -139,9 +144,17 @@ class Piece:
             remarks.append("Its own copy of the score cannot be read, so it is compared with the score as it is now.")
         elif edition and _music(edition) != _music(self.score):
             remarks.append("The score has changed since. It is shown as it was when this was played.")
-        return Source(
-            f"{name} ★" if take.is_starred else name, edition or self.score, paths, room, take.facts.part, (*remarks,)
-        )
+        if summary := KeyNames.of(played, choose_part(played)).summary:
+            remarks.append(f"It is shown as the stand had it: {summary[0].lower()}{summary[1:]}.")
+        name, is_other_edition = f"{name} ★" if take.is_starred else name, edition not in (None, self.score)
+        return Source(name, played, paths, room, take.facts.part, (*remarks,), is_other_edition)
+
+    def _as_played(self, take: Take) -> Score:
+        """Takes of one edition in one key share an object."""
+        edition = self._edition(take) or self.score
+        if (key := (id(edition), take.facts.key, take.facts.part)) not in self._transposed:
+            self._transposed[key] = as_played(edition, take)
+        return self._transposed[key]
 
 
 def _identity(found: Take | Path | Unusable) -> str:
