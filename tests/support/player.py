@@ -29,7 +29,7 @@ class Player:
     def __init__(self, path, settings, library=None, *, memory=None, is_appliance=False, request=None):
         self.answers, self.now_s, self.press_count = SimpleQueue(), 0.0, 0
         self.orders, self.other_commands, self.sound = [], [], SimulatedSound()
-        opener = Opener(Geometry(), by_halves=settings.screen_turns == "half")
+        opener = Opener(Geometry(), by_halves=settings.screen_turns == "half", library=library or path.parent)
         self.loader = PieceLoader(library or path.parent, opener, self.answers.put)
         self.stand = Stand(settings, memory, is_appliance=is_appliance)
         self.state = self.stand.state

@@ -9,8 +9,9 @@ from pathlib import Path
 import click
 
 from leggio.base.errors import BadFileError
-from leggio.cli import ANY_PATH, report_warnings
+from leggio.cli import ANY_PATH, refuse_key_for_set, report_warnings, transpose_option
 from leggio.library.set_lists import SetList, is_set, read_set
+from leggio.score.key_choice import KeyChoice
 from leggio_device.commands.options import (
     channel_option,
     jsonl_option,
@@ -49,6 +50,7 @@ _APPLIANCE_PATIENCE_S = 10.0  # each search for an audio input starts a process
 @click.argument("score_path", metavar="[SCORE]", type=ANY_PATH, required=False)
 @click.option("--library", type=ANY_PATH, metavar="FOLDER", help="Offer the pieces in this folder.")
 @part_option
+@transpose_option
 @settings_option
 @click.option("--headless/--screen", default=None, help="Use no screen, or fail without one. By default, use any.")
 @size_option("The size of the window.")
@@ -69,6 +71,7 @@ def run(
     score_path: Path | None,
     library: Path | None,
     part: str | None,
+    key: KeyChoice | None,
     settings_path: Path | None,
     headless: bool | None,
     size: tuple[int, int] | None,
@@ -90,6 +93,8 @@ def run(
         raise BadFileError(library, "there is no such folder", "Check the name")
     if console_number and not appliance:
         raise click.UsageError("--console needs --appliance.")
+    if key and not score_path:
+        raise click.UsageError("--transpose needs a SCORE.")
     log_to_journal()
     click.get_current_context().with_resource(hiding_native_messages())
     repairs = set_aside_if_damaged(settings_path)
@@ -101,7 +106,7 @@ def run(
         audio_device=audio_device or settings.audio_device,
         audio_channel=channel or settings.audio_channel,
     )
-    request = _request(score_path, part, settings.library) if score_path else None
+    request = _request(score_path, part, key, settings.library) if score_path else None
     queue = EventQueue(watch=_log_switch if show_switches else None)
     if appliance and is_kept_only_in_memory(settings.library):
         faults.append("The library is in memory only, so takes are lost at power-off. Give it a disk of its own.")
@@ -128,10 +133,11 @@ def run(
         sys.exit(SHUT_DOWN_STATUS)
 
 
-def _request(path: Path, part: str | None, library: Path) -> PieceRequest | SetList:
+def _request(path: Path, part: str | None, key: KeyChoice | None, library: Path) -> PieceRequest | SetList:
     """In a set, the part is for every piece that has it and whose line names no other."""
     if not is_set(path, library):
-        return PieceRequest(path, part)
+        return PieceRequest(path, part, key=key)
+    refuse_key_for_set(path, key)
     set_list = read_set(path, library)
     report_warnings(path, set_list.warnings)
     if not any(entry.path for entry in set_list.entries):

@@ -50,6 +50,13 @@ class LoadPiece:
 
 
 @dataclass(frozen=True, slots=True)
+class ChangeKey:
+    """Open the piece again, and have it remember the request's key."""
+
+    request: PieceRequest
+
+
+@dataclass(frozen=True, slots=True)
 class ReadSet:
     path: Path
     is_starting: bool = False  # otherwise the stand is in it already
@@ -136,6 +143,8 @@ class ShutDown:
 
 
 ListenCommand: TypeAlias = HearAudio | HearKey
-LoadCommand: TypeAlias = LoadPiece | ReadSet | LoadEntry | WatchPiece | ReadShelf | PreparePlayback | SaveHistory
+LoadCommand: TypeAlias = (
+    LoadPiece | ChangeKey | ReadSet | LoadEntry | WatchPiece | ReadShelf | PreparePlayback | SaveHistory
+)
 TakeCommand: TypeAlias = BeginTake | AddToTake | EndTake | StarTake | DiscardTake | PrepareReplay
 Command: TypeAlias = ListenCommand | LoadCommand | TakeCommand | Order | SearchInputs | Remember | ShutDown

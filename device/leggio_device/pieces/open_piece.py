@@ -6,9 +6,11 @@ from pathlib import Path
 
 from leggio.follow.paging.navigator import Navigator
 from leggio.follow.sequence import make_sequence
+from leggio.formats.transposing import why_not_transposable
 from leggio.library.editions import Edition
 from leggio.library.take_path import Waypoint
 from leggio.score.key_choice import KeyChoice
+from leggio.score.key_names import KeyNames
 from leggio.score.order import Step, bar_starts
 from leggio_display.view import LaidOutPiece
 
@@ -34,6 +36,7 @@ class OpenPiece:
     ) -> None:
         self.laid_out, self.score, self.part, self.edition = laid_out, laid_out.score, laid_out.part, edition
         self._by_halves, self._slots = by_halves, laid_out.layout.new_slots()
+        self.key_names, self.untransposable = KeyNames.of(self.score, self.part), why_not_transposable(self.score)
         self._begin(request)
 
     @property
@@ -61,7 +64,10 @@ class OpenPiece:
         self.navigator.forget_turns()
 
     def is_same_music(self, other: "OpenPiece") -> bool:
-        return (self.edition, self.part) == (other.edition, other.part)
+        return (self.edition, self.part) == (
+            other.edition,
+            other.part,
+        ) and self.score.key_choice == other.score.key_choice
 
     def waypoint(self, turn: str) -> Waypoint:
         """Its time is left at 0."""

@@ -1,11 +1,12 @@
 """A take made ready to be heard. Making one reads the disk."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from leggio.base.errors import LeggioError
 from leggio.formats.load import load_score
+from leggio.library.piece_keys import as_played, key_of_take
 from leggio.library.take_path import Waypoint, read_path
 from leggio.library.takes import AUDIO_NAME, Take
 from leggio.performance.note_sequence import Channel, NoteSequence, first_programs, one_at_a_time, split_curves
@@ -29,6 +30,7 @@ class Replay:
     clip: Clip | None
     start_s: float  # just before the first sound
     path: list[Waypoint]  # empty unless it was played from what is on the stand
+    key: str = ""  # in which it was played, if the stand shows another
 
     @property
     def is_grooved(self) -> bool:
@@ -45,7 +47,10 @@ def make_replay(take: Take, piece: OpenPiece | None, *, is_grooved: bool) -> Rep
     clip = Clip(take.audio, gain) if take.audio else None
     sequences = _with_band(take, piece if is_on_stand else None) if is_grooved else (_as_played(take.keys),)
     firsts_s = [tone.start for tone in sequences[-1].tones[:1]] + ([_first_sound_s(take)] if clip else [])
-    return Replay(take, sequences, clip, max(min(firsts_s) - _LEAD_IN_S, 0.0), read_path(take) if is_on_stand else [])
+    replay = Replay(take, sequences, clip, max(min(firsts_s) - _LEAD_IN_S, 0.0), read_path(take) if is_on_stand else [])
+    if piece and is_on_stand and (semitones := key_of_take(take).semitones - piece.score.key_choice.semitones) % 12:
+        return replace(replay, key=piece.key_names.sounding(semitones))
+    return replay
 
 
 def _with_band(take: Take, piece: OpenPiece | None) -> tuple[NoteSequence, ...]:
@@ -53,7 +58,8 @@ def _with_band(take: Take, piece: OpenPiece | None) -> tuple[NoteSequence, ...]:
 
     if not take.score:
         raise LeggioError("The last take was played with no piece open, so it has no accompaniment.")
-    score = piece.score if piece else load_score(take.score)
+    is_at_hand = piece and piece.score.key_choice.semitones == key_of_take(take).semitones
+    score = piece.score if piece and is_at_hand else as_played(load_score(take.score), take)
     try:
         part = choose_part(score, take.facts.part or None)
     except LeggioError:  # an earlier Leggio may have offered drums as a part

@@ -8,6 +8,7 @@ from leggio.score.parts import PartChoice, part_choices
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.hardware_menu import hardware_menu
+from leggio_device.stand.key_menu import key_entry
 from leggio_device.stand.library_menu import library_menu
 from leggio_device.stand.mode import Transport
 from leggio_device.stand.modes.menu import Choice, Menu, Offer, choice, make_menu, show
@@ -27,7 +28,7 @@ def main_menu(state: Controls) -> Menu:
         return make_menu("Menu", choices, is_whole=True)
     above = [
         choice("Close", show, None),
-        *_key_choices(piece),
+        key_entry(piece),
         choice("Choose a piece", library_menu),
         choice("Again from where I started", Controls.go_to_last_start),
     ]
@@ -45,10 +46,6 @@ def main_menu(state: Controls) -> Menu:
         choice("Settings", _settings_menu),
     ]
     return Menu("Menu", (*above, *below), selected=len(above))
-
-
-def _key_choices(_piece: OpenPiece) -> list[Choice]:
-    return []
 
 
 def _tool_choices(state: Controls) -> list[Choice]:

@@ -5,6 +5,7 @@ import math
 from leggio.base.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, SILENCING_CONTROLS
 from leggio.follow.paging.position import Position
 from leggio.library.spool import Header
+from leggio.score.key_choice import AS_WRITTEN
 from leggio_device.messages.commands import AddToTake, BeginTake, EndTake
 from leggio_device.messages.events import AudioBlock, AudioHeard, Connection, Hardware
 from leggio_device.pieces.open_piece import OpenPiece
@@ -147,7 +148,8 @@ class Recorder:
             return
         piece, self._take_format = self._piece, self._format
         title, part = (piece.score.title, piece.part.name) if piece else ("", "")
-        header = Header(0, "", title, part, "", self._state.a4_hz, *self._format)
+        key = str(piece.score.key_choice) if piece and piece.score.key_choice != AS_WRITTEN else ""
+        header = Header(0, "", title, part, "", self._state.a4_hz, *self._format, key)
         self._outbox.send(BeginTake(piece.edition if piece else None, header))
         self._start_s, entries, blocks = self._preroll.take(time_s)
         for entry in entries:

@@ -108,9 +108,10 @@ class Stand:
                 self._new_edition, self._has_new_interpretation = None, False
                 is_another = not state.piece or state.piece.request.path != piece.request.path
                 state.sets.note_opened(piece)
+                known = state.piece.score.warnings if state.piece and not is_another else ()
                 state.begin(piece)
-                if is_another and piece.score.warnings:
-                    state.feedback.say(summary_of(piece.score.warnings))
+                if fresh := [warning for warning in piece.score.warnings if warning not in known]:
+                    state.feedback.say(summary_of(fresh))
             case events.PieceReplaced() if event.old is state.piece:
                 self._new_edition = event
             case events.InterpretationReplaced():
@@ -145,7 +146,7 @@ class Stand:
 
     def _reminders(self) -> tuple[str, ...]:
         state, piece = self.state, self.state.piece
-        reminders = [state.takes.reminder] if state.takes else []
+        reminders = [piece.key_names.summary if piece else "", state.takes.reminder if state.takes else ""]
         if state.player:
             reminders += state.player.reminders
         if state.metronome.bpm:

@@ -8,12 +8,14 @@ from leggio.base.errors import LeggioError
 from leggio.formats.load import load_score
 from leggio.library.catalogue import Catalogue, read_catalogue
 from leggio.library.editions import Edition
+from leggio.library.piece_keys import remember_key
 from leggio.library.set_lists import read_set
 from leggio.library.shelf import bundled_scores
 from leggio.score.changes import moved_places
 from leggio.score.model import Score
 from leggio.score.parts import choose_part
 from leggio_device.messages.commands import (
+    ChangeKey,
     LoadCommand,
     LoadEntry,
     LoadPiece,
@@ -35,6 +37,7 @@ from leggio_device.messages.events import (
     SetRead,
     ShelfRead,
 )
+from leggio_device.pieces.chosen_key import in_chosen_key
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 from leggio_device.pieces.playback_plan import make_playback_plan
 from leggio_device.pieces.set_entries import settled_options
@@ -54,6 +57,7 @@ class Opener:
 
     geometry: Geometry
     by_halves: bool = True
+    library: Path | None = None  # in which pieces remember their keys
 
     def open(self, request: PieceRequest) -> PieceOpened:
         edition = Edition.read(request.path)  # first, so that a change while it opens is noticed
@@ -76,6 +80,7 @@ class Opener:
 
     def _open(self, request: PieceRequest, edition: Edition, score: Score) -> PieceOpened:
         part = choose_part(score, request.part)
+        score = in_chosen_key(score, part, request.key, edition.path, self.library)
         for warning in score.warnings:
             _log.warning("Warning: %s: %s", request.path, warning)
         scale = request.scale or self.geometry.text_scale
@@ -98,7 +103,7 @@ class Opener:
 class PieceLoader:
     def __init__(self, library: Path, opener: Opener, post: Post) -> None:
         library = library.resolve()  # as the catalogue's paths are
-        self._library, self._opener = library, opener
+        self._library, self._opener, self._post = library, opener, post
         self._watch = Watch(library)
         self._catalogue = Catalogue()
         self._entries = Worker("set", post, library)  # apart, since no one is waiting for most of its work
@@ -113,6 +118,8 @@ class PieceLoader:
                 self._openings.do(lambda: self._entries.do(lambda: self._read_set(command)))  # after the open piece
             case LoadEntry():
                 self._entries.do(lambda: self._load_entry(command))
+            case ChangeKey(request):
+                self._openings.do(lambda: self._change_key(request))
             case WatchPiece(piece):
                 self._openings.do(lambda: self._watch.watch_score(piece))
             case ReadShelf():
@@ -163,6 +170,16 @@ class PieceLoader:
             _log.exception("A piece of the set could not be read")
             return EntryLoaded(command.number, None, f"That did not work ({error!r}).")
 
+    def _change_key(self, request: PieceRequest) -> Event | None:
+        """A key is remembered only once the piece has opened in it."""
+        self._post(opened := self._opener.open(request))
+        assert opened.piece.edition
+        try:
+            remember_key(opened.piece.edition.path, self._library, opened.piece.score.key_choice)
+        except LeggioError as error:
+            return Notice(f"This key will not be remembered: {error.cause}.")
+        return None
+
     def _plan_playback(self, piece: OpenPiece) -> PlaybackPlanReady:
         try:
             plan, faults = make_playback_plan(piece.score, piece.part, piece.request.path, self._library)
@@ -176,7 +193,9 @@ class PieceLoader:
             self.read_shelf()
         if old := self._watch.replaced_piece():
             part = old.part.name if old.request.part else None
-            new = self._opener.reopen(PieceRequest(old.request.path, part, old.request.scale)).piece
+            new = self._opener.reopen(
+                PieceRequest(old.request.path, part, old.request.scale, key=old.request.key)
+            ).piece
             return PieceReplaced(old, new, moved_places(old.score, new.score))
         return InterpretationReplaced() if self._watch.has_interpretation_changed() else None
 

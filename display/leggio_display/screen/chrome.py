@@ -5,6 +5,7 @@ from typing import NamedTuple
 import pygame
 
 from leggio.follow.paging.position import State
+from leggio.score.key_choice import AS_WRITTEN
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.typeface import ROW_HEIGHT, shortened, text_width
 from leggio_display.screen.lettering import write
@@ -102,7 +103,7 @@ def _paint_state(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -
     facts.append(score.title)
     if len(score.parts) > 1:
         facts.append(view.piece.part.name)
-    if score.key:
+    if score.key and score.key_choice == AS_WRITTEN:  # otherwise a reminder names the key
         facts.append(f"in {score.key}")
     write(surface, shortened(" · ".join(facts), (right - left) / size), (left, y), size, theme.ink)
 

@@ -26,7 +26,8 @@ class TakePlayback(Transport):
     @property
     def title(self) -> str:
         strength = f", groove {STRENGTHS[self._strengths[-1]]:.0%}" if self.replay.is_grooved else ""
-        return f"Take {self.replay.take.facts.number}{strength}"
+        key = f", played in {self.replay.key}" if self.replay.key else ""
+        return f"Take {self.replay.take.facts.number}{key}{strength}"
 
     @property
     def pedals(self) -> PedalHints | None:
