@@ -6,8 +6,10 @@ from leggio.follow.paging.position import Position
 from leggio.score.model import Score
 from leggio.score.pages import Pages
 from leggio.score.parts import PartChoice, choose_part
+from leggio.score.shapes import Fretted
 from leggio.score.sheet import Chart, Notation, PageImages
 from leggio_display.engraving.cache import engrave
+from leggio_display.layout.diagram_strip import DiagramStrip, lay_out_diagrams
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.picture_layout import PictureLayout
 from leggio_display.layout.sheet_layout import SheetLayout
@@ -20,6 +22,7 @@ class LaidOutPiece:
     score: Score
     part: PartChoice
     layout: SheetLayout
+    diagrams: DiagramStrip | None = None
 
     @property
     def pages(self) -> Pages:
@@ -108,9 +111,11 @@ class View:
 
 
 def lay_out(
-    score: Score, geometry: Geometry, part: PartChoice | None = None, *, with_pictures: bool = True
+    score: Score, geometry: Geometry, part: PartChoice | None = None, *, with_pictures: bool = True, diagrams: Fretted | None = None
 ) -> LaidOutPiece:
     part = part or choose_part(score)
+    strip = lay_out_diagrams(score, diagrams, geometry) if diagrams and shows_chords(score, part) else None
+    geometry = strip.rest if strip else geometry
     layout: SheetLayout
     match score.sheet:
         case Chart() as chart:
@@ -121,4 +126,10 @@ def lay_out(
             layout = engrave(score, notation, part, geometry, with_pictures=with_pictures)
         case PageImages() as pictures:
             layout = PictureLayout(score, pictures)
-    return LaidOutPiece(score, part, layout)
+    return LaidOutPiece(score, part, layout, strip)
+
+
+def shows_chords(score: Score, part: PartChoice) -> bool:
+    """Whether the stand itself sets this part's chord names, and so can make room for their diagrams."""
+    sheet = score.sheet
+    return bool(score.chords) and sheet.is_scalable and sheet.chord_part in (*part.indices, *part.printed_parts)

@@ -6,6 +6,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import ClassVar, NamedTuple
 
+from leggio.score.shapes import DefinedShape
+
 
 class LineKind(Enum):
     WORDS = auto()
@@ -58,6 +60,7 @@ class Sheet:
     musicxml: bytes = b""  # of its staves: partwise, with the score's parts and bars in their order
     chord_part: int = 0  # the part that carries the chord symbols
     beats_per_estimate: float = 1.0  # how often the paper's method listens
+    shapes: tuple[DefinedShape, ...] = ()  # of those for one name, the last counts
 
     @property
     def text_lines(self) -> tuple[Line, ...]:
@@ -87,6 +90,7 @@ class Sheet:
 class Chart(Sheet):
     lines: tuple[Line, ...]
     column_count: int | None = None  # that it asks for
+    shapes: tuple[DefinedShape, ...] = ()
 
     @property
     def text_lines(self) -> tuple[Line, ...]:

@@ -10,6 +10,7 @@ class Geometry:
     width_px: int = 800
     height_px: int = 480
     text_scale: float = 1.0  # of a chart's text and of notation
+    taken_px: tuple[int, int] = (0, 0)  # from the right and the bottom of the body, by chord diagrams
 
     @property
     def unit_px(self) -> float:
@@ -31,7 +32,7 @@ class Geometry:
 
     @property
     def line_px(self) -> int:
-        return self.width_px - 2 * self.margin_px
+        return self.body_px[0] - 2 * self.margin_px
 
     def column_px(self, count: int) -> float:
         """The width of the text in each of so many columns."""
@@ -39,7 +40,7 @@ class Geometry:
 
     @property
     def body_px(self) -> tuple[int, int]:
-        return self.width_px, self.height_px - self.header_px
+        return self.width_px - self.taken_px[0], self.height_px - self.header_px - self.taken_px[1]
 
 
 def turned_size(size: tuple[int, int], degrees: int) -> tuple[int, int]:

@@ -16,6 +16,7 @@ from leggio_display.layout.sheet_layout import SheetLayout, Spans, Systems
 from leggio_display.screen.chart_painter import ChartPainter
 from leggio_display.screen.check_painter import paint_check
 from leggio_display.screen.chrome import paint_dial, paint_header, paint_menu, paint_notice
+from leggio_display.screen.diagram_painter import paint_diagrams
 from leggio_display.screen.highlights import ShownLine, ShownLines, paint_chosen, paint_loop, place_at
 from leggio_display.screen.notation_painter import NotationPainter
 from leggio_display.screen.picture_painter import PicturePainter
@@ -70,6 +71,8 @@ class Painter:
             paint_dial(self._body, self.geometry, theme, view.dial)
         elif view.piece and view.position:
             self.is_complete = self._sheet_painter(view.piece.layout).paint(theme, view.position, view.systems)
+            if view.piece.diagrams:
+                paint_diagrams(self._body, theme, view.piece.diagrams, view.position)
             if view.loop:
                 paint_loop(self._body, self.geometry, theme, self._shown_lines(view), view.loop)
             if view.chosen:

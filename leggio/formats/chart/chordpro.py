@@ -7,6 +7,7 @@ from pathlib import Path
 
 from leggio.base.errors import BadFileError
 from leggio.formats.chart.chord_text import read_plain_line, without_chorus_label
+from leggio.formats.chart.definitions import read_definition
 from leggio.formats.chart.diagrams import find_diagrams
 from leggio.formats.chart.draft import MOST_LINES, ChartDraft, DraftLine, DraftSegment, Setting
 from leggio.formats.chart.grid import read_grid_line
@@ -37,7 +38,7 @@ _METADATA = re.compile(
     r"|key|time|tempo|capo|flow|author|words|text|lyrics|music|translat(ion|or)|book|number|keywords|topic|footer"
 )
 _PRINT_SETTINGS = re.compile(
-    r"(text|chord|chorus|tab|grid|label|title|footer|toc)(font|size|colou?r)|[tc][fs]|define|chord|diagrams"
+    r"(text|chord|chorus|tab|grid|label|title|footer|toc)(font|size|colou?r)|[tc][fs]|diagrams"
     r"|n?g|(no_)?grid|titles|pagetype|image|x_\w+|\+.*"
 )
 _FOREIGN_BLOCKS = ("abc", "ly", "svg")
@@ -207,7 +208,9 @@ class _ChordProReader:
             name, _, value = value.partition(" ")
             name = name.lower() if _METADATA.fullmatch(name.lower()) else "x_meta"
         value = _MARKUP.sub(lambda match: self.draft.metadata.get(match[0][2:-1], ""), value).strip()
-        if selector and (selector.lower() == "guitar") == bool(negated):
+        if name in ("define", "chord"):
+            read_definition(self.draft, value, selector, is_negated=bool(negated), is_binding=name == "define")
+        elif selector and (selector.lower() == "guitar") == bool(negated):
             self._is_hidden = name.startswith("start_of_")
         elif name.startswith("start_of_"):
             self._start_block(name.removeprefix("start_of_"), value)

@@ -7,6 +7,7 @@ from leggio.formats.chart.headers import fret_in
 from leggio.formats.chart.vocabulary import Vocabulary
 from leggio.score.metre import Metre
 from leggio.score.model import Bar
+from leggio.score.shapes import DefinedShape
 from leggio.score.sheet import LineKind
 
 MOST_LINES = 20_000
@@ -77,6 +78,7 @@ class ChartDraft:
     next_starts_page: bool = False
     next_starts_column: bool = False
     column_count: int | None = None  # the most that it asks for anywhere
+    shapes: list[DefinedShape] = field(default_factory=list)
     vocabulary: Vocabulary = field(default_factory=Vocabulary)
     has_chords: bool = False
     opens_with_fact: bool = False  # such as `Capo 3`, in plain text

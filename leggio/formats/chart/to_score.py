@@ -11,6 +11,7 @@ from leggio.formats.chart.titles import take_title
 from leggio.formats.chart.words import narrowed
 from leggio.score.chords import is_no_chord
 from leggio.score.model import Bar, PrintedChord, Score, Section
+from leggio.score.shapes import DefinedShape
 from leggio.score.sheet import Chart, GridBar, Line, LineKind, Segment
 
 _MOST_NAMED = 5  # unknown chords, in a warning
@@ -20,6 +21,7 @@ _LINES_OF_ONE_PAGE = 8  # which need no turn
 def finish_chart(songs: Sequence[ChartDraft], default_title: str) -> Score:
     """Several songs follow one another, each from a new page. None borrows anything from another."""
     printer, drafts, lines, warnings = _Printer(), list[DraftLine](), list[Line](), list[str]()
+    shapes: list[DefinedShape] = []
     titles = [song.metadata.get("title") or take_title(song) for song in songs]
     styles = [_style_of(song) for song in songs]
     for song, title, style in zip(songs, titles, styles, strict=True):
@@ -31,7 +33,9 @@ def finish_chart(songs: Sequence[ChartDraft], default_title: str) -> Score:
             own[0] = replace(own[0], starts_stanza=True, starts_page=True)
         printer.begin_song(style, sounds_as_written=song.sounds_as_written)
         drafts += own
+        first_chord = len(printer.chords)
         lines += map(printer.print_line, own)
+        shapes += [shape._replace(chords=range(first_chord, len(printer.chords))) for shape in song.shapes]
         warnings += [*song.warnings, *style.warnings]
     song, style = next(((s, style) for s, style in zip(songs, styles, strict=True) if s.lines), (songs[0], styles[0]))
     first = next((line.setting for line in drafts if line.chords), song.setting)
@@ -39,7 +43,7 @@ def finish_chart(songs: Sequence[ChartDraft], default_title: str) -> Score:
     column_counts = {each.column_count for each in songs}
     return Score(
         title=next(filter(None, titles), default_title),
-        sheet=Chart(tuple(lines), column_counts.pop() if len(column_counts) == 1 else None),
+        sheet=Chart(tuple(lines), column_counts.pop() if len(column_counts) == 1 else None, tuple(shapes)),
         chords=tuple(printer.chords),
         bars=tuple(printer.bars),
         sections=tuple(_sections(drafts)),
