@@ -111,7 +111,12 @@ class View:
 
 
 def lay_out(
-    score: Score, geometry: Geometry, part: PartChoice | None = None, *, with_pictures: bool = True, diagrams: Fretted | None = None
+    score: Score,
+    geometry: Geometry,
+    part: PartChoice | None = None,
+    *,
+    with_pictures: bool = True,
+    diagrams: Fretted | None = None,
 ) -> LaidOutPiece:
     part = part or choose_part(score)
     strip = lay_out_diagrams(score, diagrams, geometry) if diagrams and shows_chords(score, part) else None

@@ -4,6 +4,8 @@ import pytest
 
 from leggio import load_score
 from leggio.follow.paging.position import Position, State
+from leggio.formats.transposing import transposed
+from leggio.score.key_choice import parse_key_choice
 from leggio.score.shapes import Fretted
 from leggio_display.layout.geometry import Geometry
 from leggio_display.screen.painter import Painter
@@ -72,6 +74,15 @@ def test_a_definition_serves_an_unknown_name_and_only_its_own_song(chart):
 )
 def test_the_shape_is_that_of_the_name_shown(chart, text):
     assert shapes(chart(text))[0].frets == OPEN_C
+
+
+@pytest.mark.parametrize(("choice", "name"), [("+2", "D"), ("capo 5", "G")])
+def test_a_chart_in_another_key_has_the_shapes_of_its_new_names_and_keeps_its_columns(chart, choice, name):
+    own = "{columns: 2}\n{define: C base-fret 8 frets 1 3 3 2 1 1}\n[C]la [F]la\n{colb}\n[G]la [C]la"
+    score = transposed(chart(own), parse_key_choice(choice))
+    assert score.chords[0].symbol == name
+    assert shapes(score)[0] == shapes(chart(f"[{name}]la"))[0]
+    assert (score.sheet.column_count, score.sheet.lines[1].starts_column) == (2, True)
 
 
 @pytest.mark.parametrize("instrument", Fretted)

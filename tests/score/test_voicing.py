@@ -25,6 +25,7 @@ def assert_playable(shape):
     assert not frets or (frets[-1] - frets[0] <= 3 and frets[-1] <= 15)
     for fret, first, last in shape.barres:
         assert all(other and other >= fret for other in shape.frets[first:last])
+        assert 0 not in shape.frets[last:]
 
 
 def assert_sounds(shape, chord, instrument):

@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,13 +15,19 @@ from leggio.library.places import MEMORY_NAME, OWN_FOLDER, absolute
 from leggio.library.shelf import ShelvedPiece, bundled_scores
 from leggio.score.key_choice import parse_key_choice
 from leggio.score.order import Step
+from leggio.score.shapes import Fretted
 from leggio_device.config.settings import Settings
 from leggio_device.pieces.open_piece import PieceRequest
 
 _log = logging.getLogger(__name__)
 VERSION = 1
 _BUNDLED = "bundled:"  # their folder moves with each upgrade
-_CHOOSABLE = {"screen_theme": str, "screen_text_scale": float, "audio_a4_hz": float}
+_CHOOSABLE: dict[str, Callable[[Any], object]] = {
+    "screen_theme": str,
+    "screen_text_scale": float,
+    "screen_diagrams": lambda name: name and Fretted(name),
+    "audio_a4_hz": float,
+}
 _DEVICES = ("audio_device", "audio_output")  # apart from the settings, in which a named device must be there
 
 

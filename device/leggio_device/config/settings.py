@@ -11,6 +11,7 @@ from leggio.base.errors import BadFileError
 from leggio.base.files import parse_toml, read_text
 from leggio.expression.shaping import Loudness
 from leggio.library.places import default_library, default_settings_path, named_in
+from leggio.score.shapes import Fretted
 from leggio_device.config.bindings import DEFAULT_BINDINGS, Action
 from leggio_display.layout.geometry import ROTATIONS
 
@@ -42,6 +43,7 @@ class Settings:
     player_cues: bool | None = None  # by default, only without a screen
     takes_enabled: bool = True
     takes_silence_s: float = 8.0
+    screen_diagrams: Fretted | None = None
     bindings: dict[str, Action] = field(default_factory=lambda: dict(DEFAULT_BINDINGS))
 
 
@@ -149,6 +151,10 @@ def _switches(value: object) -> list[str]:
     return names
 
 
+def _diagrams(value: object) -> object:
+    return None if str(value).lower() in ("none", "off", "false", "") else _one_of(("none", *Fretted))(value)
+
+
 _FLAG = _one_of((True, False))
 _READERS: dict[str, Callable[[object], object]] = {
     "library": _text,
@@ -159,6 +165,7 @@ _READERS: dict[str, Callable[[object], object]] = {
     "screen.touch_rotation": _one_of(ROTATIONS),
     "screen.text_scale": _between(0.5, 2.5),
     "screen.turns": _one_of(("half", "whole")),
+    "screen.diagrams": _diagrams,
     "audio.enabled": _FLAG,
     "audio.device": _text,
     "audio.channel": _channel,

@@ -13,6 +13,7 @@ from leggio.library.set_lists import SetEntry
 from leggio.library.spool import Header
 from leggio.library.takes import Take
 from leggio.score.order import Step
+from leggio.score.shapes import Fretted
 from leggio_device.config.memory import Memory
 from leggio_device.messages.events import AudioBlock
 from leggio_device.messages.orders import Order
@@ -69,6 +70,13 @@ class LoadEntry:
     number: int  # of the request, which its answer repeats
     entry: SetEntry
     scale: float | None
+
+
+@dataclass(frozen=True, slots=True)
+class DrawDiagrams:
+    """For the pieces that are opened from now on."""
+
+    instrument: Fretted | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -144,7 +152,7 @@ class ShutDown:
 
 ListenCommand: TypeAlias = HearAudio | HearKey
 LoadCommand: TypeAlias = (
-    LoadPiece | ChangeKey | ReadSet | LoadEntry | WatchPiece | ReadShelf | PreparePlayback | SaveHistory
+    LoadPiece | ChangeKey | ReadSet | LoadEntry | DrawDiagrams | WatchPiece | ReadShelf | PreparePlayback | SaveHistory
 )
 TakeCommand: TypeAlias = BeginTake | AddToTake | EndTake | StarTake | DiscardTake | PrepareReplay
 Command: TypeAlias = ListenCommand | LoadCommand | TakeCommand | Order | SearchInputs | Remember | ShutDown

@@ -84,7 +84,9 @@ def run_stand(launch: Launch, request: PieceRequest | SetList | None) -> bool:
     settings, queue, screen = launch.settings, launch.queue, launch.screen
     memory = launch.memory_file.memory if launch.memory_file else None
     geometry = screen.geometry if screen else headless_geometry(settings)
-    opener = Opener(geometry, by_halves=settings.screen_turns == "half", library=settings.library)
+    opener = Opener(
+        geometry, by_halves=settings.screen_turns == "half", diagrams=settings.screen_diagrams, library=settings.library
+    )
     opened: Event | None = None
     if isinstance(request, SetList):
         opened = SetRead(request.path, True, request)

@@ -29,6 +29,7 @@ class Controls(StandState):
         super().__init__(settings)
         self.is_appliance = is_appliance
         self.is_dark, self.scale = settings.screen_theme == "dark", settings.screen_text_scale
+        self.diagrams = settings.screen_diagrams
         self.shelf, self.recent, self.sets = Catalogue(), RecentPieces(), SetControls(self, self.begin)
         self.takes = TakeControls(self, settings) if keeps_takes else None
         self.player: PiecePlayer | None = None  # made when it is first wanted

@@ -7,6 +7,7 @@ from leggio.base.plugins import offered_in
 from leggio.score.parts import PartChoice, part_choices
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand.controls import Controls
+from leggio_device.stand.diagram_menu import diagram_choices
 from leggio_device.stand.hardware_menu import hardware_menu
 from leggio_device.stand.key_menu import key_entry
 from leggio_device.stand.library_menu import library_menu
@@ -64,6 +65,7 @@ def _setting_choices(state: Controls) -> list[Choice]:
         choices.append(choice("Choose a part", _parts_menu, piece))
     if piece and piece.score.sheet.is_scalable:
         choices.append(choice("Size", _sizes_menu, piece))
+    choices += diagram_choices(state)
     choices.append(choice("Light screen" if state.is_dark else "Dark screen", Controls.toggle_theme))
     choices.append(choice("Input, output and check", hardware_menu))
     if state.is_appliance:

@@ -29,7 +29,13 @@ class MemoryUpdater:
             request = replace(piece.as_it_stands, page=piece.navigator.position.page)
             request = replace(request, step=None) if request.loop else request
         self._memory = Memory(
-            replace(memory.settings, screen_theme=theme, screen_text_scale=state.scale, audio_a4_hz=state.a4_hz),
+            replace(
+                memory.settings,
+                screen_theme=theme,
+                screen_text_scale=state.scale,
+                screen_diagrams=state.diagrams,
+                audio_a4_hz=state.a4_hz,
+            ),
             state.takes.recorder.is_on if state.takes and state.takes.may_record else memory.is_recording_on,
             request,
             *state.routing.choices_by_foot,
@@ -42,4 +48,5 @@ class MemoryUpdater:
         state, piece = self._state, self._state.piece
         place = piece and (piece, piece.navigator.position.page, piece.navigator.position.is_half_turned)
         is_recording_on = state.takes and state.takes.recorder.is_on
-        return place, state.is_dark, state.a4_hz, is_recording_on, state.routing.choices_by_foot, state.sets.place
+        chosen = state.is_dark, state.diagrams, state.a4_hz, is_recording_on, state.routing.choices_by_foot
+        return place, chosen, state.sets.place

@@ -14,8 +14,10 @@ from leggio.library.shelf import bundled_scores
 from leggio.score.changes import moved_places
 from leggio.score.model import Score
 from leggio.score.parts import choose_part
+from leggio.score.shapes import Fretted
 from leggio_device.messages.commands import (
     ChangeKey,
+    DrawDiagrams,
     LoadCommand,
     LoadEntry,
     LoadPiece,
@@ -57,6 +59,7 @@ class Opener:
 
     geometry: Geometry
     by_halves: bool = True
+    diagrams: Fretted | None = None
     library: Path | None = None  # in which pieces remember their keys
 
     def open(self, request: PieceRequest) -> PieceOpened:
@@ -86,7 +89,7 @@ class Opener:
         scale = request.scale or self.geometry.text_scale
         request, laid_out = (
             replace(request, scale=scale),
-            lay_out(score, replace(self.geometry, text_scale=scale), part),
+            lay_out(score, replace(self.geometry, text_scale=scale), part, diagrams=self.diagrams),
         )
         return PieceOpened(OpenPiece(laid_out, request, by_halves=self.by_halves, edition=edition))
 
@@ -120,6 +123,8 @@ class PieceLoader:
                 self._entries.do(lambda: self._load_entry(command))
             case ChangeKey(request):
                 self._openings.do(lambda: self._change_key(request))
+            case DrawDiagrams(instrument):
+                self._opener = replace(self._opener, diagrams=instrument)
             case WatchPiece(piece):
                 self._openings.do(lambda: self._watch.watch_score(piece))
             case ReadShelf():

@@ -13,7 +13,7 @@ from leggio_display.screen.theme import Colour, Theme
 
 _LEAST_FRETS = 4
 _NAME_SIZE, _GRID_TOP, _GRID_BOTTOM = 0.2, 0.39, 0.96  # shares of a cell's height
-_STRING_GAP, _GRID_RIGHT, _DOT = 0.14, 0.1, 0.07
+_STRING_GAP, _NUMBER_ROOM, _DOT = 0.14, 0.1, 0.07
 
 
 def paint_diagrams(surface: pygame.Surface, theme: Theme, strip: DiagramStrip, position: Position) -> None:
@@ -47,7 +47,8 @@ def _paint_shape(picture: pygame.Surface, shape: Shape, theme: Theme, paper: Col
         base = min(held)
     fret_count = max(max(held) - base + 1, _LEAST_FRETS)
     top, fret_px = round(_GRID_TOP * height_px), (_GRID_BOTTOM - _GRID_TOP) * height_px / fret_count
-    right, line_px, dot_px = width_px - _GRID_RIGHT * height_px, max(round(height_px / 90), 1), _DOT * height_px
+    right = (width_px + (_NUMBER_ROOM + _STRING_GAP * (len(shape.frets) - 1)) * height_px) / 2
+    line_px, dot_px = max(round(height_px / 90), 1), _DOT * height_px
     xs = [round(right - _STRING_GAP * height_px * gaps) for gaps in reversed(range(len(shape.frets)))]
 
     def y_of(fret: int) -> float:
