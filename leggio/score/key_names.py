@@ -42,18 +42,25 @@ class KeyNames:
         """The same, with a word that keeps a transposing instrument from taking it for its own."""
         return f"concert {self.name(semitones)}" if self.transposition % 12 else self.name(semitones)
 
+    def with_shapes(self, semitones: int) -> str:
+        """And with what a guitarist would read, if there is a capo."""
+        return f"{self.sounding(semitones)}, {self._shapes(semitones)}" if self.capo else self.sounding(semitones)
+
+    def _shapes(self, semitones: int = 0) -> str:
+        return f"{self.name(semitones - self.capo - self.transposition)} shapes"
+
     @cached_property
     def summary(self) -> str:
-        """What is in force, such as `In A (+2), G shapes`. Empty for a piece as written."""
+        """What is in force, such as `Capo 2, in A (+2), G shapes`. Empty for a piece as written."""
         choice = self.choice
         if choice == AS_WRITTEN:
             return ""
-        words = [f"In {self.sounding()}" + (f" ({signed(choice.semitones)})" if choice.semitones else "")]
+        words = [f"capo {self.capo}"] if self.capo else ["no capo"] if choice.capo == 0 else []
         if choice.instrument:
             name = instrument_name(choice.instrument)
             words.append(name if choice.instrument is InstrumentKey.CONCERT else f"for {name}")
+        words.append(f"in {self.sounding()}" + (f" ({signed(choice.semitones)})" if choice.semitones else ""))
         if self.capo:
-            words.append(f"{self.name(-self.capo - self.transposition)} shapes")
-        elif choice.capo == 0:
-            words.append("no capo")
-        return ", ".join(words)
+            words.append(self._shapes())
+        text = ", ".join(words)
+        return text[0].upper() + text[1:]

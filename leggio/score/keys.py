@@ -13,7 +13,8 @@ _MOST_ACCIDENTALS = 6
 _DIATONIC_TRIADS = {0: False, 2: True, 4: True, 5: False, 7: False, 9: True, 11: True}
 _RELATIVE_DOMINANT, _FLAT_SEVENTH = 4, 10
 _FIRST_CHORD_SHARE, _LAST_CHORD_SHARE, _TONIC_SHARE = 0.12, 0.1, 0.25
-_FEWEST_NOTES_OF_A_KEY, _IN_SCALE_SHARE = 32, 0.88
+_FEWEST_NOTES_OF_A_KEY, _IN_SCALE_SHARE = 32, 0.9
+_RAISED_IN_MINOR = (6, 8)  # its sixth and seventh, in fifths from the signature
 _OTHER_SCALE_SHARE = 0.08  # of the notes, that another scale must explain before a signature is doubted
 
 
@@ -91,7 +92,8 @@ def signature_of_notes(pitches: Iterable[int], stated: int) -> int:
 
     best = max(sorted(range(-_MOST_ACCIDENTALS, _MOST_ACCIDENTALS + 1), key=abs), key=count_in)
     total = counts.total()
-    is_plain = total >= _FEWEST_NOTES_OF_A_KEY and count_in(best) >= _IN_SCALE_SHARE * total
+    raised_in_minor = sum(counts[pitch_class_of(best + degree)] for degree in _RAISED_IN_MINOR)
+    is_plain = total >= _FEWEST_NOTES_OF_A_KEY and count_in(best) + raised_in_minor >= _IN_SCALE_SHARE * total
     return best if is_plain and count_in(best) - count_in(stated) > _OTHER_SCALE_SHARE * total else stated
 
 

@@ -83,12 +83,12 @@ def test_it_adds_to_the_chart_s_own_transposition(moved):
 @pytest.mark.parametrize(
     ("choice", "chords", "capo", "semitones", "header"),
     [
-        ("capo 0", "A D E", 0, 0, "In A, no capo"),
-        ("capo 7", "D G A", 7, 0, "In A, D shapes"),
-        ("-2", "F Bb C", 2, -2, "In G (−2), F shapes"),
-        ("+1, capo 3", "G C D", 3, 1, "In B♭ (+1), G shapes"),
-        ("C capo 5", "G C D", 5, 3, "In C (+3), G shapes"),
-        ("for Bb", "B E F#", 0, 0, "In concert A, for B♭"),
+        ("capo 0", "A D E", 0, 0, "No capo, in A"),
+        ("capo 7", "D G A", 7, 0, "Capo 7, in A, D shapes"),
+        ("-2", "F Bb C", 2, -2, "Capo 2, in G (−2), F shapes"),
+        ("+1, capo 3", "G C D", 3, 1, "Capo 3, in B♭ (+1), G shapes"),
+        ("C capo 5", "G C D", 5, 3, "Capo 5, in C (+3), G shapes"),
+        ("for Bb", "B E F#", 0, 0, "For B♭, in concert A"),
     ],
 )
 def test_a_capo_keeps_the_sound_whichever_key_the_chart_states(chart, key, choice, chords, capo, semitones, header):
@@ -158,6 +158,12 @@ def test_what_cannot_follow_is_marked(moved):
     result = moved("{c: Capo 2}\n{sot}\ne|--3--|\n{eot}\n" + inline("G C D"), "capo 4")
     assert [line.words for line in result.sheet.lines[:2]] == ["As written: Capo 2", "e|--3--|"]
     assert result.warnings == ("its tablature and fingerings are not transposed",)
+
+
+def test_a_defined_shape_keeps_its_name_and_one_for_a_made_up_name_is_dropped(moved):
+    defines = "{define: G frets 3 2 0 0 3 3}\n{define: Riff frets 3 x 0 0 3 3}\n"
+    result = moved(defines + inline("G Riff C D"), "+2")
+    assert (result.written_chords[0], [each.name for each in result.sheet.shapes]) == ("A", ["G"])
 
 
 def test_a_chart_without_chords_says_so(moved):

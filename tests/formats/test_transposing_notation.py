@@ -93,6 +93,15 @@ def test_a_part_without_a_signature_gets_none(load):
     assert (signatures, notes.split()[:5]) == ([0], ["F4", "G4", "A4", "Bb4!", "C5"])
 
 
+@pytest.mark.parametrize(("choice", "frets", "is_retuned"), [("+2", [2, 2], False), ("-2", [0, 0], True)])
+def test_tablature_gets_new_frets_if_the_strings_have_them(load, choice, frets, is_retuned):
+    score = load(musicxml(part("E2:2 A2", name="Guitar")).replace("<sign>G</sign>", "<sign>TAB</sign>"))
+    result = transposed(score, parse_key_choice(choice))
+    assert [int(fret.text) for fret in etree.fromstring(result.sheet.musicxml).iter("fret")] == frets
+    assert pitches(result) == [40 + int(choice), 45 + int(choice)]
+    assert any("tune that much lower" in warning for warning in result.warnings) == is_retuned
+
+
 def test_a_picture_cannot_be_transposed(command, tmp_path):
     Image.new("L", (60, 80), 255).save(path := tmp_path / "page.pdf")
     result = command("info", path, "--transpose", 2)

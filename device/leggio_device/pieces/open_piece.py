@@ -64,10 +64,8 @@ class OpenPiece:
         self.navigator.forget_turns()
 
     def is_same_music(self, other: "OpenPiece") -> bool:
-        return (self.edition, self.part) == (
-            other.edition,
-            other.part,
-        ) and self.score.key_choice == other.score.key_choice
+        is_same_key = self.score.key_choice == other.score.key_choice
+        return is_same_key and (self.edition, self.part) == (other.edition, other.part)
 
     def waypoint(self, turn: str) -> Waypoint:
         """Its time is left at 0."""

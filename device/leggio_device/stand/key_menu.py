@@ -33,7 +33,7 @@ def key_menu(state: Controls) -> Menu | None:
         above.append(choice("Capo, with the same shapes", _same_shapes_menu, piece))
         above.append(choice("Capo, with the same sound", _same_sound_menu, piece))
     above.append(_way_back(piece))
-    steps = [choice(f"{label}: {names.sounding(n)}", _change, _moved(piece, n)) for n, label in _STEPS.items()]
+    steps = [choice(f"{label}: {names.with_shapes(n)}", _change, _moved(piece, n)) for n, label in _STEPS.items()]
     return Menu(f"Key: {names.sounding()}", (*above, *steps), selected=len(above))
 
 
@@ -61,7 +61,7 @@ def _keys_menu(_state: Controls, piece: OpenPiece) -> Menu:
     now = piece.score.key_choice
     choices = [
         choice(
-            f"{piece.key_names.sounding(n - now.semitones)}  ({signed(n) if n else 'as written'})",
+            f"{piece.key_names.with_shapes(n - now.semitones)}  ({signed(n) if n else 'as written'})",
             _change,
             replace(now, semitones=n),
         )

@@ -98,12 +98,13 @@ def _paint_state(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -
         write(surface, text, (left, (row.height_px - ROW_HEIGHT * unit) / 2), unit, theme.chord, bold=True)
         return
     facts = list(view.reminders)
-    if score.capo:
+    is_as_written = score.key_choice == AS_WRITTEN  # otherwise a reminder names the capo and the key
+    if score.capo and is_as_written:
         facts.append(f"Capo {score.capo}")
     facts.append(score.title)
     if len(score.parts) > 1:
         facts.append(view.piece.part.name)
-    if score.key and score.key_choice == AS_WRITTEN:  # otherwise a reminder names the key
+    if score.key and is_as_written:
         facts.append(f"in {score.key}")
     write(surface, shortened(" · ".join(facts), (right - left) / size), (left, y), size, theme.ink)
 

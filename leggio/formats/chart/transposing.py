@@ -47,7 +47,9 @@ def transposed_chart(
     warnings = score.warnings
     if any(changes) and any(line.kind is LineKind.TAB for line in lines):
         warnings += ("its tablature and fingerings are not transposed",)
-    moved = replace(score, sheet=replace(chart, lines=tuple(lines)), chords=tuple(chords), capo=new_capo)
+    # A number or a made-up name stands for another chord than the one that was defined for it.
+    shapes = tuple(each for each in chart.shapes if naming.chord(each.name))
+    moved = replace(score, sheet=replace(chart, lines=tuple(lines), shapes=shapes), chords=tuple(chords), capo=new_capo)
     return replace(
         moved,
         key=_moved_key_text(score, naming, moved, semitones, wanted),

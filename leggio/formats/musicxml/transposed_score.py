@@ -13,7 +13,7 @@ from leggio.score.key_choice import InstrumentKey, KeyChoice
 from leggio.score.keys import Tonality
 from leggio.score.model import Part, Score
 from leggio.score.parts import PartChoice
-from leggio.score.sounding_key import opening_signature
+from leggio.score.sounding_key import opening_signature, sounding_key
 
 _WRITTEN_RANGES = {
     InstrumentKey.B_FLAT: range(54, 87),
@@ -27,10 +27,27 @@ _LOWEST_TREBLE_MEDIAN = 58
 
 
 def transposed_notation(score: Score, choice: KeyChoice, part: PartChoice, wanted: Tonality | None) -> Score:
-    root = etree.fromstring(score.sheet.musicxml, etree.XMLParser(resolve_entities=False, no_network=True))
     capo = (choice.capo or 0) if score.chords else 0
+    rewriting = Rewriting(choice.semitones, capo=capo, wanted=wanted, is_minor=sounding_key(score, part).is_minor)
+    read, warnings = _rewritten(score, choice, part, rewriting), score.warnings
+    if _fretless_count(read) > _fretless_count(score):
+        read = _rewritten(score, choice, part, rewriting._replace(keeps_frets=True))
+        way = "lower" if choice.semitones < 0 else "higher"
+        advice = f"its tablature does not fit the strings in this key, and keeps its frets; tune that much {way}"
+        warnings = (advice, *warnings)
+    chords = tuple(replace(printed, capo=(printed.capo + capo) % 12) for printed in read.chords)
+    warnings = tuple(dict.fromkeys((*warnings, *read.warnings)))
+    return replace(score, sheet=read.sheet, parts=read.parts, chords=chords, capo=capo, warnings=warnings)
+
+
+def _tree(score: Score) -> Element:
+    return etree.fromstring(score.sheet.musicxml, etree.XMLParser(resolve_entities=False, no_network=True))
+
+
+def _rewritten(score: Score, choice: KeyChoice, part: PartChoice, for_all: Rewriting) -> Score:
+    root = _tree(score)
     for index, (element, own) in enumerate(zip(root.iterfind("part"), score.parts, strict=True)):
-        rewriting = Rewriting(choice.semitones, capo=capo, wanted=wanted)
+        rewriting = for_all
         if choice.instrument and index in part.indices:
             transposition, clef = _for_instrument(own, choice, is_one_staff=own.staff_count == len(part.indices) == 1)
             rewriting = rewriting._replace(transposition=transposition, clef=clef)
@@ -38,10 +55,19 @@ def transposed_notation(score: Score, choice: KeyChoice, part: PartChoice, wante
             rewriting = rewriting._replace(unwritten_fifths=opening_signature(own))
         if rewriting.semitones or rewriting.capo or rewriting.transposition is not None:
             rewrite_part(element, rewriting)
-    read = score_from_tree(Path(score.title), root)
-    chords = tuple(replace(printed, capo=(printed.capo + capo) % 12) for printed in read.chords)
-    warnings = tuple(dict.fromkeys((*score.warnings, *read.warnings)))
-    return replace(score, sheet=read.sheet, parts=read.parts, chords=chords, capo=capo, warnings=warnings)
+    return score_from_tree(Path(score.title), root)
+
+
+def _fretless_count(score: Score) -> int:
+    """Of the notes in tablature."""
+    if b">TAB<" not in score.sheet.musicxml:
+        return 0
+    return sum(
+        note.findtext("staff", "1") == staff and note.find("notations/technical/fret") is None
+        for part in _tree(score).iterfind("part")
+        for staff in {clef.get("number", "1") for clef in part.iterfind(".//clef[sign='TAB']")}
+        for note in part.iterfind("measure/note[pitch]")
+    )
 
 
 def _is_written_without_signature(part: Part, element: Element) -> bool:

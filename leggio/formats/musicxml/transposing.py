@@ -28,6 +28,8 @@ class Rewriting(NamedTuple):
     capo: int = 0  # for its chord symbols
     unwritten_fifths: int | None = None  # the key of a part that is written without a signature, as it will stay
     wanted: Tonality | None = None  # whose spelling is preferred
+    is_minor: bool = False
+    keeps_frets: bool = False  # in tablature, for an instrument that is tuned to the new key
 
 
 def rewrite_part(part: Element, rewriting: Rewriting) -> None:
@@ -83,14 +85,8 @@ class _PartRewriter:
     def _change(self, staff: int, shift: int) -> KeyChange:
         """Each signature is spelt by itself, so that none has more than six sharps or flats."""
         unwritten = self._rewriting.unwritten_fifths
-        old = Tonality(_on_staff(self._old_fifths, staff) if unwritten is None else unwritten)
-        new = old.moved(shift, self._rewriting.wanted)
-        if shift % 12 and new.fifths == _MOST_ACCIDENTALS and old.fifths < 0 and not self._is_wanted(new):
-            new = Tonality(-_MOST_ACCIDENTALS)
-        return KeyChange(old, new)
-
-    def _is_wanted(self, key: Tonality) -> bool:
-        return bool(self._rewriting.wanted and self._rewriting.wanted.fifths == key.fifths)
+        old = Tonality(_on_staff(self._old_fifths, staff) if unwritten is None else unwritten, self._rewriting.is_minor)
+        return KeyChange(old, old.moved(shift, self._rewriting.wanted))
 
     def _rewrite_attributes(self, attributes: Element) -> None:
         shift_before = self._shift(1)
@@ -133,7 +129,7 @@ class _PartRewriter:
             etree.SubElement(pitch, "alter").text = f"{alter:g}"
         etree.SubElement(pitch, "octave").text = str(octave)
         if staff in self._tab_staves:
-            if self._rewriting.semitones:
+            if self._rewriting.semitones and not self._rewriting.keeps_frets:
                 etree.strip_elements(note, "fret")  # the reader finds another, on the same string if it can
             return
         was_needed = self._old_accidentals.needs_one(note, staff, old_step, old_alter, old_octave)

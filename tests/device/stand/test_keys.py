@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 from leggio import align_take, load_score
+from leggio.library.piece_keys import remember_key
 from leggio.library.shelf import bundled_scores
 from leggio.score.key_choice import KeyChoice
 from leggio_device.messages.orders import Load
@@ -73,9 +74,9 @@ def test_the_place_is_kept(player):
 
 def test_a_capo_keeps_the_sound_or_the_shapes(player):
     choose(player, "Key", "Capo, with the same sound", "Capo 5: D shapes")
-    assert (chords(player), player.view.reminders[0]) == ("D Bm G A", "In G, D shapes")
+    assert (chords(player), player.view.reminders[0]) == ("D Bm G A", "Capo 5, in G, D shapes")
     choose(player, "Key", "Capo, with the same shapes", "Capo 7: sounds in A")
-    assert (chords(player), player.view.reminders[0]) == ("D Bm G A", "In A (+2), D shapes")
+    assert (chords(player), player.view.reminders[0]) == ("D Bm G A", "Capo 7, in A (+2), D shapes")
 
 
 def test_a_piece_remembers_its_key_and_a_request_s_key_does_not_replace_that(make_player, song):
@@ -86,6 +87,19 @@ def test_a_piece_remembers_its_key_and_a_request_s_key_does_not_replace_that(mak
         player.state.open(PieceRequest(song, key=key))
         player.settle()
         assert chords(player) == expected
+
+
+def test_a_pushed_piece_brings_its_key_and_a_later_choice_on_the_stand_stays(
+    make_player, song, library, command, write
+):
+    own = write(song.read_text(), "laptop/song.cho")
+    remember_key(own, own.parent, KeyChoice(2))
+    command("push", own, "--to", library)
+    player = make_player()
+    assert chords(player) == "A F#m D E"
+    choose(player, "Key", "A semitone up")
+    command("push", own, "--to", library)
+    assert chords(make_player()) == "Bb Gm Eb F"
 
 
 def test_a_bundled_piece_remembers_it_in_the_library(make_player, library):
