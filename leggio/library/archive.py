@@ -24,9 +24,12 @@ class Archive:
         own = self.library / OWN_FOLDER
         self._spools, self._discarded, self._latest = own / SPOOLS_NAME, own / "discarded", own / "latest-take.json"
 
+    def layers_of(self, edition: Edition | None) -> Path:
+        return layers_in_library(edition.path, self.library) if edition else self.library / _WITHOUT_PIECE
+
     def begin(self, edition: Edition | None, header: Header) -> Spool:
         """The header is given its number, its folder and the copy of its score."""
-        layers = layers_in_library(edition.path, self.library) if edition else self.library / _WITHOUT_PIECE
+        layers = self.layers_of(edition)
         make_folder(self._spools)
         score = edition.keep_in(layers) if edition else ""
         try:

@@ -9,7 +9,7 @@ from leggio.library.takes import find_takes
 from leggio_device.config.memory import Memory
 from leggio_device.inputs.midi_messages import MidiTranslator
 from leggio_device.messages.commands import ListenCommand, LoadCommand, Remember, SearchInputs, ShutDown, TakeCommand
-from leggio_device.messages.events import AudioBlock, MidiMessage, Switch, Tick
+from leggio_device.messages.events import AudioBlock, KeyStruck, MidiMessage, Switch, Tick
 from leggio_device.messages.orders import Metronome, Order
 from leggio_device.pieces.open_piece import PieceRequest
 from leggio_device.runtime.loop import deliver
@@ -26,10 +26,12 @@ _STEP_S = 0.05
 
 
 class Player:
-    def __init__(self, path, settings, library=None, *, memory=None, is_appliance=False, request=None):
+    def __init__(self, path, settings, library=None, *, memory=None, is_appliance=False, request=None, geometry=None):
         self.answers, self.now_s, self.press_count = SimpleQueue(), 0.0, 0
         self.orders, self.other_commands, self.sound = [], [], SimulatedSound()
-        opener = Opener(Geometry(), by_halves=settings.screen_turns == "half", library=library or path.parent)
+        opener = Opener(
+            geometry or Geometry(), by_halves=settings.screen_turns == "half", library=library or path.parent
+        )
         self.loader = PieceLoader(library or path.parent, opener, self.answers.put)
         self.stand = Stand(settings, memory, is_appliance=is_appliance)
         self.state = self.stand.state
@@ -94,6 +96,15 @@ class Player:
 
     def wait_for_loader(self):
         self.send(self.answers.get(timeout=60))
+        while self.state.awaiting_player:
+            self.send(self.answers.get(timeout=60))
+
+    def strike(self, keys):
+        """Each is its time from now, and its pitch."""
+        began_s = self.now_s
+        for time_s, pitch in keys:
+            self.wait(max(began_s + time_s - self.now_s, 0) // _STEP_S * _STEP_S)
+            self.send(KeyStruck(pitch, 80), after_s=max(began_s + time_s - self.now_s, 0))
 
     def play(self, channels):
         for block in np.array_split(np.array(channels).T, len(channels[0]) // 1600):

@@ -129,6 +129,11 @@ class DiscardTake:
 
 
 @dataclass(frozen=True, slots=True)
+class ListTakes:
+    piece: OpenPiece | None
+
+
+@dataclass(frozen=True, slots=True)
 class PrepareReplay:
     take: Take
     piece: OpenPiece | None
@@ -154,5 +159,5 @@ ListenCommand: TypeAlias = HearAudio | HearKey
 LoadCommand: TypeAlias = (
     LoadPiece | ChangeKey | ReadSet | LoadEntry | DrawDiagrams | WatchPiece | ReadShelf | PreparePlayback | SaveHistory
 )
-TakeCommand: TypeAlias = BeginTake | AddToTake | EndTake | StarTake | DiscardTake | PrepareReplay
+TakeCommand: TypeAlias = BeginTake | AddToTake | EndTake | StarTake | DiscardTake | ListTakes | PrepareReplay
 Command: TypeAlias = ListenCommand | LoadCommand | TakeCommand | Order | SearchInputs | Remember | ShutDown

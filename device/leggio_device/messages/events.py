@@ -11,6 +11,7 @@ from leggio.base.arrays import Samples
 from leggio.follow.sequence import Estimate, EventSequence
 from leggio.library.catalogue import Catalogue
 from leggio.library.set_lists import SetList
+from leggio.library.take_list import ListedTake
 from leggio.library.takes import Take
 from leggio_device.messages.orders import SoundReport
 from leggio_device.pieces.open_piece import OpenPiece
@@ -176,6 +177,13 @@ class LastTake:
 
 
 @dataclass(frozen=True, slots=True)
+class TakesListed:
+    piece: OpenPiece | None
+    takes: list[ListedTake]
+    faults: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
 class RecordingFailed:
     text: str
 
@@ -206,7 +214,7 @@ class Tick:
 Sound: TypeAlias = AudioBlock | AudioHeard | PlaceHeard | MidiMessage | KeyStruck | Connection
 PieceNews: TypeAlias = PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | PlaybackPlanReady
 SetNews: TypeAlias = SetRead | EntryLoaded
-TakeNews: TypeAlias = TakeFiled | LastTake | RecordingFailed | DiskSpaceChanged | ReplayReady
+TakeNews: TypeAlias = TakeFiled | LastTake | TakesListed | RecordingFailed | DiskSpaceChanged | ReplayReady
 Event: TypeAlias = (
     Sound
     | Switch

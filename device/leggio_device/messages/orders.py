@@ -78,6 +78,8 @@ class SineTone:
 class Metronome:
     bpm: int = 0  # 0 stops it
     beats_in_bar: int = 4
+    start_number: int = 0  # with a new one, it begins again at the first beat of a bar
+    beat_count: int | None = None  # after which it falls silent, as a count-in does
 
 
 @dataclass(frozen=True, slots=True)

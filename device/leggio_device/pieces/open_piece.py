@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from leggio.follow.paging.loops import Looped, looped
 from leggio.follow.paging.navigator import Navigator
+from leggio.follow.paging.places import Places
 from leggio.follow.sequence import make_sequence
 from leggio.formats.transposing import why_not_transposable
 from leggio.library.editions import Edition
@@ -12,7 +14,9 @@ from leggio.library.take_path import Waypoint
 from leggio.score.key_choice import KeyChoice
 from leggio.score.key_names import KeyNames
 from leggio.score.order import Step, bar_starts
-from leggio_display.view import LaidOutPiece
+from leggio.score.sheet import LineKind
+from leggio_display.layout.loop_screens import LoopScreens
+from leggio_display.view import LaidOutPiece, Stretch
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,7 +26,7 @@ class PieceRequest:
     path: Path
     part: str | None = None
     scale: float | None = None  # of the text or the staves; by default, as in the settings
-    loop: range | None = None
+    loop: range | None = None  # of bars, or in a chart of chords
     step: Step | None = None  # where to begin
     bar: int | None = None  # or, where the steps are another part's, in which bar
     page: int | None = None  # to show, wherever the step is
@@ -37,7 +41,19 @@ class OpenPiece:
         self.laid_out, self.score, self.part, self.edition = laid_out, laid_out.score, laid_out.part, edition
         self._by_halves, self._slots = by_halves, laid_out.layout.new_slots()
         self.key_names, self.untransposable = KeyNames.of(self.score, self.part), why_not_transposable(self.score)
+        self.places = Places(self.score, laid_out.pages)
+        self._whole = make_sequence(self.score, laid_out.pages, self.part)
         self._begin(request)
+
+    @property
+    def place(self) -> int:
+        """The bar that the player is in, or in a chart the chord."""
+        here = self.navigator.position
+        return (here.bar if self.score.sheet.has_staves else here.chord) or 0
+
+    @property
+    def loop_stretch(self) -> Stretch | None:
+        return Stretch(loop, self.places.lines_of(loop)) if (loop := self.request.loop) else None
 
     @property
     def as_it_stands(self) -> PieceRequest:
@@ -83,6 +99,13 @@ class OpenPiece:
         else:
             self.navigator.show_page(waypoint.page - 1, now_s)
 
+    def is_outside_loop(self, waypoint: Waypoint) -> bool:
+        if not (loop := self.request.loop):
+            return False
+        if self.score.sheet.has_staves:
+            return waypoint.bar is not None and waypoint.bar - 1 not in loop
+        return all(self.score.chords[chord].written_index != waypoint.chord_index for chord in loop)
+
     def take_over_from(self, old: "OpenPiece", moved: list[int]) -> None:
         """Stand where another edition stood. `moved` is what `moved_places` gives for the two."""
         here, loop = old.navigator.position, old.request.loop
@@ -105,13 +128,49 @@ class OpenPiece:
             self.navigator.toggle_pause()
 
     def set_loop(self, loop: range | None) -> None:
-        """Go round these bars, or with None on through the whole piece."""
-        now = self.as_it_stands
+        """Go round these bars or chords, or with None on through the whole piece."""
+        now, old = self.as_it_stands, self.navigator
         self._begin(replace(now, loop=loop, step=None, bar=None if loop else now.bar))
+        if not loop and old.sequence:
+            if old.position.bar is None and old.position.chord is not None:
+                self.navigator.go_to_chord(old.position.chord, -math.inf)
+                self.navigator.forget_turns()
+            if (event := old.sequence.order[old.starts.last]) in self._whole.order:
+                self.navigator.starts.begin_at(Step(self._whole.order.index(event)))
+
+    def go_to_last_start(self, now_s: float) -> None:
+        self.navigator.go_to_last_start(now_s)
+        if self._loop_screens:
+            self._loop_screens.start_again()
+
+    def _make_navigator(self, places: range | None) -> Navigator:
+        self.loop: Looped | None = looped(self._whole, places) if places else None
+        self._loop_screens = self._screens_for(places) if places else None
+        if not self.loop:
+            return Navigator(self._whole, turns_by_halves=self._by_halves)
+        (sequence, pass_steps), pages = self.loop, self.laid_out.pages
+        firsts = [screen[0] for screen in self._loop_screens.screens] if self._loop_screens else []
+        if firsts:
+            sequence = replace(sequence, pages=replace(pages, first_lines=(0, *firsts[1:])))
+        numbers = [pages.page_of(line) for line in firsts]
+        return Navigator(sequence, turns_by_halves=self._by_halves, pass_steps=pass_steps, page_numbers=numbers)
+
+    def _screens_for(self, places: range) -> LoopScreens | None:
+        assert self.loop
+        if self._slots:
+            systems = sorted({self.places.lines[bar] for bar in self.loop.sequence.bars})
+            return LoopScreens.of_systems(systems, self._slots.slot_count)
+        if not self.laid_out.layout.can_mark_position:
+            return None
+        lines, text = self.places.lines_of(places), self.score.sheet.text_lines
+        has_heading = lines.start > 0 and text[lines.start - 1].kind in (LineKind.HEADING, LineKind.COMMENT)
+        return LoopScreens.of_chart(self.laid_out.layout, lines, lines.start - 1 if has_heading else lines.start)
 
     def _begin(self, request: PieceRequest) -> None:
-        self.request, sequence = request, make_sequence(self.score, self.laid_out.pages, self.part, request.loop)
-        self.navigator = Navigator(sequence, turns_by_halves=self._by_halves, is_excerpt=bool(request.loop))
+        if request.loop and request.loop[-1] >= len(self.places.lines):  # the file has become shorter
+            request = replace(request, loop=None, step=None)
+        self.request, self.navigator = request, self._make_navigator(request.loop)
+        sequence = self.navigator.sequence
         self.can_listen = sequence.can_be_heard
         step = request.step
         if step is not None and request.bar is not None and step < len(sequence):
@@ -128,20 +187,18 @@ class OpenPiece:
             self.navigator.toggle_pause()
         self._arranged_for: object = None
 
-    @property
-    def _loops_on_one_page(self) -> bool:
-        pages = self.laid_out.pages
-        return len({pages.page_of(pages.bar_lines[bar]) for bar in self.request.loop or ()}) == 1
-
     def systems(self) -> tuple[int | None, ...]:
         """Call it after every change, since what stays in view depends on what was in view."""
+        position = self.navigator.position
+        if screens := self._loop_screens:
+            is_by_halves = self._by_halves and self._slots
+            return screens.following(position.line) if is_by_halves else screens.whole(self.navigator.screen)
         if not self._slots:
             return ()
-        position = self.navigator.position
         if (place := (position.page, position.line, position.bar, position.next_bar)) != self._arranged_for:
             self._arranged_for = place
             is_on_page = self.laid_out.pages.page_of(position.line) == position.page or position.is_half_turned
-            if self._by_halves and is_on_page and position.bar is not None and not self._loops_on_one_page:
+            if self._by_halves and is_on_page and position.bar is not None:
                 self._slots.follow(position.line, self.navigator.lines_ahead(self._slots.slot_count - 1))
             else:
                 self._slots.show_page(position.page)

@@ -93,7 +93,9 @@ class Speaker:
             clip.close()
 
     def beat(self, metronome: Metronome) -> None:
-        ticks = self._ticks or Ticks(self.sample_rate_hz)
+        is_running = self._ticks and self._ticks.start_number == metronome.start_number
+        ticks = self._ticks if self._ticks and is_running else Ticks(self.sample_rate_hz, metronome.start_number)
+        ticks.beat_count = metronome.beat_count
         ticks.bpm, ticks.beats_in_bar = metronome.bpm or ticks.bpm, metronome.beats_in_bar
         self._ticks = ticks if metronome.bpm else None
 

@@ -11,7 +11,9 @@ _ACCENT_HZ, _PLAIN_HZ = 6400.0, 5200.0
 
 
 class Ticks:
-    def __init__(self, sample_rate_hz: float) -> None:
+    def __init__(self, sample_rate_hz: float, start_number: int = 0) -> None:
+        self.start_number = start_number
+        self.beat_count: int | None = None
         self.bpm, self.beats_in_bar = 60, 4
         self._sample_rate_hz = sample_rate_hz
         time_s = np.arange(round(_TICK_S * sample_rate_hz)) / sample_rate_hz
@@ -27,7 +29,8 @@ class Ticks:
         samples[: len(self._ringing)] = self._ringing
         while self._due < frame_count:
             sound = self._plain if self._count % self.beats_in_bar else self._accent
-            samples[int(self._due) :][: len(sound)] += sound
+            if self.beat_count is None or self._count < self.beat_count:
+                samples[int(self._due) :][: len(sound)] += sound
             self._due, self._count = self._due + 60 * self._sample_rate_hz / self.bpm, self._count + 1
         self._due -= frame_count
         self._ringing = samples[frame_count:]

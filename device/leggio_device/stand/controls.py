@@ -15,6 +15,8 @@ from leggio_device.stand.recent_pieces import RecentPieces
 from leggio_device.stand.set_controls import SetControls
 from leggio_device.stand.state import StandState
 from leggio_device.stand.take_controls import TakeControls
+from leggio_device.stand.tempo import SLOW_PERCENT
+from leggio_device.stand.trainer import Trainer
 
 _NOWHERE_TO_TURN = {
     Action.FORWARD: "Last page. Press both pedals for the menu.",
@@ -33,6 +35,7 @@ class Controls(StandState):
         self.shelf, self.recent, self.sets = Catalogue(), RecentPieces(), SetControls(self, self.begin)
         self.takes = TakeControls(self, settings) if keeps_takes else None
         self.player: PiecePlayer | None = None  # made when it is first wanted
+        self.trainer: Trainer | None = None
         self.awaiting_player: list[Callable[[PiecePlayer], None]] = []
         self._outdated_player: PiecePlayer | None = None
         self._history_at_turn: History | None = None
@@ -44,6 +47,7 @@ class Controls(StandState):
         self.transport.stop()
         self.piece, self.player, self._outdated_player, self.awaiting_player = piece, None, None, []
         self.scale, self.take_back = piece.request.scale or self.scale, None
+        self.tempo.set_piece(piece)
         self.close_passing_overlay()
         if self.takes:
             self.takes.stop()
@@ -59,9 +63,24 @@ class Controls(StandState):
         if has_turned := self.sets.cross(action) or turns[action](self.outbox.now_s) or self.sets.cross_end(action):
             self.feedback.cue(_TURN_CUES[action])
             self.note_turn()
+        elif self.piece.request.loop and action is not Action.UNDO:
+            self.feedback.say("This is a loop. Press both pedals to stop looping.", cues.REFUSED)
         else:
             self.feedback.say(self.sets.why_not(action) or _NOWHERE_TO_TURN[action], cues.REFUSED)
         return has_turned
+
+    def turn_by_foot(self, action: Action) -> None:
+        """If it proves to be half of both pedals, a marking or a discard is still the next thing to undo."""
+        history, is_discard_fresh = self._history_at_turn, bool(self.takes and self.takes.is_discard_fresh)
+
+        def take_back() -> None:
+            self.undo_turn()
+            self._history_at_turn = history
+            if self.takes:
+                self.takes.is_discard_fresh = is_discard_fresh
+
+        if self.turn(action):
+            self.take_back = take_back
 
     def note_turn(self) -> None:
         self._history_at_turn = self.player.history if self.player else None
@@ -71,11 +90,15 @@ class Controls(StandState):
     def undo_turn(self) -> None:
         self.turn(Action.UNDO)
 
+    @property
+    def has_marking_to_undo(self) -> bool:
+        return bool(self.player and self.player.history.past and self.player.history != self._history_at_turn)
+
     def undo(self) -> None:
         """The last discard or the last marking chosen, until the pages are turned again."""
         if self.takes and self.takes.is_discard_fresh:
             self.takes.undo_discard()
-        elif self.player and self.player.history.past and self.player.history != self._history_at_turn:
+        elif self.player and self.has_marking_to_undo:
             self.player.undo()
         else:
             self.undo_turn()
@@ -85,21 +108,24 @@ class Controls(StandState):
             self.piece.navigator.toggle_pause()
 
     def go_to_top(self) -> None:
+        self.with_takes(TakeControls.stop)
         if self.piece:
             if self.piece.request.loop:
-                self.loop(None)
+                self._set_loop(None)
             self.piece.navigator.go_to_top(self.outbox.now_s)
             self._play_from_here()
 
     def go_to_last_start(self) -> None:
+        self.with_takes(TakeControls.stop)
         if self.piece:
-            self.piece.navigator.go_to_last_start(self.outbox.now_s)
+            self.piece.go_to_last_start(self.outbox.now_s)
             self._play_from_here()
 
     def go_to_section(self, index: int) -> None:
-        if self.piece:
-            self._leave_loop_for(self.piece.score.sections[index].first_bar)
-            self.piece.navigator.go_to_section(index, self.outbox.now_s)
+        if piece := self.piece:
+            section = piece.score.sections[index]
+            self._leave_loop_for(section.first_bar if piece.score.sheet.has_staves else section.first_chord)
+            piece.navigator.go_to_section(index, self.outbox.now_s)
             self._play_from_here()
 
     def go_to_bar(self, bar: int) -> None:
@@ -108,13 +134,56 @@ class Controls(StandState):
             self.piece.navigator.go_to_bar(bar, self.outbox.now_s)
             self._play_from_here()
 
-    def loop(self, bars: range | None) -> None:
+    def go_to_chord(self, chord: int) -> None:
         if self.piece:
-            self.piece.set_loop(bars)
-        if self.player:
-            self.player.follow_loop()
-        if bars:
+            self._leave_loop_for(chord)
+            self.piece.navigator.go_to_chord(chord, self.outbox.now_s)
             self._play_from_here()
+
+    def loop(self, places: range | None) -> None:
+        self._set_loop(places)
+        if places:
+            self.feedback.cue(cues.LOOP_ON)
+            self._play_from_here()
+
+    def toggle_loop(self) -> None:
+        """In notation the player loops a phrase. A chart loops the section."""
+        piece = self.piece
+        if not piece or piece.score.sheet.has_staves or not piece.places.cells:
+            self.with_player(PiecePlayer.toggle_loop)
+        elif piece.request.loop:
+            self.loop(None)
+        else:
+            self.loop(piece.places.section_around(piece.place) or piece.places.line_around(piece.place))
+
+    def hear_at(self, percent: int) -> None:
+        self.set_speed(percent)
+        self.with_player(PiecePlayer.play)
+
+    def click_at(self, percent: int) -> None:
+        self.transport.stop()
+        if self.piece and self.piece.request.loop:
+            self.piece.navigator.go_to_top(self.outbox.now_s)
+        self.set_speed(percent)
+        self.tempo.start_click()
+        self.tempo.count_in()
+
+    def train_with_click(self) -> None:
+        self.click_at(self._training_percent)
+        self._start_trainer()
+
+    def train_with_playback(self) -> None:
+        self.set_speed(self._training_percent)
+        self.with_player(lambda player: player.play(counts_in=True))
+        self._start_trainer()
+
+    def stop_trainer(self) -> None:
+        self.trainer = None
+
+    def toggle_count_in(self) -> None:
+        self.tempo.counts_in = not self.tempo.counts_in
+        if self.tempo.counts_in:
+            self.feedback.say("The stand counts in before it plays, and when you go to a place.")
 
     def toggle_theme(self) -> None:
         self.is_dark = not self.is_dark
@@ -144,7 +213,7 @@ class Controls(StandState):
         if ready.plan:
             self.player = PiecePlayer(self, ready.piece, ready.plan)
             if outdated := self._outdated_player:
-                self.player.speed_percent, self.player.is_muted = outdated.speed_percent, outdated.is_muted
+                self.player.is_muted = outdated.is_muted
             self._history_at_turn = ready.plan.history
             for act in awaiting:
                 act(self.player)
@@ -152,14 +221,37 @@ class Controls(StandState):
             self.feedback.warn(fault, None if ready.plan else cues.REFUSED)
 
     def forget_player(self) -> None:
-        """The next one keeps its speed and its muting."""
+        """The next one keeps its muting."""
         self._outdated_player, self.player, self.take_back = self.player or self._outdated_player, None, None
         self.close_passing_overlay()
 
-    def _play_from_here(self) -> None:
-        if self.player and self.transport is self.player:
-            self.player.play(from_phrase=False)
+    @property
+    def _training_percent(self) -> int:
+        return self.tempo.speed_percent if self.tempo.speed_percent < 100 else SLOW_PERCENT
 
-    def _leave_loop_for(self, bar: int) -> None:
-        if self.piece and self.piece.request.loop and bar not in self.piece.request.loop:
-            self.loop(None)
+    def _start_trainer(self) -> None:
+        if self.piece and self.piece.loop:
+            self.trainer = Trainer(self, self.piece)
+            self.feedback.say(f"Play at {self.tempo.speed_percent}%. Each clean pass makes it faster.")
+
+    def _set_loop(self, places: range | None) -> None:
+        self.trainer = None
+        self.with_takes(TakeControls.stop)
+        if self.piece:
+            self.piece.set_loop(places)
+        if self.player:
+            self.player.follow_loop()
+
+    def _play_from_here(self) -> None:
+        self.note_turn()
+        if self.player and self.transport is self.player:
+            self.player.play(from_phrase=False, counts_in=bool(self.trainer))
+        elif self.tempo.counts_in or self.trainer:
+            self.tempo.count_in()
+        if self.trainer:
+            self.trainer.start_again()
+
+    def _leave_loop_for(self, place: int) -> None:
+        self.with_takes(TakeControls.stop)
+        if self.piece and self.piece.request.loop and place not in self.piece.request.loop:
+            self._set_loop(None)

@@ -39,9 +39,9 @@ class Feedback:
     def is_showing(self, topic: object) -> bool:
         return bool(self.notice) and topic == self._topic
 
-    def say(self, text: str, cue: Cue | None = None, topic: object = None) -> None:
+    def say(self, text: str, cue: Cue | None = None, topic: object = None, *, lasts_s: float = _NOTICE_S) -> None:
         self._notice, self._topic = text, topic
-        self._notice_ends_s = self._outbox.now_s + max(_NOTICE_S, len(text) / _NOTICE_CHARACTERS_PER_S)
+        self._notice_ends_s = self._outbox.now_s + max(lasts_s, len(text) / _NOTICE_CHARACTERS_PER_S)
         if cue:
             self.cue(cue)
 

@@ -15,7 +15,8 @@ from leggio_device.stand.mode import Transport
 from leggio_device.stand.modes.menu import Choice, Menu, Offer, choice, make_menu, show
 from leggio_device.stand.modes.player import PiecePlayer
 from leggio_device.stand.modes.take_playback import TakePlayback
-from leggio_device.stand.take_controls import TakeControls
+from leggio_device.stand.practice_menus import loop_bars_choices, loop_here_choices, place_choices, practice_menu
+from leggio_device.stand.take_menus import takes_menu
 
 _SCALES = (0.7, 0.85, 1.0, 1.2, 1.45, 1.75)
 _REPEATABLE = (PiecePlayer.compare, PiecePlayer.slow_down, PiecePlayer.speed_up)  # the menu stays open after these
@@ -34,14 +35,16 @@ def main_menu(state: Controls) -> Menu:
         choice("Again from where I started", Controls.go_to_last_start),
     ]
     below = [
-        choice("Undo the last turn", Controls.undo_turn),
+        _undo_choice(state),
         choice("From the top", Controls.go_to_top),
-        *_loop_choices(piece),
+        *loop_here_choices(piece),
+        *loop_bars_choices(piece),
     ]
     if piece.score.sheet.has_staves and not state.transport.is_playing:
         below.append(choice("Play", Controls.with_player, PiecePlayer.toggle))
     below += [
-        *_place_choices(piece),
+        choice("Practise", practice_menu),
+        *place_choices(piece),
         *_tool_choices(state),
         choice("Listen again" if piece.navigator.is_paused else "Pause listening", Controls.toggle_pause),
         choice("Settings", _settings_menu),
@@ -49,10 +52,16 @@ def main_menu(state: Controls) -> Menu:
     return Menu("Menu", (*above, *below), selected=len(above))
 
 
+def _undo_choice(state: Controls) -> Choice:
+    if state.takes and state.takes.is_discard_fresh:
+        return choice("Undo the discard", Controls.undo)
+    return choice("Undo the last marking" if state.has_marking_to_undo else "Undo the last turn", Controls.undo)
+
+
 def _tool_choices(state: Controls) -> list[Choice]:
     offers: list[Offer] = offered_in("leggio_device.stand.modes", "OFFER")
     choices = [offer.choice(state) for offer in sorted(offers, key=lambda offer: offer.order)]
-    return [choice("Takes", _takes_menu), *choices] if state.takes else choices
+    return [choice("Takes", takes_menu), *choices] if state.takes else choices
 
 
 def _settings_menu(state: Controls) -> Menu:
@@ -75,97 +84,63 @@ def _setting_choices(state: Controls) -> list[Choice]:
     return choices
 
 
-def _takes_menu(state: Controls) -> Menu:
-    """Its items keep their places, so that it can be walked by ear."""
-    takes = state.takes
-    assert takes
-    acts = [
-        ("Stop", TakeControls.stop) if takes.playback else ("Hear the last take", TakeControls.hear),
-        ("Take its star away" if takes.is_starred else "Star it", TakeControls.toggle_star),
-        ("Discard it", TakeControls.discard),
-        ("Undo the discard", TakeControls.undo_discard),
-        ("Hear it with the band", TakeControls.hear_grooved),
-        ("Switch recording off" if takes.recorder.is_on else "Switch recording on", TakeControls.toggle_recording),
-    ]
-    return make_menu("Takes", [choice(label, Controls.with_takes, act) for label, act in acts])
-
-
 def _player_menu(state: Controls) -> Menu:
+    """The places in it match the main menu's. It opens on Stop, or on undoing a marking that has just changed."""
+    player, piece = state.player, state.piece
+    assert player
+    assert piece
+
+    def acts(*labelled: tuple[str, Callable[[PiecePlayer], None]]) -> list[Choice]:
+        return [choice(label, _act_on_player, act) for label, act in labelled]
+
+    stop = ("Stop" if state.transport is player else "Play"), PiecePlayer.toggle
+    change = player.fresh_change
+    above = [
+        choice("Close", show, None),
+        *acts(("Slower", PiecePlayer.slow_down), ("Faster", PiecePlayer.speed_up), *([stop] if change else [])),
+        choice("Again from where I started", Controls.go_to_last_start),
+    ]
+    below = [
+        *acts((f"Undo {change.text}", PiecePlayer.undo) if change else stop),
+        choice("From the top", Controls.go_to_top),
+        *loop_here_choices(piece),
+        *loop_bars_choices(piece),
+        choice("Practise", practice_menu),
+        *acts(
+            ("Play my part" if player.is_muted else "Mute my part", PiecePlayer.toggle_mute),
+            ("With expression" if player.is_plain else "Compare with plain", PiecePlayer.compare),
+            ("Undo the last choice", PiecePlayer.undo),
+        ),
+        choice("Phrases", _phrases_menu),
+        choice("More", main_menu),
+    ]
+    return Menu("Player", (*above, *below), selected=len(above))
+
+
+def _phrases_menu(state: Controls) -> Menu:
     player = state.player
     assert player
     acts = [
-        ("Stop" if state.transport is player else "Play", PiecePlayer.toggle),
         ("Stop looping" if state.piece and state.piece.request.loop else "Loop this phrase", PiecePlayer.toggle_loop),
-        ("With expression" if player.is_plain else "Compare with plain", PiecePlayer.compare),
-        ("Undo the last choice", PiecePlayer.undo),
-        ("Play my part" if player.is_muted else "Mute my part", PiecePlayer.toggle_mute),
-        ("Slower", PiecePlayer.slow_down),
-        ("Faster", PiecePlayer.speed_up),
         ("Next phrase", PiecePlayer.go_to_next_phrase),
         ("Previous phrase", PiecePlayer.go_to_previous_phrase),
         ("Mark every pass" if player.marks_one_pass else "Mark one pass alone", PiecePlayer.toggle_one_pass),
     ]
-    choices = [choice(label, _act_on_player, act, index) for index, (label, act) in enumerate(acts)]
-    return make_menu("Player", [*choices, choice("More", main_menu)])
+    return make_menu("Phrases", [choice(label, Controls.with_player, act) for label, act in acts])
 
 
-def _act_on_player(state: Controls, act: Callable[[PiecePlayer], None], index: int) -> Menu | None:
+def _act_on_player(state: Controls, act: Callable[[PiecePlayer], None]) -> Menu | None:
     state.with_player(act)
-    return replace(_player_menu(state), selected=index) if act in _REPEATABLE else None
+    if act not in _REPEATABLE:
+        return None
+    menu = _player_menu(state)
+    return replace(menu, selected=[each.arguments for each in menu.choices].index((act,)))
 
 
 TRANSPORT_MENUS: dict[type[Transport], Callable[[Controls], Menu]] = {
     PiecePlayer: _player_menu,
-    TakePlayback: _takes_menu,
+    TakePlayback: takes_menu,
 }
-
-
-def _place_choices(piece: OpenPiece) -> list[Choice]:
-    has_staves, choices = piece.score.sheet.has_staves, []
-    if piece.score.sections:
-        label = "Go to a rehearsal mark" if has_staves else "Go to a section"
-        choices.append(choice(label, _sections_menu, piece, label))
-    if has_staves:
-        choices.append(choice("Go to a bar", _bars_menu, "Go to a bar", 0, Controls.go_to_bar))
-    return choices
-
-
-def _loop_choices(piece: OpenPiece) -> list[Choice]:
-    if not piece.score.sheet.has_staves:
-        return []
-    line = piece.navigator.position.line
-    bars = [bar for bar, system in enumerate(piece.laid_out.pages.bar_lines) if system == line]
-    return [
-        choice("Stop looping", Controls.loop, None)
-        if piece.request.loop or not bars
-        else choice("Loop this system", Controls.loop, range(bars[0], bars[-1] + 1)),
-        choice("Loop bars", _bars_menu, "Loop from bar", 0, _loop_from),
-    ]
-
-
-def _bars_menu(state: Controls, title: str, first: int, act: Callable[[Controls, int], Menu | None]) -> Menu:
-    piece = state.piece
-    assert piece
-    choices = [choice(bar.label, act, index) for index, bar in enumerate(piece.score.bars) if index >= first]
-    return make_menu(title, choices, max((piece.navigator.position.bar or 0) - first, 0))
-
-
-def _loop_from(state: Controls, first: int) -> Menu:
-    return _bars_menu(state, "Loop to bar", first, lambda later, last: later.loop(range(first, last + 1)))
-
-
-def _sections_menu(_state: Controls, piece: OpenPiece, title: str) -> Menu:
-    pages, position, sections = piece.laid_out.pages, piece.navigator.position, piece.score.sections
-    choices = [
-        choice(f"{section.name}  (page {pages.page_of(line) + 1})", Controls.go_to_section, index)
-        for index, (section, line) in enumerate(zip(sections, pages.section_lines, strict=True))
-    ]
-    reached = [
-        section
-        for section in sections
-        if (section.first_chord <= (position.chord or 0) if position.bar is None else section.first_bar <= position.bar)
-    ]
-    return make_menu(title, choices, max(len(reached) - 1, 0))
 
 
 def _label(part: PartChoice) -> str:

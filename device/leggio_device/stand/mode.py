@@ -37,6 +37,9 @@ class Transport:
     def hear_playback(self, report: Reached | Ended) -> None:
         pass
 
+    def follow_speed(self) -> None:
+        """The speed in the state's tempo has changed."""
+
     def stop(self) -> None:
         """Fall silent, and make `Following` the transport."""
         raise NotImplementedError

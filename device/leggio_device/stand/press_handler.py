@@ -11,16 +11,17 @@ from leggio_device.stand.library_menu import library_menu
 from leggio_device.stand.menus import TRANSPORT_MENUS, main_menu
 from leggio_device.stand.mode import NAVIGATION_ACTIONS
 from leggio_device.stand.modes.check import Check
+from leggio_device.stand.modes.chooser import Chooser
 from leggio_device.stand.modes.menu import MenuOverlay, choice
 from leggio_device.stand.modes.player import PiecePlayer
 from leggio_device.stand.pedals import Pedals, Press
 from leggio_device.stand.take_controls import TakeControls
 
 _UNATTENDED_S = 30.0  # a new stand on which nothing is pressed for so long may have dead pedals
-_TOUCH_ACTIONS = {"left": Action.BACK, "right": Action.FORWARD}
+_READING_S, _PLAYED_ON_STEPS = 3.0, 3  # a player who goes on after so long has no more use for a menu
+_TOUCH_ACTIONS = {"left": Action.BACK, "right": Action.FORWARD, "blank": Action.UNDO}
 _PLAYER_ACTIONS: dict[Action, Callable[[PiecePlayer], None]] = {
     Action.PLAY: PiecePlayer.toggle,
-    Action.LOOP: PiecePlayer.toggle_loop,
     Action.NEXT_MARKING: lambda player: player.step_marking(1),
     Action.PREVIOUS_MARKING: lambda player: player.step_marking(-1),
     Action.COMPARE: PiecePlayer.compare,
@@ -41,6 +42,7 @@ class PressHandler:
     def __init__(self, state: Controls, pedals: Pedals) -> None:
         self._state, self._pedals = state, pedals
         self._pressed_s: float | None = None
+        self._step = 0  # where the player was at the last press
 
     def switch(self, switch: Switch, time_s: float) -> None:
         state, (kind, _, number) = self._state, switch.name.partition(":")
@@ -59,6 +61,9 @@ class PressHandler:
         overlay = self._state.overlay
         if isinstance(overlay, Check) and overlay.is_unasked:
             self._attend()
+        elif isinstance(overlay, Chooser) and isinstance(zone, int):
+            self._attend()
+            overlay.touch(zone)
         elif not isinstance(overlay, MenuOverlay):
             self._press(Press(_TOUCH_ACTIONS.get(str(zone), Action.MENU)))
         elif isinstance(zone, int) and overlay.select(zone):
@@ -73,7 +78,7 @@ class PressHandler:
         if self._pedals.take_hold(state.outbox.now_s) and hints and hints.hold:
             self._press(Press(Action.UNDO, replaces_last=True))
         if state.piece:
-            if state.overlay and idle_s > state.overlay.idle_limit_s:
+            if state.overlay and (idle_s > state.overlay.idle_limit_s or self._has_played_on(idle_s)):
                 state.overlay = None
         elif state.is_appliance and self._pressed_s is None and idle_s > _UNATTENDED_S:
             state.overlay = Check(state, is_unasked=True)
@@ -89,6 +94,12 @@ class PressHandler:
         if is_text := overlay.type_key(name.removeprefix("key:")):
             self._attend()
         return is_text
+
+    def _has_played_on(self, idle_s: float) -> bool:
+        state = self._state
+        if not (state.piece and isinstance(state.overlay, MenuOverlay) and state.transport.follows_player):
+            return False
+        return idle_s > _READING_S and state.piece.navigator.step - self._step >= _PLAYED_ON_STEPS
 
     def _attend(self) -> None:
         state = self._state
@@ -109,11 +120,16 @@ class PressHandler:
             state.undo()  # the list of pieces, which is always open then, would take it
         elif not (state.overlay and state.overlay.press(action)) and not state.transport.press(action):
             self._do_as_usual(action)
+        self._step = state.piece.navigator.step if state.piece else 0
 
     def _do_as_usual(self, action: Action) -> None:
         state = self._state
         if action is Action.PAUSE:
             state.toggle_pause()
+        elif action is Action.LOOP:
+            if state.piece:
+                state.close_passing_overlay()
+            state.toggle_loop()
         elif action in _PLAYER_ACTIONS:
             if state.piece:
                 state.close_passing_overlay()
@@ -126,5 +142,5 @@ class PressHandler:
             state.outbox.send(ReadShelf())
         elif action is Action.UNDO:
             state.undo()
-        elif state.turn(action):
-            state.take_back = state.undo_turn
+        else:
+            state.turn_by_foot(action)

@@ -1,6 +1,7 @@
 """Decides what each sound is listened to for, and takes up what the analyser found in it."""
 
 from leggio.base.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
+from leggio.follow.paging.navigator import Navigator
 from leggio_device.messages import events
 from leggio_device.messages.commands import FollowFrom, HearAudio, HearKey
 from leggio_device.stand.controls import Controls
@@ -32,17 +33,10 @@ class SoundHandler:
                 self._take_audio(state.routing.receive(event), time_s)
             case events.AudioHeard():
                 self._take_findings(event)
-            case events.PlaceHeard(sequence, move_count, estimates) if state.piece and state.transport.follows_player:
-                navigator, page = state.piece.navigator, state.piece.navigator.position.page
-                if sequence is navigator.sequence and move_count == navigator.move_count:
-                    navigator.follow(estimates)
-                if navigator.position.page != page:
-                    state.note_turn()
-            case events.KeyStruck(pitch):
-                state.monitor.hear_key(event)
-                is_music = not (event.is_drum or self._pedals.is_bound(f"note:{pitch}") or self._wants_pitch)
-                if is_music and state.transport.follows_player and (follow_from := self._follow_from()):
-                    state.outbox.send(HearKey(pitch, time_s, follow_from))
+            case events.PlaceHeard() if state.piece and state.transport.follows_player:
+                self._take_place(state.piece.navigator, event)
+            case events.KeyStruck():
+                self._take_key(event, time_s)
             case events.MidiMessage(data, age_s) if state.takes and not self._is_only_a_pedal(data):
                 state.takes.recorder.hear_midi(data, time_s - age_s)
             case events.Connection():
@@ -54,6 +48,27 @@ class SoundHandler:
     @property
     def _wants_pitch(self) -> bool:
         return bool(self._state.overlay and self._state.overlay.wants_pitch)
+
+    def _take_place(self, navigator: Navigator, heard: events.PlaceHeard) -> None:
+        state, page = self._state, navigator.position.page
+        if heard.sequence is not navigator.sequence or heard.move_count != navigator.move_count:
+            return
+        navigator.follow(heard.estimates)
+        if state.trainer:
+            state.trainer.hear_estimates(heard.estimates)
+        if navigator.position.page != page:
+            state.note_turn()
+
+    def _take_key(self, key: events.KeyStruck, time_s: float) -> None:
+        state = self._state
+        state.monitor.hear_key(key)
+        if key.is_drum or self._pedals.is_bound(f"note:{key.pitch}") or self._wants_pitch:
+            return
+        self._note_playing(time_s)
+        if state.trainer:
+            state.trainer.hear_key(key.pitch, time_s)
+        if state.transport.follows_player and (follow_from := self._follow_from()):
+            state.outbox.send(HearKey(key.pitch, time_s, follow_from))
 
     def _take_audio(self, block: events.AudioBlock, end_s: float) -> None:
         state, selector = self._state, self._state.routing.selector
@@ -82,7 +97,8 @@ class SoundHandler:
         else:
             epoch = self._selector_epoch
         follow_from = None if is_cue or is_unfollowed or self._wants_pitch else self._follow_from()
-        state.outbox.send(HearAudio(block, end_s, epoch, follow_from, self._wants_pitch))
+        wants_pitch = self._wants_pitch or bool(state.trainer and state.trainer.wants_pitch)
+        state.outbox.send(HearAudio(block, end_s, epoch, follow_from, wants_pitch))
 
     def _take_findings(self, heard: events.AudioHeard) -> None:
         state = self._state
@@ -92,8 +108,16 @@ class SoundHandler:
                 state.takes.recorder.hear_activity(heard)
             if state.overlay:
                 state.overlay.hear(heard)
+            if heard.goes_on and not self._wants_pitch:
+                self._note_playing(heard.end_s)
+            if state.trainer:
+                state.trainer.hear_audio(heard)
         if backlog := state.routing.consider(heard):
             self._listen_to(backlog, state.outbox.now_s)
+
+    def _note_playing(self, time_s: float) -> None:
+        if (piece := self._state.piece) and self._state.transport.follows_player:
+            piece.navigator.starts.hear_sound(time_s, piece.navigator.step)
 
     def _follow_from(self) -> FollowFrom | None:
         piece = self._state.piece

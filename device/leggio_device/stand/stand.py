@@ -13,7 +13,8 @@ from leggio_device.stand.pedals import Pedals
 from leggio_device.stand.press_handler import PressHandler
 from leggio_device.stand.remembering import MemoryUpdater
 from leggio_device.stand.sound_handler import SoundHandler
-from leggio_display.view import View
+from leggio_device.stand.take_menus import show_takes
+from leggio_display.view import Stretch, View
 
 _PAUSE_S = 3.0  # in the playing, which a new edition waits for
 
@@ -32,6 +33,7 @@ class Stand:
     @property
     def view(self) -> View:
         state, piece = self.state, self._shown_piece
+        change = state.player.fresh_change if state.player and piece is state.piece else None
         view = View(
             piece=piece.laid_out if piece else None,
             position=piece.navigator.position if piece else None,
@@ -42,6 +44,9 @@ class Stand:
             in_set=state.sets.view,
             reminders=self._reminders(),
             pedals=(state.overlay or state.transport).pedals,
+            loop=piece.loop_stretch if piece else None,
+            chosen=Stretch(change.bars, piece.places.lines_of(change.bars)) if piece and change else None,
+            count=state.tempo.count,
             can_listen=bool(piece and piece.can_listen),
             is_playing=state.transport.is_playing,
             is_recording=bool(state.takes and state.takes.recorder.is_recording),
@@ -69,12 +74,20 @@ class Stand:
             self._renew()
         if state.takes:
             state.takes.recorder.advance(by_foot=isinstance(event, events.Switch | events.Touched))
+        self._advance_trainer()
         if shown := self._shown_piece:
             self._systems = shown.systems()
         self._presses.settle()
         if self._memory_updater:
             self._memory_updater.note_changes()
         return state.outbox.collect()
+
+    def _advance_trainer(self) -> None:
+        state = self.state
+        if state.trainer and not (state.piece and state.piece.navigator is state.trainer.navigator):
+            state.stop_trainer()
+        elif state.trainer and not (state.takes and state.takes.playback):
+            state.trainer.advance()
 
     def _handle_other(self, time_s: float, event: events.Event) -> None:
         state = self.state
@@ -96,6 +109,8 @@ class Stand:
                 state.routing.note_devices(devices)
             case events.Finding():
                 state.hardware.note(event)
+            case events.TakesListed():
+                show_takes(state, event)
             case events.Stopping() if state.takes:
                 state.takes.recorder.close()
             case _ if state.takes and isinstance(event, events.TakeNews):
@@ -149,10 +164,13 @@ class Stand:
         reminders = [piece.key_names.summary if piece else "", state.takes.reminder if state.takes else ""]
         if state.player:
             reminders += state.player.reminders
-        if state.metronome.bpm:
-            reminders.append(f"Click {state.metronome.bpm}")
+        if state.trainer:
+            reminders.append("Trainer")
+        if bpm := state.tempo.metronome.bpm:
+            percent = state.tempo.speed_percent
+            reminders.append(f"Click {bpm} ({percent}%)" if state.trainer else f"Click {bpm}")
         if not piece:
             reminders.append(state.hardware.name_and_address)
         elif loop := piece.request.loop:
-            reminders.append(f"Loop {piece.score.bars[loop[0]].label}–{piece.score.bars[loop[-1]].label}")
+            reminders.append(f"Loop {piece.places.name(loop).removeprefix('bars ')}")
         return tuple(filter(None, reminders))

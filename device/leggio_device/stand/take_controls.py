@@ -1,12 +1,14 @@
-"""The last take by foot: hear it, star it, discard it, and take that back."""
+"""Takes by foot: hear one, star it, discard it, and take that back."""
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
+from leggio.library.take_list import ListedTake
 from leggio.library.takes import Take
 from leggio_device.config.settings import Settings
 from leggio_device.messages import events
-from leggio_device.messages.commands import DiscardTake, PrepareReplay, StarTake
+from leggio_device.messages.commands import DiscardTake, ListTakes, PrepareReplay, StarTake
 from leggio_device.stand import cues
 from leggio_device.stand.modes.take_playback import TakePlayback
 from leggio_device.stand.recorder import Recorder
@@ -21,13 +23,18 @@ class TakeControls:
         self.is_discard_fresh = False  # then the undo pedal takes it back
         self._state, self._feedback = state, state.feedback
         self._last: Take | None = None
-        self._is_starred = self._is_known = self._is_preparing = False
+        self._was_last_discarded = True  # and not an older one
+        self._stars: dict[Path, bool] = {}  # of the takes that have been met
+        self._is_known = self._is_preparing = False
         self._awaiting: Callable[[Take], None] | None = None
         self._fault, self._is_low = "", False
 
     @property
     def is_starred(self) -> bool:
-        return self.recorder.is_starred if self._stars_open_take else self._is_starred
+        if self._stars_open_take:
+            return self.recorder.is_starred
+        take = self.playback.replay.take if self.playback else self._last
+        return bool(take and self._stars.get(take.folder))
 
     @property
     def playback(self) -> TakePlayback | None:
@@ -36,7 +43,7 @@ class TakeControls:
     @property
     def reminder(self) -> str:
         if self.playback:
-            return f"{self.playback.title} ★" if self._is_starred else self.playback.title
+            return f"{self.playback.title} ★" if self.is_starred else self.playback.title
         if not self.recorder.is_on:
             return "Recording off" if self.may_record else ""
         if not self.recorder.has_room:
@@ -48,10 +55,13 @@ class TakeControls:
             case events.TakeFiled(take, is_starred):
                 self.recorder.unfiled_count -= 1
                 if take:
-                    self._last, self._is_starred, self._fault, self.is_discard_fresh = take, is_starred, "", False
+                    self._last, self._fault, self.is_discard_fresh = take, "", False
+                    self._stars[take.folder] = is_starred
             case events.LastTake(take, is_starred, is_discarded):
                 self._last, self.discarded = (None, take) if is_discarded else (take, None)
-                self._is_starred, self._is_known = is_starred, True
+                self._is_known = True
+                if take:
+                    self._stars[take.folder] = is_starred
             case events.RecordingFailed(text):
                 self.recorder.fail()
                 if text != self._fault:
@@ -80,6 +90,23 @@ class TakeControls:
     def hear_grooved(self) -> None:
         self.hear(is_grooved=True)
 
+    def ask_for_list(self) -> None:
+        """A take that is open is closed, so that it is in the list."""
+        self.recorder.interrupt()
+        self._state.outbox.send(ListTakes(self._state.piece))
+
+    def hear_listed(self, listed: ListedTake, *, is_grooved: bool = False) -> None:
+        self._state.transport.stop()
+        self._stars[listed.take.folder] = listed.is_starred
+        self._prepare(is_grooved, listed.take)
+
+    def toggle_star_of(self, listed: ListedTake) -> None:
+        self._stars[listed.take.folder] = listed.is_starred
+        self._toggle_star(listed.take)
+
+    def discard_listed(self, listed: ListedTake) -> None:
+        self._discard(listed.take)
+
     def stop(self) -> None:
         if self.playback:
             self.playback.stop()
@@ -88,7 +115,7 @@ class TakeControls:
     def toggle_star(self) -> None:
         if self._stars_open_take:
             self.recorder.toggle_star()
-            self._say_star("This take")
+            self._say_star("This take", self.recorder.is_starred)
         else:
             self._with_last(self._toggle_star)
 
@@ -100,7 +127,8 @@ class TakeControls:
             self._feedback.say("No take was discarded.", cues.REFUSED)
             return
         self._state.outbox.send(DiscardTake(take, is_discarded=False))
-        self._last, self.discarded, self.is_discard_fresh = self._last or take, None, False
+        self._last = self._last or (take if self._was_last_discarded else None)
+        self.discarded, self.is_discard_fresh = None, False
         self._feedback.say(f"Take {take.facts.number} is back.", cues.UNDONE)
 
     def toggle_recording(self) -> None:
@@ -139,19 +167,19 @@ class TakeControls:
         self._state.outbox.send(PrepareReplay(take, self._state.piece, is_grooved))
 
     def _toggle_star(self, take: Take) -> None:
-        self._is_starred = not self._is_starred
-        self._state.outbox.send(StarTake(take, self._is_starred))
-        self._say_star(f"Take {take.facts.number}")
+        is_starred = self._stars[take.folder] = not self._stars.get(take.folder)
+        self._state.outbox.send(StarTake(take, is_starred))
+        self._say_star(f"Take {take.facts.number}", is_starred)
 
-    def _say_star(self, name: str) -> None:
-        self._feedback.say(
-            *((f"{name} is starred.", cues.STAR) if self.is_starred else (f"{name} has no star.", cues.OFF))
-        )
+    def _say_star(self, name: str, is_starred: bool) -> None:
+        self._feedback.say(*((f"{name} is starred.", cues.STAR) if is_starred else (f"{name} has no star.", cues.OFF)))
 
     def _discard(self, take: Take) -> None:
         self.stop()
         self._state.outbox.send(DiscardTake(take, is_discarded=True))
-        self._last, self.discarded, self.is_discard_fresh = None if take is self._last else self._last, take, True
+        self._was_last_discarded = bool(self._last and self._last.folder == take.folder)
+        self._last = None if self._was_last_discarded else self._last
+        self.discarded, self.is_discard_fresh = take, True
         self._feedback.say(f"Take {take.facts.number} is discarded. Undo brings it back.", cues.DISCARDED)
 
     def _note_disk_space(self, room: events.DiskSpaceChanged) -> None:

@@ -15,11 +15,13 @@ from leggio.base.errors import LeggioError
 from leggio.library.archive import Archive
 from leggio.library.editions import Edition
 from leggio.library.spool import SAMPLE_BYTES, Header, Spool
+from leggio.library.take_list import list_takes
 from leggio_device.messages.commands import (
     AddToTake,
     BeginTake,
     DiscardTake,
     EndTake,
+    ListTakes,
     PrepareReplay,
     StarTake,
     TakeCommand,
@@ -33,6 +35,7 @@ from leggio_device.messages.events import (
     RecordingFailed,
     ReplayReady,
     TakeFiled,
+    TakesListed,
 )
 from leggio_device.pieces.replay import make_replay
 from leggio_device.workers.worker import Worker
@@ -73,6 +76,8 @@ class TakeWriter:
                 self._change(partial(take.set_star, is_starred))
             case DiscardTake(take, is_discarded):
                 self._change(partial(self._archive.discard if is_discarded else self._archive.restore, take))
+            case ListTakes():
+                self.then(partial(self._list_takes, command))
             case PrepareReplay():
                 self.then(partial(_prepare_replay, command))
 
@@ -179,6 +184,10 @@ class TakeWriter:
     def _file_recovered(self, spool: Spool) -> Event | None:
         take = self._archive.file(spool)
         return Notice(f"Take {take.facts.number} was interrupted, and is saved.") if take else None
+
+    def _list_takes(self, command: ListTakes) -> TakesListed:
+        takes, faults = list_takes(self._archive.layers_of(command.piece.edition if command.piece else None))
+        return TakesListed(command.piece, takes, tuple(map(str, faults)))
 
     def _last_take(self) -> LastTake:
         take, is_discarded = self._archive.latest()

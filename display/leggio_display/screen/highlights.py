@@ -54,7 +54,7 @@ def paint_loop(surface: pygame.Surface, geometry: Geometry, theme: Theme, lines:
     thick_px = max(round(geometry.unit_px / 6), 4)
     for line, is_start in ((loop.lines[0], True), (loop.lines[-1], False)):
         if line in lines:
-            inside = lines[line].rect_of(loop.places).inflate(thick_px, -thick_px).clip(surface.get_rect())
+            inside = lines[line].rect_of(loop.places).inflate(2 * thick_px, -thick_px).clip(surface.get_rect())
             stem, arm = pygame.Rect(0, inside.top, thick_px, inside.height), pygame.Rect(0, 0, 3 * thick_px, thick_px)
             for corner in ("topleft", "bottomleft") if is_start else ("topright", "bottomright"):
                 for part in (stem, arm):

@@ -12,7 +12,7 @@ from leggio.library.shelf import bundled_scores
 from leggio.score.repeats import bar_order
 from leggio_device.config.settings import Settings
 from leggio_device.inputs.audio_stream import AudioStream
-from leggio_device.messages.events import Tick
+from leggio_device.messages.events import Tick, Touched
 from leggio_device.messages.orders import Metronome, OutputOpened, OutputRoute, Outputs
 from leggio_device.sound.client import SoundProcess
 from leggio_device.sound.ticks import Ticks
@@ -61,7 +61,10 @@ def test_a_foot_jumps_to_a_rehearsal_mark(player):
 
 
 def test_a_foot_loops_a_range_of_bars(player):
-    player.use_menu("Loop bars", "1 …", "3", "3 …", "6")
+    player.use_menu("Loop bars")
+    for bar in (2, 5):
+        player.send(Touched(bar))
+    player.choose("Just play")
     assert player.view.reminders == ("Loop 3–6",)
     player.play([blow(perform(player.view.piece.score, [3, 4, 5, 6] * 2))])
     assert (player.view.position.bar, player.view.position.next_bar) == (5, 2)

@@ -133,3 +133,39 @@ def test_one_press_plays_the_take_with_the_band_and_the_pedals_step_through_stre
     assert (looseness_s(), player.view.reminders) == (usual_s, ("Take 1, groove 75%",))
     player.wait(20)
     assert {note.channel for note in player.sound.heard.notes} == {0, 1, DRUM_CHANNEL}
+
+
+def test_any_take_of_the_piece_is_told_apart_heard_starred_and_discarded(player):
+    for symbols in ("G Em", "G Em C D Am F", "G"):
+        player.state.go_to_top()
+        player.play_midi(midi_file(struck_keys(symbols, chord_s=2)))
+        player.wait(3)
+
+    def listed(*labels):
+        player.use_menu("Takes", "All takes")
+        player.settle()
+        shown = player.view.menu.labels[:-1]
+        for label in labels:
+            player.choose(label)
+        player.settle()
+        return [label.split(" · ")[::2] for label in shown]
+
+    assert listed("1", "Star it") == [["3", "line 1"], ["2", "lines 1–2"], ["1", "line 1"]]
+    assert listed("2", "Discard it")[2][0] == "1 ★"
+    assert [(take.facts.number, take.is_starred) for take in player.takes] == [(1, True), (3, False)]
+    player.use_menu("Undo the discard")
+    assert len(listed("1", "Hear it")) == 3
+    assert player.view.reminders == ("Take 1 ★",)
+    player.wait(8)
+    assert player.sound.heard.pitches() == [pitch for _, pitch in struck_keys("G Em")]
+
+
+def test_a_loop_comes_back_after_a_take_that_leaves_it(player):
+    player.play_midi(midi_file(KEYS))
+    player.state.loop(range(4, 8))
+    player.press(HEAR)
+    player.settle()
+    player.wait(1)
+    assert (player.view.loop, player.view.position.page) == (None, 0)
+    player.wait(8)
+    assert player.view.loop.places == range(4, 8)

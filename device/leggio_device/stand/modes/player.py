@@ -1,6 +1,7 @@
 """The transport that plays the piece, with the markings that are chosen by foot."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from leggio.expression.history import History
 from leggio.expression.markings import PLAIN, Marking
@@ -15,9 +16,17 @@ from leggio_device.pieces.playback_plan import CLICKS, PlaybackPlan
 from leggio_device.stand import cues
 from leggio_device.stand.mode import DIRECTIONS, Following, Transport
 from leggio_device.stand.state import StandState
+from leggio_device.stand.tempo import SPEEDS_PERCENT
 from leggio_display.view import PedalHints
 
-_SPEEDS_PERCENT = range(30, 201, 5)
+_FRESH_S = 8.0  # for which a change of marking is pointed out, and is the first thing to undo
+
+
+class MarkingChange(NamedTuple):
+    time_s: float
+    bars: range
+    direction: int  # of the pedal that made it
+    text: str
 
 
 class PiecePlayer(Transport):
@@ -28,7 +37,8 @@ class PiecePlayer(Transport):
     def __init__(self, state: StandState, piece: OpenPiece, playback: PlaybackPlan) -> None:
         self._state, self._feedback, self._piece, self._playback = state, state.feedback, piece, playback
         self._phrasing = playback.phrasing
-        self.speed_percent, self.is_muted, self.is_plain, self.marks_one_pass = 100, False, False, False
+        self.is_muted = self.is_plain = self.marks_one_pass = False
+        self._change: MarkingChange | None = None
         self._order: Play | None = None
         self._quarter = 0.0
         self._led_to: object = None  # where the navigator stood when `_quarter` was last true
@@ -54,23 +64,40 @@ class PiecePlayer(Transport):
     def reminders(self) -> list[str]:
         passage = self.passage if self._order else None
         names = ["Plain" if self.is_plain else passage.phrase.marking.name] if passage else []
-        if self.speed_percent != 100:
-            names.append(f"{self.speed_percent}%")
+        if (percent := self._state.tempo.speed_percent) != 100 and not self._state.tempo.metronome.bpm:
+            names.append(f"{percent}%")
         return [*names, "Muted"] if self.is_muted else names
 
     @property
+    def fresh_change(self) -> MarkingChange | None:
+        change = self._change
+        return change if change and self._state.outbox.now_s - change.time_s < _FRESH_S else None
+
+    @property
     def pedals(self) -> PedalHints | None:
-        return PedalHints("previous marking", "next marking", "stop, or more")
+        back, forward = ("undo" if self._undoes(direction) else "marking" for direction in (-1, 1))
+        return PedalHints(back, forward, "undo, or more" if self.fresh_change else "stop, or more")
 
     def press(self, action: Action) -> bool:
         """The pages turn by themselves, so the pedals are free for the markings."""
         if action in DIRECTIONS:
-            history, was_plain = self.history, self.is_plain
-            self.step_marking(DIRECTIONS[action])
-            self._state.take_back = lambda: self.restore(history, is_plain=was_plain)
+            history, was_plain, change = self.history, self.is_plain, self._change
+            if self._undoes(DIRECTIONS[action]):
+                self.undo()
+            else:
+                self.step_marking(DIRECTIONS[action])
+            self._state.take_back = lambda: self.restore(history, is_plain=was_plain, change=change)
         elif action is Action.UNDO:
             self.undo()
         return action in (*DIRECTIONS, Action.UNDO)
+
+    def _undoes(self, direction: int) -> bool:
+        """After a stray press the other pedal is the natural remedy, even if the next phrase has begun."""
+        change, passage = self.fresh_change, self.passage
+        return bool(change and passage and change.direction == -direction and change.bars != self._bars_of(passage))
+
+    def follow_speed(self) -> None:
+        self._update()
 
     def hear_playback(self, report: Reached | Ended) -> None:
         if not self._order or report.number != self._order.number:
@@ -92,7 +119,7 @@ class PiecePlayer(Transport):
             self._feedback.cue(cues.ON)
             self.play()
 
-    def play(self, *, from_phrase: bool = True) -> None:
+    def play(self, *, from_phrase: bool = True, counts_in: bool = False) -> None:
         """From the start of the loop or of the present phrase, or else from exactly here."""
         sequence, passage, start = self._playback.sequence, self.passage, self._place()
         if from_phrase:
@@ -102,9 +129,12 @@ class PiecePlayer(Transport):
             from_s = next((tone.start for tone in sequence.tones if tone.start >= from_s - 1e-6), from_s)
         if not self._order:
             self._state.start(self)
+            self._state.tempo.stop_click()  # which would not keep time with it
             self._state.outbox.send(Load(sequence))
         self._lead_to(sequence.clock.quarter(from_s + 1e-6))
-        count_in_s = self._playback.count_in_s(sequence.clock.quarter(from_s)) if self.is_muted else ()
+        self._piece.navigator.starts.begin_at(self._piece.navigator.step)
+        counts_in = counts_in or self.is_muted or self._state.tempo.counts_in
+        count_in_s = self._playback.count_in_s(sequence.clock.quarter(from_s)) if counts_in else ()
         self._order = Play(next(play_numbers), from_s, count_in_s=count_in_s)
         self._update()
 
@@ -151,9 +181,9 @@ class PiecePlayer(Transport):
     def step_marking(self, distance: int) -> None:
         names, passage = [marking.name for marking in self.markings], self.passage
         present = passage.phrase.marking.name if passage else ""
-        self.choose_marking(((names.index(present) if present in names else -1) + distance) % len(names))
+        self.choose_marking(((names.index(present) if present in names else -1) + distance) % len(names), distance)
 
-    def choose_marking(self, index: int) -> None:
+    def choose_marking(self, index: int, direction: int = 0) -> None:
         if not (passage := self.passage):
             self._feedback.say(f"{self._phrasing.part_name} has no melody to mark.", cues.REFUSED)
             return
@@ -166,8 +196,11 @@ class PiecePlayer(Transport):
         has_own_passes = any(p.span == phrase.span and p.pass_number for p in self.history.present.phrases)
         if passage.pass_count > 1 and (self.marks_one_pass or (passage.is_proposed and has_own_passes)):
             phrase = replace(phrase, pass_number=passage.pass_number)
-        self.restore(self.history.changed(self.history.present.with_phrase(phrase)))
-        self._feedback.say(self._describe(self.passage or passage), cues.nth(index))
+        text = f"{phrase.marking.name} in bars {self._phrasing.name_bars(phrase)}"
+        change = MarkingChange(self._state.outbox.now_s, self._bars_of(passage), direction, text)
+        self.restore(self.history.changed(self.history.present.with_phrase(phrase)), change=change)
+        described = self._describe(self.passage or passage)
+        self._feedback.say(f"{described}. It was {passage.phrase.marking.name}.", cues.nth(index), lasts_s=_FRESH_S)
 
     def undo(self) -> None:
         if not self.history.past:
@@ -176,8 +209,8 @@ class PiecePlayer(Transport):
         self.restore(self.history.undone())
         self._feedback.say(f"Undone. {self._describe(self.passage) if self.passage else ''}", cues.UNDONE)
 
-    def restore(self, history: History, *, is_plain: bool = False) -> None:
-        self.is_plain = is_plain
+    def restore(self, history: History, *, is_plain: bool = False, change: MarkingChange | None = None) -> None:
+        self.is_plain, self._change = is_plain, change
         if history != self.history:
             self._adopt(history)
             self._state.outbox.send(SaveHistory(self._playback.file, history))
@@ -194,10 +227,11 @@ class PiecePlayer(Transport):
         self._change_speed(1)
 
     def _change_speed(self, steps: int) -> None:
-        wanted = self.speed_percent + steps * _SPEEDS_PERCENT.step
-        cue = (cues.FASTER if steps > 0 else cues.SLOWER) if wanted in _SPEEDS_PERCENT else cues.REFUSED
-        self.speed_percent = wanted if wanted in _SPEEDS_PERCENT else self.speed_percent
-        self._update(f"Speed {self.speed_percent}%", cue)
+        tempo, size = self._state.tempo, SPEEDS_PERCENT.step
+        before = tempo.speed_percent
+        tempo.set_speed((round(before / size) + steps) * size)
+        cue = cues.REFUSED if tempo.speed_percent == before else cues.FASTER if steps > 0 else cues.SLOWER
+        self._update(f"Speed {tempo.speed_percent}%", cue)
 
     def toggle_mute(self) -> None:
         self.is_muted = not self.is_muted
@@ -218,7 +252,7 @@ class PiecePlayer(Transport):
             self._order = replace(
                 self._order,
                 plan=Plan() if self.is_plain else self._plan,
-                speed=self.speed_percent / 100,
+                speed=self._state.tempo.speed_percent / 100,
                 silent_parts=frozenset(self._piece.part.indices if self.is_muted else [CLICKS]),
                 loop=self._playback.loop(*self._loop) if self._loop else None,
             )
@@ -227,11 +261,14 @@ class PiecePlayer(Transport):
             self._feedback.say(notice, cue)
 
     def _loop_over(self, passage: Passage | None) -> None:
-        quarter, notes = self._place(), self._phrasing.melody.notes
+        quarter = self._place()
         self._loop = (passage.arc.start, passage.arc.end) if passage else None
-        bars = range(notes[passage.notes.start].note.bar, notes[passage.notes[-1]].last.bar + 1) if passage else None
-        self._piece.set_loop(bars)
+        self._piece.set_loop(self._bars_of(passage) if passage else None)
         self._lead_to(quarter)
+
+    def _bars_of(self, passage: Passage) -> range:
+        notes = self._phrasing.melody.notes
+        return range(notes[passage.notes.start].note.bar, notes[passage.notes[-1]].last.bar + 1)
 
     def _place(self) -> float:
         """The played position, which is the navigator's if that has moved on its own."""

@@ -22,6 +22,7 @@ class TakePlayback(Transport):
         self._shown: Waypoint | None = None
         self._reached_s = replay.start_s
         self._number = 0
+        self._left_loop: range | None = None  # which comes back when the take is over
 
     @property
     def title(self) -> str:
@@ -48,18 +49,26 @@ class TakePlayback(Transport):
         if report.number != self._number:
             return
         if isinstance(report, Ended):
-            self._state.transport = Following()
+            self._give_way()
             if report.fault:
                 self._feedback.warn(report.fault, cues.REFUSED)
             return
         self._reached_s, waypoint = report.source_s, self.replay.waypoint_at(report.source_s)
-        if self._state.piece and waypoint and waypoint is not self._shown:
+        if (piece := self._state.piece) and waypoint and waypoint is not self._shown:
             self._shown = waypoint
-            self._state.piece.show(waypoint, self._state.outbox.now_s)
+            if piece.is_outside_loop(waypoint):
+                self._left_loop = piece.request.loop
+                piece.set_loop(None)
+            piece.show(waypoint, self._state.outbox.now_s)
 
     def stop(self) -> None:
-        self._state.transport = Following()
+        self._give_way()
         self._state.outbox.send(Stop())
+
+    def _give_way(self) -> None:
+        self._state.transport = Following()
+        if self._state.piece and self._left_loop:
+            self._state.piece.set_loop(self._left_loop)
 
     def _step(self, distance: int) -> bool:
         """Through the strengths of a groove, or else through time. False if there is no further step."""
