@@ -8,7 +8,9 @@ the pictures follow, each before the file of its bars' places.
 import json
 import math
 import os
+import re
 import sys
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +20,7 @@ from leggio_display.engraving.staff_size import SystemHeights, fit_staves
 from leggio_display.engraving.systems import lay_out_systems, view_box_size
 
 _SPACE_UNITS = 18  # Verovio's size for the space between two staff lines
-_MOST_MEASURED = 48  # systems
+_MOST_MEASURED = 32  # systems
 _OPTIONS = {"smuflTextFont": "none", "staffLineWidth": 0.2, "minLastJustification": 0.5}
 
 
@@ -31,12 +33,18 @@ class _Music:
         width_units = round(self._width_px * _SPACE_UNITS / space_px)
         if self.toolkit:
             self.toolkit.setOptions({"pageWidth": width_units})
-            self.toolkit.redoLayout()
+            self.toolkit.redoLayout({"resetCache": False})  # the widths of the bars stand
         else:
             self.toolkit = lay_out_systems(self._musicxml, width_units, **_OPTIONS)
         count = self.toolkit.getPageCount()
         svgs = (self.toolkit.renderToSVG(page + 1) for page in range(0, count, math.ceil(count / _MOST_MEASURED)))
         return SystemHeights(count, [view_box_size(svg)[1] / _SPACE_UNITS for svg in svgs])
+
+    def bar_systems(self, bar_count: int) -> list[int]:
+        """A bar inside a multi-bar rest has no element of its own, and goes with the one before."""
+        pages = self.toolkit.getMEI({"scoreBased": False}).split("</page>")
+        found = {int(bar): n for n, page in enumerate(pages) for bar in re.findall(rf'xml:id="{BAR_ID}(\d+)"', page)}
+        return list(accumulate((found.get(bar, 0) for bar in range(bar_count)), max))
 
 
 def main(folder: Path, job: dict[str, Any]) -> None:
@@ -45,10 +53,7 @@ def main(folder: Path, job: dict[str, Any]) -> None:
     music = _Music(extract_part(sys.stdin.buffer.read(), *job["parts"]), job["width_px"])
     slot_count = fit_staves(music.lay_out, job["height_px"], job["least_space_px"])
     toolkit, slot_px = music.toolkit, (job["width_px"], job["height_px"] // slot_count)
-    systems = [0]
-    for bar in range(job["bar_count"]):  # a bar inside a multi-bar rest has no element of its own
-        systems.append(max(toolkit.getPageWithElement(f"{BAR_ID}{bar}") - 1, systems[-1]))
-    layout = {"bar_systems": systems[1:], "system_count": toolkit.getPageCount(), "slot_count": slot_count}
+    layout = {"bar_systems": music.bar_systems(job["bar_count"]), "system_count": toolkit.getPageCount(), "slot_count": slot_count}
     _write(folder / "layout.json", json.dumps(layout))
     print(file=answer, flush=True)
     for system in range(toolkit.getPageCount() if job["with_pictures"] else 0):

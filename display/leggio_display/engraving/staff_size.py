@@ -6,9 +6,11 @@ from typing import NamedTuple
 _LEAST_SLOTS = 2  # one is played while the other is replaced
 _LARGEST, _LARGEST_ON_ONE_SCREEN = 1.2, 1.8  # times the least size
 _SLOT_TOLERANCE = 0.15  # of a slot, which the systems may give up to make room for one more
-_SAME_SIZE = 0.04  # a change of size that is not worth laying the music out again for
+# Laying the music out again is not worth it within these shares of its size. A system's height includes a margin.
+_LEAST_SHRINKING, _LEAST_GROWTH = 0.97, 1.1
+_GROWTH_RESERVE = 0.96  # narrower systems are often taller
 _SHRINKING_STEP = 0.95
-_MOST_PASSES = 3
+_MOST_PASSES = 2
 _USUAL_SHARE = 0.85  # of the systems
 _TALLEST = 1.15  # times the usual height
 _LOOSEST_SLOT = 1.5  # times the height of its system
@@ -37,9 +39,9 @@ def fit_staves(lay_out: Callable[[float], SystemHeights], height_px: int, least_
     most_px = _LARGEST * least_px
     for _ in range(_MOST_PASSES):
         wanted_px = min(height_px / slot_count / heights.slot_spaces, most_px)
-        if abs(wanted_px / space_px - 1) < _SAME_SIZE and space_px <= wanted_px:
+        if _LEAST_SHRINKING < wanted_px / space_px < _LEAST_GROWTH:
             break
-        space_px = most_px = wanted_px
+        space_px = most_px = wanted_px * (_GROWTH_RESERVE if wanted_px > space_px else 1)
         heights = lay_out(space_px)
     return slot_count
 

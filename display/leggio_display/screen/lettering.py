@@ -51,4 +51,7 @@ def _letter(letter: str, size_px: int, colour: Colour, bold: bool) -> tuple[pyga
 def _coloured(mask: Image.Image, colour: Colour) -> pygame.Surface:
     image = Image.new("RGBA", mask.size, colour)
     image.putalpha(mask)
-    return pygame.image.frombytes(image.tobytes(), image.size, "RGBA")
+    # In the screen's own order of colours, it is blended several times faster.
+    picture = pygame.Surface(image.size, pygame.SRCALPHA)
+    picture.get_buffer().write(image.tobytes("raw", "BGRA"))
+    return picture
