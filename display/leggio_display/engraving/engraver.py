@@ -53,7 +53,11 @@ def main(folder: Path, job: dict[str, Any]) -> None:
     music = _Music(extract_part(sys.stdin.buffer.read(), *job["parts"]), job["width_px"])
     slot_count = fit_staves(music.lay_out, job["height_px"], job["least_space_px"])
     toolkit, slot_px = music.toolkit, (job["width_px"], job["height_px"] // slot_count)
-    layout = {"bar_systems": music.bar_systems(job["bar_count"]), "system_count": toolkit.getPageCount(), "slot_count": slot_count}
+    layout = {
+        "bar_systems": music.bar_systems(job["bar_count"]),
+        "system_count": toolkit.getPageCount(),
+        "slot_count": slot_count,
+    }
     _write(folder / "layout.json", json.dumps(layout))
     print(file=answer, flush=True)
     for system in range(toolkit.getPageCount() if job["with_pictures"] else 0):
