@@ -1,6 +1,7 @@
 """Turns a spool into a take's files, whether it was closed or cut off."""
 
 import hashlib
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from leggio.audio.sound_files import open_sound_file
 from leggio.base.atomic import sync_many, unwritable, write_atomically
 from leggio.base.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, SUSTAIN
 from leggio.formats.midi.writer import midi_bytes
+from leggio.library.cutting import bytes_before
 from leggio.library.spool import SAMPLE_BYTES, SAMPLES_NAME, Header
 from leggio.library.take_path import Waypoint, path_bytes
 from leggio.library.takes import AUDIO_NAME, FACTS_NAME, KEYS_NAME, PATH_NAME, STAR_NAME, Dropout, TakeFacts
@@ -24,6 +26,10 @@ _QUARTERS_PER_S = 2
 
 def write_take(spool: Path, header: Header, entries: list[list[Any]], folder: Path) -> bool:
     """Each entry is a time, a kind and its values. False if nothing was played before it was cut off."""
+    for cut_s in [time_s for time_s, kind, *_ in entries if kind == "cut"]:  # the next take has the rest
+        entries = [*(entry for entry in entries if entry[0] < cut_s or entry[1] == "star"), [cut_s, "end"]]
+        with (spool / SAMPLES_NAME).open("r+b") as samples:
+            samples.truncate(min(bytes_before(cut_s, header), samples.seek(0, os.SEEK_END)))
 
     def of_kind(kind: str) -> list[list[Any]]:
         return [[time_s, *values] for time_s, its_kind, *values in entries if its_kind == kind]

@@ -57,8 +57,11 @@ class Spool:
         """What a converter of up to 24 bits gave is kept exactly."""
         scaled = np.clip(np.rint(np.nan_to_num(samples).clip(-1, 1) * FULL_SCALE), -FULL_SCALE, FULL_SCALE - 1)
         words = np.ascontiguousarray(scaled, "<i4").view(np.uint8).reshape(-1, 4)
-        self.sample_bytes += len(words) * SAMPLE_BYTES
-        self._append(SAMPLES_NAME, words[:, :SAMPLE_BYTES].tobytes())
+        self.add_sample_bytes(words[:, :SAMPLE_BYTES].tobytes())
+
+    def add_sample_bytes(self, data: bytes) -> None:
+        self.sample_bytes += len(data)
+        self._append(SAMPLES_NAME, data)
 
     def sync(self) -> None:
         for descriptor in self._files.values():

@@ -20,6 +20,11 @@ from leggio_device.messages.orders import Order
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 
 
+class NextPiece(NamedTuple):
+    sequence: EventSequence
+    move_count: int
+
+
 class FollowFrom(NamedTuple):
     """All that the score follower needs, so that any command to listen may be dropped."""
 
@@ -27,6 +32,7 @@ class FollowFrom(NamedTuple):
     step: Step
     move_count: int
     a4_hz: float
+    next_piece: NextPiece | None = None  # of a set, once this one may have ended
 
 
 @dataclass(frozen=True, slots=True)
@@ -117,6 +123,14 @@ class EndTake:
 
 
 @dataclass(frozen=True, slots=True)
+class CutTake:
+    """End the take at an earlier time, and begin another with what came since. It is answered like `EndTake`."""
+
+    from_s: float  # on the old take's clock
+    beginning: BeginTake
+
+
+@dataclass(frozen=True, slots=True)
 class StarTake:
     take: Take
     is_starred: bool
@@ -159,5 +173,5 @@ ListenCommand: TypeAlias = HearAudio | HearKey
 LoadCommand: TypeAlias = (
     LoadPiece | ChangeKey | ReadSet | LoadEntry | DrawDiagrams | WatchPiece | ReadShelf | PreparePlayback | SaveHistory
 )
-TakeCommand: TypeAlias = BeginTake | AddToTake | EndTake | StarTake | DiscardTake | ListTakes | PrepareReplay
+TakeCommand: TypeAlias = BeginTake | AddToTake | EndTake | CutTake | StarTake | DiscardTake | ListTakes | PrepareReplay
 Command: TypeAlias = ListenCommand | LoadCommand | TakeCommand | Order | SearchInputs | Remember | ShutDown

@@ -50,6 +50,13 @@ class PlaceHeard:
 
 
 @dataclass(frozen=True, slots=True)
+class NextPieceHeard:
+    sequence: EventSequence
+    start_s: float  # just before its first sound
+    estimates: list[Estimate]  # since then
+
+
+@dataclass(frozen=True, slots=True)
 class MidiMessage:
     """As it came, for the take. What it means comes as other events."""
 
@@ -211,7 +218,7 @@ class Tick:
     pass
 
 
-Sound: TypeAlias = AudioBlock | AudioHeard | PlaceHeard | MidiMessage | KeyStruck | Connection
+Sound: TypeAlias = AudioBlock | AudioHeard | PlaceHeard | NextPieceHeard | MidiMessage | KeyStruck | Connection
 PieceNews: TypeAlias = PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | PlaybackPlanReady
 SetNews: TypeAlias = SetRead | EntryLoaded
 TakeNews: TypeAlias = TakeFiled | LastTake | TakesListed | RecordingFailed | DiskSpaceChanged | ReplayReady

@@ -6,11 +6,10 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from leggio.base.arrays import Samples
-from leggio.base.midi_numbers import CONTROL, PROGRAM
+from leggio.base.midi_numbers import CONTROL, PITCH_BEND, PROGRAM
 from leggio_device.messages.events import AudioBlock
 
 PREROLL_S = 5.0  # music is recognised a second or two after it begins
-_PITCH_BEND = 0xE0
 
 
 class Entry(NamedTuple):
@@ -65,5 +64,5 @@ class Preroll:
                     self._standing["place"] = entry._replace(values=(*place, ""))
                 case Entry(_, "midi", (int(status), control, _)) if status & 0xF0 == CONTROL:
                     self._standing[status, control] = entry
-                case Entry(_, "midi", (int(status), *_)) if status & 0xF0 in (PROGRAM, _PITCH_BEND):
+                case Entry(_, "midi", (int(status), *_)) if status & 0xF0 in (PROGRAM, PITCH_BEND):
                     self._standing[status] = entry

@@ -6,7 +6,7 @@ from leggio.base.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, SILENCING_CONTR
 from leggio.follow.paging.position import Position
 from leggio.library.spool import Header
 from leggio.score.key_choice import AS_WRITTEN
-from leggio_device.messages.commands import AddToTake, BeginTake, EndTake
+from leggio_device.messages.commands import AddToTake, BeginTake, CutTake, EndTake
 from leggio_device.messages.events import AudioBlock, AudioHeard, Connection, Hardware
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand.preroll import Entry, Preroll
@@ -26,6 +26,7 @@ class Recorder:
         self._state, self._outbox, self._silence_s = state, state.outbox, silence_s
         self._preroll = Preroll()
         self._start_s: float | None = None
+        self._first_sound_s = 0.0
         self._piece: OpenPiece | None = None
         self._position: Position | None = None
         self._format = self._take_format = (0, 0)  # the sample rate and the channels
@@ -43,6 +44,19 @@ class Recorder:
             self._preroll.forget_places()
             self._position = None
         self._piece = piece
+
+    def cut(self, time_s: float, piece: OpenPiece) -> None:
+        """What was played since that time was this other piece, and becomes a take of it."""
+        if self._start_s is not None:
+            is_all = time_s <= self._first_sound_s  # then the take is of nothing else, and moves whole
+            from_s = 0.0 if is_all else round(time_s - self._start_s, 4)
+            self._piece, self._position, self.is_starred = piece, None, False
+            self._start_s += from_s
+            self._first_sound_s = max(self._first_sound_s, time_s)
+            self.unfiled_count += 1
+            self._preroll.forget_places()
+            self._outbox.send(CutTake(from_s, self._beginning()))
+            self.note_place(self._start_s, by_foot=False)
 
     def hear_audio(self, block: AudioBlock, end_s: float) -> None:
         found = round(block.sample_rate_hz), block.samples.shape[1]
@@ -91,15 +105,18 @@ class Recorder:
         else:
             self._held.clear()
 
-    def advance(self, *, by_foot: bool) -> None:
-        """Call it after every event."""
-        now_s = self._outbox.now_s
+    def note_place(self, now_s: float, *, by_foot: bool) -> None:
         if self._piece and (position := self._piece.navigator.position) is not self._position:
             has_turned = self._position and self._position.page != position.page
             if position != self._position:
                 turn = ("foot" if by_foot else "stand") if has_turned else ""
                 self._note(now_s, "place", *self._piece.waypoint(turn)[1:])
             self._position = position
+
+    def advance(self, *, by_foot: bool) -> None:
+        """Call it after every event."""
+        now_s = self._outbox.now_s
+        self.note_place(now_s, by_foot=by_foot)
         if now_s - self.sounded_s > (_LONGEST_HOLD_S if self._held else self._silence_s):
             self._held.clear()
             self._has_failed = False
@@ -146,16 +163,20 @@ class Recorder:
         self.sounded_s = time_s
         if self.is_recording or self._has_failed or not (self.is_on and self.has_room):
             return
-        piece, self._take_format = self._piece, self._format
-        title, part = (piece.score.title, piece.part.name) if piece else ("", "")
-        key = str(piece.score.key_choice) if piece and piece.score.key_choice != AS_WRITTEN else ""
-        header = Header(0, "", title, part, "", self._state.a4_hz, *self._format, key)
-        self._outbox.send(BeginTake(piece.edition if piece else None, header))
+        self._take_format, self._first_sound_s = self._format, time_s
+        self._outbox.send(self._beginning())
         self._start_s, entries, blocks = self._preroll.take(time_s)
         for entry in entries:
             self._write(entry)
         for samples in blocks:
             self._outbox.send(AddToTake(samples))
+
+    def _beginning(self) -> BeginTake:
+        piece = self._piece
+        title, part = (piece.score.title, piece.part.name) if piece else ("", "")
+        key = str(piece.score.key_choice) if piece and piece.score.key_choice != AS_WRITTEN else ""
+        header = Header(0, "", title, part, "", self._state.a4_hz, *self._take_format, key)
+        return BeginTake(piece.edition if piece else None, header)
 
     def _note(self, time_s: float, kind: str, *values: object) -> None:
         self._preroll.add(entry := Entry(time_s, kind, values))

@@ -6,6 +6,7 @@ from leggio_device.messages import events
 from leggio_device.messages.commands import FollowFrom, HearAudio, HearKey
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.pedals import Pedals
+from leggio_device.stand.set_following import SetFollowing
 
 _RINGING_S = 0.6  # after playback, which the microphone may hear
 _SOUNDING_CONTROLS = (2, 64, 66, 67)  # they belong in a take even when they are bound
@@ -15,6 +16,7 @@ _SWITCH_KINDS = {NOTE_ON: "note", NOTE_OFF: "note", CONTROL: "cc", PROGRAM: "pro
 class SoundHandler:
     def __init__(self, state: Controls, pedals: Pedals) -> None:
         self._state, self._pedals = state, pedals
+        self._set_following = SetFollowing(state)
         self._unfollowed_until_s = self._masked_until_s = 0.0
         self._selector_epoch = -1  # of what only chooses the input; the recorder counts upwards for its own
 
@@ -37,6 +39,8 @@ class SoundHandler:
                 self._take_place(state.piece.navigator, event)
             case events.KeyStruck():
                 self._take_key(event, time_s)
+            case events.NextPieceHeard():
+                self._set_following.go_on(event)
             case events.MidiMessage(data, age_s) if state.takes and not self._is_only_a_pedal(data):
                 state.takes.recorder.hear_midi(data, time_s - age_s)
             case events.Connection():
@@ -123,7 +127,8 @@ class SoundHandler:
         piece = self._state.piece
         if not piece or not piece.can_listen or piece.navigator.is_paused:
             return None
-        return FollowFrom(piece.navigator.sequence, piece.navigator.step, piece.navigator.move_count, self._state.a4_hz)
+        here, following = piece.navigator, self._set_following.listened_for()
+        return FollowFrom(here.sequence, here.step, here.move_count, self._state.a4_hz, following)
 
     def _is_only_a_pedal(self, message: bytes) -> bool:
         kind = _SWITCH_KINDS.get(message[0] & 0xF0)

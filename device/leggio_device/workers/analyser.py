@@ -12,6 +12,7 @@ from leggio.follow.score_follower import ScoreFollower
 from leggio_device.messages.commands import FollowFrom, HearAudio, ListenCommand
 from leggio_device.messages.events import AudioHeard, Event, Notice, PlaceHeard, Post
 from leggio_device.workers.channels import ChannelMixer
+from leggio_device.workers.next_piece import NextPieceListener
 
 _log = logging.getLogger(__name__)
 MOST_WAITING = 100  # commands: four seconds of one input, which a take's preroll can still make up
@@ -34,13 +35,18 @@ class Analyser:
         self._channel, self._method = channel, method
         self._inputs: dict[str, _InputAnalysis] = {}
         self._follower: ScoreFollower | None = None
+        self._next: NextPieceListener | None = None
 
     def obey(self, command: ListenCommand) -> Iterator[Event]:
         """Yield what is new. The place comes last, so that a failure to find it costs no take."""
         if isinstance(command, HearAudio):
             yield from self._hear_audio(command)
-        elif estimates := self._follower_at(start := command.follow_from).hear_key(command.pitch, command.time_s):
+            return
+        follower = self._follower_at(start := command.follow_from, command.time_s)
+        if estimates := follower.hear_key(command.pitch, command.time_s):
             yield PlaceHeard(start.sequence, start.move_count, estimates)
+        if self._next and (heard := self._next.hear_key(command.pitch, command.time_s, follower)):
+            yield heard
 
     def _hear_audio(self, command: HearAudio) -> Iterator[Event]:
         block, rate_hz, epoch = command.block, command.block.sample_rate_hz, command.activity_epoch
@@ -64,14 +70,20 @@ class Analyser:
         if goes_on or frames or readings != source.reported:
             source.reported, has_begun = readings, goes_on and source.activity.has_begun
             yield AudioHeard(block.device, command.end_s, *readings, epoch, has_begun, goes_on, frames)
-        if (start := command.follow_from) and (
-            estimates := self._follower_at(start).hear_audio(samples, rate_hz, command.end_s)
-        ):
-            yield PlaceHeard(start.sequence, start.move_count, estimates)
+        if start := command.follow_from:
+            follower = self._follower_at(start, command.end_s)
+            if estimates := follower.hear_audio(samples, rate_hz, command.end_s):
+                yield PlaceHeard(start.sequence, start.move_count, estimates)
+            if self._next and (heard := self._next.hear_audio(samples, rate_hz, command.end_s, follower)):
+                yield heard
 
-    def _follower_at(self, start: FollowFrom) -> ScoreFollower:
+    def _follower_at(self, start: FollowFrom, time_s: float) -> ScoreFollower:
+        if self._next and self._next.piece.sequence is start.sequence:
+            self._follower = self._next.hand_over()
         if not self._follower or self._follower.sequence is not start.sequence:
             self._follower = ScoreFollower(start.sequence, self._method)
+        if not self._next or self._next.piece != start.next_piece:
+            self._next = NextPieceListener(start.next_piece, self._method, time_s) if start.next_piece else None
         self._follower.a4_hz = start.a4_hz
         self._follower.note_place(start.step, start.move_count)
         return self._follower

@@ -13,12 +13,14 @@ from leggio.base.arrays import Samples
 from leggio.base.atomic import unwritable
 from leggio.base.errors import LeggioError
 from leggio.library.archive import Archive
+from leggio.library.cutting import move_ending
 from leggio.library.editions import Edition
 from leggio.library.spool import SAMPLE_BYTES, Header, Spool
 from leggio.library.take_list import list_takes
 from leggio_device.messages.commands import (
     AddToTake,
     BeginTake,
+    CutTake,
     DiscardTake,
     EndTake,
     ListTakes,
@@ -72,6 +74,8 @@ class TakeWriter:
                 self._queue_samples(samples)
             case EndTake():
                 self._writer.do(self._end)
+            case CutTake():
+                self._writer.do(partial(self._cut, command))
             case StarTake(take, is_starred):
                 self._change(partial(take.set_star, is_starred))
             case DiscardTake(take, is_discarded):
@@ -136,6 +140,18 @@ class TakeWriter:
                 self._spool.add([round(time_s, 4), "dropout", "the disk was too slow"])
             self._spool.add_samples(np.zeros((frame_count, channel_count), np.float32))
         self._is_skipping = True
+
+    def _cut(self, command: CutTake) -> None:
+        old, self._spool = self._spool, None
+
+        def move() -> None:
+            self._begin(command.beginning.edition, command.beginning.header)
+            if old and self._spool:
+                move_ending(old, self._spool, command.from_s)
+                old.sync()
+
+        self._guarded(move)
+        self._filer.do(partial(self._file, old))
 
     def _end(self) -> None:
         self._guarded(self._sync)
