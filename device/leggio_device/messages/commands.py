@@ -61,6 +61,7 @@ class ChangeKey:
     """Open the piece again, and have it remember the request's key."""
 
     request: PieceRequest
+    is_remembered: bool = True
 
 
 @dataclass(frozen=True, slots=True)

@@ -112,4 +112,4 @@ def _closable(title: str, choices: list[Choice], selected: int) -> Menu:
 
 def _change(state: Controls, key: KeyChoice) -> None:
     if state.piece:
-        state.outbox.send(ChangeKey(replace(state.piece.as_it_stands, key=key)))
+        state.outbox.send(ChangeKey(replace(state.piece.as_it_stands, key=key), is_remembered=not state.sets.names_key))

@@ -61,6 +61,11 @@ class SetControls:
         return SetPlace(self.set_list.path, self.index) if self.set_list and self._is_on_stand else self._awaited
 
     @property
+    def names_key(self) -> bool:
+        """Whether the open piece's line has a key of its own. A change by foot then starts from the set's choice."""
+        return bool(self.set_list and self._is_on_stand and self.set_list.entries[self.index].options.key)
+
+    @property
     def arriving(self) -> OpenPiece | None:
         """The piece that shows in place of the open one."""
         return self._piece_at(self._target)

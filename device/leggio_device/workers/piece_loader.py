@@ -115,7 +115,7 @@ class PieceLoader:
 
     def obey(self, command: LoadCommand) -> None:
         match command:
-            case LoadPiece(request):
+            case LoadPiece(request) | ChangeKey(request, False):
                 self._openings.do(lambda: self._opener.open(request))
             case ReadSet():
                 self._openings.do(lambda: self._entries.do(lambda: self._read_set(command)))  # after the open piece

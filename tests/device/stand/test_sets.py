@@ -111,6 +111,17 @@ def test_a_change_of_size_stays_in_the_set_and_a_piece_from_the_library_leaves_i
     assert not in_set.view.in_set
 
 
+def test_a_set_s_key_is_not_what_the_piece_remembers(in_set, library):
+    assert [step(in_set, FORWARD) for _ in range(2)][-1] == ("Beta", 0)
+    for pedals in (BOTH, [BACK], [BACK], [BACK], BOTH, BOTH):
+        step(in_set, *pedals)
+    assert (in_set.state.piece.score.key_choice.semitones, in_set.view.in_set.number) == (-2, 3)
+    in_set.use_menu("Choose a piece", "songs", "Beta")
+    in_set.settle()
+    assert str(in_set.state.piece.score.key_choice) == "as written"
+    assert not list(library.rglob("key.json"))
+
+
 def test_a_folder_is_played_as_a_set(player):
     player.use_menu("Choose a piece", "songs", "Play this folder")
     player.settle()
