@@ -13,7 +13,6 @@ from leggio_display.screen.theme import Colour, Theme
 from leggio_display.view import DialView, MenuView, PedalHints, SetView, View
 
 _CLIPPING_LEVEL = 0.99
-_SET_SHARE = 0.5  # at most, of the room that it shares with the title
 _IN_TUNE = 0.1  # of the scale: 5 cents
 _SHRUNK_UNIT, _SHRUNK_HEIGHT = 0.74, 0.48  # of the header's own row, while the pedals' row is under it
 
@@ -26,13 +25,16 @@ class _Row(NamedTuple):
 
 
 def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view: View) -> None:
-    """What the pedals do is said here, where it covers no music."""
+    """What the pedals do, or else the place in the set, is said here, where it covers no music."""
     surface.fill(theme.panel)
     row = _Row(geometry.unit_px, geometry.header_px, geometry.width_px, geometry.margin_px)
-    if view.pedals:
+    if view.pedals or view.in_set:
         row = row._replace(unit_px=_SHRUNK_UNIT * row.unit_px, height_px=round(_SHRUNK_HEIGHT * row.height_px))
         box = pygame.Rect(0, row.height_px, row.width_px, geometry.header_px - row.height_px)
-        _paint_pedals(surface, box, geometry, theme, view.pedals)
+        if view.pedals:
+            _paint_pedals(surface, box, geometry, theme, view.pedals)
+        elif view.in_set:
+            _paint_set(surface, box, geometry, theme, view.in_set)
     _paint_state(surface, row, theme, view)
 
 
@@ -89,8 +91,6 @@ def _paint_state(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -
     if not view.piece or not view.position:
         write(surface, shortened(" · ".join(view.reminders), (right - left) / size), (left, y), size, theme.ink)
         return
-    if view.in_set:
-        right = _paint_set(surface, row, theme, view.in_set, (left, right), is_brief=bool(view.pedals)) - margin
     score, position = view.piece.score, view.position
     if not view.piece.layout.can_mark_position and position.chord is not None:
         names = [score.chords[index].symbol for index in (position.chord, position.next_chord) if index is not None]
@@ -109,22 +109,13 @@ def _paint_state(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -
     write(surface, shortened(" · ".join(facts), (right - left) / size), (left, y), size, theme.ink)
 
 
-def _paint_set(
-    surface: pygame.Surface, row: _Row, theme: Theme, in_set: SetView, room_px: tuple[float, float], *, is_brief: bool
-) -> float:
-    """The place in the set, over what comes next. Return where it begins."""
-    left, right = room_px
-    place, following = (
-        f"{in_set.number} of {in_set.count}",
-        f"Next: {in_set.next_title}" if in_set.next_title else "The last",
-    )
-    size = 0.68 * row.unit_px if is_brief else row.height_px / (2 * ROW_HEIGHT)
-    lines = [place] if is_brief else [place, shortened(following, _SET_SHARE * (right - left) / size)]
-    start = right - max(text_width(line, bold=line is place) for line in lines) * size
-    top = (row.height_px - len(lines) * ROW_HEIGHT * size) / 2
-    for number, line in enumerate(lines):
-        write(surface, line, (start, top + number * ROW_HEIGHT * size), size, theme.chord, bold=line is place)
-    return start
+def _paint_set(surface: pygame.Surface, box: pygame.Rect, geometry: Geometry, theme: Theme, in_set: SetView) -> None:
+    size, place = 0.6 * geometry.unit_px, f"{in_set.number} of {in_set.count}"
+    y, place_width = box.centery - ROW_HEIGHT * size / 2, text_width(place, bold=True) + 1
+    following = f"Next: {in_set.next_title}" if in_set.next_title else "The last piece of the set"
+    write(surface, place, (geometry.margin_px, y), size, theme.chord, bold=True)
+    text = shortened(following, geometry.line_px / size - place_width)
+    write(surface, text, (geometry.margin_px + place_width * size, y), size, theme.chord)
 
 
 def _paint_sign(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -> float:
