@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import groupby
 from pathlib import Path
 
 from leggio.base.errors import BadFileError, LeggioError
@@ -134,14 +135,18 @@ def _first_found(
     line: str, path: Path, index: PieceIndex, *, is_quick: bool = False
 ) -> tuple[LineReading, FoundPiece] | None:
     """With `is_quick`, the disk is asked only for names that look like a file's."""
+
+    def look_up(name: str) -> FoundPiece | None:
+        found = index.at_path(name, path.parent) if not is_quick or "." in name[:-1] else None
+        return found or index.named(name, path.parent)
+
     readings = list(readings_of(line))
-    for reading in readings:
-        found = index.at_path(reading.name, path.parent) if not is_quick or "." in reading.name[:-1] else None
-        found = found or index.named(reading.name, path.parent)
-        if found and found.piece.path != path:
-            return reading, found
-    guesses = ((reading, index.beginning_with(reading.name)) for reading in readings)
-    return next(((reading, found) for reading, found in guesses if found), None)
+    for find in (look_up, index.beginning_with):
+        for _, alike in groupby(readings, key=lambda reading: reading.end):  # with the line's number, and without
+            hits = [(each, found) for each in alike if (found := find(each.name)) and found.piece.path != path]
+            if hits:
+                return next((hit for hit in hits if not hit[1].doubt), hits[-1])
+    return None
 
 
 @lru_cache(maxsize=10_000)

@@ -120,6 +120,8 @@ def test_a_faulty_option_costs_only_itself(read):
 def test_of_namesakes_the_nearest_is_taken(read, write):
     own = write("{title: Blue}\n[D]la", "library/gigs/other.cho")
     assert read("Blue").entries[0].path == own
+    far = write("{title: Blue}\n[D]la", "library/jazz/b.cho")
+    assert (read("3. Jazz/blue").entries[0].path, read("3. Jazz/blue").warnings) == (far, ())
     write("{title: Blue}\n[D]la", "library/gigs/third.cho")
     assert "fits several pieces" in read("Blue").warnings[0]
 

@@ -79,7 +79,8 @@ class Opener:
             if not request.key:
                 raise
             piece, faults = self._open(replace(request, key=None), edition, score).piece, (*faults, error.cause)
-        return EntryLoaded(command.number, piece, " · ".join((*faults, *options.remarks)))
+        remark = " · ".join((*faults, *options.remarks))
+        return EntryLoaded(command.number, piece, remark[:1].upper() + remark[1:])
 
     def _open(self, request: PieceRequest, edition: Edition, score: Score) -> PieceOpened:
         part = choose_part(score, request.part)

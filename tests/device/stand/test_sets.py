@@ -63,7 +63,7 @@ def test_one_press_shows_the_next_piece_at_once_and_names_what_is_missing(in_set
     in_set.send(Switch(FORWARD, True), after_s=0.5)
     assert (shown(in_set), in_set.view.in_set.number) == (("Beta", 0), 3)
     in_set.wait(1.2)
-    assert in_set.view.notice == "Gone is missing and skipped. slowly"
+    assert in_set.view.notice == "Gone is missing and skipped. Slowly"
     assert in_set.state.piece.request.key.capo == 2
 
 
