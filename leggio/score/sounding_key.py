@@ -30,7 +30,9 @@ def sounding_key(score: Score, part: PartChoice) -> Tonality:
     chords = [printed.chord for printed in score.chords if printed.chord]
     if not own:
         return key_of_chords(chords).moved(score.chords[0].capo) if chords else Tonality(0)
-    major = Tonality(opening_signature(own)).moved(own.transposition)
+    fifths = opening_signature(own)
+    major = Tonality(fifths) if abs(fifths) <= _MOST_ACCIDENTALS else Tonality.on(7 * fifths, is_minor=False)
+    major = major.moved(own.transposition)
     return major._replace(is_minor=_is_minor(score, major))
 
 
