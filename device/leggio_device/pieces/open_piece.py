@@ -32,6 +32,7 @@ class PieceRequest:
     page: int | None = None  # to show, wherever the step is
     is_paused: bool = False
     key: KeyChoice | None = None  # for this opening alone, as from a set list; by default, what the piece remembers
+    last_start: Step | None = None  # where the player last began; it counts only with `step`
 
 
 class OpenPiece:
@@ -59,7 +60,8 @@ class OpenPiece:
     def as_it_stands(self) -> PieceRequest:
         """What would open this piece again in the same place."""
         here = self.navigator
-        return replace(self.request, step=here.step, bar=here.position.bar, page=None, is_paused=here.is_paused)
+        request = replace(self.request, step=here.step, bar=here.position.bar, page=None, is_paused=here.is_paused)
+        return replace(request, last_start=here.starts.last)
 
     @property
     def home(self) -> Path:
@@ -180,6 +182,8 @@ class OpenPiece:
             step = self.navigator.step_at_bar(request.bar)
         if step:
             self.navigator.begin_at(step)
+        if request.step is not None and request.last_start is not None and request.last_start < len(sequence):
+            self.navigator.starts.last = request.last_start
         if request.page is not None:
             self.navigator.show_page(request.page, -math.inf)
         self.navigator.forget_turns()

@@ -72,6 +72,19 @@ def test_the_place_is_kept(player):
     assert (chords(player), player.view.position.page, player.view.position.chord) == ("Ab Fm Db Eb", 1, before.chord)
 
 
+def test_the_last_start_and_a_loop_are_kept(make_player, tune):
+    player = make_player(tune)
+    player.state.go_to_bar(1)
+    player.state.piece.navigator.lead_to(4, 1, 16.0, player.now_s)
+    choose(player, "Key", "A tone down")
+    assert player.view.position.bar == 4
+    choose(player, "Again from where I started")
+    assert player.view.position.bar == 1
+    player.state.loop(range(2, 4))
+    choose(player, "Key", "A tone down")
+    assert (player.state.piece.request.loop, player.view.position.bar) == (range(2, 4), 2)
+
+
 def test_a_capo_keeps_the_sound_or_the_shapes(player):
     choose(player, "Key", "Capo, with the same sound", "Capo 5: D shapes")
     assert (chords(player), player.view.reminders[0]) == ("D Bm G A", "Capo 5, in G, D shapes")
