@@ -42,6 +42,7 @@ class HearAudio:
     activity_epoch: int | None  # a new one forgets whether someone was playing, and None does not ask
     follow_from: FollowFrom | None = None
     wants_pitch: bool = False
+    wants_chords: bool = False
 
 
 @dataclass(frozen=True, slots=True)

@@ -40,6 +40,7 @@ class AudioHeard:
     has_begun: bool  # someone is playing
     goes_on: bool  # less is asked of music that has begun
     pitch_frames: tuple[PitchFrame, ...]
+    chords: tuple[frozenset[int], ...] = ()  # the pitch classes of each frame
 
 
 @dataclass(frozen=True, slots=True)

@@ -32,6 +32,10 @@ class Trainer:
     def wants_pitch(self) -> bool:
         return self._judge.is_one_line and not self._state.transport.masks_player
 
+    @property
+    def wants_chords(self) -> bool:
+        return self._piece.part.by_chords and not self._state.transport.masks_player
+
     def start_again(self) -> None:
         """The pass that was begun is not judged."""
         self._is_led, self._move_count = not self._state.transport.follows_player, self.navigator.move_count
@@ -43,6 +47,8 @@ class Trainer:
     def hear_audio(self, heard: AudioHeard) -> None:
         if heard.goes_on:
             self._judge.hear_sound(heard.end_s)
+        for pitch_classes in heard.chords:
+            self._judge.hear_chord(pitch_classes)
         off_pitch = 12 * math.log2(self._state.a4_hz / 440)
         for frame in heard.pitch_frames if self.wants_pitch else ():
             if frame.clarity >= _LEAST_CLARITY:
@@ -70,8 +76,10 @@ class Trainer:
         if not verdict:
             return
         tempo, say = self._state.tempo, self._state.feedback.say  # with no cue, which would deafen the follower
-        if verdict.outcome is Outcome.SILENT and not self.wants_pitch:
-            remedy = "Mute your part" if self._judge.is_one_line else "Train with the click"
+        if verdict.outcome is Outcome.SILENT and not (self.wants_pitch or self.wants_chords):
+            remedy = (
+                "Mute your part" if self._judge.is_one_line or self._piece.part.by_chords else "Train with the click"
+            )
             say(f"No keys were heard. {remedy} to be judged by microphone.")
         elif verdict.outcome is not Outcome.CLEAN:
             say(f"{_FAULTS[verdict.outcome]}{self._where(verdict)}. Again at {tempo.speed_percent}%.")

@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from leggio.audio.activity import Activity
+from leggio.audio.chord_meter import ChordMeter
 from leggio.audio.pitch import PitchMeter
 from leggio.follow.score_follower import ScoreFollower
 from leggio_device.messages.commands import FollowFrom, HearAudio, ListenCommand
@@ -26,6 +27,7 @@ class _InputAnalysis:
         self.mixer, self.sample_rate_hz = ChannelMixer(channel), sample_rate_hz
         self.activity, self.activity_epoch = Activity(sample_rate_hz), 0
         self.pitch_meter: PitchMeter | None = None
+        self.chord_meter: ChordMeter | None = None
         self.reported: object = None
         self.silent_s = 0.0
 
@@ -66,10 +68,12 @@ class Analyser:
             (source.pitch_meter or PitchMeter(rate_hz, _LOWEST_TUNED_PITCH)) if command.wants_pitch else None
         )
         frames = tuple(source.pitch_meter.feed(samples)) if source.pitch_meter else ()
+        source.chord_meter = (source.chord_meter or ChordMeter(rate_hz)) if command.wants_chords else None
+        chords = tuple(source.chord_meter.feed(samples)) if source.chord_meter else ()
         goes_on, readings = epoch is not None and source.activity.goes_on, (source.mixer.levels, source.mixer.advice)
-        if goes_on or frames or readings != source.reported:
+        if goes_on or frames or chords or readings != source.reported:
             source.reported, has_begun = readings, goes_on and source.activity.has_begun
-            yield AudioHeard(block.device, command.end_s, *readings, epoch, has_begun, goes_on, frames)
+            yield AudioHeard(block.device, command.end_s, *readings, epoch, has_begun, goes_on, frames, chords)
         if start := command.follow_from:
             follower = self._follower_at(start, command.end_s)
             if estimates := follower.hear_audio(samples, rate_hz, command.end_s):

@@ -1,17 +1,19 @@
 """Marks stretches on the music: a loop, and what is being chosen."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import pygame
 
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.sheet_layout import LineBox, Spans
-from leggio_display.screen.theme import Theme
+from leggio_display.screen.theme import Colour, Theme
 from leggio_display.view import Stretch
 
 _VEIL_OPACITY = 0.6
 _TINT = 0.2
+_EDGE_PX = 8
 
 
 class ShownLine(NamedTuple):
@@ -26,6 +28,8 @@ class ShownLine(NamedTuple):
 
     def rect_of(self, places: range) -> pygame.Rect:
         left, right = self.span_at(places[0])[0], self.span_at(places[-1])[1]
+        if self.spans and places[0] < min(self.spans):  # the line may begin with a bar that holds the chord before
+            left = min(left, _EDGE_PX)
         return pygame.Rect(self.box.left_px + left, self.box.top_px, right - left, self.box.height_px + 1)
 
 
@@ -64,16 +68,21 @@ def paint_loop(surface: pygame.Surface, geometry: Geometry, theme: Theme, lines:
 def paint_chosen(surface: pygame.Surface, geometry: Geometry, theme: Theme, lines: ShownLines, chosen: Stretch) -> None:
     for line in lines.keys() & set(chosen.lines):
         box = lines[line].rect_of(chosen.places).clip(surface.get_rect())
-        _wash(surface, pygame.Color(theme.marker), _TINT, box)
+        _wash(surface, theme.marker, _TINT, box)
         pygame.draw.rect(surface, theme.marker, box, max(round(geometry.unit_px / 11), 3))
 
 
 def _veil(surface: pygame.Surface, theme: Theme, box: pygame.Rect) -> None:
-    _wash(surface, pygame.Color(theme.paper), _VEIL_OPACITY, box)
+    _wash(surface, theme.paper, _VEIL_OPACITY, box)
 
 
-def _wash(surface: pygame.Surface, colour: pygame.Color, opacity: float, box: pygame.Rect) -> None:
+def _wash(surface: pygame.Surface, colour: Colour, opacity: float, box: pygame.Rect) -> None:
     if box.width > 0 and box.height > 0:
-        wash = pygame.Surface(box.size, pygame.SRCALPHA)
-        wash.fill((colour.r, colour.g, colour.b, round(255 * opacity)))
-        surface.blit(wash, box)
+        surface.blit(_film(surface.get_size(), colour, opacity), box, ((0, 0), box.size))
+
+
+@lru_cache(2)
+def _film(size_px: tuple[int, int], colour: Colour, opacity: float) -> pygame.Surface:
+    film = pygame.Surface(size_px, pygame.SRCALPHA)
+    film.fill((*colour, round(255 * opacity)))
+    return film

@@ -10,12 +10,15 @@ from leggio.follow.sequence import EventSequence, ScoreEvent
 _NEARBY_STEPS = (0, 1, -1, 2)  # where a note may belong, from the step that is shown; the likeliest first
 _NEARBY_S = 0.4  # a microphone's follower is late, so in quick music that reaches further
 _STRIDE_STEPS = 2
+_WOBBLE_NOTES = 4  # the follower may hop so far at an ornament; notes that are really left out are counted
+_TRIAD = 3
 _FOUND_WITHIN_STEPS = 6  # after a player has gone back to the start
 _LATE_SHARE, _LATE_KEYS_S, _LATE_SOUND_S = 1.5, 0.5, 1.2  # a step that outlasts its share and then these is a stop
 _SLOWEST_SHARE = 1.2
 _LAST_NOTE_S = 1.0
 _GAP_S = 1.5  # of notes left out in a row, which is a stop
 _MOST_WRONG_NOTES, _MOST_WRONG_IN_CHORDS, _MOST_WRONG_SOUND = 0.1, 0.3, 0.2  # shares
+_MOST_WRONG_CHORDS = 0.2
 _LEAST_KEYS, _LEAST_SOUND = 0.85, 0.7  # shares of the written notes
 
 
@@ -57,8 +60,10 @@ class PassJudge:
         self._sequence, self._count, self._is_led = loop.sequence, loop.pass_steps, is_led
         self._dues = [_dues_at(loop.sequence, each) for each in range(self._count)]
         self._last = max((each for each, dues in enumerate(self._dues) if dues), default=0)
+        self._wobble_steps = min(1 if loop.sequence.part.by_chords else _WOBBLE_NOTES, self._count // 4)
         self._sounded_s = self._moved_s = -math.inf
         self._keys, self._sound = _Tally(), _Tally()
+        self._chord: frozenset[int] = frozenset()  # of the last frame
         self._step = step % self._count
         self._first_move: tuple[int, float] | None = None  # of this pass: to which step, and when
         self._is_judged = not self._is_near_start(self._step)
@@ -76,6 +81,15 @@ class PassJudge:
         """Of one frame of sound."""
         self._tally(self._sound, pitch, is_struck=False)
 
+    def hear_chord(self, pitch_classes: frozenset[int]) -> None:
+        """Of one frame of sound. Single frames are often mistaken, so it only counts for the chords that it is."""
+        held, self._chord = pitch_classes & self._chord, pitch_classes
+        self._sound.count += 1
+        for step in (self._step + distance for distance in _NEARBY_STEPS):
+            for due in self._dues[step % self._count]:
+                if len(held & due.pitch_classes) >= min(len(pitch_classes), len(due.pitch_classes), _TRIAD):
+                    self._sound.played.add((step, due))
+
     def hear_sound(self, time_s: float) -> None:
         self._sounded_s = time_s
 
@@ -85,7 +99,7 @@ class PassJudge:
 
     def move(self, step: int, time_s: float) -> Verdict | None:
         step, before = step % self._count, self._step
-        if step == before or (step == before - 1 and self._count > _STRIDE_STEPS + 1):  # the follower corrects itself
+        if step == before or (0 < before - step <= self._wobble_steps and not self._is_judged):
             return None
         is_jump = not self._is_led and self._is_jump(step, time_s - self._moved_s)
         verdict = self._spoil(Outcome.JUMPED) if is_jump else None
@@ -128,7 +142,7 @@ class PassJudge:
         changes = sum(bool(dues) and dues != passed[index] for index, dues in enumerate(passed[1:]))
         if step < self._step < self._last - _STRIDE_STEPS:
             return changes > 1
-        if changes <= _STRIDE_STEPS:
+        if changes <= max(_STRIDE_STEPS, self._wobble_steps):
             return False
         is_in_time = 0.5 < elapsed_s / self._written_s(self._step, ahead) < 2 or not self._first_move
         return not (is_in_time and self._sequence.is_timed[self._step] and ahead <= _FOUND_WITHIN_STEPS)
@@ -183,6 +197,9 @@ class PassJudge:
             for due in dues:
                 shares.setdefault(due.staff, []).append((step, (step, due) in tally.played))
         notes = max(shares.values(), key=lambda each: sum(is_played for _, is_played in each) / len(each), default=[])
+        if self._sequence.part.by_chords:
+            wrong_count = sum(not is_played for _, is_played in notes)
+            return Verdict(Outcome.WRONG_NOTES) if wrong_count > _MOST_WRONG_CHORDS * len(notes) else None
         missed: list[int] = []
         for step, is_played in notes:
             missed = [] if is_played else [*missed, step]

@@ -38,8 +38,15 @@ class Places:
     def has_bars(self) -> bool:
         return any(bar is not None for bar in self._bars)
 
-    def is_bar(self, place: int) -> bool:
-        return self._bars[place] is not None
+    def bar_at(self, place: int) -> int | None:
+        return self._bars[place]
+
+    def last_bar_of(self, place: int) -> int | None:
+        """A chord of a grid may be held through further bars."""
+        bar, chords = self._bars[place], self._score.chords
+        if bar is None or self._has_staves:
+            return bar
+        return max(bar, (chords[place + 1].bars_before if place + 1 < len(chords) else len(self._score.bars)) - 1)
 
     def cell_at(self, place: int) -> int:
         return max(bisect_right(self._starts, place) - 1, 0)
@@ -65,7 +72,7 @@ class Places:
         """Such as "bar 9", "line 3" or "Chorus"."""
         if not self._has_staves and places.start in self._sections and places == self.section_around(places.start):
             return self._sections[places.start]
-        first, last = self._bars[places[0]], self._bars[places[-1]]
+        first, last = self.bar_at(places[0]), self.last_bar_of(places[-1])
         if first is not None and last is not None:
             noun, ends = "bar", [self._score.bars[bar].label or str(bar + 1) for bar in (first, last)]
         else:

@@ -1,4 +1,4 @@
-"""Where the player last began to play: after a silence, after a move by foot, or on going back."""
+"""Where the player last began to play: after a silence, after a move by foot, or on breaking off to go back."""
 
 import math
 
@@ -6,17 +6,17 @@ from leggio.follow.sequence import Estimate, EventSequence
 from leggio.score.order import Step
 
 _SILENCE_S = 2.0  # beyond the length of the step that was being played
+_BREAK_S = 0.4  # likewise; it is a start only if the player then turns out to have gone back
 _LEAST_MOVES = 2  # a stray note is no start
 _SEARCH_S = 10.0  # after a start, within which a jump means that the follower has only just found it
 _STRIDE_STEPS = 3
-_NOTICED_AFTER_S = 1.0  # the follower hears a player go back about so much later
 
 
 class StartFinder:
     def __init__(self, sequence: EventSequence, pass_steps: int | None = None) -> None:
         self.last = Step(0)
         self._sequence, self._pass_steps = sequence, pass_steps
-        self._sounded_s = self._began_s = -math.inf
+        self._sounded_s = self._began_s = self._resumed_s = -math.inf
         self._is_placed = True  # nothing has been heard at the present step, so playing would begin with it
         self._candidate: Step | None = None
         self._move_count = _LEAST_MOVES
@@ -38,7 +38,10 @@ class StartFinder:
         self._is_placed, self._sounded_s = self._before_turn[0], max(self._before_turn[1], self._sounded_s)
 
     def hear_sound(self, time_s: float, step: Step) -> None:
-        if step < len(self._sequence) and time_s - self._sounded_s > self._sequence.lengths_s[step] + _SILENCE_S:
+        quiet_s = time_s - self._sounded_s - (self._sequence.lengths_s[step] if step < len(self._sequence) else 0.0)
+        if quiet_s > _BREAK_S:
+            self._resumed_s = time_s
+        if quiet_s > _SILENCE_S:
             self._began_s, self._candidate, self._move_count = time_s, None, 0
         self._sounded_s = max(time_s, self._sounded_s)
 
@@ -53,12 +56,18 @@ class StartFinder:
             self._candidate = self._start_of_bar(before if self._is_placed else before + 1)
         elif since_s < _SEARCH_S and (is_jump or distance < -1 or not self._move_count):
             self._candidate = self._traced_back(estimate, since_s)
-        elif is_jump and estimate.step < before and not self._sequence.part.by_chords:
-            self._candidate, self._move_count = self._traced_back(estimate, _NOTICED_AFTER_S), 0
+        elif is_jump and self._has_gone_back(before, estimate):
+            self._candidate, self._move_count = self._traced_back(estimate, estimate.time_s - self._resumed_s), 0
         self._is_placed, self._move_count = False, self._move_count + 1
         self._before_turn = False, self._sounded_s
         if self._candidate is not None and self._move_count >= _LEAST_MOVES:
             self.last, self._candidate = self._candidate, None
+
+    def _has_gone_back(self, before: Step, estimate: Estimate) -> bool:
+        """To an earlier place on the page, or else the follower has only changed its mind about a repeat."""
+        order = self._sequence.order
+        is_earlier = order[estimate.step] < order[before] - _STRIDE_STEPS
+        return is_earlier and estimate.time_s - self._resumed_s < _SEARCH_S / 2
 
     def _traced_back(self, estimate: Estimate, played_s: float) -> Step:
         """The start of the bar or line that lies nearest to where playing began, so long before."""

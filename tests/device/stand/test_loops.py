@@ -251,3 +251,11 @@ def test_a_stray_marking_shows_on_its_bars_and_both_pedals_twice_undo_it(minuet)
     minuet.use_menu("Stop")
     assert presses_for(minuet, "Undo the last marking") == 2
     assert minuet.state.player.history.present == before.present
+
+
+def test_eight_bars_of_a_grid_include_those_that_hold_a_chord(write):
+    grid = "{sog}\n| G . | . . | C . | . . |\n| D . | . . | Em . | . . |\n| Am . | F . | C . | D . |\n{eog}\n"
+    player = Player(write(grid, "held.cho"), Settings())
+    player.use_menu("Loop bars")
+    player.send(Touched(0))
+    assert (player.view.prompt, player.view.chosen.places) == ("Loop bars 1–8", range(4))

@@ -122,7 +122,7 @@ def test_a_pianos_own_program_change_marks_nothing(write):
     player = Player(write(largo(), "tune.musicxml"), Settings())
     player.press("program:2")
     player.loader.close()
-    assert player.answers.empty()
+    assert (player.state.player, player.state.awaiting_player) == (None, [])
 
 
 def test_playing_along_does_not_move_the_place(start):

@@ -7,6 +7,7 @@ from leggio_device.config.settings import Settings
 from leggio_device.messages.events import Switch
 from leggio_device.messages.orders import Metronome, Play
 from leggio_device.sound.ticks import Ticks
+from tests.support.guitar import Guitarist
 from tests.support.notation import musicxml, part
 from tests.support.player import BACK, FORWARD, PLAY, Player
 from tests.support.songs import VERSE, chart_text, struck_keys
@@ -156,3 +157,13 @@ def test_a_count_in_leads_to_an_upbeat_and_then_falls_silent(write):
     player.press(PLAY)
     player.wait_for_loader()
     assert len(player.orders[-1].count_in_s) == 4
+
+
+@pytest.mark.parametrize(("symbols", "is_clean"), [(VERSE, True), ("G Em C D Bm F E D", False)])
+def test_a_guitarist_is_judged_by_the_follower(write, symbols, is_clean):
+    player = Pupil(write(chart_text(), "song.cho"))
+    player.use_menu("Loop this section")
+    player.use_menu("Practise", "Train with the click")
+    player.play([Guitarist().play(symbols).samples])
+    player.wait(8)
+    assert [text.startswith("Clean") for text in player.verdicts] == [is_clean]

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from itertools import takewhile
 
 from leggio.follow.paging.position import Position
 from leggio_device.config.bindings import Action
@@ -197,8 +198,9 @@ class Chooser(Overlay):
     def _likely_end(self, first: int) -> int:
         """Eight bars on, or four lines of words within their section."""
         places, place = self._places, self._places.cells[first].start
-        if places.is_bar(place):
-            return min(first + _LIKELY_BARS, len(places.cells)) - 1
+        if (first_bar := places.bar_at(place)) is not None:
+            bars = (places.bar_at(cell.start) for cell in places.cells[first + 1 : first + _LIKELY_BARS])
+            return first + len([*takewhile(lambda bar: bar is not None and bar < first_bar + _LIKELY_BARS, bars)])
         section = places.section_around(place) or range(len(places.lines))
         return min(first + _LIKELY_LINES - 1, places.cell_at(section[-1]))
 
