@@ -9,18 +9,18 @@ from leggio.library.take_path import Waypoint, read_path
 from leggio.library.takes import TAKES_FOLDER, Take, find_takes
 
 
-class ListedTake(NamedTuple):
+class TakeSummary(NamedTuple):
     take: Take
     is_starred: bool
     first: Waypoint | None  # the earliest and the latest printed places that were played
     last: Waypoint | None
 
 
-def list_takes(layers: Path) -> tuple[list[ListedTake], list[BadFileError]]:
+def list_takes(layers: Path) -> tuple[list[TakeSummary], list[BadFileError]]:
     """The newest first, and the faults of those that cannot be read."""
     faults: list[BadFileError] = []
     takes = sorted(find_takes(layers / TAKES_FOLDER, faults.append), key=lambda take: -take.facts.number)
-    return [ListedTake(take, take.is_starred, *_extent(take)) for take in takes], faults
+    return [TakeSummary(take, take.is_starred, *_extent(take)) for take in takes], faults
 
 
 def _extent(take: Take) -> tuple[Waypoint | None, Waypoint | None]:

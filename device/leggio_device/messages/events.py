@@ -11,7 +11,7 @@ from leggio.base.arrays import Samples
 from leggio.follow.sequence import Estimate, EventSequence
 from leggio.library.catalogue import Catalogue
 from leggio.library.set_lists import SetList
-from leggio.library.take_list import ListedTake
+from leggio.library.take_list import TakeSummary
 from leggio.library.takes import Take
 from leggio_device.messages.orders import SoundReport
 from leggio_device.pieces.open_piece import OpenPiece
@@ -187,7 +187,7 @@ class LastTake:
 @dataclass(frozen=True, slots=True)
 class TakesListed:
     piece: OpenPiece | None
-    takes: list[ListedTake]
+    takes: list[TakeSummary]
     faults: tuple[str, ...]
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from leggio.follow.paging.loops import Looped, looped
 from leggio.follow.paging.navigator import Navigator
-from leggio.follow.paging.places import Places
+from leggio.follow.paging.places import PrintedPlaces
 from leggio.follow.sequence import make_sequence
 from leggio.formats.transposing import why_not_transposable
 from leggio.library.editions import Edition
@@ -42,7 +42,7 @@ class OpenPiece:
         self.laid_out, self.score, self.part, self.edition = laid_out, laid_out.score, laid_out.part, edition
         self._by_halves, self._slots = by_halves, laid_out.layout.new_slots()
         self.key_names, self.untransposable = KeyNames.of(self.score, self.part), why_not_transposable(self.score)
-        self.places = Places(self.score, laid_out.pages)
+        self.places = PrintedPlaces(self.score, laid_out.pages)
         self._whole = make_sequence(self.score, laid_out.pages, self.part)
         self._begin(request)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from leggio.library.take_list import ListedTake
+from leggio.library.take_list import TakeSummary
 from leggio.library.takes import Take
 from leggio_device.config.settings import Settings
 from leggio_device.messages import events
@@ -95,16 +95,16 @@ class TakeControls:
         self.recorder.interrupt()
         self._state.outbox.send(ListTakes(self._state.piece))
 
-    def hear_listed(self, listed: ListedTake, *, is_grooved: bool = False) -> None:
+    def hear_listed(self, listed: TakeSummary, *, is_grooved: bool = False) -> None:
         self._state.transport.stop()
         self._stars[listed.take.folder] = listed.is_starred
         self._prepare(is_grooved, listed.take)
 
-    def toggle_star_of(self, listed: ListedTake) -> None:
+    def toggle_star_of(self, listed: TakeSummary) -> None:
         self._stars[listed.take.folder] = listed.is_starred
         self._toggle_star(listed.take)
 
-    def discard_listed(self, listed: ListedTake) -> None:
+    def discard_listed(self, listed: TakeSummary) -> None:
         self._discard(listed.take)
 
     def stop(self) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from leggio.library.take_list import ListedTake
+from leggio.library.take_list import TakeSummary
 from leggio_device.messages.events import TakesListed
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand import cues
@@ -49,7 +49,7 @@ def _ask_for_list(state: Controls) -> Menu:
     return _WAITING
 
 
-def _list_menu(state: Controls, takes: list[ListedTake]) -> Menu:
+def _list_menu(state: Controls, takes: list[TakeSummary]) -> Menu:
     """The newest are at hand, and the rest follow in ranges."""
     size = _TAKES_IN_A_LIST
     choices = [choice(_label(each, state.piece), _take_menu, each) for each in takes[:size]]
@@ -63,8 +63,8 @@ def _list_menu(state: Controls, takes: list[ListedTake]) -> Menu:
     return Menu("Takes, the newest first", (*choices, choice("Close", show, None)))
 
 
-def _take_menu(state: Controls, listed: ListedTake) -> Menu:
-    acts: list[tuple[str, Callable[[TakeControls, ListedTake], None]]] = [
+def _take_menu(state: Controls, listed: TakeSummary) -> Menu:
+    acts: list[tuple[str, Callable[[TakeControls, TakeSummary], None]]] = [
         ("Hear it", TakeControls.hear_listed),
         ("Take its star away" if listed.is_starred else "Star it", TakeControls.toggle_star_of),
         ("Discard it", TakeControls.discard_listed),
@@ -73,11 +73,11 @@ def _take_menu(state: Controls, listed: ListedTake) -> Menu:
     return make_menu(_label(listed, state.piece), [choice(label, _act, act, listed) for label, act in acts])
 
 
-def _act(state: Controls, act: Callable[[TakeControls, ListedTake], None], listed: ListedTake) -> None:
+def _act(state: Controls, act: Callable[[TakeControls, TakeSummary], None], listed: TakeSummary) -> None:
     state.with_takes(lambda takes: act(takes, listed))
 
 
-def _label(listed: ListedTake, piece: OpenPiece | None) -> str:
+def _label(listed: TakeSummary, piece: OpenPiece | None) -> str:
     facts = listed.take.facts
     minutes, seconds = divmod(round(facts.length_s), 60)
     words = [f"{facts.number} ★" if listed.is_starred else str(facts.number), f"{minutes}:{seconds:02}"]
@@ -86,7 +86,7 @@ def _label(listed: ListedTake, piece: OpenPiece | None) -> str:
     return " · ".join(filter(None, words))
 
 
-def _extent(listed: ListedTake, piece: OpenPiece) -> str:
+def _extent(listed: TakeSummary, piece: OpenPiece) -> str:
     first, last, count = listed.first, listed.last, len(piece.places.lines)
     if not (piece.edition and listed.take.score and piece.edition.is_kept_as(listed.take.score)):
         return "another edition"

@@ -2,7 +2,7 @@
 
 import math
 
-from leggio.follow.paging.pass_judge import Outcome, PassJudge, Verdict
+from leggio.follow.paging.pass_judge import PassJudge, PassOutcome, Verdict
 from leggio.follow.sequence import Estimate
 from leggio_device.messages.events import AudioHeard
 from leggio_device.pieces.open_piece import OpenPiece
@@ -11,12 +11,12 @@ from leggio_device.stand.state import StandState
 _RISE_PERCENT, _GOAL_PERCENT = 5, 100
 _LEAST_CLARITY = 0.9
 _FAULTS = {
-    Outcome.SILENT: "Nothing was heard",
-    Outcome.STOPPED: "You stopped",
-    Outcome.JUMPED: "You jumped",
-    Outcome.WRONG_NOTES: "Too many wrong notes",
-    Outcome.MISSED_NOTES: "Too many notes were left out",
-    Outcome.TOO_SLOW: "That was slower than the click",
+    PassOutcome.SILENT: "Nothing was heard",
+    PassOutcome.STOPPED: "You stopped",
+    PassOutcome.JUMPED: "You jumped",
+    PassOutcome.WRONG_NOTES: "Too many wrong notes",
+    PassOutcome.MISSED_NOTES: "Too many notes were left out",
+    PassOutcome.TOO_SLOW: "That was slower than the click",
 }
 
 
@@ -76,12 +76,12 @@ class Trainer:
         if not verdict:
             return
         tempo, say = self._state.tempo, self._state.feedback.say  # with no cue, which would deafen the follower
-        if verdict.outcome is Outcome.SILENT and not (self.wants_pitch or self.wants_chords):
+        if verdict.outcome is PassOutcome.SILENT and not (self.wants_pitch or self.wants_chords):
             remedy = (
                 "Mute your part" if self._judge.is_one_line or self._piece.part.by_chords else "Train with the click"
             )
             say(f"No keys were heard. {remedy} to be judged by microphone.")
-        elif verdict.outcome is not Outcome.CLEAN:
+        elif verdict.outcome is not PassOutcome.CLEAN:
             say(f"{_FAULTS[verdict.outcome]}{self._where(verdict)}. Again at {tempo.speed_percent}%.")
         elif tempo.speed_percent >= _GOAL_PERCENT:
             say("Clean at full speed.")

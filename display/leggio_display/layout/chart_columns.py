@@ -22,7 +22,7 @@ _BROKEN_COLUMN = 0.15  # a stanza that goes on in the next column, as a share of
 _FURTHER_COLUMN = 0.02
 
 
-class _Frame(NamedTuple):
+class _ChartFrame(NamedTuple):
     chart: Chart
     room_px: float
     has_repeats: bool
@@ -31,7 +31,9 @@ class _Frame(NamedTuple):
 class Columns:
     """A chart at one size, in so many columns. Each page leaves room for the line that comes next."""
 
-    def __init__(self, frame: _Frame, lines: list[SizedLine], size_px: float, per_page: int, least_fill: float) -> None:
+    def __init__(
+        self, frame: _ChartFrame, lines: list[SizedLine], size_px: float, per_page: int, least_fill: float
+    ) -> None:
         chart, room_px, has_repeats = frame
         self.lines, self.size_px, self.per_page, self._least_fill = lines, size_px, per_page, least_fill
         self.preview_gap_px = _PREVIEW_GAP * size_px
@@ -103,7 +105,10 @@ def fit_columns(score: Score, chart: Chart, geometry: Geometry, room_px: float) 
 
     A chart that asks for columns gets as many of them as can be read.
     """
-    sizer, frame = LineSizer(score, chart, room_px), _Frame(chart, room_px, any(bar.plays > 1 for bar in score.bars))
+    sizer, frame = (
+        LineSizer(score, chart, room_px),
+        _ChartFrame(chart, room_px, any(bar.plays > 1 for bar in score.bars)),
+    )
     preferred_px = min(geometry.unit_px * geometry.text_scale, room_px / 8)
 
     def zoomed(lines: list[SizedLine], size_px: float, per_page: int, zooms: list[float]) -> Iterator[Columns]:

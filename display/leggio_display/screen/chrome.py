@@ -17,7 +17,7 @@ _IN_TUNE = 0.1  # of the scale: 5 cents
 _SHRUNK_UNIT, _SHRUNK_HEIGHT = 0.74, 0.48  # of the header's own row, while the pedals' row is under it
 
 
-class _Row(NamedTuple):
+class _HeaderRow(NamedTuple):
     unit_px: float
     height_px: int
     width_px: int
@@ -27,7 +27,7 @@ class _Row(NamedTuple):
 def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view: View) -> None:
     """What the pedals do, or else the place in the set, is said here, where it covers no music."""
     surface.fill(theme.panel)
-    row = _Row(geometry.unit_px, geometry.header_px, geometry.width_px, geometry.margin_px)
+    row = _HeaderRow(geometry.unit_px, geometry.header_px, geometry.width_px, geometry.margin_px)
     if view.pedals or view.in_set:
         row = row._replace(unit_px=_SHRUNK_UNIT * row.unit_px, height_px=round(_SHRUNK_HEIGHT * row.height_px))
         box = pygame.Rect(0, row.height_px, row.width_px, geometry.header_px - row.height_px)
@@ -60,7 +60,7 @@ def _paint_pedals(
             pygame.draw.polygon(surface, theme.on_marker, corners)
 
 
-def _paint_state(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -> None:
+def _paint_state(surface: pygame.Surface, row: _HeaderRow, theme: Theme, view: View) -> None:
     unit, margin = row.unit_px, row.margin_px
     size = 0.68 * unit
     y = (row.height_px - ROW_HEIGHT * size) / 2
@@ -118,7 +118,7 @@ def _paint_set(surface: pygame.Surface, box: pygame.Rect, geometry: Geometry, th
     write(surface, text, (geometry.margin_px + place_width * size, y), size, theme.chord)
 
 
-def _paint_sign(surface: pygame.Surface, row: _Row, theme: Theme, view: View) -> float:
+def _paint_sign(surface: pygame.Surface, row: _HeaderRow, theme: Theme, view: View) -> float:
     """Return where it ends, which is the same for every state."""
     unit, middle = row.unit_px, row.height_px / 2
     x = row.margin_px + 0.4 * unit
@@ -147,7 +147,7 @@ def _paint_sign(surface: pygame.Surface, row: _Row, theme: Theme, view: View) ->
     return end
 
 
-def _paint_recording_sign(surface: pygame.Surface, row: _Row, theme: Theme, right: float) -> float:
+def _paint_recording_sign(surface: pygame.Surface, row: _HeaderRow, theme: Theme, right: float) -> float:
     """Return where it begins."""
     unit, size = row.unit_px, 0.6 * row.unit_px
     box = pygame.Rect(0, 0, text_width("REC", bold=True) * size + 1.1 * unit, unit)

@@ -22,7 +22,7 @@ _MOST_WRONG_CHORDS = 0.2
 _LEAST_KEYS, _LEAST_SOUND = 0.85, 0.7  # shares of the written notes
 
 
-class Outcome(Enum):
+class PassOutcome(Enum):
     CLEAN = auto()
     SILENT = auto()
     STOPPED = auto()
@@ -33,7 +33,7 @@ class Outcome(Enum):
 
 
 class Verdict(NamedTuple):
-    outcome: Outcome
+    outcome: PassOutcome
     event: ScoreEvent | None = None  # where it happened
 
 
@@ -44,7 +44,7 @@ class _Due(NamedTuple):
     pitch_classes: frozenset[int]
 
 
-class _Tally:
+class _NotesHeard:
     """Of the keys, or of the pitches in a microphone's sound."""
 
     def __init__(self) -> None:
@@ -62,7 +62,7 @@ class PassJudge:
         self._last = max((each for each, dues in enumerate(self._dues) if dues), default=0)
         self._wobble_steps = min(1 if loop.sequence.part.by_chords else _WOBBLE_NOTES, self._count // 4)
         self._sounded_s = self._moved_s = -math.inf
-        self._keys, self._sound = _Tally(), _Tally()
+        self._keys, self._sound = _NotesHeard(), _NotesHeard()
         self._chord: frozenset[int] = frozenset()  # of the last frame
         self._step = step % self._count
         self._first_move: tuple[int, float] | None = None  # of this pass: to which step, and when
@@ -95,14 +95,14 @@ class PassJudge:
 
     def note_doubt(self) -> Verdict | None:
         """The follower cannot tell where the player is."""
-        return self._spoil(Outcome.WRONG_NOTES) if self._first_move else None
+        return self._spoil(PassOutcome.WRONG_NOTES) if self._first_move else None
 
     def move(self, step: int, time_s: float) -> Verdict | None:
         step, before = step % self._count, self._step
         if step == before or (0 < before - step <= self._wobble_steps and not self._is_judged):
             return None
         is_jump = not self._is_led and self._is_jump(step, time_s - self._moved_s)
-        verdict = self._spoil(Outcome.JUMPED) if is_jump else None
+        verdict = self._spoil(PassOutcome.JUMPED) if is_jump else None
         if step < before and self._is_near_start(step):
             verdict = verdict or self._finish()
             self._begin(step, is_found_late=is_jump)
@@ -122,7 +122,7 @@ class PassJudge:
         if self._is_led or since_s < _LATE_SHARE * length_s + (_LATE_KEYS_S if self._keys.count else _LATE_SOUND_S):
             return None
         is_astray = self._has_wrong_notes() and now_s - self._sounded_s < length_s + _LATE_KEYS_S
-        return self._spoil(Outcome.WRONG_NOTES if is_astray else Outcome.STOPPED)
+        return self._spoil(PassOutcome.WRONG_NOTES if is_astray else PassOutcome.STOPPED)
 
     def _begin(self, step: int, *, is_found_late: bool = False) -> None:
         self._step, self._is_judged = step, False
@@ -151,7 +151,7 @@ class PassJudge:
         lengths_s = self._sequence.lengths_s
         return max(sum(lengths_s[each % self._count] for each in range(step, step + count)), 1e-3) / self.speed
 
-    def _tally(self, tally: _Tally, pitch: int, *, is_struck: bool) -> None:
+    def _tally(self, tally: _NotesHeard, pitch: int, *, is_struck: bool) -> None:
         distances = list(_NEARBY_STEPS)
         while not is_struck and self._written_s(self._step + 1, max(distances)) < _NEARBY_S:
             distances.append(max(distances) + 1)
@@ -170,7 +170,7 @@ class PassJudge:
             return keys.wrong_count > max(share * keys.count, 1)
         return sound.wrong_count > _MOST_WRONG_SOUND * sound.count
 
-    def _spoil(self, outcome: Outcome) -> Verdict | None:
+    def _spoil(self, outcome: PassOutcome) -> Verdict | None:
         was_judged, self._is_judged = self._is_judged, True
         return None if was_judged else Verdict(outcome, self._sequence[self._step])
 
@@ -179,18 +179,18 @@ class PassJudge:
             return None
         self._is_judged, tally = True, self._keys if self._keys.count else self._sound
         if self._is_led and not tally.count:
-            return Verdict(Outcome.SILENT)
+            return Verdict(PassOutcome.SILENT)
         if self._has_wrong_notes():
-            return Verdict(Outcome.WRONG_NOTES)
+            return Verdict(PassOutcome.WRONG_NOTES)
         if tally.count and (verdict := self._left_out(tally)):
             return verdict
         if self._first_move and not self._is_led and all(self._sequence.is_timed[: self._count]):
             step, time_s = self._first_move
             if self._moved_s - time_s > _SLOWEST_SHARE * self._written_s(step, self._step - step) + _NEARBY_S:
-                return Verdict(Outcome.TOO_SLOW)
-        return Verdict(Outcome.CLEAN)
+                return Verdict(PassOutcome.TOO_SLOW)
+        return Verdict(PassOutcome.CLEAN)
 
-    def _left_out(self, tally: _Tally) -> Verdict | None:
+    def _left_out(self, tally: _NotesHeard) -> Verdict | None:
         """One hand alone will do."""
         shares: dict[int, list[tuple[int, bool]]] = {}
         for step, dues in enumerate(self._dues):
@@ -199,15 +199,15 @@ class PassJudge:
         notes = max(shares.values(), key=lambda each: sum(is_played for _, is_played in each) / len(each), default=[])
         if self._sequence.part.by_chords:
             wrong_count = sum(not is_played for _, is_played in notes)
-            return Verdict(Outcome.WRONG_NOTES) if wrong_count > _MOST_WRONG_CHORDS * len(notes) else None
+            return Verdict(PassOutcome.WRONG_NOTES) if wrong_count > _MOST_WRONG_CHORDS * len(notes) else None
         missed: list[int] = []
         for step, is_played in notes:
             missed = [] if is_played else [*missed, step]
             if len(set(missed)) > _STRIDE_STEPS and self._written_s(missed[0], step + 1 - missed[0]) >= _GAP_S:
-                return Verdict(Outcome.STOPPED, self._sequence[missed[0]])
+                return Verdict(PassOutcome.STOPPED, self._sequence[missed[0]])
         allowed = (1 - (_LEAST_KEYS if tally is self._keys else _LEAST_SOUND)) * len(notes)
         is_missing = sum(not is_played for _, is_played in notes) > max(allowed, 1)
-        return Verdict(Outcome.MISSED_NOTES) if is_missing else None
+        return Verdict(PassOutcome.MISSED_NOTES) if is_missing else None
 
 
 def _dues_at(sequence: EventSequence, step: int) -> frozenset[_Due]:

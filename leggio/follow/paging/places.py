@@ -13,10 +13,10 @@ class Row(NamedTuple):
     """A system, or a line that has chords."""
 
     line: int
-    cells: range  # indices into `Places.cells`
+    cells: range  # indices into `PrintedPlaces.cells`
 
 
-class Places:
+class PrintedPlaces:
     """A cell is the least that can be chosen: a bar, or a line of a chart that has no bars."""
 
     def __init__(self, score: Score, pages: Pages) -> None:
