@@ -196,3 +196,9 @@ def test_a_pushed_folder_takes_its_sets_along(command, write, library, tmp_path)
     write("Amazing Grace\nHark the Herald", "library/gigs/friday.set")
     assert "friday.set is left out" not in command("push", library, "--to", tmp_path / "stand").stderr
     assert (tmp_path / "stand/gigs/friday.set").read_text() == "../grace.cho\n../carols/03 hark.cho\n"
+
+
+def test_a_folder_is_pushed_as_a_set(command, library, tmp_path):
+    command("push", library / "carols", "--as-set", "--to", tmp_path / "stand")
+    entries = read_set(tmp_path / "stand/carols.set", tmp_path / "stand").entries
+    assert [entry.path for entry in entries] == [tmp_path / "stand/03 hark.cho", tmp_path / "stand/noel.cho"]

@@ -24,9 +24,10 @@ from leggio_host.sync_console import exit_if_any_failed, printable, run_and_prin
     required=True,
     help="A saved stand, a group, all, user@host[:folder], or a folder.",
 )
+@click.option("--as-set", is_flag=True, help="Send with each folder a set list of its pieces, in its name.")
 @library_option
 @dry_run_option
-def push(paths: tuple[Path, ...], names: tuple[str, ...], library: Path, dry_run: bool) -> None:
+def push(paths: tuple[Path, ...], names: tuple[str, ...], as_set: bool, library: Path, dry_run: bool) -> None:
     """Send scores, folders of them or set lists to stands, each piece with its interpretation.
 
     MuseScore, Guitar Pro and ABC files are sent as MusicXML. Every file that is left out is named. Whatever was
@@ -35,7 +36,7 @@ def push(paths: tuple[Path, ...], names: tuple[str, ...], library: Path, dry_run
     Example: leggio push week12/ etude.musicxml --to all
     """
     targets, faults = Stands().resolve(names), list[LeggioError]()
-    pieces = make_manifest(paths, library, faults.append, _name_left_out)
+    pieces = make_manifest(paths, library, faults.append, _name_left_out, folders_as_sets=as_set)
     for fault in faults:
         click.echo(printable(f"Error: {fault}"), err=True)
     if pieces:

@@ -27,10 +27,10 @@ from leggio.formats.load import (
 from leggio.library.editions import score_files
 from leggio.library.interpretations import INTERPRETATION_NAME, InterpretationFile, library_markings
 from leggio.library.places import LAYERS_SUFFIX, MARKINGS_NAME, absolute, layers_of
-from leggio.library.set_lists import read_set
+from leggio.library.set_lists import is_set, read_set
 from leggio.library.shelf import bundled_scores, holds_pages, score_paths
 from leggio_host.sync.left_out import left_out
-from leggio_host.sync.pushed_sets import folder_on_stand, sets_in, text_for_stand
+from leggio_host.sync.pushed_sets import file_name_of, folder_on_stand, sets_in, text_for_stand
 
 _checking = threading.RLock()  # the PDF reader allows one thread
 
@@ -94,7 +94,7 @@ class _Manifest:
             set_list = read_set(path, self._library, around)
             homes = {set_list.path.parent: prefix, self._library.resolve(): ""}
             names = {e.path: name for e in set_list.entries if e.path and (name := self._carry(e.path, homes))}
-            name = unicodedata.normalize("NFC", prefix + path.name.lstrip("."))
+            name = unicodedata.normalize("NFC", prefix + file_name_of(set_list))
             content = text_for_stand(set_list, name, names)
             item = PushFile(name, path, hashlib.sha256(content).hexdigest(), len(content), False, content)
             warnings = [f"{path}: {warning}" for warning in set_list.warnings]
@@ -125,6 +125,8 @@ def make_manifest(
     library: Path,
     on_fault: Callable[[LeggioError], object],
     on_left_out: Callable[[Path, str], object] = lambda _path, _reason: None,
+    *,
+    folders_as_sets: bool = False,
 ) -> list[PieceFiles]:
     """The markings come first, and only with an interpretation that may need them."""
     manifest, markings_folders = _Manifest(library, on_fault), []
@@ -134,6 +136,8 @@ def make_manifest(
             markings_folders.append(given)
         own_sets = list(sets_in(given, library))
         sets += [(path, given) for path in own_sets]
+        if folders_as_sets and os.path.isdir(given) and is_set(given, library):
+            sets.append((given, given))
         for found, prefix in _scores_in(given, on_fault, may_be_empty=bool(own_sets)):
             if found not in own_sets:
                 manifest.taken |= _files_of(found)

@@ -26,8 +26,17 @@ def folder_on_stand(piece: Path, homes: Mapping[Path, str]) -> str:
     return homes[home] + "".join(f"{part}/" for part in piece.parent.relative_to(home).parts) if home else ""
 
 
+def file_name_of(set_list: SetList) -> str:
+    name = set_list.path.name.lstrip(".")
+    return f"{name}.set" if set_list.path.is_dir() else name
+
+
 def text_for_stand(set_list: SetList, own_name: str, names: Mapping[Path, str]) -> bytes:
     """A title that finds one piece here could find another there, so each becomes a path. The rest is kept."""
+    if set_list.path.is_dir():
+        return "".join(
+            f"./{names[each.path]}\n" for each in set_list.entries if each.path and each.path in names
+        ).encode()
     lines = read_text(set_list.path)[0].split("\n")
     for entry in set_list.entries:
         if entry.path and entry.path in names:
