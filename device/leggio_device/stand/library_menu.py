@@ -1,15 +1,18 @@
 """The list of pieces: the latest ones, the set in progress, and the library in its folders."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 
 from leggio.library.catalogue import Catalogue, CatalogueItem, ItemKind
 from leggio_device.pieces.open_piece import PieceRequest
 from leggio_device.stand.controls import Controls
-from leggio_device.stand.modes.menu import Choice, Menu, choice, make_menu
+from leggio_device.stand.modes.menu import Choice, Menu, choice, make_menu, show
 
-_TITLE = "Choose a piece"
+_TITLE, _BACK = "Choose a piece", "‹  Back"
+_CLOSE = choice("Close", show, None)
 _RECENT_COUNT = 5
 _MOST_FOUND = 100
 _MARKS = {ItemKind.SET: "Set: {}", ItemKind.FOLDER: "{}  ›", ItemKind.PIECE: "{}"}
@@ -24,11 +27,23 @@ def library_menu(state: Controls, last: Choice | None = None) -> Menu:
     latest = [each for each in state.recent.others_than(present) if not shelf.has_lost(each.path)]
     recent = [_recent_choice(state, each.path, each.title) for each in latest[:_RECENT_COUNT]]
     in_set = [choice(f"This set: {state.sets.set_list.title}", _set_menu)] if state.sets.set_list else []
-    items = shelf.inside(shelf.root)
-    rest = make_menu(_TITLE, [_item_choice(item, item.label) for item in items])
-    choices = (*recent, *in_set, *rest.choices[:-1], last or rest.choices[-1])
+    choices = (*recent, *in_set, *_contents(_TITLE, shelf.inside(shelf.root), None)[0], last or _CLOSE)
     selected = 1 if present and len(recent) > 2 else 0
     return Menu(_TITLE, choices, selected, lists_pieces=True, search=partial(_search, shelf))
+
+
+def _contents(title: str, items: Sequence[CatalogueItem], present: Path | None) -> tuple[list[Choice], int | None]:
+    """With the index of the one that leads to the present piece. No set or folder is hidden in a range of pieces."""
+    choices: list[Choice] = []
+    selected = None
+    for _, group in groupby(items, key=lambda item: item.kind):
+        alike = list(group)
+        found = next((index for index, item in enumerate(alike) if item.path == present), None)
+        menu = make_menu(title, [_item_choice(item, item.label) for item in alike], found or 0)
+        if found is not None:
+            selected = len(choices) + menu.selected
+        choices += menu.choices[:-1]
+    return choices, selected
 
 
 def _recent_choice(state: Controls, path: Path, title: str) -> Choice:
@@ -46,16 +61,12 @@ def _search(shelf: Catalogue, typed: str) -> list[Choice]:
 
 
 def _folder_menu(state: Controls, folder: Path) -> Menu:
-    shelf, present = state.shelf, state.piece.home if state.piece else None
-    items, own = shelf.inside(folder), shelf.item_at(folder)
-    selected = next((index for index, item in enumerate(items) if item.path == present), 0)
-    rest = make_menu(own.title if own else _TITLE, [_item_choice(item, item.label) for item in items], selected)
-    back = (
-        choice("‹  Back", _folder_menu, folder.parent) if shelf.item_at(folder.parent) else choice("‹  Back", _top_menu)
-    )
-    choices = (choice("Play this folder as a set", _start_set, folder), *rest.choices[:-1], back, rest.choices[-1])
-    selected = rest.selected + 1 if present and present.parent == folder else 0
-    return replace(rest, choices=choices, selected=selected, search=partial(_search, shelf))
+    shelf, own = state.shelf, state.shelf.item_at(folder)
+    title = own.title if own else _TITLE
+    contents, selected = _contents(title, shelf.inside(folder), state.piece.home if state.piece else None)
+    back = choice(_BACK, _folder_menu, folder.parent) if shelf.item_at(folder.parent) else choice(_BACK, _top_menu)
+    choices = (choice("Play this folder as a set", _start_set, folder), *contents, back, _CLOSE)
+    return Menu(title, choices, 0 if selected is None else selected + 1, search=partial(_search, shelf))
 
 
 def _top_menu(state: Controls) -> Menu | None:
