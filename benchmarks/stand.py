@@ -106,6 +106,14 @@ def main():
                 f"{label}: pedal to picture, worst of {len(delays_s)}", 1e3 * max(delays_s), "ms", at_most=50
             )
             targets.report(f"{label}: memory of both processes (PSS)", memory_mb, "MB", at_most=150)
+        (folder / "set").mkdir()
+        for number, page in enumerate(pages):
+            (folder / f"set/{number}.cho").write_text(chart_text(page).replace("la la", f"la {number}"))
+        first_page_s, delays_s, memory_mb = measure(folder / "set", "800x480", 0, folder)
+        targets.report("a set: first page", first_page_s, "s", at_most=1)
+        targets.report("a set: pedal to the next piece, median", 1e3 * statistics.median(delays_s), "ms")
+        targets.report("a set: pedal to the next piece, worst", 1e3 * max(delays_s), "ms", at_most=50)
+        targets.report("a set: memory (PSS)", memory_mb, "MB", at_most=150)
         parts = (bundled_scores() / "Prelude in C, piano.musicxml").read_text().partition('<measure number="2">')
         bars, end, tail = (parts[1] + parts[2]).rpartition("</part>")
         (folder / "long.musicxml").write_text(parts[0] + bars * 9 + end + tail)
