@@ -82,7 +82,7 @@ class PressHandler:
                 state.overlay = None
         elif state.is_appliance and self._pressed_s is None and idle_s > _UNATTENDED_S:
             state.overlay = Check(state, is_unasked=True)
-        elif state.shelf and not state.overlay:
+        elif state.shelf and not state.overlay and not state.sets.set_list:
             state.overlay = MenuOverlay(state, library_menu(state, choice("Menu", main_menu)))
 
     def _type(self, name: str) -> bool:
