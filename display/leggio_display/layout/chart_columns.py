@@ -16,6 +16,7 @@ _FOLDED_IN_COLUMNS, _UNREADABLE_IN_COLUMNS = 0.85, 0.7  # shares of the smallest
 _ZOOMS = (1.3, 1.2, 1.1, 1.0, 0.95, 0.9, 0.85)
 _ZOOM_STEP_IN_COLUMNS = 0.96
 _MOST_COLUMNS = 4
+_WIDEST_SMALL_SCREEN_PX = 960  # such a one has columns only where the chart asks for them
 _PREVIEW_GAP = 0.35  # in units of the chart's text size
 _LEAST_FILLS = (0.55, 0.3)  # of a column that ends early to keep a stanza whole; the second is tried between columns
 _BROKEN_COLUMN = 0.15  # a stanza that goes on in the next column, as a share of the trouble of a page turn
@@ -124,7 +125,7 @@ def fit_columns(score: Score, chart: Chart, geometry: Geometry, room_px: float) 
 
     least_px = max(sizes.least_px, _SMALLEST_IN_COLUMNS_PX * geometry.text_scale)
     sizes = TextSizes(preferred_px, least_px, _FOLDED_IN_COLUMNS * least_px)
-    is_wide = geometry.width_px > geometry.height_px
+    is_wide = geometry.width_px > max(geometry.height_px, _WIDEST_SMALL_SCREEN_PX)
     for per_page in range(2, min(chart.column_count or (_MOST_COLUMNS if is_wide else 1), _MOST_COLUMNS) + 1):
         if sizer.fitting_px(geometry.column_px(per_page)) < least_px:
             break
