@@ -15,25 +15,14 @@ from leggio.score.order import Step
 from leggio_device.messages.commands import NextPiece
 from leggio_device.messages.events import NextPieceHeard
 
-_CHORD_STRIDE, _NOTE_STRIDE = 3, 6  # the longest move that is no jump
+_CHORD_STEPS, _NOTE_STEPS = 3, 6  # that are judged together. Also the longest move that is no jump.
 _STEPS_BACK = 2
 _LEAST_JUDGED_S = 3.5
-_PROMISING_CONFIDENCE = 0.7
-_LEAD_IF_BOTH_MOVE = 0.55
+_LEAST_CONFIDENCE, _PROMISING_CONFIDENCE = 0.87, 0.7
+_LEAD, _LEAD_IF_BOTH_MOVE = 0.3, 0.55  # in confidence, over the old piece
 _PAUSE_S, _LONGEST_REST_S = 1.5, 8.0
 _BEFORE_START_S = 2.0  # with which its take begins, since music is recognised late
 _LATENESS_S = 0.3  # of an estimate, at most
-
-
-class _Proof(NamedTuple):
-    step_count: int
-    confidence: float
-    lead: float  # in confidence, over the old piece
-
-
-_NOTE_PROOFS = (_Proof(6, 0.87, 0.3),)
-# A verse that no one sings is as likely to be an intro, which halves the confidence.
-_CHORD_PROOFS = (_Proof(3, 0.87, 0.3), _Proof(5, 0.45, 0.35))
 
 
 @dataclass(slots=True)
@@ -58,8 +47,7 @@ def _means(steps: list[_StepHeard]) -> _Means:
 class NextPieceListener:
     def __init__(self, piece: NextPiece, method: str, time_s: float) -> None:
         self.piece, self._follower = piece, ScoreFollower(piece.sequence, method)
-        by_chords = piece.sequence.part.by_chords
-        self._stride, self._proofs = (_CHORD_STRIDE, _CHORD_PROOFS) if by_chords else (_NOTE_STRIDE, _NOTE_PROOFS)
+        self._stride = _CHORD_STEPS if piece.sequence.part.by_chords else _NOTE_STEPS
         self._activity: Activity | None = None
         self._sample_rate_hz = 0.0
         self._sounded_s, self._old_step = time_s, Step(0)
@@ -127,7 +115,7 @@ class NextPieceListener:
             self._is_lost = estimate.step > self._stride
             self._run = [_StepHeard(estimate)]
         elif distance > 0:
-            is_heard = any(self._has_given(proof, time_s) for proof in self._proofs)
+            is_heard = self._is_convincing(time_s)
             self._run.append(_StepHeard(estimate))
             news = self._news() if is_heard else None
         latest = self._run[-1]
@@ -138,17 +126,17 @@ class NextPieceListener:
             latest.old_move_count += 1
         return news
 
-    def _has_given(self, proof: _Proof, time_s: float) -> bool:
+    def _is_convincing(self, time_s: float) -> bool:
         """The first step is left out, since the follower waits there whatever is played."""
-        firsts = range(len(self._run) - proof.step_count, 0, -1)
+        firsts = range(len(self._run) - self._stride, 0, -1)
         first = next((i for i in firsts if time_s - self._run[i].estimate.time_s >= _LEAST_JUDGED_S), None)
         if first is None:
             return False
         steps = self._run[first:]
         both_move = 2 * sum(step.old_move_count for step in steps) > len(steps)
         confidence, old_confidence = _means(steps)
-        lead = _LEAD_IF_BOTH_MOVE if both_move else proof.lead
-        return confidence > proof.confidence and confidence - old_confidence > lead
+        lead = _LEAD_IF_BOTH_MOVE if both_move else _LEAD
+        return confidence > _LEAST_CONFIDENCE and confidence - old_confidence > lead
 
     def _news(self) -> NextPieceHeard:
         self._is_heard, sequence, estimates = True, self.piece.sequence, [step.estimate for step in self._run[1:]]

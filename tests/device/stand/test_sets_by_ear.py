@@ -75,8 +75,9 @@ def test_it_stays_in_the_middle_of_a_piece(start):
 def test_one_undo_returns_and_holds(start):
     player = start()
     strum(player, f"{VERSE} {CHORUS}")
-    strum(player, "Dm Bb F C Dm Bb A A Bm")
+    strum(player, "Dm Bb F C Dm Bb A A Bm Em A")
     assert player.view.piece.score.title == "Second"
     player.press(UNDO)
+    assert player.view.piece.score.title == "First"
     strum(player, SECOND)
     assert player.view.piece.score.title == "First"
