@@ -48,6 +48,7 @@ class NextPieceListener:
     def __init__(self, piece: NextPiece, method: str, time_s: float) -> None:
         self.piece, self._follower = piece, ScoreFollower(piece.sequence, method)
         self._stride = _CHORD_STEPS if piece.sequence.part.by_chords else _NOTE_STEPS
+        self._method, self._is_fresh = method, True
         self._activity: Activity | None = None
         self._sample_rate_hz = 0.0
         self._sounded_s, self._old_step = time_s, Step(0)
@@ -66,8 +67,12 @@ class NextPieceListener:
             self._activity, self._sample_rate_hz = Activity(sample_rate_hz), sample_rate_hz
         self._activity.hear(samples)
         if self._activity.goes_on:
-            self._note_sound(end_s)
-        elif end_s - self._sounded_s > _PAUSE_S and (self._is_lost or self._run[1:]) and not self._may_rest(end_s):
+            self._note_sound(end_s, is_first=self._is_fresh)
+            self._is_fresh = False
+        elif end_s - self._sounded_s > _PAUSE_S and not self._is_fresh and not self._may_rest(end_s):
+            if not self.piece.sequence.part.by_chords:  # a listener for notes adapts to what it has heard
+                self._follower = ScoreFollower(self.piece.sequence, self._method)
+            self._is_fresh = True
             self._restart(end_s)  # now, so that it hears the very beginning
         if not self._is_lost:
             self._follower.a4_hz = old.a4_hz
@@ -97,10 +102,11 @@ class NextPieceListener:
     def _is_promising(self) -> bool:
         return not self._is_lost and _means(self._run[-self._stride :]).confidence > _PROMISING_CONFIDENCE
 
-    def _note_sound(self, time_s: float) -> None:
+    def _note_sound(self, time_s: float, *, is_first: bool = False) -> None:
+        """In fast music the follower may have moved before the first sound is known to be music."""
         pause_s, self._sounded_s = time_s - self._sounded_s, time_s
         is_waiting = len(self._run) == 1 and (self._start_s is None or pause_s > _LONGEST_REST_S / 2)
-        if pause_s > _PAUSE_S and is_waiting:
+        if pause_s > _PAUSE_S and (is_first or is_waiting):
             self._start_s = time_s - min(_BEFORE_START_S, pause_s / 2)
 
     def _judge(self, time_s: float, old: ScoreFollower) -> NextPieceHeard | None:
