@@ -4,12 +4,11 @@ The same weights judge all twelve roots, each seeing the partials shifted to its
 on synthetic sound alone, by benchmarks/training.
 """
 
-from functools import cache
-from importlib.resources import files
 from typing import NamedTuple
 
 import numpy as np
 
+from leggio.audio.layers import Layers, sigmoid
 from leggio.audio.partials import LOWEST_PITCH, SEMITONE_COUNT, TRAIT_COUNT
 from leggio.base.arrays import Floats
 
@@ -46,42 +45,29 @@ class ChordFrame(NamedTuple):
     basses: Floats  # the probability of each pitch class as the bass
 
 
-@cache
-def _load_weights() -> dict[str, Floats]:
-    with files("leggio.audio").joinpath("chord_network.npz").open("rb") as file:
-        return {name: array.astype(np.float32) for name, array in np.load(file).items()}
-
-
 class ChordNetwork:
     def __init__(self) -> None:
-        self._weights = _load_weights()
-        self._memory: Floats = np.zeros((12, len(self._weights["recall"])), np.float32)
+        self._layers = Layers("chord_network.npz")
+        self._memory: Floats = np.zeros((12, len(self._layers.weights["recall"])), np.float32)
         self._padded = np.zeros((PADDED_WIDTH, TRAIT_COUNT), np.float32)
 
     def hear(self, traits: Floats) -> ChordFrame:
+        layers = self._layers
         self._padded[11 : 11 + SEMITONE_COUNT] = traits
-        seen = np.maximum(self._layer("see", self._padded.take(ROOT_VIEWS, axis=0).reshape(12, -1)), 0)
-        mixed = np.maximum(self._layer("mix", seen) + self._layer("pool", seen.max(axis=0)), 0)
+        seen = layers.rectified("see", self._padded.take(ROOT_VIEWS, axis=0).reshape(12, -1))
+        mixed = np.maximum(layers.apply("mix", seen) + layers.apply("pool", seen.max(axis=0)), 0)
         self._remember(mixed)
-        logits = self._layer("judge", self._memory)
+        logits = layers.apply("judge", self._memory)
         quality_logits, bass_logits = logits[:, : len(QUALITIES)], logits[:, len(QUALITIES)]
-        chords = quality_logits - self._weights["log_quality_share"]
+        chords = quality_logits - layers.weights["log_quality_share"]
         basses = np.exp(bass_logits - bass_logits.max())
-        music, change, singing = _sigmoid(self._layer("sum_up", self._memory.max(axis=0))).tolist()
+        music, change, singing = sigmoid(layers.apply("sum_up", self._memory.max(axis=0))).tolist()
         return ChordFrame(music, change, singing, np.exp(chords - chords.max()), basses / basses.sum())
-
-    def _layer(self, name: str, values: Floats) -> Floats:
-        return values @ self._weights[name] + self._weights[f"{name}_bias"]
 
     def _remember(self, values: Floats) -> None:
         """One step of a gated recurrent unit (Cho et al. 2014)."""
         size = self._memory.shape[1]
-        fresh, recalled = self._layer("enter", values), self._layer("recall", self._memory)
-        gates = _sigmoid(fresh[:, : 2 * size] + recalled[:, : 2 * size])
+        fresh, recalled = self._layers.apply("enter", values), self._layers.apply("recall", self._memory)
+        gates = sigmoid(fresh[:, : 2 * size] + recalled[:, : 2 * size])
         candidate = np.tanh(fresh[:, 2 * size :] + gates[:, :size] * recalled[:, 2 * size :])
         self._memory = candidate + gates[:, size:] * (self._memory - candidate)
-
-
-def _sigmoid(values: Floats) -> Floats:
-    squashed: Floats = 0.5 + 0.5 * np.tanh(0.5 * values)
-    return squashed

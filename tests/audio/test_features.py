@@ -21,7 +21,7 @@ def test_tones_land_on_their_semitones_and_give_the_tuning(sample_rate_hz, cents
     tones = sum(librosa.tone(librosa.midi_to_hz(p + cents / 100), sr=sample_rate_hz, duration=1) for p in pitches)
     traits, meter = last_frame((tones / 8).astype(np.float32), sample_rate_hz)
     assert sorted(np.argsort(-traits[:, 0])[:4] + LOWEST_PITCH) == pitches
-    assert 100 * meter.tuning_semitones == pytest.approx(cents, abs=2)
+    assert 100 * meter.tuning.semitones == pytest.approx(cents, abs=2)
 
 
 def test_the_level_changes_no_trait():

@@ -33,7 +33,7 @@ class AudioChordListener:
     def hear(self, samples: Samples) -> Iterator[Observation]:
         for frame in self._framer.feed(samples):
             heard = self._network.hear(self._meter.measure(frame.magnitudes))
-            yield from self._report(frame.end_s, heard, self._meter.tuning_semitones)
+            yield from self._report(frame.end_s, heard, self._meter.tuning.semitones)
 
     def _report(self, time_s: float, heard: ChordFrame, tuning_semitones: float) -> Iterator[Observation]:
         root = int(heard.chords.argmax()) // len(QUALITIES)

@@ -1,0 +1,30 @@
+"""The layers that the listening networks are made of."""
+
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from leggio.base.arrays import Floats
+
+
+class Layers:
+    def __init__(self, file_name: str) -> None:
+        self.weights = _load_weights(file_name)
+
+    def apply(self, name: str, values: Floats) -> Floats:
+        return values @ self.weights[name] + self.weights[f"{name}_bias"]
+
+    def rectified(self, name: str, values: Floats) -> Floats:
+        return np.maximum(self.apply(name, values), 0)
+
+
+@cache
+def _load_weights(file_name: str) -> dict[str, Floats]:
+    with files("leggio.audio").joinpath(file_name).open("rb") as file:
+        return {name: array.astype(np.float32) for name, array in np.load(file).items()}
+
+
+def sigmoid(values: Floats) -> Floats:
+    squashed: Floats = 0.5 + 0.5 * np.tanh(0.5 * values)
+    return squashed
