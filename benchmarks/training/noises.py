@@ -100,6 +100,30 @@ def calls(rng, count):
     return colour(rng, samples, 8, 20)
 
 
+def cries(rng, count):
+    """A rooster, a baby, a cat or a saw: long, harsh tones that hold a pitch roughly, break to another and sag."""
+    samples, start = np.zeros(count), int(rng.uniform(0, 1) * RATE_HZ)
+    centre_hz, roughness = np.exp(rng.uniform(np.log(130), np.log(900))), rng.uniform(0.004, 0.025)
+    while start < count - RATE_HZ // 2:
+        length = min(count - start, int(rng.uniform(0.5, 2.5) * RATE_HZ))
+        along, edges = np.linspace(0, 1, length), np.sort(rng.uniform(0, 0.7, rng.integers(0, 4)))
+        steps = rng.normal(0, 0.14, len(edges) + 1)[edges.searchsorted(along)]
+        bend = signal.lfilter([0.004], [1, -0.996], steps + 0.2) - 0.2 - rng.uniform(0, 0.3) * along**8
+        bend += roughness * wander(rng, length, rng.uniform(0.004, 0.03)) + rng.uniform(0.005, 0.03) * wander(
+            rng, length, 0.2
+        )
+        pitch_hz = centre_hz * np.exp(bend)
+        cry = (
+            buzz(rng, pitch_hz)
+            + rng.choice([0, 0.2, 0.5]) * buzz(rng, pitch_hz / 2)
+            + 8 * roughness * rng.normal(size=length)
+        )
+        gaps = np.abs(along[:, None] - [0, *edges, 1]).min(axis=1) * length / RATE_HZ
+        samples[start : start + length] = cry * np.minimum(gaps / rng.uniform(0.01, 0.08) + 0.05, 1)
+        start += length + int(rng.exponential(0.6) * RATE_HZ)
+    return colour(rng, samples, 9, 20)
+
+
 def knocks(rng, count):
     """Ticks, crackles, clinks and beeps."""
     time_s = np.arange(RATE_HZ) / RATE_HZ

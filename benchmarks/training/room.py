@@ -11,10 +11,10 @@ def at_level(samples, level_db):
     return samples * 10 ** (level_db / 20) / (samples.std() + 1e-9)
 
 
-def recorded(rng, samples):
+def recorded(rng, samples, longest_decay_s=1.5):
     samples = samples.astype(np.float32)
     if rng.random() < 0.6:
-        samples = _reverberate(rng, samples)
+        samples = _reverberate(rng, samples, longest_decay_s)
     samples = noises.colour(rng, samples, rng.uniform(0, 7), rng.choice([6, 12, 50]))
     for band, chance, low_hz, high_hz in (("high", 0.35, 70, 400), ("low", 0.2, 900, 4000)):
         if rng.random() < chance:
@@ -28,8 +28,8 @@ def recorded(rng, samples):
     return samples * 10 ** (rng.uniform(-40, 0) / 20)
 
 
-def _reverberate(rng, samples):
-    decay_s = rng.uniform(0.15, 1.5)
+def _reverberate(rng, samples, longest_decay_s):
+    decay_s = rng.uniform(0.15, longest_decay_s)
     time_s = np.arange(int(decay_s * RATE_HZ)) / RATE_HZ
     response = rng.normal(size=len(time_s)) * np.exp(-6.9 * time_s / decay_s)
     response *= rng.uniform(0.1, 1.5) / np.linalg.norm(response)

@@ -8,11 +8,12 @@ from leggio.audio.chord_network import QUALITIES
 from leggio.audio.frames import HOP_S, Framer
 from leggio.audio.partials import PartialMeter
 
-from . import comping, guitarset, instruments, noises, playing
+from . import comping, guitarset, instruments, playing
 from .instruments import RATE_HZ
 from .progressions import progression
 from .room import at_level, recorded
 from .singing import Singer
+from .surroundings import Surroundings
 from .track import Track
 
 FRAME_COUNT = 128
@@ -29,7 +30,7 @@ class Stage:
     def __init__(self, rng, soundfonts, songs, takes):
         self._rng, self._songs, self._takes = rng, songs, takes
         self._modelled = [instruments.modelled_guitar(rng) for _ in range(40)]
-        self._guitars, self._others, self._effects = (
+        self._guitars, self._others, effects = (
             [bank for font in soundfonts for bank in instruments.sampled_instruments(font, programs)]
             for programs in (
                 instruments.GUITARS,
@@ -37,12 +38,13 @@ class Stage:
                 instruments.SOUND_EFFECTS,
             )
         )
-        self._speech = [noises.babble(rng) for _ in range(120)]
+        self._surroundings = Surroundings(rng, effects)
 
     def scene(self):
         """Return each frame's traits and its `LABELS`."""
         music, voice, harmonies, basses = self._music()
-        samples = recorded(self._rng, music + voice + self._noise(harmonies))
+        noise = self._surroundings.noise(_SAMPLE_COUNT, [(harmony.start_s, harmony.end_s) for harmony in harmonies])
+        samples = recorded(self._rng, music + voice + noise)
         return _measure(self._rng, samples, voice, harmonies, basses)
 
     def _music(self):
@@ -82,41 +84,6 @@ class Stage:
                 now_s = end_s + beat_s * rng.choice([1, 1, 2, 3, 8])
             voice *= 10 ** (rng.uniform(-6, 12) / 20)
         return harmonies, voice
-
-    def _noise(self, harmonies):
-        rng = self._rng
-        is_playing = np.zeros(_SAMPLE_COUNT, bool)
-        for harmony in harmonies:
-            is_playing[int(harmony.start_s * RATE_HZ) : int(harmony.end_s * RATE_HZ)] = True
-        total = at_level(noises.weather(rng, _SAMPLE_COUNT), rng.uniform(-70, -14))
-        if rng.random() < 0.25:
-            total += at_level(noises.hum(rng, _SAMPLE_COUNT), rng.uniform(-50, -15))
-        if harmonies and rng.random() < 0.06:  # talking over the playing
-            total += at_level(self._talk(_SAMPLE_COUNT), rng.uniform(-15, 3))
-        start = 0
-        while start < _SAMPLE_COUNT - RATE_HZ and (not harmonies or rng.random() < 0.5):
-            count = min(_SAMPLE_COUNT - start, int(rng.uniform(3, 20) * RATE_HZ))
-            sound = at_level(self._disturbance(count), rng.uniform(-20, 6))
-            total[start : start + count] += sound * np.where(is_playing[start : start + count], 0.1, 1)
-            start += count
-        return total
-
-    def _talk(self, count):
-        return noises.excerpt(self._rng, self._speech[self._rng.integers(len(self._speech))], count)
-
-    def _disturbance(self, count):
-        rng = self._rng
-        kind = rng.random()
-        if kind < 0.45:
-            voices = [
-                noises.calls(rng, count) if rng.random() < 0.5 else self._talk(count)
-                for _ in range(rng.choice([1, 1, 1, 2, 3]))
-            ]
-            return sum(at_level(voice, 0) for voice in voices)
-        if kind < 0.55:
-            bank = self._effects[rng.integers(len(self._effects))]
-            return noises.excerpt(rng, bank[rng.integers(48, 76)], count)
-        return rng.choice([noises.weather, noises.hum, noises.engine, noises.knocks])(rng, count)
 
 
 def _measure(rng, samples, voice, harmonies, basses):

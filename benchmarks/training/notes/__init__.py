@@ -1,0 +1,1 @@
+"""The recipe of the note network, and the material on which the following of notation is tuned."""
