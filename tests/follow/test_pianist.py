@@ -78,3 +78,16 @@ def test_a_slip_does_not_send_it_to_a_passage_that_reads_alike(chart):
     )
     keys = struck(perform(score, range(1, 30)))
     assert lost_share(score, [*keys, (keys[-5][0] + 0.01, 79, None)]) == 0
+
+
+@pytest.mark.parametrize("from_bar", [0, 2])
+def test_a_restart_in_a_rondo_s_last_refrain_stays_there(chart, from_bar):
+    rng = random.Random(3)
+    refrain, first, second = (
+        [" ".join(f"{rng.choice('CDEFGAB')}{rng.choice('45')}:.5" for _ in range(8)) for _ in range(count)]
+        for count in (8, 30, 30)
+    )
+    score = chart(musicxml(part(" | ".join([*refrain, *first, *refrain, *second, *refrain]))), "rondo.xml")
+    played, again = perform(score, range(1, 84)), perform(score, range(77 + from_bar, 85), start_s=170)
+    trace = Trace(Follower(score)).hear_keys([key[:2] for key in struck(played + again)])
+    assert [trace.at(at_s + 0.002).quarter for at_s, _, _ in again[8:]] == [note.quarter for _, _, note in again[8:]]

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from leggio.audio import frames, pitch
+from leggio.audio import frames, note_spectra
 from leggio.base.errors import BadFileError
 from leggio.cli import ANY_PATH, report_warnings, transpose_option
 from leggio.formats.transposing import load_transposed
@@ -69,7 +69,7 @@ def follow(
         raise BadFileError(score_path, "--method dp follows only chords", "Leave it out, or add --part chords")
     warnings: list[str] = []
     # A block for each of the listener's frames, so that every line is dated when it was decided.
-    events = recorded_events(recording, warnings, channel, frames.HOP_S if chosen.by_chords else pitch.HOP_S)
+    events = recorded_events(recording, warnings, channel, frames.HOP_S if chosen.by_chords else note_spectra.HOP_S)
     piece = OpenPiece(_lay_out(score, chosen, Geometry(*size) if size else Geometry()), PieceRequest(score_path))
     if not piece.can_listen:
         raise BadFileError(score_path, f"the part {chosen.name} has no pitches to follow", "Choose another with --part")

@@ -21,7 +21,7 @@ from leggio.score.model import Note
 
 BOTH_HANDS, UPPER_STAFF, LOWER_STAFF = range(3)
 
-_STOP_S = 1.0  # a gap after which the player may have stopped
+_STOP_S = 0.6  # a gap after which the player may have stopped
 _ANY_KEY = np.array([0.035])  # the chance of one pitch, knowing nothing
 _ONE_HAND = {UPPER_STAFF: 0.03, LOWER_STAFF: 0.03}  # how plausible each is, beside 1 for both
 _MISSING_ODDS = 0.12  # of leaving a step with notes unplayed, and again for each of up to three
@@ -114,7 +114,7 @@ class KeysListener:
             change=change,
             is_strike=True,
             variants=self._variants,
-            candidates=self._candidates[pitch],
+            candidates=lambda _: self._candidates[pitch],
         )
         self._struck_s[pitch] = self._last_s = time_s
 

@@ -6,8 +6,10 @@ new hypotheses.
 """
 
 import math
+from typing import TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from leggio.base.arrays import Floats, Ints
 from leggio.follow.tracking import constants
@@ -16,8 +18,10 @@ from leggio.follow.tracking.search import Opening, Search, TempoState
 from leggio.follow.tracking.timing import StepLengths
 from leggio.follow.tracking.transitions import Move, TransitionModel
 
-# The rows of the table of hypotheses. `_MISTAKE` indexes `Observation.other_fits`, and is -1 for none.
+# The rows of the table of hypotheses. `_MISTAKE` is 1 where something else is played in place of the step.
 _WEIGHT, _STEP, _VARIANT, _TEMPO, _TEMPO_VARIANCE, _ONSET_S, _LASTING, _MISTAKE = range(8)
+_MOST_VARIANTS = 64
+_Steps = TypeVar("_Steps", int, Ints)
 
 
 class BeamFilter:
@@ -25,10 +29,10 @@ class BeamFilter:
         """Hypotheses less probable than `negligible` are dropped."""
         self._transitions, self._pace, self._negligible = transitions, pace, negligible
         typical_step_s = float(np.exp(transitions.log_lengths[0].mean()))
-        self._steps_per_s, self._search = 1 / typical_step_s, Search(transitions, typical_step_s, negligible)
-        self._lost_sounds: Floats = np.ones(1)  # what is being played, if the player is lost
+        self._steps_per_s, self._search = 1 / typical_step_s, Search(transitions, negligible)
         self._time_s: float | None = None
         self.quiet_s, self._unfaded_s, self._opened_s = 0.0, 0.0, -math.inf
+        self._doubted_at_s = -math.inf
         self.reset(0)
 
     def reset(self, step: int) -> None:
@@ -42,10 +46,14 @@ class BeamFilter:
         return int(self._table.item(_STEP, 0)) if self._table.size else self._search.anchor
 
     @property
+    def is_resting(self) -> bool:
+        return bool(self._transitions.is_rest(self.likeliest_step, self.variant))
+
+    @property
     def leader(self) -> int | None:
         """The step of a hypothesis that is played as written and outweighs all the others, if there is one."""
         table = self._table
-        leads = table.size and table.item(_WEIGHT, 0) > 0.5 and table.item(_MISTAKE, 0) < 0
+        leads = table.size and table.item(_WEIGHT, 0) > 0.5 and not table.item(_MISTAKE, 0)
         return int(table.item(_STEP, 0)) if leads else None
 
     @property
@@ -65,13 +73,18 @@ class BeamFilter:
     @property
     def mistaken(self) -> float:
         """The probability that what sounds is not what is written."""
-        names_mistakes = self._lost_sounds.size > 1
-        return self.lost + float(self._table[_WEIGHT] @ (self._table[_MISTAKE] >= 0)) if names_mistakes else self.lost
+        return self.lost + float(self._table[_WEIGHT] @ self._table[_MISTAKE])
+
+    def distance(self, step: int, others: _Steps) -> _Steps:
+        """In the steps that the likeliest variant hears."""
+        ranks = self._transitions.ranks(self.variant)
+        return cast("_Steps", ranks[others] - ranks[step])
 
     def around(self, step: int) -> list[float]:
         """The probability of each step from `REACH` before this one to `REACH` after it."""
-        offsets = np.minimum(np.maximum(self._table[_STEP] - (step - constants.REACH - 1), 0), 2 * constants.REACH + 2)
-        return list(np.bincount(offsets.astype(np.intp), self._table[_WEIGHT], 2 * constants.REACH + 3).tolist()[1:-1])
+        distances = self.distance(step, self._table[_STEP].astype(np.intp))
+        offsets = np.minimum(np.maximum(distances + (constants.REACH + 1), 0), 2 * constants.REACH + 2)
+        return list(np.bincount(offsets, self._table[_WEIGHT], 2 * constants.REACH + 3).tolist()[1:-1])
 
     def anchor_at(self, step: int, *, is_confirmed: bool) -> None:
         """`is_confirmed` once several steps in a row have sounded as written."""
@@ -87,11 +100,14 @@ class BeamFilter:
         now_s = self._time_s = observation.time_s if self._time_s is None else self._time_s + elapsed_s
         self.quiet_s = self.quiet_s + elapsed_s if observation.music < 0.5 else 0.0
         self._stop_or_stray(elapsed_s)
-        openings = [*self._play_on(observation, now_s, elapsed_s), *self._seed(observation)]
+        going_on, branches = self._play_on(observation, now_s)
+        openings = [*branches, *self._seed(observation)]
         if openings:
-            begun = _begin(openings, now_s)
+            begun = np.concatenate([_begin(openings, now_s), going_on], axis=1)
             self._table = np.concatenate([self._table, begun, *self._mistakes(observation, begun, elapsed_s)], axis=1)
         self._weigh(observation, elapsed_s)
+        if self._search.has_played and self.stopped + self.lost > 0.2:
+            self._doubted_at_s = now_s
 
     def _stop_or_stray(self, elapsed_s: float) -> None:
         self._lose(
@@ -101,28 +117,31 @@ class BeamFilter:
         if self.quiet_s > constants.SHORTEST_STOP_S:
             stopping = -math.expm1(-constants.STOPS_PER_S * elapsed_s)
             leaving = self._table[_WEIGHT] * stopping
-            if self._transitions.is_silent is not None:
-                leaving *= ~self._transitions.is_silent[self._table[_STEP].astype(np.intp)]
+            leaving *= ~self._expects_silence(*self._table[_STEP : _VARIANT + 1].astype(np.intp))
             self.stopped += float(leaving.sum()) + self.lost * stopping
             self.lost *= 1 - stopping
             self._table[_WEIGHT] -= leaving
+
+    def _expects_silence(self, steps: Ints, variants: Ints) -> NDArray[np.bool_]:
+        """A mistake in a rest is a sound."""
+        return np.logical_and(self._transitions.is_rest(steps, variants), self._table[_MISTAKE] == 0)
 
     def _lose(self, weight: float, roaming: float) -> None:
         if weight:
             self._search.roaming += (roaming - self._search.roaming) * weight / (self.lost + weight)
             self.lost += weight
 
-    def _play_on(self, observation: Observation, now_s: float, elapsed_s: float) -> list[Opening]:
-        """Let each hypothesis last or end."""
+    def _play_on(self, observation: Observation, now_s: float) -> tuple[Floats, list[Opening]]:
+        """Let each hypothesis last or end. The likeliest endings may go anywhere, and the others only straight on."""
         table, transitions = self._table, self._transitions
         if not table.size or (
             observation.is_strike and (not observation.music or now_s - self._opened_s < constants.TOGETHER_S)
         ):
-            return []
+            return table[:, :0], []
         self._opened_s = now_s
         steps, variants = table[_STEP : _VARIANT + 1].astype(np.intp)
         # Between strikes nothing happens. Other observations sample time, and a step ends at the nearest sample.
-        slack_s = 0.0 if observation.is_strike else elapsed_s / 2
+        slack_s = 0.0 if observation.is_strike else constants.HALF_FRAME_S
         age_s = np.maximum((now_s + slack_s) - table[_ONSET_S], 1e-3)
         written = transitions.log_lengths[variants % len(transitions.log_lengths), steps]
         excess = np.log(age_s) - written - table[_TEMPO]
@@ -133,26 +152,36 @@ class BeamFilter:
         ending *= (
             observation.change(steps, variants, table[_ONSET_S]) if callable(observation.change) else observation.change
         )
+        if not observation.is_strike:  # a rest begins by the clock, and a note only with a sound
+            to_note = constants.CHANGE_AT_ONSET * observation.newness * max(observation.music, constants.LEAST_MUSIC)
+            ending *= np.where(transitions.is_before_rest(steps, variants), 1.0, to_note)
         table[_WEIGHT], table[_LASTING] = lasted * lasting, lasting
 
-        if self._lost_sounds.size > 1:  # one mistake makes it likelier that the player is elsewhere
-            self._lose(
-                float(ending @ (table[_MISTAKE] >= 0)) * constants.LOST_AFTER_MISTAKE, constants.ROAMING_AFTER_MISTAKE
-            )
+        # One mistake makes it likelier that the player is elsewhere.
+        self._lose(float(ending @ table[_MISTAKE]) * constants.LOST_AFTER_MISTAKE, constants.ROAMING_AFTER_MISTAKE)
         change, variance = lengths.tempo_if_ended(shortfall=slack_s and slack_s / age_s)
-        endings = np.array([ending, table[_STEP], table[_VARIANT], table[_TEMPO] + change, variance])
-        likeliest = endings.take(ending.argsort()[: -constants.MOST_ENDINGS - 1 : -1], axis=1)
-        return [
-            Opening(*transitions.continuations(step, Move.PLAYING_ON, tempo_state.variant), weight, tempo_state)
-            for step, weight, tempo_state in _merge(likeliest, 10 * self._negligible)
+        ended = _merge(ending, steps, variants, table[_TEMPO] + change, variance, 10 * self._negligible)
+        branches = [
+            Opening(
+                *transitions.continuations(int(step), Move.PLAYING_ON, int(variant)),
+                weight,
+                TempoState(int(variant), tempo, tempo_variance),
+            )
+            for weight, step, variant, tempo, tempo_variance in ended[:_ONSET_S, : constants.MOST_SOURCES].T.tolist()
         ]
+        going_on = ended[:, constants.MOST_SOURCES :]
+        if going_on.size:
+            going_on[_STEP] = transitions.next_heard(*going_on[_STEP : _VARIANT + 1].astype(np.intp))
+            going_on[_ONSET_S], going_on[_LASTING] = now_s, 1
+            going_on = going_on[:, going_on[_STEP] < len(transitions)]
+        return going_on, branches
 
     def _seed(self, observation: Observation) -> list[Opening]:
         """Open hypotheses for a player who starts again, and for one who is somewhere unforeseen."""
-        resuming = self.stopped * (1.0 if observation.is_strike else constants.RESUMING_SHARE) * observation.music**2
+        resuming = self.stopped * observation.newness * observation.music**2
         self.stopped -= resuming
-        self._lose(resuming * constants.ELSEWHERE_ON_RESUMING, roaming=1.0)
-        finding = self.lost * constants.FINDING_SHARE * observation.music
+        self._lose(resuming * self._search.elsewhere_share, roaming=1.0)
+        finding = self.lost * constants.FINDING_SHARE * observation.newness * observation.music
         self.lost -= finding
         if resuming + finding < constants.SEEDED_MARGIN * self._negligible:
             return []
@@ -160,33 +189,30 @@ class BeamFilter:
 
     def _mistakes(self, observation: Observation, begun: Floats, elapsed_s: float) -> list[Floats]:
         """What now sounds may stand in place of a step that begins, or be put in for the rest of one."""
-        if len(observation.other_fits) == 1:
+        if observation.wrong_fit is None:
             return []
+        begun = begun.take(begun[_WEIGHT].argsort()[-constants.MOST_MISTAKEN :], axis=1)
         mistakes = np.concatenate([self._table[:, : constants.MOST_INTERRUPTED], begun], axis=1)
         interrupted_count = mistakes.shape[1] - begun.shape[1]
         mistakes[_WEIGHT, :interrupted_count] *= constants.INTERRUPTIONS_PER_S * elapsed_s
         mistakes[_WEIGHT, interrupted_count:] *= constants.WRONG_SHARE
-        mistakes[_MISTAKE] = observation.other_fits.argmax()
+        mistakes[_MISTAKE] = 1
         return [mistakes]
 
     def _weigh(self, observation: Observation, elapsed_s: float) -> None:
-        table, music, others = self._table, observation.music, observation.other_fits
+        table, music = self._table, observation.music
         steps, variants = table[_STEP : _VARIANT + 1].astype(np.intp)
         fits = observation.fit(steps, variants, table[_ONSET_S])
-        if len(others) > 1:
-            fits = np.where(
-                table[_MISTAKE] < 0, fits, constants.WRONG_FIT * others.take(table[_MISTAKE].astype(np.intp))
-            )
+        if observation.wrong_fit is not None:
+            fits = np.where(table[_MISTAKE], observation.wrong_fit, fits)
         gap = (1 - music) * constants.GAP_WHILE_PLAYING
         if gap:
-            fits = music * fits + gap
-        if self._transitions.is_silent is not None:
-            fits = np.where(self._transitions.is_silent.take(steps), 1 - music * (1 - constants.MUSIC_IN_A_REST), fits)
+            fits = music * fits + np.where(self._expects_silence(steps, variants), 1 - music, gap)
         weights = table[_WEIGHT]
         weights *= fits if observation.weight == 1 else fits**observation.weight
         self._fade_far_places(steps, elapsed_s)
         self.stopped *= (music * constants.MUSIC_WHILE_STOPPED + 1 - music) ** observation.weight
-        self.lost *= self._fit_of_lost(observation, gap, elapsed_s)
+        self.lost *= (music * observation.other_fits.item() + gap) ** observation.weight
 
         total = float(weights.sum()) + self.lost + self.stopped
         weights /= total
@@ -195,43 +221,33 @@ class BeamFilter:
         self._table = table.take(weights.argsort()[: -kept_count - 1 : -1], axis=1)
 
     def _fade_far_places(self, steps: Ints, elapsed_s: float) -> None:
-        if self._is_reading_on:
+        if self._is_reading_on and (self._time_s or 0.0) - self._doubted_at_s > constants.TWINS_KEPT_S:
             self._unfaded_s += min(elapsed_s, 1.0)
         if self._unfaded_s > constants.FADING_EVERY_S:
-            is_far = np.abs(steps - self._search.anchor) > constants.FAR_STEPS
+            is_far = np.abs(self.distance(self._search.anchor, steps)) > constants.FAR_STEPS
             self._table[_WEIGHT, is_far] *= math.exp(-constants.FADING_PER_STEP * self._steps_per_s * self._unfaded_s)
             self._unfaded_s = 0.0
 
-    def _fit_of_lost(self, observation: Observation, gap: float, elapsed_s: float) -> float:
-        """A lost player plays any sounds in any order, holding each for about a step."""
-        others = observation.other_fits
-        if len(others) == 1:
-            return math.pow(observation.music * others.item() + gap, observation.weight)
-        held = math.exp(-self._steps_per_s * elapsed_s) if self._lost_sounds.size > 1 else 0.0
-        sounds = self._lost_sounds * held + (1 - held) / len(others)
-        sounds = sounds * (observation.music * constants.LOST_FIT * others + gap) ** observation.weight
-        fit = float(sounds.sum())
-        self._lost_sounds = sounds / fit
-        return fit
 
-
-def _merge(endings: Floats, negligible: float) -> list[tuple[int, float, TempoState]]:
-    """Make one ending of all those at the same step and variant, with their mean tempo and its spread."""
-    sums: dict[tuple[float, float], tuple[float, float, float]] = {}  # the weight, and the tempo's two moments
-    for weight, step, variant, tempo, variance in endings.T.tolist():
-        if weight < negligible:
-            break
-        if (step, variant) in sums or len(sums) < constants.MOST_SOURCES:
-            total, first, second = sums.get((step, variant), (0.0, 0.0, 0.0))
-            sums[step, variant] = total + weight, first + weight * tempo, second + weight * (variance + tempo * tempo)
-    return [
-        (int(step), weight, TempoState(int(variant), first / weight, second / weight - (first / weight) ** 2))
-        for (step, variant), (weight, first, second) in sums.items()
-    ]
+def _merge(weights: Floats, steps: Ints, variants: Ints, tempos: Floats, variances: Floats, least: float) -> Floats:
+    """One hypothesis for each step and variant, with their mean tempo and its spread. The likeliest is first."""
+    keys = steps * _MOST_VARIANTS + variants
+    order = keys.argsort()
+    keys = keys.take(order)
+    firsts = np.flatnonzero(np.concatenate([[True], keys[1:] != keys[:-1]]))
+    moments = np.array([weights, weights * tempos, weights * (variances + tempos * tempos)])
+    sums = np.add.reduceat(moments.take(order, axis=1), firsts, axis=1)
+    kept = sums[0].argsort()[: -np.count_nonzero(sums[0] > least) - 1 : -1]
+    total, first, second = sums.take(kept, axis=1)
+    merged = np.zeros((8, len(kept)))
+    merged[_WEIGHT], merged[_TEMPO] = total, first / total
+    merged[_STEP], merged[_VARIANT] = np.divmod(keys.take(firsts.take(kept)), _MOST_VARIANTS)
+    merged[_TEMPO_VARIANCE] = second / total - merged[_TEMPO] ** 2
+    return merged
 
 
 def _begin(openings: list[Opening], now_s: float) -> Floats:
-    columns = [(opening.weight, 0, *opening.tempo_state, now_s, 1, -1) for opening in openings]
+    columns = [(opening.weight, 0, *opening.tempo_state, now_s, 1, 0) for opening in openings]
     begun = np.array(columns).T.repeat([len(opening.steps) for opening in openings], axis=1)
     begun[_STEP] = np.concatenate([opening.steps for opening in openings])
     begun[_WEIGHT] *= np.concatenate([opening.shares for opening in openings])

@@ -1,7 +1,7 @@
 """Every tuned constant for following notes. Those of a listener stand at the top of its own file.
 
 A step is one moment of a part. An observation is one frame of audio or one key, counted by its weight.
-A fit says how well a sound suits an explanation, with 1 as the best. A weight matters only beside the others.
+A fit says how well a sound suits an explanation. A weight matters only beside the others.
 """
 
 from typing import NamedTuple
@@ -12,44 +12,45 @@ from leggio.base.arrays import Floats
 
 # The beam.
 REACH = 6  # steps to either side of a place that count as near it
-MOST_HYPOTHESES = 160
-MOST_ENDINGS = 40  # hypotheses whose continuations are opened in one update
-MOST_SOURCES = 8  # different places among those
+MOST_HYPOTHESES = 320
+MOST_SOURCES = 6  # places from which every continuation is opened in one update
+HALF_FRAME_S = 0.02
+CHANGE_AT_ONSET = 3.8  # scales the odds that a step ends, when a note is surely heard to begin
+LEAST_MUSIC = 0.1  # and in silence that is scaled by no less than this
 TOGETHER_S = 0.02  # keys struck this close together open no new step
 
 # Mistakes.
-WRONG_SHARE = 0.03  # the odds of one particular mistake in place of a step
-WRONG_FIT = 0.85  # scales the fit of a mistake
+WRONG_SHARE = 0.033  # the odds of a mistake in place of a step
 INTERRUPTIONS_PER_S = 0.04  # mistakes that begin in mid-step
+MOST_MISTAKEN = 12  # of the steps that begin in one update, those that may be mistakes
 MOST_INTERRUPTED = 4  # hypotheses in which one may
 
 # A player who is lost. Roaming, from 0 to 1, is how far off they may be.
-LOST_FIT = 0.5  # scales the fit of playing anything at all
 LOSSES_PER_S = 0.0005
 LEAST_LOSS = 1e-5  # the probability, in each update
 ROAMING_IN_FLOW = 0.003
-LOST_AFTER_MISTAKE = 0.1  # the probability
+LOST_AFTER_MISTAKE = 0.047  # the probability
 ROAMING_AFTER_MISTAKE = 0.1
-FINDING_SHARE = 0.05  # of being lost, which each update turns into new hypotheses
+FINDING_SHARE = 0.052  # of being lost, which each update turns into new hypotheses
 SEEDED_MARGIN = 3000  # times the negligible probability: less, shared among new hypotheses, would be dropped at once
 
 # A player who reads on without a fault is where the stand shows, so passages that read alike fade away.
 FAR_STEPS = 12  # from the place shown, beyond which they fade
 FADING_PER_STEP = 0.6  # in nats
 FADING_EVERY_S = 0.3
+TWINS_KEPT_S = 20.0  # after a stop or a loss, since the stand may have picked the wrong one of them
 
 # Silence.
 MUSIC_WHILE_STOPPED = 0.02  # the fit of music, if the player has stopped
-MUSIC_IN_A_REST = 0.2  # and in a written rest
-GAP_WHILE_PLAYING = 0.45  # the fit of silence, if they have not
+GAP_WHILE_PLAYING = 0.42  # the fit of silence, if they have not
 SHORTEST_STOP_S = 0.4
-STOPS_PER_S = 0.3  # while nothing sounds
-RESUMING_SHARE = 0.3  # of having stopped, which each frame of music turns into new hypotheses
+STOPS_PER_S = 0.28  # while nothing sounds
 
 # The search for a player who starts again or is lost.
-ELSEWHERE_ON_RESUMING = 0.15  # the share of restarts that are at no landmark
+ELSEWHERE_ON_RESUMING, ELSEWHERE_AT_START = 0.3, 0.03  # the share of restarts, and of starts, at no landmark
 SEARCHED_STEPS = 48  # near the last sure place in each update, and as many again from the rest
-NEAR_S = 30.0  # of written time, at which a place is a quarter as likely
+NEAR_S = 20.0  # of written time, at which a place is half as likely
+LEAST_NEARNESS, LEAST_LANDMARK_NEARNESS = 0.002, 0.02  # of places however far
 RESTART_AHEAD_SCALE, START_AHEAD_SCALE = 3, 0.3  # of distances forward: a restart goes back, a start goes anywhere
 JUST_AHEAD_STEPS = 10  # within which a player in full flow is sought
 USUAL_VARIANT_SHARE = 0.3  # the weight of playing as written, beside 1 for the variant last heard
@@ -63,6 +64,7 @@ SECTION_AT_END, SECTION_WITHIN, SECTION_AFTER_SILENCE = 0.02, 0.0005, 0.3  # of 
 SECTION_BACK, SECTION_BACK_DECAY, SECTION_AHEAD, SECTION_AHEAD_DECAY = 0.55, 0.45, 0.1, 0.5  # and then to which
 NEARBY_SECTIONS, NEARBY_STEPS, NEARBY_BARS = 8, 8, 16
 RESUME_HERE, RESUME_NEXT, RESUME_NEXT_BUT_ONE, RESUME_TOP = 0.2, 0.2, 0.01, 0.04  # after a silence
+RESUME_SAME_NOTE, RESUME_NEXT_NOTE = 0.1, 0.5  # in place of the first two, since a note has a written end
 RESUME_STEP_BACK, RESUME_STEP_DECAY, RESUME_BAR, RESUME_BAR_DECAY = 0.04, 0.7, 0.08, 0.8
 RESUME_LINE, RESUME_LINE_BEFORE, RESUME_PAGE = 0.08, 0.02, 0.04
 PEDAL_HERE, PEDAL_NEAR, PEDAL_AHEAD_DECAY, PEDAL_BACK_DECAY = 0.7, 0.03, 0.8, 0.6  # after a turn by foot
@@ -74,15 +76,17 @@ GAP_S = 0.3  # of silence, after which the count begins again
 STEPS_BACK = 2  # that the place may slip without a jump
 CONFIRMING_STEPS = 3  # played as written in a row, after which the place is sure
 JUMP_PROBABILITY = 0.85  # that a jump needs at first
-LEAST_JUMP_PROBABILITY, PATIENCE_S = 0.3, 4.0  # and after so long, since passages that read alike share it
+LEAST_JUMP_PROBABILITY, PATIENCE_S = 0.3, 1.2  # and after so long, since passages that read alike share it
+LEAST_STAYING = 0.03  # the probability that holds the place against a passage far off
 CLEAR_BELOW_MISTAKEN = 0.3  # the probability of a mistake, above which nothing jumps
 LONG_JUMP_STEPS = 16  # a jump this long needs twice as much heard
 MOST_CAUTION = 4.0  # and no jump needs more than so many times more
 FORESEEN_SHARE = 0.1  # a continuation this likely is no jump, however far it leads
+NOTE_SHOWS_S = 0.45  # before the mark goes on to a rest, so that a short note is seen
 UNSURE_AFTER_S = 1.0  # of music that does not fit
 
 # Tempo, as the logarithm of played length over written length.
-OPENING_TEMPO_VARIANCE = 0.4**2
+OPENING_TEMPO_VARIANCE = 0.5**2
 RESUMING_TEMPO_VARIANCE = 0.15**2  # added at a restart
 
 
@@ -118,7 +122,7 @@ class TrackerConfig(NamedTuple):
     most_mistakes: int  # in a row, that the place moves on through
 
 
-MELODY = TrackerConfig(NOTE_PACE, 1e-8, least_heard=1.0, jump_heard=1.0, jump_steps=2, stride=3, most_mistakes=3)
+MICROPHONE = TrackerConfig(NOTE_PACE, 1e-8, least_heard=1.0, jump_heard=1.0, jump_steps=2, stride=3, most_mistakes=3)
 KEYBOARD = TrackerConfig(
-    NOTE_PACE, 1e-6, least_heard=1.0, jump_heard=0.7, jump_steps=0, stride=REACH, most_mistakes=REACH
+    NOTE_PACE, 1e-7, least_heard=1.0, jump_heard=0.7, jump_steps=0, stride=REACH, most_mistakes=REACH
 )

@@ -19,17 +19,21 @@ one hand alone.
 
 @dataclass(slots=True)
 class Observation:
-    """What was heard at one moment. A fit of 1 is as good as any sound could be."""
+    """What was heard at one moment. Its fits count beside each other, and beside 1 for a silence that is expected."""
 
     time_s: float
     fit: Fit
-    other_fits: Floats = field(default_factory=lambda: np.ones(1))  # of each sound that a mistake might be
+    other_fits: Floats = field(
+        default_factory=lambda: np.ones(1)
+    )  # of music that is not in the score: one for notes, and for a chart one for each triad
     music: float = 1.0  # the probability that it is music at all
     weight: float = 1.0  # its share of one independent observation: frames that overlap count for little
     change: float | Fit = 1.0  # scales the odds that a step ends now
+    newness: float = 1.0  # the probability that a note has just begun
     is_strike: bool = False  # a step begins at exactly such a moment, and never between them
     variants: Mapping[int, float] = field(default_factory=dict)  # the plausible ones, and how plausible
-    candidates: Ints | None = None  # the steps, in order, that could have made this sound
+    candidates: Callable[[int], Ints] | None = None  # the steps, in order, that could make this sound in a variant
+    wrong_fit: float | None = None  # of a wrong note, unless `fit` allows for those itself
     singing: float = 0.0  # the probability that a voice goes with it
 
 

@@ -29,21 +29,23 @@ class Opening(NamedTuple):
 class Search:
     """Looks around the anchor, the last place that was certain."""
 
-    def __init__(self, transitions: TransitionModel, typical_step_s: float, negligible: float) -> None:
+    def __init__(self, transitions: TransitionModel, negligible: float) -> None:
         self.anchor = 0
         self.tempo_state = TempoState(0, 0.0, constants.OPENING_TEMPO_VARIANCE)
         self.has_played = False  # since the anchor was last set by foot
         self.roaming = 1.0  # how far off a lost player may be: 1 after a stop, and near 0 in full flow
-        self._transitions, self._near_steps, self._negligible = (
-            transitions,
-            constants.NEAR_S / typical_step_s,
-            negligible,
-        )
+        self._transitions, self._negligible = transitions, negligible
         self._searched_to = 0
+
+    @property
+    def elsewhere_share(self) -> float:
+        return constants.ELSEWHERE_ON_RESUMING if self.has_played else constants.ELSEWHERE_AT_START
 
     def openings(self, observation: Observation, resuming: float, finding: float) -> list[Opening]:
         """Share out the weights of a player who starts again, and of one who is being sought."""
-        searched, nearness = self._pick(observation.candidates)
+        searched, nearness = self._pick(
+            observation.candidates(self.tempo_state.variant) if observation.candidates else None
+        )
         move = Move.AFTER_SILENCE if self.has_played else Move.AFTER_PEDAL
         openings = []
         for variant, share in {
@@ -53,17 +55,16 @@ class Search:
         }.items():
             tempo_state = self.tempo_state._replace(variant=variant)
             if share >= constants.LEAST_SEARCHED_VARIANT:
-                landmarks = self._transitions.continuations(self.anchor, move, variant)
+                landmarks, shares = self._transitions.continuations(self.anchor, move, variant)
+                shares = shares * np.maximum(self._nearness(landmarks), constants.LEAST_LANDMARK_NEARNESS)
                 openings.append(
-                    Opening(*landmarks, share * (resuming + finding * math.sqrt(self.roaming) / 2), tempo_state)
+                    Opening(landmarks, shares, share * (resuming + finding * math.sqrt(self.roaming) / 2), tempo_state)
                 )
                 openings.append(
-                    Opening(
-                        searched, nearness, share * (finding + resuming * constants.ELSEWHERE_ON_RESUMING), tempo_state
-                    )
+                    Opening(searched, nearness, share * (finding + resuming * self.elsewhere_share), tempo_state)
                 )
-            elif not self.has_played and resuming > self._negligible:
-                openings.append(Opening(np.array([self.anchor]), np.ones(1), share * resuming, tempo_state))
+            elif not self.has_played:
+                openings.append(Opening(np.array([self.anchor]), np.ones(1), share * (resuming + finding), tempo_state))
         return openings
 
     def _pick(self, candidates: Ints | None) -> tuple[Ints, Floats]:
@@ -79,7 +80,15 @@ class Search:
             picks = np.concatenate([picks, (far + first + constants.SEARCHED_STEPS) % count])
         steps = picks if candidates is None else candidates.take(picks)
         ahead = steps - self.anchor
-        forwardness = constants.RESTART_AHEAD_SCALE if self.has_played else constants.START_AHEAD_SCALE
-        distance = np.maximum(forwardness * ahead, -ahead) / self._near_steps
         just_ahead = np.exp(np.minimum(4 * ahead, -ahead) / constants.JUST_AHEAD_STEPS) / constants.JUST_AHEAD_STEPS
-        return steps, self.roaming / constants.SEARCHED_STEPS / (1 + distance) ** 2 + just_ahead * (1 - self.roaming)
+        return steps, self.roaming / constants.SEARCHED_STEPS * self._nearness(steps) + just_ahead * (1 - self.roaming)
+
+    def _nearness(self, steps: Ints) -> Floats:
+        """Of passages that read alike, a player most likely means the one that they have just left."""
+        ahead_s = self._transitions.times_s.take(steps) - self._transitions.times_s[self.anchor]
+        if self.has_played:
+            distances = np.maximum(constants.RESTART_AHEAD_SCALE * ahead_s, -ahead_s) / constants.NEAR_S
+        else:
+            distances = np.maximum(constants.START_AHEAD_SCALE * ahead_s, -ahead_s) / constants.NEAR_S
+        nearness: Floats = constants.LEAST_NEARNESS + 1 / (1 + distances**3)
+        return nearness

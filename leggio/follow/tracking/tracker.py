@@ -54,14 +54,14 @@ class Tracker:
         if is_music and self._heard >= self._config.least_heard and not self._go_on():
             self._doubted_s += min(elapsed_s, constants.UNSURE_AFTER_S / 2)
             self._consider_jump(observation.weight)
-        if self._transitions.is_silent is not None and self._transitions.is_silent[beam.likeliest_step]:
+        if beam.is_resting:
             self._count_rest(beam.likeliest_step)
 
     def _go_on(self) -> bool:
         """False unless the player is here, a little ahead, or a step or two behind."""
         leader = self._beam.leader
-        if leader is not None and 0 <= leader - self._settled <= self._config.stride:
-            distance, sounds_wrong = leader - self._settled, False
+        if leader is not None and 0 <= (distance := self._beam.distance(self._settled, leader)) <= self._config.stride:
+            step, sounds_wrong = leader, False
         else:
             around = self._beam.around(self._settled)[
                 constants.REACH - constants.STEPS_BACK : constants.REACH + self._config.stride + 1
@@ -71,13 +71,14 @@ class Tracker:
                 around[constants.STEPS_BACK],
                 around[constants.STEPS_BACK + 1 :],
             )
-            if sum(around) < 0.5:
+            if sum(around) < 0.5 and not self._holds_against_far_place(sum(around)):
                 return False
             distance, sounds_wrong = 0, self._beam.mistaken > 0.5
             if sum(ahead) > here + sum(behind):
                 distance = 1 + ahead.index(max(ahead))
             elif max(behind) > 0.5 and here < 0.1:
                 distance = behind.index(max(behind)) - constants.STEPS_BACK
+            step = self._transitions.moved(self._settled, distance, self._beam.variant)
         if distance > 0:
             # A step that has only just begun cannot yet sound wrong, so each is judged as it ends.
             if self._sounds_wrong and self._wrong_run + 1 > self._config.most_mistakes:
@@ -85,27 +86,37 @@ class Tracker:
             self._wrong_run = self._wrong_run + 1 if self._sounds_wrong else 0
             self._right_run = 0 if self._sounds_wrong else self._right_run + 1
         self._sounds_wrong = sounds_wrong
-        self._settle(self._settled + distance)
+        self._settle(step)
         return True
+
+    def _holds_against_far_place(self, probability: float) -> bool:
+        times_s, beam = self._transitions.times_s, self._beam
+        is_far = abs(times_s[beam.likeliest_step] - times_s[self._settled]) > 2 * constants.NEAR_S
+        is_close_enough = probability > max(constants.LEAST_STAYING, beam.mistaken)
+        return is_far and is_close_enough and not self._is_other_branch(beam.likeliest_step)
 
     def _consider_jump(self, weight: float) -> None:
         likeliest = self._beam.likeliest_step
         around = self._beam.around(likeliest)
         peak = max(range(constants.REACH - 1, constants.REACH + 2), key=around.__getitem__)
-        target, probability = likeliest + peak - constants.REACH, sum(around[peak - 1 : peak + 2])
+        target = self._transitions.moved(likeliest, peak - constants.REACH, self._beam.variant)
+        probability = sum(around[peak - 1 : peak + 2])
         impatience = min(self._doubted_s / constants.PATIENCE_S, 1.0)
         needed = constants.JUMP_PROBABILITY + impatience * (
             constants.LEAST_JUMP_PROBABILITY - constants.JUMP_PROBABILITY
         )
         is_clear = self._beam.mistaken < constants.CLEAR_BELOW_MISTAKEN
-        if not self._jump_heard or not 0 <= target - self._jump_start <= 2 * constants.REACH:
+        if not self._jump_heard or not 0 <= self._beam.distance(self._jump_start, target) <= 2 * constants.REACH:
             self._jump_start, self._jump_heard = target, 0.0
         self._jump_heard = self._jump_heard + weight if probability > needed and is_clear else 0.0
         is_foreseen = probability > 0.5 and is_clear and not self._wrong_run and self._is_other_branch(target)
-        distance = min(math.sqrt(abs(target - self._settled) / constants.LONG_JUMP_STEPS), constants.MOST_CAUTION)
+        distance = min(
+            math.sqrt(abs(self._beam.distance(self._settled, target)) / constants.LONG_JUMP_STEPS),
+            constants.MOST_CAUTION,
+        )
         doubt = 1 if self._wrong_run else 0
         is_heard = self._jump_heard > self._config.jump_heard * (1 + distance + doubt)
-        if is_foreseen or (is_heard and target - self._jump_start >= self._config.jump_steps):
+        if is_foreseen or (is_heard and self._beam.distance(self._jump_start, target) >= self._config.jump_steps):
             self._sounds_wrong, self._wrong_run = False, 0
             if is_foreseen:
                 self._right_run += 1
@@ -115,7 +126,9 @@ class Tracker:
         if rest != self._settled and self._is_foreseen(rest) and self._beam.around(rest)[constants.REACH] > 0.5:
             self._settle(rest)
         if rest == self._settled and self._beam.around(rest)[constants.REACH] > 0.5:
-            self.step = Step(max(self._transitions.step_within(rest, self._beam.written_age_s), self.step))
+            self.step = Step(
+                max(self._transitions.step_within(rest, self._beam.written_age_s, self._beam.variant), self.step)
+            )
 
     def _is_foreseen(self, step: int) -> bool:
         steps, shares = self._transitions.continuations(self._settled, Move.PLAYING_ON, self._beam.variant)
@@ -126,7 +139,7 @@ class Tracker:
         for fork in self._passed:
             steps, shares = self._transitions.continuations(fork, Move.PLAYING_ON, self._beam.variant)
             branches = steps[1:][shares[1:] > constants.FORESEEN_SHARE].tolist()
-            if any(0 <= step - branch <= self._config.stride for branch in branches):
+            if any(0 <= self._beam.distance(branch, step) <= self._config.stride for branch in branches):
                 return True
         return self._is_foreseen(step)
 

@@ -2,10 +2,11 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from enum import Enum, auto
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from leggio.base.arrays import Floats, Ints
 from leggio.follow.sequence import EventSequence
@@ -21,28 +22,36 @@ class Move(Enum):
 class TransitionModel:
     """`heard` says, for each variant, which events the listener can hear; it passes over the others.
 
-    `silent` marks the events at which the listener should hear nothing, and count.
+    `silent` marks, in the same way, those at which the listener should hear nothing, and count.
     """
 
     def __init__(
-        self, sequence: EventSequence, heard: Sequence[Sequence[bool]] = (), silent: Sequence[bool] = ()
+        self, sequence: EventSequence, heard: ArrayLike | None = None, silent: ArrayLike | None = None
     ) -> None:
         self._sequence, order = sequence, np.array(sequence.order, np.intp)
         count = len(order)
-        self.is_silent = np.array(silent)[order] if any(silent) else None
+        everything = np.ones((1, len(sequence.events)), bool)
+        self._is_silent = np.array(~everything if silent is None else silent)[:, order]
         self._heard_from: list[Ints] = []  # by variant and step: the first step from there on that is heard
+        self._heard_steps: list[Ints] = []
+        self._ranks: list[Ints] = []  # by variant and step: how many heard steps come before it
         times_s, lengths_s = np.concatenate([[0], np.cumsum(sequence.lengths_s)]), []
-        for mask in heard or [[True] * len(sequence.events)]:
-            steps = np.append(np.flatnonzero(np.array(mask)[order]), count)
-            self._heard_from.append(steps[np.searchsorted(steps, np.arange(count + 1))])
+        for mask in np.array(everything if heard is None else heard):
+            steps = np.append(np.flatnonzero(mask[order]), count)
+            self._heard_steps.append(steps)
+            self._ranks.append(steps.searchsorted(np.arange(count + 1)))
+            self._heard_from.append(steps[self._ranks[-1]])
             lengths_s.append(times_s[self._heard_from[-1][1:]] - times_s[:-1])
+        self._next_heard = np.array(self._heard_from)[:, 1:]
+        self._is_before_rest = np.take_along_axis(np.pad(self._is_silent, ((0, 0), (0, 1))), self._next_heard, axis=1)
         self.log_lengths = np.log(np.maximum(lengths_s, constants.SHORTEST_STEP_S))  # by variant and step
 
-        self._times_s, events = times_s, sequence.events
+        self.times_s, events = times_s, sequence.events
         self.sections = [step for step in range(count) if not step or sequence[step].starts_section]
         self._lines = sequence.steps_where_changes([event.line for event in events])
         self._bars = sequence.steps_where_changes([event.bar for event in events]) if events[0].bar is not None else []
-        self._skip_share = constants.NOTE_SKIP if any(event.notes for event in events) else constants.CHORD_SKIP
+        self._has_notes = any(event.notes for event in events)
+        self._skip_share = constants.NOTE_SKIP if self._has_notes else constants.CHORD_SKIP
         self._pages = sequence.steps_where_changes([sequence.pages.page_of(event.line) for event in events])
         self._passes: dict[int, list[int]] = defaultdict(list)
         for step, event in enumerate(sequence.order):
@@ -52,10 +61,32 @@ class TransitionModel:
     def __len__(self) -> int:
         return len(self._sequence)
 
-    def step_within(self, step: int, written_s: float) -> int:
+    def ranks(self, variant: int) -> Ints:
+        """Distances count only the steps that are heard: one hand's next note may be many steps on."""
+        return self._ranks[variant % len(self._ranks)]
+
+    def moved(self, step: int, distance: int, variant: int) -> int:
+        if not distance:
+            return step
+        steps = self._heard_steps[variant % len(self._ranks)]
+        return min(int(steps[min(max(self.ranks(variant)[step] + distance, 0), len(steps) - 1)]), len(self) - 1)
+
+    def next_heard(self, steps: Ints, variants: Ints) -> Ints:
+        following: Ints = self._next_heard[variants % len(self._next_heard), steps]
+        return following
+
+    def is_rest(self, steps: Ints | int, variants: Ints | int) -> NDArray[np.bool_]:
+        is_rest: NDArray[np.bool_] = self._is_silent[variants % len(self._is_silent), steps]
+        return is_rest
+
+    def is_before_rest(self, steps: Ints, variants: Ints) -> NDArray[np.bool_]:
+        is_before: NDArray[np.bool_] = self._is_before_rest[variants % len(self._is_before_rest), steps]
+        return is_before
+
+    def step_within(self, step: int, written_s: float, variant: int) -> int:
         """Where a player is, so long after a step began, among the unheard steps that follow it."""
-        reached = int(self._times_s.searchsorted(self._times_s[step] + written_s, "right")) - 1
-        return min(reached, int(self._heard_from[0][step + 1]) - 1)
+        reached = int(self.times_s.searchsorted(self.times_s[step] + written_s, "right")) - 1
+        return min(reached, int(self._next_heard[variant % len(self._next_heard), step]) - 1)
 
     def continuations(self, step: int, move: Move, variant: int = 0) -> tuple[Ints, Floats]:
         """The steps that may come next, and their probabilities. Their number has a fixed bound."""
@@ -97,8 +128,8 @@ class TransitionModel:
                 yield start, weight * (constants.SECTION_AT_END if ends_section else constants.SECTION_WITHIN)
 
     def _after_silence(self, step: int) -> Iterable[tuple[int, float]]:
-        yield step, constants.RESUME_HERE
-        yield step + 1, constants.RESUME_NEXT
+        yield step, constants.RESUME_SAME_NOTE if self._has_notes else constants.RESUME_HERE
+        yield step + 1, constants.RESUME_NEXT_NOTE if self._has_notes else constants.RESUME_NEXT
         yield step + 2, constants.RESUME_NEXT_BUT_ONE
         yield 0, constants.RESUME_TOP
         for back in range(1, constants.NEARBY_STEPS + 1):
