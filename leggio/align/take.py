@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _MOST_CHORD_SHARE = 0.2  # a part for one voice may have a few divided notes
 _FEATURES_SHARE_OF_WORK = 0.7
 _SHORTEST_S = 0.5
+_CLEAN_VOICE_AGREEMENT, _MORE_NOTES_HEARD = 0.97, 1.04
 
 
 class TakeOptions(NamedTuple):
@@ -49,7 +50,7 @@ def analyse_take(
     progress: Progress = no_progress,
     warn: Callable[[str], None] = lambda _: None,
 ) -> NoteTake | ChordTake:
-    """`keys` are those that the file holds. Without them it is a recording, whose notes come as a `WindTake`.
+    """`keys` are those that the file holds. Without them it is a recording, and gives a `WindTake` or `HeardTake`.
 
     The notes are tried first. Then come the chords, unless a part for one voice was named. Raises `BadFileError`.
     """
@@ -112,19 +113,10 @@ def _analyse_keys(
 def _analyse_recording(
     score: Score, recording: "Recording", options: TakeOptions, progress: Progress
 ) -> NoteTake | ChordTake:
-    voices = [part for part in _note_parts(score, options) if _is_one_voice(score.parts[part])]
-    if not voices and not _may_be_chords(score, options):
-        cause = f"a recording is compared only with a part of one voice or with chord names, and {score.title} has none"
-        raise MismatchError(
-            recording.path, f"{cause} there" if options.parts else cause, "Record keyboard music as MIDI"
-        )
     if recording.length_s < _SHORTEST_S:
         raise BadFileError(recording.path, "the recording is empty", "Record it again")
-    if voices:
-        from leggio.align.voice.analysis import analyse_wind  # noqa: PLC0415
-
-        with suppress(OtherPieceError):
-            return analyse_wind(score, recording, voices, options.a4_hz, progress)
+    if found := _notes_in_recording(score, recording, options, progress):
+        return found
     if _may_be_chords(score, options):
         from leggio.align.chords.analysis import ChartAnalysis  # noqa: PLC0415
         from leggio.align.chords.from_audio import audio_features  # noqa: PLC0415
@@ -135,6 +127,26 @@ def _analyse_recording(
             return chart.follow(features, stage(progress, share, 1))
     remedy = f"{_check_piece(score, options)}, and that the instrument can be heard"
     raise MismatchError(recording.path, f"it does not match {score.title}", remedy)
+
+
+def _notes_in_recording(
+    score: Score, recording: "Recording", options: TakeOptions, progress: Progress
+) -> NoteTake | None:
+    """One voice alone is measured more finely. The network hears everything else."""
+    from leggio.align.heard.analysis import analyse_notes  # noqa: PLC0415
+    from leggio.align.voice.analysis import analyse_wind  # noqa: PLC0415
+
+    parts, voice = _note_parts(score, options), None
+    if voices := [part for part in parts if _is_one_voice(score.parts[part])]:
+        with suppress(OtherPieceError):
+            voice = analyse_wind(score, recording, voices, options.a4_hz, progress)
+    if not parts or (voice and voice.alignment.agreement >= _CLEAN_VOICE_AGREEMENT):
+        return voice
+    with suppress(OtherPieceError):
+        heard = analyse_notes(score, recording, parts if options.parts else (), no_progress if voices else progress)
+        if not voice or heard.alignment.match_count > _MORE_NOTES_HEARD * voice.alignment.match_count:
+            return heard
+    return voice
 
 
 def _note_parts(score: Score, options: TakeOptions) -> list[int]:

@@ -78,12 +78,14 @@ def _lay_out(alignment: Alignment) -> tuple[list[int | None], list[_PlacedAttemp
     return order, placed
 
 
-def _matches(original: Pointers, target: Pointers, placed: Iterable[_PlacedAttempt]) -> dict[tuple[int, int], int]:
-    """The key of each part and `note` element of the target."""
+def _matches(
+    original: Pointers, target: Pointers, placed: Iterable[_PlacedAttempt]
+) -> dict[tuple[int, int], int | None]:
+    """The key of each part and `note` element of the target; None for a note that a recording left in doubt."""
     keys = {}
     for attempt, first_bar in placed:
         places = {(bar.bar, bar.pass_number): place for place, bar in enumerate(attempt.unrolled.bars, first_bar)}
-        for played, key in attempt.matches:
+        for played, key in (*attempt.matches, *((played, None) for played in attempt.unheard)):
             part, note = played.part, played.note
             first = target.firsts[part][places[note.bar, played.pass_number]]
             keys[part, first + note.element - original.firsts[part][note.bar]] = key
@@ -91,15 +93,16 @@ def _matches(original: Pointers, target: Pointers, placed: Iterable[_PlacedAttem
 
 
 class _DeviationWriter:
-    def __init__(self, target: Pointers, performance: Performance, keys: dict[tuple[int, int], int]) -> None:
+    def __init__(self, target: Pointers, performance: Performance, keys: dict[tuple[int, int], int | None]) -> None:
         self._target, self._performance, self._starts = target, performance, bar_starts(target.score)
         self._notes = [played for part in once_through(target.score) for played in part]
         self._keys = {
-            played: keys[played.part, played.note.element]
+            played: key
             for played in self._notes
-            if (played.part, played.note.element) in keys
+            if (key := keys.get((played.part, played.note.element))) is not None
             and target.elements[played.part][played.note.element].findtext("notehead") != "none"
         }
+        self._unheard = {element for element, key in keys.items() if key is None}
         self._lead_in_s, self._base_qpm, self._tempos = self._beat_tempos()
         self._clock = TempoMap.of_tempos([(-self._lead_in_s * LEAD_IN_QPM / 60, LEAD_IN_QPM), *self._tempos])
         parts: dict[int, Counter[int]] = defaultdict(Counter)
@@ -175,7 +178,7 @@ class _DeviationWriter:
             link: dict[str, object] = {HREF: self._target.to(played.part, played.note)}
             if played in self._keys:
                 self._write_note(add(section, "note-deviation", None, link), played)
-            else:
+            elif (played.part, played.note.element) not in self._unheard:
                 add(section, "miss-note", None, link)
 
     def _write_note(self, entry: Element, played: PlayedNote) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 
 from leggio.align.chords.changes import ChordTake
+from leggio.align.heard.findings import HeardTake
 from leggio.align.notes.alignment import METHODS
 from leggio.align.notes.attempt import NoteTake
 from leggio.align.take import MismatchError, TakeOptions, in_key_of, notes_of
@@ -23,6 +24,7 @@ from leggio_host.commands.options import parts_option, report_warning
 from leggio_host.output_paths import is_standard_output
 from leggio_host.outputs import DEVIATION, Output
 from leggio_host.progress import showing_progress
+from leggio_host.text import heard as heard_text
 from leggio_host.text.alignment import summary_lines
 from leggio_host.text.alignment_csv import csv_lines
 
@@ -55,7 +57,7 @@ def align(
 ) -> None:
     """Match a take to its score: the attempts, the repeats taken, and the wrong and missed notes.
 
-    A TAKE is a MIDI file, a recording of a wind player or a guitarist, or the folder of one of the stand's takes.
+    A TAKE is a MIDI file, a recording of any instrument, or the folder of one of the stand's takes.
     Such a folder needs no SCORE: it keeps the one that it was played from.
 
     Example: leggio align sonata.musicxml take.mid --csv > notes.csv
@@ -102,6 +104,8 @@ def _show(score: Score, found: NoteTake | ChordTake, as_csv: bool) -> None:
         from leggio_host.text import wind as wind_text  # noqa: PLC0415
 
         lines = csv_lines(found) if as_csv else wind_text.summary_lines(score, found)
+    elif isinstance(found, HeardTake):
+        lines = csv_lines(found) if as_csv else heard_text.summary_lines(score, found)
     else:
         lines = csv_lines(found) if as_csv else summary_lines(score, found.alignment, found.performance)
     click.echo("\n".join(lines))

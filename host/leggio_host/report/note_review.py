@@ -33,8 +33,10 @@ def review_notes(
     found: Alignment,
     sound: Path | Performance,
     tones: Sequence[MeasuredNote] = (),
+    *,
+    levels_db: Sequence[float] = (),
 ) -> Review:
-    """`tones` are those of a recording."""
+    """A recording has a level for each note, and one of a single voice also has `tones`."""
     speller, marks, sounded = _Speller(score, found.parts), [], []
     for number, attempt in enumerate(found.attempts):
         marks += [
@@ -53,7 +55,7 @@ def review_notes(
         found.parts,
         max(press.end_s for press in performance.notes),
         _right_share(found),
-        tuple(visits_of(performance, found, tones)),
+        tuple(visits_of(performance, found, levels_db)),
         tuple(marks),
         sound,
         tuple(_remarks(found)),
@@ -74,9 +76,9 @@ def _remarks(found: Alignment) -> Iterator[str]:
         yield f"Not of this score, and left unmarked: {counted(len(found.outside), 'note')}."
 
 
-def visits_of(performance: Performance, found: Alignment, tones: Sequence[MeasuredNote] = ()) -> Iterator[Visit]:
+def visits_of(performance: Performance, found: Alignment, levels_db: Sequence[float] = ()) -> Iterator[Visit]:
     """A bar that was broken off has no tempo if the take has more of that bar elsewhere."""
-    visits, most = list(_visits_and_quarters(performance, found, tones)), defaultdict[int, float](float)
+    visits, most = list(_visits_and_quarters(performance, found, levels_db)), defaultdict[int, float](float)
     for visit, quarters in visits:
         most[visit.place] = max(most[visit.place], quarters)
     for visit, quarters in visits:
@@ -84,7 +86,7 @@ def visits_of(performance: Performance, found: Alignment, tones: Sequence[Measur
 
 
 def _visits_and_quarters(
-    performance: Performance, found: Alignment, tones: Sequence[MeasuredNote]
+    performance: Performance, found: Alignment, levels_db: Sequence[float]
 ) -> Iterator[tuple[Visit, float]]:
     for number, attempt in enumerate(found.attempts):
         unrolled, line, keys = attempt.unrolled, attempt.timeline, defaultdict(list)
@@ -99,7 +101,7 @@ def _visits_and_quarters(
             start, end = max(opens, first), min(closes, last)
             start_s, end_s = line.time_s([start, end]).tolist()
             is_measured = end - start > _LEAST_QUARTERS - SAME_QUARTER and end_s > start_s
-            levels = [tones[key].level_db if tones else performance.notes[key].velocity for key in keys[bar]]
+            levels = [levels_db[key] if levels_db else performance.notes[key].velocity for key in keys[bar]]
             visit = Visit(
                 bar.bar,
                 number,

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from leggio.align.chords.changes import ChordTake
+from leggio.align.heard.findings import HeardTake
 from leggio.align.take import TakeOptions
 from leggio.align.voice.findings import WindTake
 from leggio.base.errors import BadFileError, LeggioError, Option, Sentence
@@ -15,6 +16,7 @@ from leggio_host.report.chord_review import review_chords
 from leggio_host.report.note_review import review_notes
 from leggio_host.report.review import Review
 from leggio_host.report.sources import Source
+from leggio_host.text import heard as heard_text
 from leggio_host.text import wind as wind_text
 from leggio_host.text.wording import transposition_remark
 
@@ -34,11 +36,14 @@ def review(source: Source, part_name: str | None, a4_hz: float | None, progress:
     remarks = [*source.remarks, *(f"{warning[0].upper()}{warning[1:]}." for warning in warnings[path])]
     if isinstance(take, WindTake):
         remarks += wind_text.remarks(take)
+    elif isinstance(take, HeardTake):
+        remarks += heard_text.remarks(take)
     elif take.semitones:
         remarks.append(transposition_remark(take.semitones))
     if isinstance(take, ChordTake):
         found = review_chords(score, take, keys or path)
     else:
         tones = take.tones if isinstance(take, WindTake) else ()
-        found = review_notes(score, take.performance, take.alignment, keys or path, tones)
+        levels_db = take.levels_db if isinstance(take, HeardTake) else [tone.level_db for tone in tones]
+        found = review_notes(score, take.performance, take.alignment, keys or path, tones, levels_db=levels_db)
     return replace(found, name=source.name, room=source.room, remarks=(*remarks, *found.remarks))

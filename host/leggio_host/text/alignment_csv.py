@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from leggio.align.heard.findings import HeardTake
 from leggio.align.notes.aligned_notes import AlignedNote, aligned_notes
 from leggio.align.notes.attempt import NoteTake
 from leggio.align.voice.findings import WindTake
@@ -15,15 +16,22 @@ _COLUMNS = (
 
 
 def csv_lines(take: NoteTake) -> Iterator[str]:
-    """A wind take has three more columns."""
+    """A wind take has three more columns, and any other recording has one."""
     tones = dict(zip(take.performance.notes, take.tones, strict=True)) if isinstance(take, WindTake) else {}
-    columns = (*_COLUMNS, "cents", "level_db", "level_curve_db") if tones else _COLUMNS
+    columns: tuple[str, ...] = (*_COLUMNS, "cents", "level_db", "level_curve_db") if tones else _COLUMNS
+    confidences = (
+        dict(zip(take.performance.notes, take.confidences, strict=True)) if isinstance(take, HeardTake) else {}
+    )
+    if confidences:
+        columns = (*columns, "confidence")
     yield csv_line(columns)
     for entry in aligned_notes(take.alignment, take.performance):
         row = _row(take.alignment.score, entry)
         if entry.key and (tone := tones.get(entry.key)):
             curve = " ".join(f"{db:.1f}" for db in tone.curve_db)  # in brackets, or it would start like a formula
             row |= {"cents": f"{tone.cents:.1f}", "level_db": f"{tone.level_db:.1f}", "level_curve_db": f"[{curve}]"}
+        if entry.key in confidences:
+            row["confidence"] = f"{confidences[entry.key]:.2f}"
         yield csv_line(map(row.get, columns))
 
 

@@ -40,6 +40,8 @@ def _timed(attempt: Attempt, number: int, performance: Performance) -> Iterator[
     silent += [
         (p, at_s, "wrong" if p in replaced else "missed") for p, at_s in zip(attempt.missed, dues_s, strict=True)
     ]
+    unheard_s = attempt.timeline.time_s([played.played_quarter for played in attempt.unheard]).tolist()
+    silent += [(played, at_s, "unheard") for played, at_s in zip(attempt.unheard, unheard_s, strict=True)]
     for played, due_s, detail in silent:
         yield due_s, AlignedNote("deletion", detail, played.note, None, number, played.note.bar, played.pass_number)
     for key, quarter, kind, _ in attempt.additions:

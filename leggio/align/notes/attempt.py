@@ -31,6 +31,7 @@ class Attempt:
     keys: range  # from its first key to its last
     timeline: TempoMap
     staff: int | None = None  # set if one hand played alone; the other's notes are then not missed
+    unheard: tuple[PlayedNote, ...] = ()  # in a recording: neither found nor surely missed
 
     @property
     def jumps(self) -> list[tuple[int, int]]:

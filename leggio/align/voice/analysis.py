@@ -7,7 +7,7 @@ import numpy as np
 
 from leggio.align.notes.alignment import OtherPieceError, align, align_in_any_key
 from leggio.align.notes.attempt import Alignment, NoteTake
-from leggio.align.voice.findings import MeasuredNote, WindTake
+from leggio.align.voice.findings import MeasuredNote, WindTake, velocities_of
 from leggio.align.voice.score_informed_correction import correct_by_score
 from leggio.align.voice.segmentation import Span, cut_where_tongued, find_spans, level_db, tuning_of
 from leggio.audio.contour import Contour, trace_contour
@@ -21,7 +21,6 @@ _READING_SHARE_OF_WORK = 0.85
 _SURE_AGREEMENT, _SURE_LEAD, _SURE_SHARE = 0.85, 14, 0.65
 _FEWEST_NOTES = 5
 _CURVE_FRAMES = 5
-_LOUDEST_VELOCITY = 100
 
 
 def analyse_wind(
@@ -70,10 +69,7 @@ def _align_spans(
 
 
 def _performance(contour: Contour, spans: list[Span], pitches: list[int]) -> Performance:
-    """Velocity follows the level as in General MIDI, from the take's loudest note down."""
-    levels_db = np.array([level_db(contour, span) for span in spans])
-    velocities = _LOUDEST_VELOCITY * 10 ** ((levels_db - levels_db.max(initial=-200)) / 40)
-    notes = zip(pitches, np.ceil(velocities).astype(int).tolist(), spans, strict=True)
+    notes = zip(pitches, velocities_of([level_db(contour, span) for span in spans]), spans, strict=True)
     return Performance(tuple(KeyPress(p, v, span.first * HOP_S, span.stop * HOP_S) for p, v, span in notes))
 
 
