@@ -1,4 +1,4 @@
-"""Scores the follower on spoilt copies of the guitar suites, with the corpus's own evaluate.py."""
+"""Scores the follower on spoilt copies of a corpus's suites, with the corpus's own evaluate.py."""
 
 import argparse
 import csv
@@ -75,11 +75,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--only", nargs="+", choices=SPOILERS, default=list(SPOILERS))
+    parser.add_argument("--suites", nargs="+", default=["guitar-*", "noise"], help="names or patterns")
     options = parser.parse_args()
     for name in options.only:
         print(name, flush=True)
         with tempfile.TemporaryDirectory() as folder:
-            for source in [*options.corpus.glob("guitar-*"), options.corpus / "noise"]:
+            for source in [source for pattern in options.suites for source in options.corpus.glob(pattern)]:
                 spoil_suite(source, Path(folder, source.name), SPOILERS[name])
             evaluate = [sys.executable, options.corpus.parent / "evaluate.py", "--corpus", folder]
             subprocess.run([*evaluate, "--command", LEGGIO], check=True)

@@ -124,7 +124,8 @@ class BeamFilter:
 
     def _expects_silence(self, steps: Ints, variants: Ints) -> NDArray[np.bool_]:
         """A mistake in a rest is a sound."""
-        return np.logical_and(self._transitions.is_rest(steps, variants), self._table[_MISTAKE] == 0)
+        expects: NDArray[np.bool_] = self._transitions.is_rest(steps, variants) & (self._table[_MISTAKE] == 0)
+        return expects
 
     def _lose(self, weight: float, roaming: float) -> None:
         if weight:
