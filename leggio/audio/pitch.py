@@ -12,8 +12,6 @@ from leggio.base.arrays import Floats, Samples
 HOP_S = 0.04
 _WORK_RATE_HZ = 24000
 _HIGHEST_PITCH_HZ = 2700.0
-_LEVELS_PER_HOP = 4
-_LEVEL_S = 0.015
 _FIRST_PEAK_SHARE = 0.88  # of the highest peak, that a shorter period must reach to be preferred
 
 
@@ -21,8 +19,6 @@ class PitchFrame(NamedTuple):
     end_s: float
     pitch: float  # a MIDI number, with A at 440 Hz; 0 in silence
     clarity: float  # 1 for a perfectly periodic sound
-    level_db: float
-    dip_db: float  # the depth of a dip in level that has just ended, as the tongue makes between notes
 
 
 class PitchMeter:
@@ -43,7 +39,6 @@ class PitchMeter:
         self._spectra = np.zeros((2, self._work_size // 2 + 1), np.complex64)
         self._pending = np.zeros(self._size - self._hop, np.float32)
         self._frame_count = 0
-        self._envelope_db = [-100.0] * (4 * _LEVELS_PER_HOP)
 
     def feed(self, samples: Samples) -> Iterator[PitchFrame]:
         self._pending = np.concatenate([self._pending, samples])
@@ -55,24 +50,8 @@ class PitchMeter:
             heard, correlation = np.fft.irfft(self._spectra, self._work_size)
             energies = np.square(heard[: self._frame_size]).cumsum()
             pitch, clarity = self._find_pitch(correlation[: self._lag_count], energies)
-            dip_db = self._follow_level(energies, pitch)
             end_s = self._frame_count * self._hop / self._sample_rate_hz
-            yield PitchFrame(end_s, pitch, clarity, self._envelope_db[-1], dip_db)
-
-    def _follow_level(self, energies: Floats, pitch: float) -> float:
-        """Levels are taken over whole periods, so that the wave itself leaves no ripple in them."""
-        period = self._work_rate_hz / (440 * 2 ** ((pitch - 69) / 12)) if pitch else 1.0
-        hop = round(HOP_S * self._work_rate_hz)
-        length = min(round(period * math.ceil(_LEVEL_S * self._work_rate_hz / period)), self._frame_size - hop)
-        gain = (self._work_size / self._fft_size) ** 2 / length
-        levels_db = self._envelope_db
-        for earlier in reversed(range(_LEVELS_PER_HOP)):
-            end = self._frame_size - 1 - earlier * hop // _LEVELS_PER_HOP
-            levels_db.append(10 * math.log10(max((energies.item(end) - energies.item(end - length)) * gain, 1e-10)))
-        del levels_db[:_LEVELS_PER_HOP]
-        lowest = levels_db.index(min(levels_db[2 * _LEVELS_PER_HOP :]), 2 * _LEVELS_PER_HOP)
-        fall_db, rise_db = max(levels_db[:lowest]) - levels_db[lowest], levels_db[-1] - levels_db[lowest]
-        return max(min(fall_db, 1.5 * rise_db), 0.0)
+            yield PitchFrame(end_s, pitch, clarity)
 
     def _find_pitch(self, correlation: Floats, energies: Floats) -> tuple[float, float]:
         total = energies.item(-1)

@@ -10,7 +10,7 @@ from leggio.audio.note_spectra import HOP_S, LOWEST_PITCH, NoteSpectrometer
 
 from ..guitarset import read_takes
 from ..instruments import RATE_HZ
-from ..noises import cries
+from ..noises import cries, hum
 from ..room import at_level, recorded
 from ..surroundings import Surroundings
 from . import banks
@@ -35,7 +35,7 @@ class NoteStage:
     def scene(self):
         """Each frame's spectra, the state of each pitch, and whether it is music."""
         rng, notes, samples = self._rng, [], np.zeros(_SAMPLE_COUNT, np.float32)
-        start_s = rng.choice([0, rng.uniform(0, 3)], p=[0.7, 0.3])
+        start_s = rng.choice([0, rng.uniform(0, 3)], p=[0.6, 0.4])
         end_s = rng.choice([_LENGTH_S, start_s + rng.uniform(1, 3)], p=[0.85, 0.15])
         if rng.random() > 0.15:
             improviser, family = (
@@ -52,7 +52,13 @@ class NoteStage:
         noise = self._surroundings.noise(_SAMPLE_COUNT, [(start_s, end_s)] if notes else [])
         if not notes and rng.random() < 0.3:
             noise += at_level(cries(rng, _SAMPLE_COUNT), rng.uniform(0, 20))
-        heard = recorded(rng, samples + noise * (0.5 if notes else 1), LONGEST_DECAY_S).astype(np.float32)
+        noise *= 0.5 if notes else 1
+        # A hum or a hiss that is close to the music, so that neither is taken for a sign that there is none.
+        if rng.random() < 0.22:
+            noise += at_level(hum(rng, _SAMPLE_COUNT), rng.uniform(-26, -9))
+        if rng.random() < 0.25:
+            noise += at_level(rng.normal(size=_SAMPLE_COUNT), rng.uniform(-30, -10))
+        heard = recorded(rng, samples + noise, LONGEST_DECAY_S).astype(np.float32)
         speed = 2 ** (np.clip(rng.normal(0, rng.choice([0.04, 0.1, 0.2])), -0.4, 0.4) / 12)  # what tuning leaves over
         spectra = NoteSpectrometer(RATE_HZ * speed).feed(np.pad(heard, (0, RATE_HZ // 4)))
         states, music = _labels(notes, spectra.ends_s[:FRAME_COUNT] * speed - DELAY_S)

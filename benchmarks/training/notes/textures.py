@@ -17,7 +17,7 @@ class Improviser:
 
     def __init__(self, rng, start_s, end_s):
         self._rng, self._start_s, self._end_s = rng, start_s, end_s
-        self._pulse_s = np.exp(rng.uniform(np.log(0.075), np.log(0.45)))
+        self._pulse_s = np.exp(rng.uniform(np.log(0.075), np.log(0.55)))
         self._pulses_s = start_s + np.cumsum(self._pulse_s * rng.lognormal(0, 0.07, 400)) - self._pulse_s / 2
         self._scale = (rng.integers(12) + np.array(_SCALES[rng.integers(len(_SCALES))])) % 12
         self._pulses_per_chord = max(round(rng.uniform(0.5, 2) / self._pulse_s), 2)

@@ -83,7 +83,7 @@ class Network(nn.Module):
         self.sum_up = nn.Linear(MEMORY, 1)
         self.judge.bias.data[:] = torch.tensor([-5.5, -3.5])
 
-    def forward(self, levels):
+    def forward(self, levels, state):
         """`levels` is indexed by scene, frame, band and window."""
         margin = (SEEN_BANDS - BANDS_PER_SEMITONE) // 2
         bands = functional.pad(levels.permute(2, 3, 1, 0) - 0.5, (0, 0, 0, 0, 0, 0, margin, margin), value=-0.5)
@@ -92,12 +92,12 @@ class Network(nn.Module):
         hidden = _through(self.stack, _over_pitches(traits, PARTIAL_SEMITONES))
         hidden = (hidden.flatten(2) + self.register.T[:, :, None].bfloat16()).relu_().view(hidden.shape)
         hidden = hidden + _through(self.earlier, _over_frames(hidden, EARLIER_FRAMES)).relu()
-        memory, _ = self.lstm(hidden.max(dim=_PITCH).values.permute(1, 2, 0).float().contiguous())
+        memory, state = self.lstm(hidden.max(dim=_PITCH).values.permute(1, 2, 0).float().contiguous(), state)
         setting = self.setting(memory).permute(2, 0, 1)[:, None].bfloat16().contiguous()
         rivals = _through(self.rivals, _over_pitches(_through(self.share, hidden), RIVAL_SEMITONES))
         hidden = hidden + (rivals + setting).relu_()
         judged = _through(self.judge, _through(self.later, _over_frames(hidden, LATER_FRAMES)).relu())
-        return judged.permute(3, 2, 1, 0).float(), self.sum_up(memory)[..., 0].T
+        return judged.permute(3, 2, 1, 0).float(), self.sum_up(memory)[..., 0].T, [part.detach() for part in state]
 
     def seeing_weight(self):
         """Differences are small beside levels, so the first layer learns them in a basis that enlarges them."""
@@ -162,10 +162,14 @@ def main():
         anneal_strategy="linear",
         cycle_momentum=False,
     )
+    memory = torch.zeros(2, 1, BATCH, MEMORY)
     history, started_s = [], time.process_time()
     for _ in range(options.epochs):
         for batch in torch.randperm(len(levels))[: batch_count * BATCH].view(-1, BATCH):
-            parts = losses(*network(levels[batch] / 255), states[batch], music[batch])
+            # Most scenes inherit another's memory, as a stand that has listened for hours does.
+            is_inherited = (torch.rand(BATCH) < 0.7)[None, :, None]
+            *judged, memory = network(levels[batch] / 255, [part * is_inherited for part in memory])
+            parts = losses(*judged, states[batch], music[batch])
             optimiser.zero_grad()
             sum(LOSS_WEIGHTS[name] * loss for name, loss in parts.items()).backward()
             nn.utils.clip_grad_norm_(network.parameters(), 2.0)

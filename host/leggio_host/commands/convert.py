@@ -104,7 +104,7 @@ def _root_of(path: Path) -> Element | None:
     if kind is MIDI:
         return None
     if kind and kind.family is Family.RECORDING:
-        raise BadFileError(path, f"it is {kind.name}", "`leggio align -o` turns one voice into notes")
+        raise BadFileError(path, f"it is {kind.name}", "`leggio align -o` turns a recording into notes")
     if not is_xml(path):
         cause = f"it is {kind.name}, which cannot be converted" if kind else "it is neither MIDI nor XML"
         raise BadFileError(path, cause, _KNOWN)

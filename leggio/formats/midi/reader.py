@@ -101,7 +101,9 @@ def parse_midi(path: Path) -> mido.MidiFile:
         data = file.read(LARGEST_BYTES + 1)
     if (kind := kind_of(path)) and kind.family is not Family.MIDI:
         is_sound = kind.family is Family.RECORDING
-        remedy = "`leggio align -o` turns one voice into notes" if is_sound else "Name a MIDI file of the playing here"
+        remedy = (
+            "`leggio align -o` turns a recording into notes" if is_sound else "Name a MIDI file of the playing here"
+        )
         raise BadFileError(path, f"it is {kind.name}, not a MIDI file", remedy)
     if len(data) > LARGEST_BYTES:
         raise BadFileError(path, f"it is larger than {LARGEST_BYTES // 10**6} MB", "Split it into pieces")
