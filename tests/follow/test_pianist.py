@@ -80,14 +80,30 @@ def test_a_slip_does_not_send_it_to_a_passage_that_reads_alike(chart):
     assert lost_share(score, [*keys, (keys[-5][0] + 0.01, 79, None)]) == 0
 
 
-@pytest.mark.parametrize("from_bar", [0, 2])
-def test_a_restart_in_a_rondo_s_last_refrain_stays_there(chart, from_bar):
+def rondo(chart, first_refrain_has=None):
+    """Its refrains are bars 1-8, 39-46 and 77-84. The first may have other notes in its sixth bar."""
     rng = random.Random(3)
     refrain, first, second = (
         [" ".join(f"{rng.choice('CDEFGAB')}{rng.choice('45')}:.5" for _ in range(8)) for _ in range(count)]
         for count in (8, 30, 30)
     )
-    score = chart(musicxml(part(" | ".join([*refrain, *first, *refrain, *second, *refrain]))), "rondo.xml")
-    played, again = perform(score, range(1, 84)), perform(score, range(77 + from_bar, 85), start_s=170)
+    opening = refrain.copy()
+    if first_refrain_has:
+        opening[5] = f"{first_refrain_has} {refrain[5].split(maxsplit=2)[2]}"
+    return chart(musicxml(part(" | ".join([*opening, *first, *refrain, *second, *refrain]))), "rondo.xml")
+
+
+@pytest.mark.parametrize("from_bar", [77, 79])
+def test_a_restart_in_a_rondo_s_last_refrain_stays_there(chart, from_bar):
+    score = rondo(chart)
+    played, again = perform(score, range(1, 84)), perform(score, range(from_bar, 85), start_s=170)
     trace = Trace(Follower(score)).hear_keys([key[:2] for key in struck(played + again)])
     assert [trace.at(at_s + 0.002).quarter for at_s, _, _ in again[8:]] == [note.quarter for _, _, note in again[8:]]
+
+
+def test_two_notes_from_the_first_refrain_do_not_lead_there(chart):
+    score = rondo(chart, "C#6:.5 F#6")
+    played, again = struck(perform(score, range(1, 84))), struck(perform(score, range(77, 85), start_s=170))
+    again[40:42] = [(again[40][0], 85, None), (again[41][0], 90, None)]
+    trace = Trace(Follower(score)).hear_keys([key[:2] for key in played + again])
+    assert min(trace.at(at_s + 0.002).bar for at_s, _, _ in again[8:]) == 77

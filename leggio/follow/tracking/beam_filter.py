@@ -32,7 +32,7 @@ class BeamFilter:
         self._steps_per_s, self._search = 1 / typical_step_s, Search(transitions, negligible)
         self._time_s: float | None = None
         self.quiet_s, self._unfaded_s, self._opened_s = 0.0, 0.0, -math.inf
-        self._doubted_at_s = -math.inf
+        self._undoubted_s = math.inf
         self.reset(0)
 
     def reset(self, step: int) -> None:
@@ -106,8 +106,8 @@ class BeamFilter:
             begun = np.concatenate([_begin(openings, now_s), going_on], axis=1)
             self._table = np.concatenate([self._table, begun, *self._mistakes(observation, begun, elapsed_s)], axis=1)
         self._weigh(observation, elapsed_s)
-        if self._search.has_played and self.stopped + self.lost > 0.2:
-            self._doubted_at_s = now_s
+        is_in_doubt = self._search.has_played and self.stopped + self.lost > constants.DOUBT
+        self._undoubted_s = 0.0 if is_in_doubt else self._undoubted_s + elapsed_s
 
     def _stop_or_stray(self, elapsed_s: float) -> None:
         self._lose(
@@ -222,12 +222,20 @@ class BeamFilter:
         self._table = table.take(weights.argsort()[: -kept_count - 1 : -1], axis=1)
 
     def _fade_far_places(self, steps: Ints, elapsed_s: float) -> None:
-        if self._is_reading_on and (self._time_s or 0.0) - self._doubted_at_s > constants.TWINS_KEPT_S:
-            self._unfaded_s += min(elapsed_s, 1.0)
-        if self._unfaded_s > constants.FADING_EVERY_S:
-            is_far = np.abs(self.distance(self._search.anchor, steps)) > constants.FAR_STEPS
-            self._table[_WEIGHT, is_far] *= math.exp(-constants.FADING_PER_STEP * self._steps_per_s * self._unfaded_s)
-            self._unfaded_s = 0.0
+        if not self._is_reading_on or self._undoubted_s < constants.SETTLING_S:
+            return
+        self._unfaded_s += min(elapsed_s, 1.0)
+        is_due, keeps_twins = self._unfaded_s > constants.FADING_EVERY_S, self._undoubted_s < constants.TWINS_KEPT_S
+        if not (is_due or keeps_twins):
+            return
+        weights = self._table[_WEIGHT]
+        is_far = np.abs(self.distance(self._search.anchor, steps)) > constants.FAR_STEPS
+        far, most_far = float(weights @ is_far), constants.MOST_TWIN_ODDS * (float(weights @ ~is_far) + self.lost)
+        if not keeps_twins:
+            weights[is_far] *= math.exp(-constants.FADING_PER_STEP * self._steps_per_s * self._unfaded_s)
+        elif far > most_far and not self._transitions.is_near_fork(self._search.anchor):
+            weights[is_far] *= most_far / far
+        self._unfaded_s = 0.0
 
 
 def _merge(weights: Floats, steps: Ints, variants: Ints, tempos: Floats, variances: Floats, least: float) -> Floats:

@@ -38,7 +38,10 @@ SEEDED_MARGIN = 3000  # times the negligible probability: less, shared among new
 FAR_STEPS = 12  # from the place shown, beyond which they fade
 FADING_PER_STEP = 0.6  # in nats
 FADING_EVERY_S = 0.3
-TWINS_KEPT_S = 20.0  # after a stop or a loss, since the stand may have picked the wrong one of them
+# After a stop or a loss the stand may have picked the wrong one of them, so for a while the others are only held down.
+DOUBT = 0.2  # the probability of either
+SETTLING_S, TWINS_KEPT_S = 2.0, 20.0
+MOST_TWIN_ODDS = 0.05
 
 # Silence.
 MUSIC_WHILE_STOPPED = 0.02  # the fit of music, if the player has stopped
@@ -51,7 +54,7 @@ ELSEWHERE_ON_RESUMING, ELSEWHERE_AT_START = 0.3, 0.03  # the share of restarts, 
 SEARCHED_STEPS = 48  # near the last sure place in each update, and as many again from the rest
 NEAR_S = 20.0  # of written time, at which a place is half as likely
 LEAST_NEARNESS, LEAST_LANDMARK_NEARNESS = 0.002, 0.02  # of places however far
-RESTART_AHEAD_SCALE, START_AHEAD_SCALE = 3, 0.3  # of distances forward: a restart goes back, a start goes anywhere
+RESTART_AHEAD_SCALE, START_AHEAD_SCALE = 6, 0.3  # of distances forward: a restart goes back, a start goes anywhere
 JUST_AHEAD_STEPS = 10  # within which a player in full flow is sought
 USUAL_VARIANT_SHARE = 0.3  # the weight of playing as written, beside 1 for the variant last heard
 LEAST_SEARCHED_VARIANT = 0.01  # a less plausible one is tried only where the player said they would start
@@ -64,7 +67,7 @@ SECTION_AT_END, SECTION_WITHIN, SECTION_AFTER_SILENCE = 0.02, 0.0005, 0.3  # of 
 SECTION_BACK, SECTION_BACK_DECAY, SECTION_AHEAD, SECTION_AHEAD_DECAY = 0.55, 0.45, 0.1, 0.5  # and then to which
 NEARBY_SECTIONS, NEARBY_STEPS, NEARBY_BARS = 8, 8, 16
 RESUME_HERE, RESUME_NEXT, RESUME_NEXT_BUT_ONE, RESUME_TOP = 0.2, 0.2, 0.01, 0.04  # after a silence
-RESUME_SAME_NOTE, RESUME_NEXT_NOTE = 0.1, 0.5  # in place of the first two, since a note has a written end
+NOTE_RESUMES = (0.1, 0.5, 0.06, 0.02)  # in place of the first three, by steps ahead: a note has a written end
 RESUME_STEP_BACK, RESUME_STEP_DECAY, RESUME_BAR, RESUME_BAR_DECAY = 0.04, 0.7, 0.08, 0.8
 RESUME_LINE, RESUME_LINE_BEFORE, RESUME_PAGE = 0.08, 0.02, 0.04
 PEDAL_HERE, PEDAL_NEAR, PEDAL_AHEAD_DECAY, PEDAL_BACK_DECAY = 0.7, 0.03, 0.8, 0.6  # after a turn by foot
@@ -75,8 +78,8 @@ SURELY_MUSIC = 0.7  # the probability above which an observation counts as heard
 GAP_S = 0.3  # of silence, after which the count begins again
 STEPS_BACK = 2  # that the place may slip without a jump
 CONFIRMING_STEPS = 3  # played as written in a row, after which the place is sure
-JUMP_PROBABILITY = 0.85  # that a jump needs at first
-LEAST_JUMP_PROBABILITY, PATIENCE_S = 0.3, 1.2  # and after so long, since passages that read alike share it
+JUMP_PROBABILITY = 0.75  # that a jump needs at first
+LEAST_JUMP_PROBABILITY, PATIENCE_S = 0.3, 1.0  # and after so long, since passages that read alike share it
 LEAST_STAYING = 0.03  # the probability that holds the place against a passage far off
 CLEAR_BELOW_MISTAKEN = 0.3  # the probability of a mistake, above which nothing jumps
 LONG_JUMP_STEPS = 16  # a jump this long needs twice as much heard
@@ -124,5 +127,5 @@ class TrackerConfig(NamedTuple):
 
 MICROPHONE = TrackerConfig(NOTE_PACE, 1e-8, least_heard=1.0, jump_heard=1.0, jump_steps=2, stride=3, most_mistakes=3)
 KEYBOARD = TrackerConfig(
-    NOTE_PACE, 1e-7, least_heard=1.0, jump_heard=0.7, jump_steps=0, stride=REACH, most_mistakes=REACH
+    NOTE_PACE, 1e-7, least_heard=1.0, jump_heard=0.4, jump_steps=0, stride=REACH, most_mistakes=REACH
 )

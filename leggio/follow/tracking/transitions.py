@@ -61,6 +61,15 @@ class TransitionModel:
     def __len__(self) -> int:
         return len(self._sequence)
 
+    def is_near_fork(self, step: int) -> bool:
+        """Whether a repeat, an ending or a jump gives the player a choice about here."""
+        order = self._sequence.order
+        return any(
+            order[twin + 1 : twin + 2] != order[fork + 1 : fork + 2]
+            for fork in range(max(step - constants.REACH, 0), min(step + constants.REACH, len(order)))
+            for twin in self._passes[order[fork]][: constants.MOST_PASSES]
+        )
+
     def ranks(self, variant: int) -> Ints:
         """Distances count only the steps that are heard: one hand's next note may be many steps on."""
         return self._ranks[variant % len(self._ranks)]
@@ -128,9 +137,8 @@ class TransitionModel:
                 yield start, weight * (constants.SECTION_AT_END if ends_section else constants.SECTION_WITHIN)
 
     def _after_silence(self, step: int) -> Iterable[tuple[int, float]]:
-        yield step, constants.RESUME_SAME_NOTE if self._has_notes else constants.RESUME_HERE
-        yield step + 1, constants.RESUME_NEXT_NOTE if self._has_notes else constants.RESUME_NEXT
-        yield step + 2, constants.RESUME_NEXT_BUT_ONE
+        chord_resumes = (constants.RESUME_HERE, constants.RESUME_NEXT, constants.RESUME_NEXT_BUT_ONE)
+        yield from enumerate(constants.NOTE_RESUMES if self._has_notes else chord_resumes, step)
         yield 0, constants.RESUME_TOP
         for back in range(1, constants.NEARBY_STEPS + 1):
             yield step - back, constants.RESUME_STEP_BACK * constants.RESUME_STEP_DECAY**back
