@@ -43,6 +43,7 @@ class HearAudio:
     follow_from: FollowFrom | None = None
     wants_pitch: bool = False
     wants_chords: bool = False
+    wants_onsets: bool = False  # which counts only with `follow_from`
 
 
 @dataclass(frozen=True, slots=True)

@@ -41,6 +41,7 @@ class AudioHeard:
     goes_on: bool  # less is asked of music that has begun
     pitch_frames: tuple[PitchFrame, ...]
     chords: tuple[frozenset[int], ...] = ()  # the pitch classes of each frame
+    onsets: tuple[int, ...] = ()  # the pitches that surely began
 
 
 @dataclass(frozen=True, slots=True)

@@ -103,7 +103,8 @@ class SoundHandler:
         follow_from = None if is_cue or is_unfollowed or self._wants_pitch else self._follow_from()
         wants_pitch = self._wants_pitch or bool(state.trainer and state.trainer.wants_pitch)
         wants_chords = bool(state.trainer and state.trainer.wants_chords)
-        state.outbox.send(HearAudio(block, end_s, epoch, follow_from, wants_pitch, wants_chords))
+        wants_onsets = bool(state.trainer and state.trainer.wants_onsets)
+        state.outbox.send(HearAudio(block, end_s, epoch, follow_from, wants_pitch, wants_chords, wants_onsets))
 
     def _take_findings(self, heard: events.AudioHeard) -> None:
         state = self._state

@@ -4,6 +4,7 @@ import math
 
 from leggio.follow.paging.pass_judge import PassJudge, PassOutcome, Verdict
 from leggio.follow.sequence import Estimate
+from leggio.score.order import Step
 from leggio_device.messages.events import AudioHeard
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand.state import StandState
@@ -36,6 +37,11 @@ class Trainer:
     def wants_chords(self) -> bool:
         return self._piece.part.by_chords and not self._state.transport.masks_player
 
+    @property
+    def wants_onsets(self) -> bool:
+        """For notation with chords, unless the stand's own notes would be among them."""
+        return not (self._judge.is_one_line or self._piece.part.by_chords or self._is_led)
+
     def start_again(self) -> None:
         """The pass that was begun is not judged."""
         self._is_led, self._move_count = not self._state.transport.follows_player, self.navigator.move_count
@@ -45,14 +51,16 @@ class Trainer:
         self._judge.hear_key(pitch, time_s)
 
     def hear_audio(self, heard: AudioHeard) -> None:
-        if heard.goes_on:
+        clear = [frame for frame in heard.pitch_frames if self.wants_pitch and frame.clarity >= _LEAST_CLARITY]
+        if heard.goes_on or heard.onsets or clear:  # the first is known only while takes are recorded
             self._judge.hear_sound(heard.end_s)
         for pitch_classes in heard.chords:
             self._judge.hear_chord(pitch_classes)
+        for pitch in heard.onsets:
+            self._judge.hear_onset(pitch)
         off_pitch = 12 * math.log2(self._state.a4_hz / 440)
-        for frame in heard.pitch_frames if self.wants_pitch else ():
-            if frame.clarity >= _LEAST_CLARITY:
-                self._judge.hear_pitch(round(frame.pitch - off_pitch))
+        for frame in clear:
+            self._judge.hear_pitch(round(frame.pitch - off_pitch))
 
     def hear_estimates(self, estimates: list[Estimate]) -> None:
         for estimate in estimates:
@@ -71,6 +79,9 @@ class Trainer:
         if is_led:
             self._report(self._judge.move(self.navigator.step, now_s))
         self._report(self._judge.wait(now_s))
+        if self._judge.is_resting(now_s):  # or the follower would take the next pass's first notes for this one's last
+            self.navigator.begin_at(Step(0))
+            self.start_again()
 
     def _report(self, verdict: Verdict | None) -> None:
         if not verdict:

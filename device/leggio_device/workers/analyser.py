@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from leggio.audio.activity import Activity
 from leggio.audio.chord_meter import ChordMeter
+from leggio.audio.onset_meter import OnsetMeter
 from leggio.audio.pitch import PitchMeter
 from leggio.follow.score_follower import ScoreFollower
 from leggio_device.messages.commands import FollowFrom, HearAudio, ListenCommand
@@ -28,6 +29,7 @@ class _InputAnalysis:
         self.activity, self.activity_epoch = Activity(sample_rate_hz), 0
         self.pitch_meter: PitchMeter | None = None
         self.chord_meter: ChordMeter | None = None
+        self.onset_meter: OnsetMeter | None = None
         self.reported: object = None
         self.silent_s = 0.0
 
@@ -70,10 +72,15 @@ class Analyser:
         frames = tuple(source.pitch_meter.feed(samples)) if source.pitch_meter else ()
         source.chord_meter = (source.chord_meter or ChordMeter(rate_hz)) if command.wants_chords else None
         chords = tuple(source.chord_meter.feed(samples)) if source.chord_meter else ()
+        if command.wants_onsets and command.follow_from:
+            source.onset_meter = source.onset_meter or OnsetMeter(rate_hz, command.follow_from.a4_hz)
+        else:
+            source.onset_meter = None
+        onsets = tuple(source.onset_meter.feed(samples)) if source.onset_meter else ()
         goes_on, readings = epoch is not None and source.activity.goes_on, (source.mixer.levels, source.mixer.advice)
-        if goes_on or frames or chords or readings != source.reported:
+        if goes_on or frames or chords or onsets or readings != source.reported:
             source.reported, has_begun = readings, goes_on and source.activity.has_begun
-            yield AudioHeard(block.device, command.end_s, *readings, epoch, has_begun, goes_on, frames, chords)
+            yield AudioHeard(block.device, command.end_s, *readings, epoch, has_begun, goes_on, frames, chords, onsets)
         if start := command.follow_from:
             follower = self._follower_at(start, command.end_s)
             if estimates := follower.hear_audio(samples, rate_hz, command.end_s):

@@ -16,8 +16,11 @@ _FOUND_WITHIN_STEPS = 6  # after a player has gone back to the start
 _LATE_SHARE, _LATE_KEYS_S, _LATE_SOUND_S = 1.5, 0.5, 1.2  # a step that outlasts its share and then these is a stop
 _SLOWEST_SHARE = 1.2
 _LAST_NOTE_S = 1.0
+_REST_S = 1.5  # of silence after a pass
 _GAP_S = 1.5  # of notes left out in a row, which is a stop
 _MOST_WRONG_NOTES, _MOST_WRONG_IN_CHORDS, _MOST_WRONG_SOUND = 0.1, 0.3, 0.2  # shares
+_ONSET_STEPS = range(-2, 4)  # where a sure onset may belong, from the step that is shown
+_FORGIVEN_ONSETS, _TELLING_ONSETS = 2, 4
 _MOST_WRONG_CHORDS = 0.2
 _LEAST_KEYS, _LEAST_SOUND = 0.85, 0.7  # shares of the written notes
 
@@ -62,7 +65,7 @@ class PassJudge:
         self._last = max((each for each, dues in enumerate(self._dues) if dues), default=0)
         self._wobble_steps = min(1 if loop.sequence.part.by_chords else _WOBBLE_NOTES, self._count // 4)
         self._sounded_s = self._moved_s = -math.inf
-        self._keys, self._sound = _NotesHeard(), _NotesHeard()
+        self._keys, self._sound, self._onsets = _NotesHeard(), _NotesHeard(), _NotesHeard()
         self._chord: frozenset[int] = frozenset()  # of the last frame
         self._step = step % self._count
         self._first_move: tuple[int, float] | None = None  # of this pass: to which step, and when
@@ -81,6 +84,14 @@ class PassJudge:
         """Of one frame of sound."""
         self._tally(self._sound, pitch, is_struck=False)
 
+    def hear_onset(self, pitch: int) -> None:
+        """Of a note among others, through a microphone. Many go unheard, so none is ever taken to be left out."""
+        dues = (due for distance in _ONSET_STEPS for due in self._dues[(self._step + distance) % self._count])
+        fits = any(pitch % 12 in due.pitch_classes for due in dues)
+        if fits or self._first_move:
+            self._onsets.count += 1
+            self._onsets.wrong_count += not fits
+
     def hear_chord(self, pitch_classes: frozenset[int]) -> None:
         """Of one frame of sound. Single frames are often mistaken, so it only counts for the chords that it is."""
         held, self._chord = pitch_classes & self._chord, pitch_classes
@@ -94,8 +105,16 @@ class PassJudge:
         self._sounded_s = time_s
 
     def note_doubt(self) -> Verdict | None:
-        """The follower cannot tell where the player is."""
-        return self._spoil(PassOutcome.WRONG_NOTES) if self._first_move else None
+        """The follower cannot tell where the player is. The notes that were heard may speak for the player."""
+        has_notes = self._sound.count if self.is_one_line else self._onsets.count >= _TELLING_ONSETS
+        sounds_right = has_notes and not self._keys.count and not self._has_wrong_notes()
+        return self._spoil(PassOutcome.WRONG_NOTES) if self._first_move and not sounds_right else None
+
+    def is_resting(self, now_s: float) -> bool:
+        """Whether a player at a microphone has ended a pass of notation, and fallen silent."""
+        is_between = (self._is_judged and self._is_nearly_over) or (self._step == 0 and not self._first_move)
+        is_by_microphone = not (self._is_led or self._keys.count or self._sequence.part.by_chords)
+        return is_between and is_by_microphone and _REST_S < now_s - max(self._sounded_s, self._moved_s) < math.inf
 
     def move(self, step: int, time_s: float) -> Verdict | None:
         step, before = step % self._count, self._step
@@ -121,17 +140,24 @@ class PassJudge:
         since_s = now_s - (self._moved_s if is_timed else max(self._moved_s, self._sounded_s))
         if self._is_led or since_s < _LATE_SHARE * length_s + (_LATE_KEYS_S if self._keys.count else _LATE_SOUND_S):
             return None
+        if self._is_nearly_over and not self._keys.count and not self._sequence.part.by_chords:
+            return self._finish()
         is_astray = self._has_wrong_notes() and now_s - self._sounded_s < length_s + _LATE_KEYS_S
         return self._spoil(PassOutcome.WRONG_NOTES if is_astray else PassOutcome.STOPPED)
 
     def _begin(self, step: int, *, is_found_late: bool = False) -> None:
         self._step, self._is_judged = step, False
         self._first_move = None
-        for tally in (self._keys, self._sound):
+        for tally in (self._keys, self._sound, self._onsets):
             tally.played = {(each - self._count, due) for each, due in tally.played if each >= self._count}
             if is_found_late:
                 tally.played |= {(each, due) for each in range(step + 1) for due in self._dues[each]}
             tally.count = tally.wrong_count = 0
+
+    @property
+    def _is_nearly_over(self) -> bool:
+        """A microphone's follower may miss the last notes, above all repeated ones, since nothing comes after them."""
+        return self._step >= self._last - min(_STRIDE_STEPS, self._count // 5)
 
     def _is_near_start(self, step: int) -> bool:
         return step <= min(_FOUND_WITHIN_STEPS, (self._count - 1) // 2)
@@ -168,6 +194,8 @@ class PassJudge:
         if keys.count:
             share = _MOST_WRONG_IN_CHORDS if self._sequence.part.by_chords else _MOST_WRONG_NOTES
             return keys.wrong_count > max(share * keys.count, 1)
+        if self._onsets.count:
+            return self._onsets.wrong_count > max(_MOST_WRONG_NOTES * self._onsets.count, _FORGIVEN_ONSETS)
         return sound.wrong_count > _MOST_WRONG_SOUND * sound.count
 
     def _spoil(self, outcome: PassOutcome) -> Verdict | None:

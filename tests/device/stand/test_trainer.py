@@ -9,6 +9,7 @@ from leggio_device.messages.orders import Metronome, Play
 from leggio_device.sound.ticks import Ticks
 from tests.support.guitar import Guitarist
 from tests.support.notation import musicxml, part
+from tests.support.piano import strike
 from tests.support.player import BACK, FORWARD, PLAY, Player
 from tests.support.songs import VERSE, chart_text, struck_keys
 from tests.support.wind import blow, perform
@@ -167,3 +168,27 @@ def test_a_guitarist_is_judged_by_the_follower(write, symbols, is_clean):
     player.play([Guitarist().play(symbols).samples])
     player.wait(8)
     assert [text.startswith("Clean") for text in player.verdicts] == [is_clean]
+
+
+def test_a_loop_that_ends_on_its_first_note_is_clean_after_each_rest(write):
+    player = Pupil(write(musicxml(part("A4:1 A4 G4 E4 | F4:1 E4 D4 E4 | F4:1 G4 A4 A4 | C4:4")), "tune.musicxml"))
+    player.state.loop(range(3))
+    player.use_menu("Practise", "Train with the click")
+    for _ in range(2):
+        sound = blow(notes(player, [1, 2, 3], start_s=1.0))
+        player.play([np.concatenate([sound, np.random.default_rng(0).normal(0, 3e-4, 5 * 16000)]).astype("float32")])
+    assert player.verdicts == ["Clean. Now 75%.", "Clean. Now 80%."]
+
+
+@pytest.mark.parametrize(("slips", "said"), [((), "Clean"), ((3, 6, 9, 12, 15), "Too many wrong")])
+def test_notation_with_chords_is_judged_by_microphone(write, slips, said):
+    upper, lower = "E5:1 G5 F5 D5 | E5:1 C5 D5 G5 | A5:1 F5 G5 E5 | C5:4", "C4:2 B3 | C4:2 G3 | F3:2 C4 | C4:4"
+    player = Pupil(write(musicxml(part(upper, lower)), "duet.musicxml"))
+    player.state.loop(range(3))
+    player.use_menu("Practise", "Train with the click")
+    played = sorted(notes(player, [1, 2, 3], start_s=1.0), key=lambda each: each[0])
+    black_keys = {index: played[index][2].pitch // 12 * 12 + 6 + 2 * (index % 2) for index in slips}
+    assert player.state.trainer.wants_onsets
+    player.play([strike(played, pitches=black_keys)])
+    player.wait(3)
+    assert player.verdicts[0].startswith(said)

@@ -1,0 +1,25 @@
+"""Samples in; the pitches of the notes that surely begin in them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from leggio.audio.note_meter import NoteMeter
+from leggio.audio.note_spectra import LOWEST_PITCH
+from leggio.base.arrays import Samples
+
+_SURE_LOG_ODDS = 1.0
+
+
+class OnsetMeter:
+    def __init__(self, sample_rate_hz: float, a4_hz: float) -> None:
+        self._meter = NoteMeter(sample_rate_hz, a4_hz)
+        self._sure: set[int] = set()  # in the last frame, since an onset lasts for several
+
+    def feed(self, samples: Samples) -> Iterator[int]:
+        for frame in self._meter.feed(samples):
+            before, self._sure = (
+                self._sure,
+                {LOWEST_PITCH + int(i) for i in np.flatnonzero(frame.onsets > _SURE_LOG_ODDS)},
+            )
+            yield from sorted(self._sure - before)
