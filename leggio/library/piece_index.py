@@ -6,6 +6,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from difflib import get_close_matches
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +21,8 @@ from leggio.library.typed_names import plain_words
 _SUFFIXES = re.compile(rf"(?i)(?:{'|'.join(map(re.escape, SCORE_SUFFIXES))})+(?=#|$)")
 _SEMITONES = re.compile(r"\s[-+−](?=\d+\W*$)")  # Study -2 is not Study 2
 _NUMBER_OR_ARTICLE = re.compile(r"^(?:\d{1,4} )?(?:(?:the|a|an) )?| the$")
+_LEAST_LIKENESS = 0.8
+_NEARBY_NAMES = 300  # on either side in the alphabet, so that a large library stays quick
 
 
 class FoundPiece(NamedTuple):
@@ -57,12 +60,23 @@ class PieceIndex:
 
     def beginning_with(self, name: str) -> FoundPiece | None:
         """The only one, since long titles are seldom written out. One word says too little."""
+        pieces = self.all_beginning_with(name)
+        if len(pieces) != 1 or " " not in _keys(name)[-1]:
+            return None
+        return FoundPiece(pieces[0], f"is taken for {pieces[0].title}")
+
+    def all_beginning_with(self, name: str) -> list[ShelvedPiece]:
         start = _keys(name)[-1] + " "
         following = self._short_names[bisect_left(self._short_names, start) :]
-        pieces = {piece for key in following[:20] if key.startswith(start) for piece in self._tables[-1][key]}
-        if len(pieces) != 1 or " " not in start.strip():
-            return None
-        return FoundPiece(piece := pieces.pop(), f"is taken for {piece.title}")
+        keys = [key for key in following[:20] if key.startswith(start)]
+        return list(dict.fromkeys(piece for key in keys for piece in self._tables[-1][key]))
+
+    def spelt_like(self, name: str) -> ShelvedPiece | None:
+        """The piece that a mistyped name may mean."""
+        key = _keys(name)[-1]
+        place = bisect_left(self._short_names, key)
+        nearby = self._short_names[max(place - _NEARBY_NAMES, 0) : place + _NEARBY_NAMES]
+        return next((self._tables[-1][each][0] for each in get_close_matches(key, nearby, 1, _LEAST_LIKENESS)), None)
 
     @cached_property
     def _tables(self) -> list[dict[str, list[ShelvedPiece]]]:

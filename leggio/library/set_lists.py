@@ -7,17 +7,18 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from leggio.base.errors import BadFileError, LeggioError
 from leggio.base.files import read_text
 from leggio.library.editions import Stamp, stamp_of
 from leggio.library.piece_index import FoundPiece, PieceIndex
 from leggio.library.places import absolute
-from leggio.library.set_lines import LineOptions, LineReading, is_comment, is_heading, name_in, readings_of
+from leggio.library.set_lines import LineOptions, LineReading, is_comment, is_heading, is_numbered, name_in, readings_of
 from leggio.library.shelf import ShelvedPiece, bundled_scores, find_pieces, is_folder_of_pieces, pieces_in, score_paths
-from leggio.library.typed_names import name_order
+from leggio.library.typed_names import name_order, plain_words
 
 VERSION = 1
 MOST_LINES = 2000
@@ -25,6 +26,9 @@ _SET_NAME = re.compile(r"(?i)\.(?:set|setlist)(?:\.txt)?$|\.m3u8?$")
 _VERSION_LINE = re.compile(r"(?i)\s*version\s*[=: ]\s*[\"']?(\d{1,9})[\"']?\s*(?:#.*)?")
 _CHORD = r"[A-H][#b]?(?:m|maj|min|dim|aug|sus|add|\d)*(?:/[A-H][#b]?)?"
 _LIKE_A_CHART = re.compile(rf"(?m)\[{_CHORD}\]\w|^[ |]*{_CHORD}[ |.]+{_CHORD}(?:[ |.]+{_CHORD})*[ |.]*$")
+_OCCASION = re.compile(r"(?i)\b(?:set ?list|gig|rehearsal|programme|running order)\b|\b\d{1,4}[-./]\d\d?[-./]\d{1,4}\b")
+_MOST_SUGGESTED = 4
+_MOST_ADVISED_LINES = 50
 _DEPTH_OUTSIDE_LIBRARY = 2  # a set may lie in a home folder, which is too large to search whole
 
 
@@ -35,6 +39,7 @@ class SetEntry:
     options: LineOptions = LineOptions()  # noqa: RUF009 - it is a tuple
     line_number: int = 0  # from 1, in a file
     name_span: tuple[int, int] = (0, 0)  # in that line
+    is_ambiguous: bool = False  # it has no path because several pieces begin so
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,6 +120,7 @@ def _entries_of_text(path: Path, text: str, index: PieceIndex, warnings: list[st
     lines = text.split("\n")
     if len(lines) > MOST_LINES:
         raise BadFileError(path, f"it has over {MOST_LINES} lines", "Split it into several sets")
+    is_first = True
     for number, line in enumerate(lines, 1):
         if version := _VERSION_LINE.fullmatch(line):
             if int(version[1]) > VERSION:
@@ -126,9 +132,43 @@ def _entries_of_text(path: Path, text: str, index: PieceIndex, warnings: list[st
             faults = [f"'{reading.name}' {doubt}"] if doubt else []
             warnings += [f"line {number}: {fault}" for fault in (*faults, *reading.options.faults)]
             yield SetEntry(piece.title, absolute(piece.path), reading.options, number, (reading.start, reading.end))
+            is_first = False
         elif not is_heading(line):
-            warnings.append(f"line {number}: '{name_in(line)}' is missing. Check its name, or add it to the library")
-            yield SetEntry(name_in(line), None, line_number=number)
+            absence = _absence_of(line, index) if len(warnings) < _MOST_ADVISED_LINES else _MISSING
+            if not (is_first and absence is _MISSING and _is_title(line, lines[number:], path)):
+                warnings.append(f"line {number}: '{name_in(line)}' {absence.text}")
+                yield SetEntry(name_in(line), None, line_number=number, is_ambiguous=absence.is_ambiguous)
+            is_first = False
+
+
+class _Absence(NamedTuple):
+    text: str
+    is_ambiguous: bool = False
+
+
+_MISSING = _Absence("is missing. Check its name, or add it to the library")
+
+
+def _absence_of(line: str, index: PieceIndex) -> _Absence:
+    for name in dict.fromkeys(reading.name for reading in readings_of(line)):
+        titles = [f"'{title}'" for title in dict.fromkeys(piece.title for piece in index.all_beginning_with(name))]
+        if titles[1:]:
+            return _Absence(f"may be {' or '.join(titles[:_MOST_SUGGESTED])}. Write more of its title", True)
+        if like := index.spelt_like(name):
+            return _Absence(f"is missing. Did you mean '{like.title}'?")
+    return _MISSING
+
+
+def _is_title(line: str, following: list[str], path: Path) -> bool:
+    """Whether a first line that names no piece is the set's own title. In doubt it is a piece that is missing."""
+    pieces = [place for place, each in enumerate(following) if not is_comment(each) and not is_heading(each)]
+    if not pieces or is_numbered(line):
+        return False
+    if _OCCASION.search(line) or f" {plain_words(set_title(path))} " in f" {plain_words(line)} ":
+        return True
+    is_double_spaced = len(pieces) > 1 and all(later - earlier > 1 for earlier, later in pairwise(pieces))
+    is_set_apart = pieces[0] > 0 and not is_double_spaced
+    return name_in(line) == line.strip() and (is_set_apart or is_numbered(following[pieces[0]]))
 
 
 def _first_found(
@@ -145,7 +185,8 @@ def _first_found(
         for _, alike in groupby(readings, key=lambda reading: reading.end):  # with the line's number, and without
             hits = [(each, found) for each in alike if (found := find(each.name)) and found.piece.path != path]
             if hits:
-                return next((hit for hit in hits if not hit[1].doubt), hits[-1])
+                best = next((hit for hit in hits if not hit[1].doubt), hits[-1])
+                return hits[-1] if hits[-1][1] == best[1] else best  # so that the number is no part of the name
     return None
 
 

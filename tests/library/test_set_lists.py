@@ -7,6 +7,7 @@ from leggio.base.errors import BadFileError
 from leggio.library.catalogue import read_catalogue
 from leggio.library.set_lists import is_set, read_set
 from leggio.library.shelf import bundled_scores
+from tests.support.notation import musicxml, part
 
 TITLES = {
     "grace.cho": "Amazing Grace",
@@ -202,3 +203,52 @@ def test_a_folder_is_pushed_as_a_set(command, library, tmp_path):
     command("push", library / "carols", "--as-set", "--to", tmp_path / "stand")
     entries = read_set(tmp_path / "stand/carols.set", tmp_path / "stand").entries
     assert [entry.path for entry in entries] == [tmp_path / "stand/03 hark.cho", tmp_path / "stand/noel.cho"]
+
+
+@pytest.mark.parametrize(
+    ("line", "key", "remarks"),
+    [
+        ("Blue in Dm - slow", "key Dm", ("slow",)),
+        ("Blue key C, slow", "key C", ("slow",)),
+        ("Blue -2 (last time softly)", "-2", ("last time softly",)),
+        ("Blue capo 2 (Sue sings)", "capo 2", ("Sue sings",)),
+        ("Blue capo 2 Sue sings", "capo 2", ("capo 2 Sue sings",)),
+        ("Blue, capo 2 for verse 3", "capo 2", ("capo 2 for verse 3",)),
+        ("Blue - in F# minor if Sue sings", "key F#m", ("in F# minor if Sue sings",)),
+        ("Blue, in a hurry", None, ("in a hurry",)),
+        ("Blue, key change after verse 2", None, ("key change after verse 2",)),
+    ],
+)
+def test_a_key_and_a_remark_go_together(read, line, key, remarks):
+    (entry,) = read(line).entries
+    assert (entry.title, entry.options.key and str(entry.options.key), entry.options.remarks) == ("Blue", key, remarks)
+
+
+@pytest.mark.parametrize(
+    ("text", "titles"),
+    [
+        ("At the Red Lion\n\nBlue\nStudy", ["Blue", "Study"]),
+        ("At the Red Lion\n1. Blue", ["Blue"]),
+        ("Friday at the inn\nBlue", ["Blue"]),
+        ("Gone\nBlue", ["Gone", "Blue"]),
+        ("Gone\n\nBlue\n\nStudy", ["Gone", "Blue", "Study"]),
+        ("1. Gone in G - slow\n\n2. Blue Moon, slow", ["Gone", "Blue Moon, slow"]),
+        ("Amazing Grase\n\nBlue", ["Amazing Grase", "Blue"]),
+    ],
+)
+def test_a_title_on_the_first_line_is_no_missing_piece(read, text, titles):
+    assert [entry.title for entry in read(text).entries] == titles
+
+
+def test_a_mistyped_or_a_short_name_gets_suggestions(read):
+    mistyped, short = read("Amazing Garce (key C)\nPrelude").warnings
+    assert mistyped.endswith("Did you mean 'Amazing Grace'?")
+    assert "may be 'Prelude in C' or 'Prelude in C#'" in short
+
+
+@pytest.mark.usefixtures("library")
+def test_info_gives_the_part_that_the_stand_will_show(command, write):
+    write(musicxml(part("C4:4", name="Clarinet in A"), part("C4:4", name="Viola")), "library/duo.musicxml")
+    outcome = command("info", write("duo, clarinet\nduo, part Oboe", "library/friday.set"), "--json")
+    assert [(p["key"], p["part"]) for p in json.loads(outcome.stdout)["pieces"]] == [(None, "clarinet"), (None, None)]
+    assert "no part 'Oboe'" in outcome.stderr

@@ -11,6 +11,7 @@ from leggio.cli import ANY_PATH, refuse_key_for_set, report_warnings, transpose_
 from leggio.formats.transposing import load_transposed
 from leggio.library.places import users_library
 from leggio.library.set_lists import SetList, is_set, read_set
+from leggio.library.set_parts import settled_set
 from leggio.library.shelf import pieces_in
 from leggio.score.chords import is_no_chord
 from leggio.score.key_choice import KeyChoice
@@ -32,7 +33,7 @@ def info(path: Path, library: Path | None, as_json: bool, key: KeyChoice | None)
     library = library or users_library()
     if is_set(path, library):
         refuse_key_for_set(path, key)
-        _describe_set(read_set(path, library), as_json=as_json)
+        _describe_set(settled_set(read_set(path, library)), as_json=as_json)
         return
     score = load_transposed(path, key)
     report_warnings(path, score.warnings)
@@ -82,7 +83,8 @@ def _describe_set(set_list: SetList, *, as_json: bool) -> None:
     click.echo(f"{set_list.title}: a set of {len(pieces)} piece{'s' if pieces[1:] else ''}.")
     for number, entry in enumerate(set_list.entries, 1):
         options = entry.options
-        facts = [entry.path.name if entry.path else "missing", options.key, options.part and f"part {options.part}"]
+        absence = "fits several pieces" if entry.is_ambiguous else "missing"
+        facts = [entry.path.name if entry.path else absence, options.key, options.part and f"part {options.part}"]
         click.echo(f"{number:4}  {entry.title}  ({', '.join(map(str, filter(None, (*facts, *options.remarks))))})")
 
 

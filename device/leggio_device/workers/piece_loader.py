@@ -10,6 +10,7 @@ from leggio.library.catalogue import Catalogue, read_catalogue
 from leggio.library.editions import Edition
 from leggio.library.piece_keys import remember_key
 from leggio.library.set_lists import read_set
+from leggio.library.set_parts import settled_options
 from leggio.library.shelf import bundled_scores
 from leggio.score.changes import moved_places
 from leggio.score.model import Score
@@ -42,7 +43,6 @@ from leggio_device.messages.events import (
 from leggio_device.pieces.chosen_key import in_chosen_key
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 from leggio_device.pieces.playback_plan import make_playback_plan
-from leggio_device.pieces.set_entries import settled_options
 from leggio_device.workers.watch import Watch
 from leggio_device.workers.worker import Job, Worker, in_library_words
 from leggio_display.layout.geometry import Geometry
@@ -79,7 +79,8 @@ class Opener:
             if not request.key:
                 raise
             piece, faults = self._open(replace(request, key=None), edition, score).piece, (*faults, error.cause)
-        remark = " · ".join((*faults, *options.remarks))
+        of_key = [warning for warning in piece.score.warnings if warning not in score.warnings]
+        remark = " · ".join((*faults, *options.remarks, *of_key[:1]))
         return EntryLoaded(command.number, piece, remark[:1].upper() + remark[1:])
 
     def _open(self, request: PieceRequest, edition: Edition, score: Score) -> PieceOpened:

@@ -4,7 +4,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from leggio.base.errors import LeggioError
+from leggio.formats.load import load_score
 from leggio.library.set_lines import LineOptions
+from leggio.library.set_lists import SetList
 from leggio.score.key_choice import AS_WRITTEN
 from leggio.score.model import Score
 from leggio.score.parts import choose_part, part_choices
@@ -29,3 +31,16 @@ def settled_options(options: LineOptions, score: Score) -> LineOptions:
                     key = None if (rest := replace(key, instrument=None)) == AS_WRITTEN else rest
                 return options._replace(part=name, key=key, remarks=tuple(r for r in options.remarks if r != name))
     return options
+
+
+def settled_set(set_list: SetList) -> SetList:
+    """As a stand will take it, with a warning for each part that is not there. It opens the pieces in question."""
+    entries, warnings = [], list(set_list.warnings)
+    for entry in set_list.entries:
+        options = entry.options
+        if entry.path and (options.part or options.instrument_name or options.remarks):
+            with suppress(LeggioError):  # whoever opens the piece says why it does not
+                options = settled_options(options, load_score(entry.path))
+        warnings += [f"line {entry.line_number}: {fault}" for fault in options.faults[len(entry.options.faults) :]]
+        entries.append(replace(entry, options=options))
+    return replace(set_list, entries=tuple(entries), warnings=tuple(warnings))
