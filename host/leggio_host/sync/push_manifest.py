@@ -4,7 +4,7 @@ import hashlib
 import os
 import threading
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -28,6 +28,7 @@ from leggio.library.editions import score_files
 from leggio.library.interpretations import INTERPRETATION_NAME, InterpretationFile, library_markings
 from leggio.library.places import LAYERS_SUFFIX, MARKINGS_NAME, absolute, layers_of
 from leggio.library.set_lists import is_set, read_set
+from leggio.library.set_parts import settled_set
 from leggio.library.shelf import bundled_scores, holds_pages, score_paths
 from leggio_host.sync.left_out import left_out
 from leggio_host.sync.pushed_sets import file_name_of, folder_on_stand, sets_in, text_for_stand
@@ -52,6 +53,10 @@ class PieceFiles:
     is_folder: bool = False
     song_count: int = 0  # of a songbook
     warnings: list[str] = field(default_factory=list)  # each with its file, once it has been checked
+    folder: str = ""  # with which its name begins, with its closing slash
+    source_folders: tuple[str, ...] = ()  # the names of those that hold it here, the innermost last
+    is_carried: bool = False  # by a set, and not asked for itself
+    rewritten: Callable[[Mapping[str, str]], PushFile] | None = None  # a set, for pieces that have other names
     _faults: list[LeggioError] | None = field(default=None, init=False)
 
     def check(self) -> None:
@@ -80,7 +85,9 @@ class _Manifest:
         try:
             piece = _piece_files(path, prefix, self._library)
             if other_prefix is not None and self._namesake_of(piece):
-                piece = _piece_files(path, other_prefix, self._library)
+                piece = _piece_files(path, prefix := other_prefix, self._library)
+            piece.folder, piece.is_carried = unicodedata.normalize("NFC", prefix), other_prefix is not None
+            piece.source_folders = tuple(unicodedata.normalize("NFC", each) for each in absolute(path).parent.parts[1:])
             self._keep(piece, path)
             self._names[absolute(path)] = piece.name
         except LeggioError as error:
@@ -93,22 +100,26 @@ class _Manifest:
         try:
             set_list = read_set(path, self._library, around)
             homes = {set_list.path.parent: prefix, self._library.resolve(): ""}
-            names = {e.path: name for e in set_list.entries if e.path and (name := self._carry(e.path, homes))}
+            names = {entry.path: self._carry(entry.path, homes) for entry in set_list.entries if entry.path}
             name = unicodedata.normalize("NFC", prefix + file_name_of(set_list))
-            content = text_for_stand(set_list, name, names)
-            item = PushFile(name, path, hashlib.sha256(content).hexdigest(), len(content), False, content)
-            warnings = [f"{path}: {warning}" for warning in set_list.warnings]
-            self._keep(PieceFiles(name, [item], lambda: None, warnings=warnings), path)
+
+            def written(moved: Mapping[str, str]) -> PushFile:
+                there = {each: moved.get(file, file) + song for each, (file, song) in names.items() if file}
+                content = text_for_stand(set_list, name, there)
+                return PushFile(name, path, hashlib.sha256(content).hexdigest(), len(content), False, content)
+
+            warnings = [f"{path}: {warning}" for warning in settled_set(set_list).warnings]
+            self._keep(PieceFiles(name, [written({})], lambda: None, warnings=warnings, rewritten=written), path)
         except LeggioError as error:
             self._on_fault(error)
 
-    def _carry(self, path: Path, homes: dict[Path, str]) -> str:
-        """Return what a set calls it on the stand. Empty for a bundled piece, which every stand has."""
+    def _carry(self, path: Path, homes: dict[Path, str]) -> tuple[str, str]:
+        """Return its file on the stand, and which song of that. A bundled piece has none, as every stand has it."""
         song = split_song_path(path)
         file, ending = (song[0], f"#{song[1]}") if song and not needs_converter(path) else (path, "")
         if file not in self._names and file.parent != bundled_scores().resolve():
             self.add_piece(file, folder_on_stand(file, homes), f"{file.parent.name}/")
-        return self._names[file] + ending if self._names.get(file) else ""
+        return self._names.get(file, ""), ending
 
     def _namesake_of(self, piece: PieceFiles) -> PieceFiles | None:
         other = self.pieces.get(piece.name.casefold(), piece)  # as a memory stick compares names

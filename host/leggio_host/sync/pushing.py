@@ -9,6 +9,7 @@ from leggio.base.errors import BadFileError, LeggioError, Option, Sentence
 from leggio.base.file_names import folded
 from leggio.formats.load import IMAGE_SUFFIXES
 from leggio.library.places import LAYERS_SUFFIX
+from leggio_host.sync.earlier_pushes import placed_as_before
 from leggio_host.sync.events import (
     PageToRemove,
     PieceRenamed,
@@ -43,10 +44,10 @@ class Push:
         self._library = store.describe()
         if not (self._library["exists"] or self._library["may_be_made"]):
             raise missing_library(self._library)
-        self._pieces = self._named_as_there(pieces)
+        self._pushed, self._piece_count = store.pushed(), len(pieces)
+        self._pieces = self._named_as_there(placed_as_before(pieces, store, self._pushed))
         names = [item.name for piece in self._pieces for item in piece.items]
         self._there = dict(zip(names, store.digests(names), strict=True))
-        self._pushed, self._piece_count = store.pushed(), len(pieces)
 
     def run(self, *, is_dry: bool) -> None:
         changes = [change for piece in self._pieces if (change := self._plan(piece))]

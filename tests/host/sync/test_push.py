@@ -190,3 +190,21 @@ def test_every_file_that_is_left_out_is_named(push, write):
     assert (done.exit_code, len(lines)) == (0, len(reasons))
     for name, reason in reasons.items():
         assert any(str(week / name) in line and reason in line for line in lines), name
+
+
+@pytest.mark.parametrize(("is_set_first", "name"), [(True, "carols/song.cho"), (False, "song.cho")])
+def test_a_set_and_a_folder_leave_one_copy_of_a_piece(push, stand, write, is_set_first, name):
+    paths = [write("1. Test Song, part Oboe\n", "home/friday.set"), write(SONG, "home/carols/song.cho").parent]
+    outcomes = {path.name: push(path) for path in (paths if is_set_first else paths[::-1])}
+    assert "Oboe" in outcomes["friday.set"].stderr
+    assert contents(stand) == {name: SONG.encode(), "friday.set": f"1. {name}, part Oboe\n".encode()}
+    write(edited := SONG.replace("[G]", "[A]"), "home/carols/song.cho")
+    push(paths[1])
+    assert (len(contents(stand)), contents(stand)[name]) == (2, edited.encode())
+
+
+def test_a_sets_piece_leaves_another_of_its_name_alone(push, stand, write):
+    push(write(other := SONG.replace("[G]", "[A]"), "other/song.cho"))
+    write(SONG, "home/carols/song.cho")
+    push(write("Test Song", "home/friday.set"))
+    assert (contents(stand)["song.cho"], contents(stand)["carols/song.cho"]) == (other.encode(), SONG.encode())
