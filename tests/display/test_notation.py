@@ -15,6 +15,7 @@ from leggio.score.pages import Pages
 from leggio_device.pieces.open_piece import PieceRequest
 from leggio_device.workers.piece_loader import Opener
 from leggio_display.engraving.staff_size import SystemHeights
+from leggio_display.engraving.tab_staves import with_clear_frets
 from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.system_slots import SystemSlots
 from leggio_display.screen.theme import DARK, LIGHT
@@ -205,3 +206,8 @@ def test_a_second_staff_that_is_used_and_never_declared(write):
     assert undeclared != text
     pictures = [picture_of(opened(write(each, f"{n}.musicxml"))) for n, each in enumerate((text, undeclared))]
     assert not ImageChops.difference(*pictures).getbbox()
+
+
+def test_a_fret_that_the_file_does_not_give_is_a_question_mark():
+    svg = '<g class="note"><text x="1"><tspan font-size="100px">-2147483647</tspan></text></g>'
+    assert ">?<" in with_clear_frets(svg)

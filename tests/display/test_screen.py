@@ -4,16 +4,17 @@ from dataclasses import replace
 
 import pygame
 import pytest
-from PIL import Image, ImageGrab
+from PIL import Image, ImageChops, ImageGrab
 
 from leggio import load_score
 from leggio.follow.paging.position import State
 from leggio_display.layout.geometry import Geometry
+from leggio_display.screen.chrome import fitted_label
 from leggio_display.screen.painter import Painter
 from leggio_display.screen.screen import Key, NoScreenError, Screen, Touch
 from leggio_display.screen.theme import DARK, LIGHT
 from leggio_display.screen.windows import DirectWindow
-from leggio_display.view import CheckRow, CheckView, MenuView, View, lay_out
+from leggio_display.view import CheckRow, CheckView, MenuView, PedalHints, View, lay_out
 from tests.support.follower import Follower
 from tests.support.servers import wait_until, x_server
 from tests.support.songs import chart_text
@@ -160,3 +161,17 @@ def test_a_check_that_is_full_of_faults_fits_above_its_hint(size_px):
     picture = painted(View(check=check), Painter(geometry))
     assert LIGHT.chord in {colour for _, colour in picture.getcolors(1 << 16)}
     assert len(picture.crop((0, size_px[1] - geometry.unit_px, *size_px)).getcolors(1 << 16)) == 1
+
+
+@pytest.mark.parametrize("geometry", [Geometry(), Geometry(480, 800), Geometry(1920, 1080)])
+@pytest.mark.parametrize("pedals", [None, PedalHints("marking", "marking", "stop")])
+def test_a_short_notice_covers_no_music(write, geometry, pedals):
+    view = view_of(load_score(write(chart_text())), geometry, pedals=pedals)
+    plain, noticed = (painted(replace(view, notice=text), Painter(geometry)) for text in ("", "Clean. Now 75%."))
+    assert 0 < ImageChops.difference(plain, noticed).getbbox()[3] <= geometry.header_px
+
+
+def test_namesakes_differ_in_a_narrow_list():
+    title = "A Very Long Title That No Narrow Screen Can Hold"
+    assert fitted_label(f"{title}  (carols)  · recent", 13) != fitted_label(f"{title}  · recent", 13)
+    assert "(carols)" in fitted_label(f"{title}  (carols)  · recent", 13)

@@ -1,6 +1,7 @@
 """The piece on the stand: its navigator, and for notation the systems in view."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -51,6 +52,16 @@ class OpenPiece:
         """The bar that the player is in, or in a chart the chord."""
         here = self.navigator.position
         return (here.bar if self.score.sheet.has_staves else here.chord) or 0
+
+    @property
+    def place_in_view(self) -> int | None:
+        """On a page without chords, it is the chord to which its first words are still sung, if there is one."""
+        here, pages = self.navigator.position, self.laid_out.pages
+        if self.score.sheet.has_staves or here.is_half_turned or pages.page_of(here.line) == here.page:
+            return self.place
+        first_line = pages.first_lines[here.page]
+        chord = bisect_left(self.places.lines, first_line) - 1
+        return chord if chord >= 0 and first_line in self.places.lines_of(range(chord, chord + 1)) else None
 
     @property
     def loop_stretch(self) -> Stretch | None:
@@ -161,7 +172,7 @@ class OpenPiece:
         assert self.loop
         if self._slots:
             systems = sorted({self.places.lines[bar] for bar in self.loop.sequence.bars})
-            return LoopScreens.of_systems(systems, self._slots.slot_count)
+            return LoopScreens.of_systems(systems, self._slots.slot_count, self.places.lines[-1] + 1)
         if not self.laid_out.layout.can_mark_position:
             return None
         lines, text = self.places.lines_of(places), self.score.sheet.text_lines

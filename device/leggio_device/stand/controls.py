@@ -64,7 +64,7 @@ class Controls(StandState):
             self.feedback.cue(_TURN_CUES[action])
             self.note_turn()
         elif self.piece.request.loop and action is not Action.UNDO:
-            self.feedback.say("This is a loop. Press both pedals to stop looping.", cues.REFUSED)
+            self.feedback.say("This is a loop. Stop looping is in the menu.", cues.REFUSED)
         else:
             self.feedback.say(self.sets.why_not(action) or _NOWHERE_TO_TURN[action], cues.REFUSED)
         return has_turned
@@ -154,7 +154,16 @@ class Controls(StandState):
         elif piece.request.loop:
             self.loop(None)
         else:
-            self.loop(piece.places.section_around(piece.place) or piece.places.line_around(piece.place))
+            self.loop_here()
+
+    def loop_here(self) -> None:
+        """The section that shows, or else the line."""
+        if not (piece := self.piece):
+            return
+        if (place := piece.place_in_view) is None:
+            self.feedback.say("There are no chords here for a loop to follow. The page stays.", cues.REFUSED)
+        else:
+            self.loop(piece.places.section_around(place) or piece.places.line_around(place))
 
     def hear_at(self, percent: int) -> None:
         self.set_speed(percent)

@@ -19,9 +19,8 @@ def loop_here_choices(piece: OpenPiece) -> list[Choice]:
     places = piece.places
     if not places.cells:
         return []
-    if section := places.section_around(piece.place):
-        return [choice("Loop this section", Controls.loop, section)]
-    return [choice(f"Loop this {places.line_noun}", Controls.loop, places.line_around(piece.place))]
+    noun = "section" if places.section_around(piece.place) else places.line_noun
+    return [choice(f"Loop this {noun}", Controls.loop_here)]
 
 
 def loop_bars_choices(piece: OpenPiece) -> list[Choice]:

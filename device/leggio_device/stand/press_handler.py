@@ -19,6 +19,7 @@ from leggio_device.stand.take_controls import TakeControls
 
 _UNATTENDED_S = 30.0  # a new stand on which nothing is pressed for so long may have dead pedals
 _READING_S, _PLAYED_ON_STEPS = 3.0, 3  # a player who goes on after so long has no more use for a menu
+_CLOSED, _CLOSED_NOTICE_S = "The menu has closed. Both pedals open it.", 20.0
 _TOUCH_ACTIONS = {"left": Action.BACK, "right": Action.FORWARD, "blank": Action.UNDO}
 _PLAYER_ACTIONS: dict[Action, Callable[[PiecePlayer], None]] = {
     Action.PLAY: PiecePlayer.toggle,
@@ -78,8 +79,12 @@ class PressHandler:
         if self._pedals.take_hold(state.outbox.now_s) and hints and hints.hold:
             self._press(Press(Action.UNDO, replaces_last=True))
         if state.piece:
-            if state.overlay and (idle_s > state.overlay.idle_limit_s or self._has_played_on(idle_s)):
+            if state.overlay and idle_s > state.overlay.idle_limit_s:
                 state.overlay = None
+                state.feedback.say(_CLOSED, cues.OFF, lasts_s=_CLOSED_NOTICE_S)
+            elif self._has_played_on(idle_s):
+                state.overlay = None
+                state.feedback.say(_CLOSED)  # with no cue, which would deafen the follower
         elif state.is_appliance and self._pressed_s is None and idle_s > _UNATTENDED_S:
             state.overlay = Check(state, is_unasked=True)
         elif state.shelf and not state.overlay and not state.sets.set_list:

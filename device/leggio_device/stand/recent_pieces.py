@@ -16,5 +16,8 @@ class RecentPieces:
         if not self.pieces or self.pieces[0].path != piece.home:
             self.pieces = (ShelvedPiece(piece.score.title, piece.home), *self.others_than(piece.home))[:_MOST_KEPT]
 
+    def has(self, path: Path) -> bool:
+        return any(piece.path == path for piece in self.pieces)
+
     def others_than(self, path: Path | None) -> list[ShelvedPiece]:
         return [piece for piece in self.pieces if piece.path != path]

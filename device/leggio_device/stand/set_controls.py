@@ -15,12 +15,12 @@ from leggio_device.messages.commands import LoadEntry, ReadSet
 from leggio_device.messages.events import EntryLoaded, SetNews, SetRead
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand import cues
-from leggio_device.stand.feedback import summary_of
 from leggio_device.stand.mode import DIRECTIONS
 from leggio_device.stand.state import StandState
 from leggio_display.view import SetView
 
 _OPENING = "a piece of the set is being opened"
+_SECOND_THOUGHT_S = 30.0  # for which back takes back a step forward, to the very page
 _MOST_NAMED = 3  # of the pieces that are skipped
 
 
@@ -30,6 +30,7 @@ class _LeftPlace(NamedTuple):
     number: int  # its index in the set
     step: Step
     page: int
+    time_s: float
 
 
 class _Crossing(NamedTuple):
@@ -38,6 +39,16 @@ class _Crossing(NamedTuple):
     wanted: int  # if that piece is missing, the nearest in the direction is taken
     direction: int = 1
     undone: _LeftPlace | None = None
+
+
+def _listed(titles: list[str]) -> str:
+    """Several are quoted, since a title may have a comma of its own."""
+    if len(titles) == 1:
+        return titles[0]
+    names = [f"“{title}”" for title in titles[:_MOST_NAMED]]
+    if others := titles[_MOST_NAMED:]:
+        names.append(f"{len(others)} more")
+    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 class SetControls:
@@ -80,7 +91,11 @@ class SetControls:
         if not self.set_list or index is None:
             return None
         entries, following = self.set_list.entries, self._nearest(index + 1, 1)
-        return SetView(index + 1, len(entries), "" if following is None else entries[following].title)
+        if following is None:
+            return SetView(index + 1, len(entries), "")
+        piece = self._piece_at(following)  # a list knows notation only by its file's name
+        title = piece.score.title if piece else entries[following].title
+        return SetView(index + 1, len(entries), title.replace("_", " "))
 
     def start(self, path: Path) -> None:
         self._state.outbox.send(ReadSet(path, is_starting=True))
@@ -185,10 +200,17 @@ class SetControls:
         direction = DIRECTIONS[action]
         if (target := self._nearest(self.index + direction, direction)) is None or not self.set_list:
             return False
-        self._move = _Crossing(self.index + direction, direction)
+        left = self._departures[-1] if self._departures else None
+        if action is Action.BACK and left and left.number == target and self._is_recent(left):
+            self._move = _Crossing(target, direction, undone=left)
+        else:
+            self._move = _Crossing(self.index + direction, direction)
         if target not in self._loaded:
             self._state.feedback.say(f"Opening {self.set_list.entries[target].title}…", topic=_OPENING)
         return True
+
+    def _is_recent(self, left: _LeftPlace) -> bool:
+        return self._state.outbox.now_s - left.time_s < _SECOND_THOUGHT_S
 
     def _give_up(self, move: _Crossing, set_list: SetList) -> None:
         end = len(set_list.entries) if move.direction > 0 else -1
@@ -211,7 +233,9 @@ class SetControls:
             self.undone_s = state.outbox.now_s
             loaded.piece.stand_at(move.undone.step, move.undone.page)
         elif left and self._is_on_stand:
-            self._departures.append(_LeftPlace(self.index, left.navigator.step, left.navigator.position.page))
+            self._departures.append(
+                _LeftPlace(self.index, left.navigator.step, left.navigator.position.page, state.outbox.now_s)
+            )
         self._begin(loaded.piece)
         if left and self._is_on_stand and not left.request.loop:
             left.stand_at(Step(0), 0)
@@ -220,18 +244,17 @@ class SetControls:
         skipped = self._skipped(range(move.wanted, target, move.direction))
         if skipped:
             state.feedback.warn(f"{skipped} {loaded.remark}".strip())
-        elif notice := loaded.remark or summary_of(loaded.piece.score.warnings):
-            state.feedback.say(notice)
+        elif loaded.remark:
+            state.feedback.say(loaded.remark)
         elif state.feedback.is_showing(_OPENING):
             state.feedback.say("")
 
     def _skipped(self, indices: range) -> str:
         entries = self.set_list.entries if self.set_list else ()
-        missing = [entries[index].title for index in indices if not entries[index].path]
-        names = ", ".join(missing[:_MOST_NAMED]) + (
-            f" and {len(missing[_MOST_NAMED:])} more" if missing[_MOST_NAMED:] else ""
-        )
-        sentences = [f"{names} {'are' if missing[1:] else 'is'} missing and skipped."] if missing else []
+        absent = [entries[index] for index in indices if not entries[index].path]
+        missing = [entry.title for entry in absent if not entry.is_ambiguous]
+        sentences = [f"{_listed(missing)} {'are' if missing[1:] else 'is'} missing and skipped."] if missing else []
+        sentences += [f"{entry.title} fits several pieces and is skipped." for entry in absent if entry.is_ambiguous]
         broken = [
             f"{entries[index].title} is skipped. {self._faults[index]}" for index in indices if index in self._faults
         ]

@@ -124,6 +124,8 @@ class Stand:
                 is_another = not state.piece or state.piece.request.path != piece.request.path
                 state.sets.note_opened(piece)
                 known = state.piece.score.warnings if state.piece and not is_another else ()
+                if is_another and state.recent.has(piece.home):  # they were shown when it was first opened
+                    known = piece.score.warnings
                 state.begin(piece)
                 if fresh := [warning for warning in piece.score.warnings if warning not in known]:
                     state.feedback.say(summary_of(fresh))

@@ -21,10 +21,11 @@ def takes_menu(state: Controls) -> Menu:
         ("Stop", TakeControls.stop) if takes.playback else ("Hear the last take", TakeControls.hear),
         ("Take its star away" if takes.is_starred else "Star it", TakeControls.toggle_star),
         ("Discard it", TakeControls.discard),
-        ("Undo the discard", TakeControls.undo_discard),
         ("Hear it with the band", TakeControls.hear_grooved),
         ("Switch recording off" if takes.recorder.is_on else "Switch recording on", TakeControls.toggle_recording),
     ]
+    if takes.discarded:
+        acts.append(("Undo the discard", TakeControls.undo_discard))
     choices = [choice(label, Controls.with_takes, act) for label, act in acts]
     choices.insert(1, choice("All takes of this piece" if state.piece else "All free playing", _ask_for_list))
     return make_menu("Takes", choices)

@@ -9,7 +9,7 @@ from leggio.formats.musicxml.tablature import stated_pitch
 from leggio.score.spelling import KEYLESS
 
 _DEAD_FRET = "99"  # Verovio prints only numbers, so this one stands in for the cross of a dead note
-_FRET_TEXT = re.compile(r'(class="note"[^>]*>\s*<text [^>]*>\s*<tspan )font-size="(\d+)px"[^>]*>(\d+)<')
+_FRET_TEXT = re.compile(r'(class="note"[^>]*>\s*<text [^>]*>\s*<tspan )font-size="(\d+)px"[^>]*>(-?\d+)<')
 _FRET_ENLARGEMENT = 1.2
 _USUAL_TUNINGS = ("E A D G B E", "E A D G", "G C E A", "B E A D G", "B E A D G B E")
 
@@ -43,7 +43,8 @@ def tidy_tablature(part: etree._Element, *, is_alone: bool) -> None:
 
 def with_clear_frets(svg: str) -> str:
     def restyled(text: re.Match[str]) -> str:
-        sign = "×" if text[3] == _DEAD_FRET else text[3]
+        is_unknown = text[3].startswith("-")  # Verovio's number for a fret that the file does not give
+        sign = "×" if text[3] == _DEAD_FRET else "?" if is_unknown else text[3]
         return f'{text[1]}font-weight="bold" font-size="{round(int(text[2]) * _FRET_ENLARGEMENT)}px">{sign}<'
 
     return _FRET_TEXT.sub(restyled, svg)

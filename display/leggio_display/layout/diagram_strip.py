@@ -51,16 +51,17 @@ def lay_out_diagrams(score: Score, instrument: Fretted, geometry: Geometry) -> D
         return None
     (width_px, height_px), is_beside = geometry.body_px, geometry.width_px > geometry.height_px
     share = _WIDTH_SHARES[instrument]
-    length_px, along = (height_px, 1.0) if is_beside else (width_px, share)
+    edge_px = geometry.margin_px // 2
+    length_px, along = (height_px - edge_px, 1.0) if is_beside else (width_px - edge_px, share)
     least_px = _LEAST_CELL_PX * (min(geometry.width_px, geometry.height_px) / 480) ** 0.2
     count = min(max(int(length_px / (least_px * along)), _CHORDS_AHEAD), different_count)
     tall_px = int(min(length_px / count / along, _MOST_CELL_UNITS * geometry.unit_px))
     wide_px = int(share * tall_px)
     if is_beside:
-        box, taken_px = LineBox(width_px - wide_px, 0, wide_px, height_px), (wide_px, 0)
+        box, taken_px = LineBox(width_px - wide_px - edge_px, 0, wide_px + edge_px, height_px), (wide_px + edge_px, 0)
         cells = [LineBox(box.left_px, cell * tall_px, wide_px, tall_px) for cell in range(count)]
     else:
-        box, taken_px = LineBox(0, height_px - tall_px, width_px, tall_px), (0, tall_px)
+        box, taken_px = LineBox(0, height_px - tall_px - edge_px, width_px, tall_px + edge_px), (0, tall_px + edge_px)
         cells = [LineBox(cell * wide_px, box.top_px, wide_px, tall_px) for cell in range(count)]
     starts = bar_starts(score) if score.sheet.has_staves else []
     quarters = tuple(starts[chord.bars_before] + chord.offset_quarters for chord in score.chords if starts)

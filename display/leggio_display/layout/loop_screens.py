@@ -8,17 +8,18 @@ Screen = tuple[int | None, ...]
 
 
 class LoopScreens:
-    def __init__(self, screens: Sequence[Sequence[int]], slot_count: int) -> None:
-        self.screens, self._slot_count = screens, slot_count
+    def __init__(self, screens: Sequence[Sequence[int]], slot_count: int, after: Sequence[int] = ()) -> None:
+        """The systems `after` a loop that stands still fill the rest of its screen."""
+        self.screens, self._slot_count, self._after = screens, slot_count, after
         self._shown: Screen = ()
 
     @classmethod
-    def of_systems(cls, systems: Sequence[int], slot_count: int) -> "LoopScreens":
+    def of_systems(cls, systems: Sequence[int], slot_count: int, system_count: int = 0) -> "LoopScreens":
         screens = [list(systems[start : start + slot_count]) for start in range(0, len(systems), slot_count)]
         # A last system alone at the top would be in the way of the first, which comes next.
         if len(screens) > 1 and len(screens[-1]) == 1 and slot_count > 2:
             screens[-1].insert(0, screens[-2].pop())
-        return cls(screens, slot_count)
+        return cls(screens, slot_count, range(systems[-1] + 1, system_count) if len(screens) == 1 else ())
 
     @classmethod
     def of_chart(cls, layout: SheetLayout, lines: range, heading: int) -> "LoopScreens | None":
@@ -51,4 +52,6 @@ class LoopScreens:
     def _padded(self, systems: Sequence[int], places: Sequence[int] = ()) -> Screen:
         """With `places`, the last system keeps the slot that it has among them."""
         above = [*systems[:-1], *[None] * (len(places) - len(systems))]
-        return (*above, systems[-1], *[None] * (self._slot_count - len(above) - 1))
+        free_count = max(self._slot_count - len(above) - 1, 0)
+        below = self._after[:free_count]
+        return (*above, systems[-1], *below, *[None] * (free_count - len(below)))

@@ -1,5 +1,6 @@
 """Draws what surrounds the music: the header, notices and the menu."""
 
+import re
 from typing import NamedTuple
 
 import pygame
@@ -14,6 +15,9 @@ from leggio_display.view import DialView, MenuView, PedalHints, SetView, View
 
 _CLIPPING_LEVEL = 0.99
 _IN_TUNE = 0.1  # of the scale: 5 cents
+_STATE_SIZE, _NOTICE_SIZE = 0.68, 0.58  # in units
+_LEAST_NAME_WIDTH = 3.0  # in sizes of the type
+_FLAT = re.compile(r"(?<=[A-G])b")
 _SHRUNK_UNIT, _SHRUNK_HEIGHT = 0.74, 0.48  # of the header's own row, while the pedals' row is under it
 
 
@@ -25,17 +29,71 @@ class _HeaderRow(NamedTuple):
 
 
 def paint_header(surface: pygame.Surface, geometry: Geometry, theme: Theme, view: View) -> None:
-    """What the pedals do, or else the place in the set, is said here, where it covers no music."""
+    """What the pedals do, the place in the set and most notices are said here, where they cover no music."""
     surface.fill(theme.panel)
     row = _HeaderRow(geometry.unit_px, geometry.header_px, geometry.width_px, geometry.margin_px)
-    if view.pedals or view.in_set:
+    notice_rows, names, facts = header_notice_rows(geometry, view), _names(view), _facts(view)
+    is_crowded = facts and text_width(" · ".join((*names, *facts))) * _STATE_SIZE * row.unit_px > _room_px(row, view)
+    if view.pedals or view.in_set or notice_rows or (names and is_crowded and not (view.count or view.prompt)):
         row = row._replace(unit_px=_SHRUNK_UNIT * row.unit_px, height_px=round(_SHRUNK_HEIGHT * row.height_px))
         box = pygame.Rect(0, row.height_px, row.width_px, geometry.header_px - row.height_px)
         if view.pedals:
             _paint_pedals(surface, box, geometry, theme, view.pedals)
         elif view.in_set:
             _paint_set(surface, box, geometry, theme, view.in_set)
-    _paint_state(surface, row, theme, view)
+        elif not notice_rows:
+            size = _NOTICE_SIZE * geometry.unit_px
+            at = geometry.margin_px, box.centery - ROW_HEIGHT * size / 2
+            write(surface, _fitted(facts, geometry.line_px / size), at, size, theme.ink)
+            facts = []
+    _paint_state(surface, row, theme, view, [*names, *facts])
+    size, half_px = _NOTICE_SIZE * geometry.unit_px, geometry.header_px / 2
+    for half, text in enumerate(notice_rows, 0 if view.pedals else 2 - len(notice_rows)):
+        surface.fill(theme.ink, (0, half * half_px, row.width_px, half_px + half))
+        write(surface, text, (row.margin_px, (half + 0.5) * half_px - ROW_HEIGHT * size / 2), size, theme.paper)
+
+
+def header_notice_rows(geometry: Geometry, view: View) -> list[str]:
+    """Empty if the notice needs more room than the header can spare, or if no music shows that it could cover."""
+    if not view.notice or not view.piece or view.menu or view.dial or view.check:
+        return []
+    width = geometry.line_px / (_NOTICE_SIZE * geometry.unit_px)
+    rows = [shortened(row, width) for row in wrapped(view.notice, width)]
+    needed = [each for each in (view.pedals, view.count or view.prompt) if each]
+    return rows if len(rows) + len(needed) <= 2 else []
+
+
+def _names(view: View) -> list[str]:
+    if not view.piece:
+        return []
+    score = view.piece.score
+    return [score.title, view.piece.part.name] if len(score.parts) > 1 else [score.title]
+
+
+def _facts(view: View) -> list[str]:
+    """The capo and the key come first. Unless the piece is as written, a reminder names them."""
+    if not view.piece or (score := view.piece.score).key_choice != AS_WRITTEN:
+        return list(view.reminders)
+    words = [f"Capo {score.capo}"] if score.capo else []
+    if score.key:
+        words.append(f"{'in' if words else 'In'} {_FLAT.sub('♭', score.key).replace('#', '♯')}")
+    return [", ".join(words), *view.reminders] if words else list(view.reminders)
+
+
+def _fitted(texts: list[str], width: float) -> str:
+    """The longest are cut first, so that none is lost."""
+    room, cut = width - text_width(" · ") * (len(texts) - 1), {}
+    for done, text in enumerate(sorted(texts, key=text_width)):
+        cut[text] = shortened(text, max(room / (len(texts) - done), _LEAST_NAME_WIDTH))
+        room -= text_width(cut[text])
+    return shortened(" · ".join(cut[text] for text in texts), width + 0.1)
+
+
+def _room_px(row: _HeaderRow, view: View) -> float:
+    """Between the signs at either end. It allows for those that come and go, so that the header holds still."""
+    pages = f"{view.piece.pages.count}/{view.piece.pages.count}" if view.piece else ""
+    words = text_width(f"Listening{pages}REC", bold=True) * _STATE_SIZE
+    return row.width_px - 6 * row.margin_px - (words + 4.3) * row.unit_px
 
 
 def _paint_pedals(
@@ -60,9 +118,9 @@ def _paint_pedals(
             pygame.draw.polygon(surface, theme.on_marker, corners)
 
 
-def _paint_state(surface: pygame.Surface, row: _HeaderRow, theme: Theme, view: View) -> None:
+def _paint_state(surface: pygame.Surface, row: _HeaderRow, theme: Theme, view: View, texts: list[str]) -> None:
     unit, margin = row.unit_px, row.margin_px
-    size = 0.68 * unit
+    size = _STATE_SIZE * unit
     y = (row.height_px - ROW_HEIGHT * size) / 2
     if view.count:
         surface.fill(theme.unsure, (0, 0, row.width_px, row.height_px))
@@ -97,16 +155,7 @@ def _paint_state(surface: pygame.Surface, row: _HeaderRow, theme: Theme, view: V
         text = shortened("  →  ".join(names), (right - left) / unit, bold=True)
         write(surface, text, (left, (row.height_px - ROW_HEIGHT * unit) / 2), unit, theme.chord, bold=True)
         return
-    facts = list(view.reminders)
-    is_as_written = score.key_choice == AS_WRITTEN  # otherwise a reminder names the capo and the key
-    if score.capo and is_as_written:
-        facts.append(f"Capo {score.capo}")
-    facts.append(score.title)
-    if len(score.parts) > 1:
-        facts.append(view.piece.part.name)
-    if score.key and is_as_written:
-        facts.append(f"in {score.key}")
-    write(surface, shortened(" · ".join(facts), (right - left) / size), (left, y), size, theme.ink)
+    write(surface, _fitted(texts, (right - left) / size), (left, y), size, theme.ink)
 
 
 def _paint_set(surface: pygame.Surface, box: pygame.Rect, geometry: Geometry, theme: Theme, in_set: SetView) -> None:
@@ -206,6 +255,15 @@ def menu_rows(geometry: Geometry, menu: MenuView) -> dict[int, pygame.Rect]:
     }
 
 
+def fitted_label(label: str, width: float) -> str:
+    """What follows two spaces tells it from its namesakes, so the name before is cut first."""
+    name, gap, mark = label.partition("  ")
+    if text_width(label) <= width or not mark:
+        return shortened(label, width)
+    ending = shortened(gap + mark, max(width - text_width(name), 0.55 * width))
+    return shortened(name, width - text_width(ending)) + ending
+
+
 def paint_menu(surface: pygame.Surface, geometry: Geometry, theme: Theme, menu: MenuView) -> None:
     unit, margin = geometry.unit_px, geometry.margin_px
     width = geometry.line_px / unit
@@ -217,7 +275,7 @@ def paint_menu(surface: pygame.Surface, geometry: Geometry, theme: Theme, menu: 
         is_selected = index == menu.selected
         if is_selected:
             surface.fill(theme.marker, box)
-        label, colour = shortened(menu.labels[index], width), theme.on_marker if is_selected else theme.ink
+        label, colour = fitted_label(menu.labels[index], width), theme.on_marker if is_selected else theme.ink
         write(surface, label, (margin, box.centery - ROW_HEIGHT * unit / 2), unit, colour)
 
 
@@ -231,7 +289,8 @@ def paint_dial(surface: pygame.Surface, geometry: Geometry, theme: Theme, dial: 
         write(surface, text, (middle[0] - text_width(text, bold=True) * size / 2, y), size, ink, bold=True)
 
     centred(dial.title, 0.25 * unit, 0.8 * unit, theme.faint)
-    centred(dial.reading, middle[1] - 4.6 * unit, 4 * unit, colour)
+    if dial.reading:
+        centred(dial.reading, middle[1] - 4.6 * unit, 4 * unit, colour)
     centred(dial.detail, middle[1] + 2.6 * unit, unit, colour)
     if dial.has_scale:
         for mark in range(-5, 6):

@@ -58,8 +58,9 @@ def paint_loop(surface: pygame.Surface, geometry: Geometry, theme: Theme, lines:
     thick_px = max(round(geometry.unit_px / 6), 4)
     for line, is_start in ((loop.lines[0], True), (loop.lines[-1], False)):
         if line in lines:
-            inside = lines[line].rect_of(loop.places).inflate(2 * thick_px, -thick_px).clip(surface.get_rect())
-            stem, arm = pygame.Rect(0, inside.top, thick_px, inside.height), pygame.Rect(0, 0, 3 * thick_px, thick_px)
+            inside = lines[line].rect_of(loop.places).inflate(2 * thick_px, thick_px).clip(surface.get_rect())
+            stem = pygame.Rect(0, inside.top, thick_px, inside.height)
+            arm = pygame.Rect(0, 0, 3 * thick_px, thick_px // 2)  # outside the line, clear of its chords
             for corner in ("topleft", "bottomleft") if is_start else ("topright", "bottomright"):
                 for part in (stem, arm):
                     surface.fill(theme.listening, part.move_to(**{corner: getattr(inside, corner)}))

@@ -15,7 +15,7 @@ from leggio_display.layout.picture_layout import PictureLayout
 from leggio_display.layout.sheet_layout import SheetLayout, Spans, Systems
 from leggio_display.screen.chart_painter import ChartPainter
 from leggio_display.screen.check_painter import paint_check
-from leggio_display.screen.chrome import paint_dial, paint_header, paint_menu, paint_notice
+from leggio_display.screen.chrome import header_notice_rows, paint_dial, paint_header, paint_menu, paint_notice
 from leggio_display.screen.diagram_painter import paint_diagrams
 from leggio_display.screen.highlights import ShownLine, ShownLines, paint_chosen, paint_loop, place_at
 from leggio_display.screen.notation_painter import NotationPainter
@@ -70,14 +70,17 @@ class Painter:
         elif view.dial:
             paint_dial(self._body, self.geometry, theme, view.dial)
         elif view.piece and view.position:
-            self.is_complete = self._sheet_painter(view.piece.layout).paint(theme, view.position, view.systems)
+            position = view.position
+            if view.loop and position.next_bar == view.loop.places[0]:  # the loop's own bracket marks that bar
+                position = replace(position, next_bar=None)
+            self.is_complete = self._sheet_painter(view.piece.layout).paint(theme, position, view.systems)
             if view.piece.diagrams:
                 paint_diagrams(self._body, theme, view.piece.diagrams, view.position)
             if view.loop:
                 paint_loop(self._body, self.geometry, theme, self._shown_lines(view), view.loop)
             if view.chosen:
                 paint_chosen(self._body, self.geometry, theme, self._shown_lines(view), view.chosen)
-        if view.notice:
+        if view.notice and not header_notice_rows(self.geometry, view):
             paint_notice(self._body, self.geometry, theme, view.notice, at_top=_is_reading_low(view))
         return self.surface.get_rect()
 

@@ -259,3 +259,41 @@ def test_eight_bars_of_a_grid_include_those_that_hold_a_chord(write):
     player.use_menu("Loop bars")
     player.send(Touched(0))
     assert (player.view.prompt, player.view.chosen.places) == ("Loop bars 1–8", range(4))
+
+
+def test_a_verse_without_chords_does_not_loop_another(write):
+    words = "\n".join(f"Other words, number {number}" for number in range(21))
+    player = Player(write(f"[C]One [G]two\n[F]three [C]four\n\n{words}\n\n[D]Five [A]six\n"), Settings())
+    player.press(FORWARD)
+    player.use_menu("Loop this")
+    assert (player.view.position.page, player.view.loop) == (1, None)
+    assert "no chords" in player.view.notice
+
+
+def test_a_short_loop_has_the_next_systems_under_it(minuet):
+    minuet.state.loop(range(2))
+    minuet.wait(0.1)
+    assert minuet.view.systems[:2] == (0, 1)
+
+
+def test_a_forgotten_menu_waits_a_minute_and_says_that_it_has_closed(chart):
+    chart.press(FORWARD, BACK)
+    chart.wait(55)
+    assert chart.view.menu
+    chart.wait(15)
+    assert not chart.view.menu
+    assert chart.view.notice.startswith("The menu has closed")
+
+
+def test_a_burst_of_stray_markings_is_undone_as_one_while_the_strip_offers_it(minuet):
+    minuet.use_menu("Loop this")
+    minuet.press(PLAY)
+    minuet.wait_for_loader()
+    before = minuet.state.player.history.present
+    for _ in range(3):
+        minuet.press(FORWARD)
+    minuet.wait(15)
+    assert minuet.view.pedals.both.startswith("undo")
+    for _ in range(2):
+        minuet.press(FORWARD, BACK)
+    assert (minuet.state.player.history.present, minuet.view.is_playing) == (before, True)

@@ -49,6 +49,7 @@ def test_the_pedals_step_through_markings_and_undo_steps_back(start, tmp_path):
     for pedal in (FORWARD, FORWARD, FORWARD, BACK, UNDO, UNDO):
         player.press(pedal)
         shown.append(player.view.reminders[0])
+        player.wait(1.6)  # or they would be one burst
     assert shown == ["dolce", "maestoso", "appassionato", "maestoso", "appassionato", "maestoso"]
     assert [phrase.marking.name for phrase in saved(player, tmp_path).present.phrases] == ["maestoso"]
     assert (tmp_path / "library/tune.musicxml").read_text() == largo(120, accompanied=True)

@@ -83,7 +83,7 @@ def test_a_broken_piece_and_a_wrong_part_do_not_stop_the_set(in_set):
 
 def test_back_opens_the_previous_piece_and_undo_returns_to_the_page(in_set):
     presses = [FORWARD, FORWARD, UNDO, FORWARD, FORWARD, UNDO, UNDO, FORWARD, BACK, BACK, UNDO]
-    places = "Alpha1 Beta0 Alpha1 Beta0 Beta1 Beta0 Alpha1 Beta0 Alpha0 Alpha0 Beta0"
+    places = "Alpha1 Beta0 Alpha1 Beta0 Beta1 Beta0 Alpha1 Beta0 Alpha1 Alpha0 Alpha1"
     assert ["{}{}".format(*step(in_set, pedal)) for pedal in presses] == places.split()
 
 
@@ -157,7 +157,7 @@ def test_a_stored_set_and_place(library, stack):
     (library / ".leggio").mkdir(exist_ok=True)
     shutil.copy(STORED / "stand-1-set.json", library / ".leggio/stand.json")
     again = switched_on_again(stack, library)
-    assert (shown(again), again.view.in_set.number, again.view.in_set.next_title) == (("Beta", 1), 2, "minuet")
+    assert (shown(again), again.view.in_set.number, again.view.in_set.next_title) == (("Beta", 1), 2, "Minuet")
     options = [(str(each.options.key), each.options.part) for each in again.state.sets.set_list.entries]
     assert options == [("None", None), ("key A, capo 2", None), ("None", "clarinet")]
 
@@ -209,3 +209,30 @@ def test_pedals_that_send_keys_walk_a_list(make_player):
     for key in ("space", "down", "pagedown", "3", "pageup"):
         player.press(f"key:{key}")
     assert (player.view.menu.title, player.view.menu.selected) == ("Menu", first + 3)
+
+
+@pytest.mark.parametrize(("pause_s", "page"), [(2, 1), (40, 0)])
+def test_back_straight_after_a_step_too_many_returns_to_the_page_that_was_left(in_set, pause_s, page):
+    step(in_set, FORWARD)
+    assert step(in_set, FORWARD) == ("Beta", 0)
+    in_set.wait(pause_s)
+    assert step(in_set, BACK) == ("Alpha", page)
+
+
+def test_a_files_warning_shows_once_and_never_in_a_set(player, write):
+    write("{title: Odd}\n{arrangment: Sue}\n[C]la", "library/odd.cho")
+    write("odd\nGone, gone\nLost\nAlpha", "library/odd.set")
+    player.read_shelf()
+    notices = []
+    for name in ("odd.cho", "songs/Beta.cho", "odd.cho"):
+        player.state.feedback.say("")
+        player.state.open(PieceRequest(player.library / name))
+        player.settle()
+        notices.append("arrangment" in player.view.notice)
+    assert notices == [True, False, False]
+    player.state.sets.start(player.library / "odd.set")
+    player.settle()
+    assert (player.view.in_set.number, player.view.notice) == (1, "")
+    step(player, FORWARD)
+    player.wait(1)
+    assert player.view.notice == "“Gone, gone” and “Lost” are missing and skipped."

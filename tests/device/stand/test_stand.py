@@ -76,7 +76,7 @@ def test_a_bad_piece_is_reported_and_a_good_one_opens(player, write, monkeypatch
 def test_an_idle_menu_closes(player):
     player.send(Touched("header"))
     assert player.view.menu
-    player.send(Tick(), after_s=30)
+    player.send(Tick(), after_s=61)
     assert not player.view.menu
 
 

@@ -13,6 +13,7 @@ from leggio_device.stand.state import StandState
 from leggio_display.view import MenuView, PedalHints, View
 
 _LONGEST_LIST = 12
+_LONGEST_RANGE_END = 16  # characters
 _LONGEST_SEARCH = 60
 _TYPING_S = 1.5  # after a character, a space is one too. Later it is a pedal.
 _Arguments = TypeVarTuple("_Arguments")
@@ -59,7 +60,7 @@ def make_menu(
         groups = [choices[start : start + size] for start in range(0, len(choices), size)]
         choices = [
             choice(
-                f"{group[0].label[:16]} … {group[-1].label[:16]}",
+                f"{_first_words(group[0].label)} … {_first_words(group[-1].label)}",
                 show,
                 make_menu(title, group, selected % size if index == selected // size else 0, lists_pieces=lists_pieces),
             )
@@ -67,6 +68,14 @@ def make_menu(
         ]
         selected //= size
     return Menu(title, (*choices, choice("Close", show, None)), selected, lists_pieces)
+
+
+def _first_words(label: str) -> str:
+    """Whole ones, unless the first is too long."""
+    if len(label) <= _LONGEST_RANGE_END:
+        return label
+    words = label[: _LONGEST_RANGE_END + 1].replace("_", " ").rpartition(" ")[0]
+    return words.rstrip(" ,;:(-–·") or label[:_LONGEST_RANGE_END]
 
 
 def _labelled(menu: Menu, typed: str) -> Iterator[Choice]:
@@ -81,7 +90,7 @@ def _labelled(menu: Menu, typed: str) -> Iterator[Choice]:
 
 
 class MenuOverlay(Overlay):
-    idle_limit_s = 20.0
+    idle_limit_s = 60.0
 
     def __init__(self, state: StandState, menu: Menu) -> None:
         self._state, self.menu = state, menu

@@ -19,7 +19,9 @@ from leggio_device.stand.state import StandState
 from leggio_device.stand.tempo import SPEEDS_PERCENT
 from leggio_display.view import PedalHints
 
-_FRESH_S = 8.0  # for which a change of marking is pointed out, and is the first thing to undo
+_FRESH_S = 30.0  # for which a change of marking is framed, and is the first thing to undo
+_NOTICED_S = 8.0  # for which it is described, and the other pedal takes it back
+_BURST_S = 2.0  # presses that follow each other so closely are one change
 
 
 class MarkingChange(NamedTuple):
@@ -27,6 +29,7 @@ class MarkingChange(NamedTuple):
     bars: range
     direction: int  # of the pedal that made it
     text: str
+    before: History
 
 
 class PiecePlayer(Transport):
@@ -70,8 +73,11 @@ class PiecePlayer(Transport):
 
     @property
     def fresh_change(self) -> MarkingChange | None:
+        return self._change_within(_FRESH_S)
+
+    def _change_within(self, age_s: float) -> MarkingChange | None:
         change = self._change
-        return change if change and self._state.outbox.now_s - change.time_s < _FRESH_S else None
+        return change if change and self._state.outbox.now_s - change.time_s < age_s else None
 
     @property
     def pedals(self) -> PedalHints | None:
@@ -93,7 +99,7 @@ class PiecePlayer(Transport):
 
     def _undoes(self, direction: int) -> bool:
         """After a stray press the other pedal is the natural remedy, even if the next phrase has begun."""
-        change, passage = self.fresh_change, self.passage
+        change, passage = self._change_within(_NOTICED_S), self.passage
         return bool(change and passage and change.direction == -direction and change.bars != self._bars_of(passage))
 
     def follow_speed(self) -> None:
@@ -197,10 +203,15 @@ class PiecePlayer(Transport):
         if passage.pass_count > 1 and (self.marks_one_pass or (passage.is_proposed and has_own_passes)):
             phrase = replace(phrase, pass_number=passage.pass_number)
         text = f"{phrase.marking.name} in bars {self._phrasing.name_bars(phrase)}"
-        change = MarkingChange(self._state.outbox.now_s, self._bars_of(passage), direction, text)
-        self.restore(self.history.changed(self.history.present.with_phrase(phrase)), change=change)
+        before, earlier = self.history, self._change_within(_BURST_S)
+        if direction and earlier and earlier.direction:
+            before = earlier.before
+            text = text if earlier.bars == self._bars_of(passage) else "the last markings"
+        change = MarkingChange(self._state.outbox.now_s, self._bars_of(passage), direction, text, before)
+        history = before.changed(self.history.present.with_phrase(phrase))
+        self.restore(history, change=None if history is before else change)
         described = self._describe(self.passage or passage)
-        self._feedback.say(f"{described}. It was {passage.phrase.marking.name}.", cues.nth(index), lasts_s=_FRESH_S)
+        self._feedback.say(f"{described}. It was {passage.phrase.marking.name}.", cues.nth(index), lasts_s=_NOTICED_S)
 
     def undo(self) -> None:
         if not self.history.past:

@@ -20,7 +20,7 @@ def open_tapping(state: StandState) -> None:
 
 
 class Tapping(Overlay):
-    idle_limit_s = 20.0
+    idle_limit_s = 60.0
 
     def __init__(self, state: StandState) -> None:
         self._state = state
@@ -44,7 +44,7 @@ class Tapping(Overlay):
 
     def shown_on(self, view: View) -> View:
         detail = "● " * len(self._taps_s) or "Tap four beats or more"
-        return replace(view, dial=DialView("Tap the tempo", str(self._bpm or "–"), detail.strip()))
+        return replace(view, dial=DialView("Tap the tempo", str(self._bpm or ""), detail.strip()))
 
     @property
     def _bpm(self) -> int | None:
