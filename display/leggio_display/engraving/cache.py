@@ -25,7 +25,7 @@ from leggio_display.layout.geometry import Geometry
 from leggio_display.layout.sheet_layout import LineBox, SheetLayout, Systems
 from leggio_display.layout.system_slots import SystemSlots
 
-_CACHE_VERSION = 6  # raise it when the engraver, its fonts or Verovio change
+_CACHE_VERSION = 7  # raise it when the engraver, its fonts or Verovio change
 _MOST_CACHED = 60
 _engravers: list[subprocess.Popen[bytes]] = []
 
