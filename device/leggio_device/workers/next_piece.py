@@ -4,6 +4,7 @@ Any music moves a follower a little. What counts is a run from the top, step by 
 old piece's follower is not.
 """
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ _CHORD_STEPS, _NOTE_STEPS = 3, 6  # that are judged together. Also the longest m
 _STEPS_BACK = 2
 _LEAST_JUDGED_S = 3.5
 _LEAST_CONFIDENCE, _PROMISING_CONFIDENCE = 0.87, 0.7
+_LEAST_NOTE_SOUND_CONFIDENCE = 0.95  # the listener for notes is surer, also of what only resembles the piece
 _LEAD, _LEAD_IF_BOTH_MOVE = 0.3, 0.55  # in confidence, over the old piece
 _PAUSE_S, _LONGEST_REST_S = 1.5, 8.0
 _BEFORE_START_S = 2.0  # with which its take begins, since music is recognised late
@@ -50,7 +52,7 @@ class NextPieceListener:
         self._stride = _CHORD_STEPS if piece.sequence.part.by_chords else _NOTE_STEPS
         self._method, self._is_fresh = method, True
         self._activity: Activity | None = None
-        self._sample_rate_hz = 0.0
+        self._sample_rate_hz, self._key_s = 0.0, -math.inf
         self._sounded_s, self._old_step = time_s, Step(0)
         self._restart(time_s)
 
@@ -83,6 +85,7 @@ class NextPieceListener:
         if time_s - self._sounded_s > _PAUSE_S and not self._may_rest(time_s):
             self._restart(time_s)
         self._note_sound(time_s)
+        self._key_s = time_s
         if not self._is_lost:
             self._follower.hear_key(pitch, time_s)
         return self._judge(time_s, old)
@@ -142,7 +145,9 @@ class NextPieceListener:
         both_move = 2 * sum(step.old_move_count for step in steps) > len(steps)
         confidence, old_confidence = _means(steps)
         lead = _LEAD_IF_BOTH_MOVE if both_move else _LEAD
-        return confidence > _LEAST_CONFIDENCE and confidence - old_confidence > lead
+        is_note_sound = not self.piece.sequence.part.by_chords and time_s - self._key_s > _LONGEST_REST_S
+        least = _LEAST_NOTE_SOUND_CONFIDENCE if is_note_sound else _LEAST_CONFIDENCE
+        return confidence > least and confidence - old_confidence > lead
 
     def _news(self) -> NextPieceHeard:
         self._is_heard, sequence, estimates = True, self.piece.sequence, [step.estimate for step in self._run[1:]]
