@@ -1,6 +1,7 @@
 """Playback from `leggio run` as a process, through JACK, with mock pins."""
 
 import signal
+import time
 from contextlib import closing
 
 import numpy as np
@@ -49,6 +50,7 @@ def test_a_foot_changes_the_marking_during_playback_and_undoes_it(stack, start, 
     wait_until(lambda: module.struck, "a note")
     stand.stamp_on(17)
     wait_for_peak(64 + 10)  # dolce
+    time.sleep(2.5)  # or the two presses would be undone as one
     stand.stamp_on(17)
     wait_for_peak(64 + 50)  # maestoso
     stand.stamp_on(22)
