@@ -55,8 +55,9 @@ class Ensemble:
 
     def acts(self, players: Players) -> NDArray[np.bool_]:
         """By event: whether they begin a note or a rest. A long rest is one step, which the tracker counts through."""
-        is_silent = self.rests(players)
-        return self._strikes(players) | (is_silent & ~np.roll(is_silent, 1))
+        is_silent, acts = self.rests(players), self._strikes(players)
+        acts[1:] |= is_silent[1:] & ~is_silent[:-1]
+        return acts
 
     def _strikes(self, players: Players) -> NDArray[np.bool_]:
         return np.isin(self._quarters, [note.quarter for note in self.notes[players] if not note.is_tied_over])

@@ -94,6 +94,23 @@ def test_the_flute_may_also_practise_alone(sonata):
     assert lost(flute, listen(sonata, blow(flute), "flute")) == []
 
 
+@pytest.mark.parametrize("semitones", [0, -12])
+def test_a_soloist_alone_leaves_out_a_long_introduction(chart, semitones):
+    piano = " | ".join(["C3:.5 G3 E4 G3 D3 A3 F4 A3"] * 22)
+    score = chart(musicxml(part("r:4 |" * 20 + "G5:1 A5 B5 D6 | C6 E5 F5 G5"), part(piano, name="Piano")), "aria.xml")
+    flute = perform(score, [21, 22])
+    pitches = {index: note.pitch + semitones for index, (_, _, note) in enumerate(flute)}
+    assert lost(flute, listen(score, blow(flute, pitches=pitches), "flute")) == []
+
+
+def test_a_long_wait_under_hum_and_hiss_does_not_deafen_it():
+    played = perform(ODE, range(1, 5), quarter_s=0.8, start_s=30)
+    samples = blow(played)
+    time_s = np.arange(len(samples)) / RATE_HZ
+    noise = 0.03 * (time_s * 50 % 1 - 0.5) + np.random.default_rng(0).normal(0, 0.01, len(samples))
+    assert lost(played, listen(ODE, (samples + noise).astype(np.float32), "flute")) == []
+
+
 @pytest.mark.parametrize("name", DISTURBANCES)
 def test_what_is_not_music_moves_no_piano_piece(tmp_path, name):
     trace = listen(PRELUDE, DISTURBANCES[name](tmp_path).astype(np.float32))

@@ -64,7 +64,8 @@ class Search:
                     Opening(searched, nearness, share * (finding + resuming * self.elsewhere_share), tempo_state)
                 )
             elif not self.has_played:
-                openings.append(Opening(np.array([self.anchor]), np.ones(1), share * (resuming + finding), tempo_state))
+                first = min(self._transitions.first_heard(self.anchor, variant), len(self._transitions) - 1)
+                openings.append(Opening(np.array([first]), np.ones(1), share * (resuming + finding), tempo_state))
         return openings
 
     def _pick(self, candidates: Ints | None) -> tuple[Ints, Floats]:

@@ -80,6 +80,9 @@ class TransitionModel:
         steps = self._heard_steps[variant % len(self._ranks)]
         return min(int(steps[min(max(self.ranks(variant)[step] + distance, 0), len(steps) - 1)]), len(self) - 1)
 
+    def first_heard(self, step: int, variant: int) -> int:
+        return int(self._heard_from[variant % len(self._heard_from)][step])
+
     def next_heard(self, steps: Ints, variants: Ints) -> Ints:
         following: Ints = self._next_heard[variants % len(self._next_heard), steps]
         return following
