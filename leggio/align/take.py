@@ -15,6 +15,7 @@ from leggio.base.errors import BadFileError, Option, Sentence
 from leggio.base.extras import host_extra
 from leggio.base.progress import Progress, no_progress, stage
 from leggio.performance.performance import Performance
+from leggio.score.hands import names_keyboard
 from leggio.score.model import Part, Score
 from leggio.score.parts import PartChoice, part_choices
 
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 _MOST_CHORD_SHARE = 0.2  # a part for one voice may have a few divided notes
 _FEATURES_SHARE_OF_WORK = 0.7
-_SHORTEST_S = 0.5
+_SHORTEST_S, _SILENT_PEAK = 0.5, 1e-4
 _CLEAN_VOICE_AGREEMENT, _MORE_NOTES_HEARD = 0.97, 1.04
 
 
@@ -114,7 +115,7 @@ def _analyse_recording(
     score: Score, recording: "Recording", options: TakeOptions, progress: Progress
 ) -> NoteTake | ChordTake:
     if recording.length_s < _SHORTEST_S:
-        raise BadFileError(recording.path, "the recording is empty", "Record it again")
+        raise BadFileError(recording.path, "the recording is empty, or shorter than half a second", "Record it again")
     if found := _notes_in_recording(score, recording, options, progress):
         return found
     if _may_be_chords(score, options):
@@ -125,7 +126,11 @@ def _analyse_recording(
             chart, share = ChartAnalysis(score), _FEATURES_SHARE_OF_WORK
             features = audio_features(chart.table, chart.distinct_steps, recording, stage(progress, 0, share))
             return chart.follow(features, stage(progress, share, 1))
+    if not any(abs(block).max(initial=0) > _SILENT_PEAK for block in recording.blocks()):
+        raise BadFileError(recording.path, "the recording is silent", "Check that the microphone is on")
     remedy = f"{_check_piece(score, options)}, and that the instrument can be heard"
+    if _note_parts(score, options):
+        remedy += ". If others play too, use a score that has their parts"
     raise MismatchError(recording.path, f"it does not match {score.title}", remedy)
 
 
@@ -137,7 +142,7 @@ def _notes_in_recording(
     from leggio.align.voice.analysis import analyse_wind  # noqa: PLC0415
 
     parts, voice = _note_parts(score, options), None
-    if voices := [part for part in parts if _is_one_voice(score.parts[part])]:
+    if voices := [part for part in parts if _is_one_voice(score.parts[part]) and not _is_keyboard(score.parts[part])]:
         with suppress(OtherPieceError):
             voice = analyse_wind(score, recording, voices, options.a4_hz, progress)
     if not parts or (voice and voice.alignment.agreement >= _CLEAN_VOICE_AGREEMENT):
@@ -160,6 +165,10 @@ def _note_parts(score: Score, options: TakeOptions) -> list[int]:
 def _may_be_chords(score: Score, options: TakeOptions) -> bool:
     names_a_voice = any(not part.by_chords and _is_one_voice(score.parts[part.index]) for part in options.parts)
     return any(printed.chord for printed in score.chords) and not names_a_voice
+
+
+def _is_keyboard(part: Part) -> bool:
+    return part.staff_count > 1 or names_keyboard(part.name)
 
 
 def _is_one_voice(part: Part) -> bool:

@@ -27,7 +27,7 @@ class NoteSpectra(NamedTuple):
     powers: Floats  # by frame and bin of the long window; 1 is a sine at full scale
 
 
-class _Window:
+class _AnalysisWindow:
     def __init__(self, length_s: float, peak_share: float, sample_rate_hz: float) -> None:
         self.size = nearest_fast_size(length_s * sample_rate_hz)
         rising = round(peak_share * self.size)
@@ -55,8 +55,8 @@ class _Window:
 class NoteSpectrometer:
     def __init__(self, sample_rate_hz: float) -> None:
         self._sample_rate_hz, self.hop = sample_rate_hz, round(HOP_S * sample_rate_hz)
-        self._long = _Window(_LONG_S, _LONG_PEAK_SHARE, sample_rate_hz)
-        self._short = _Window(_SHORT_S, _SHORT_PEAK_SHARE, sample_rate_hz)
+        self._long = _AnalysisWindow(_LONG_S, _LONG_PEAK_SHARE, sample_rate_hz)
+        self._short = _AnalysisWindow(_SHORT_S, _SHORT_PEAK_SHARE, sample_rate_hz)
         self.bin_hz = self._long.bin_hz
         self._pending = np.zeros(self._long.size - self.hop, np.float32)
         self._frame_count, self._reference_db = 0, _QUIETEST_REFERENCE_DB

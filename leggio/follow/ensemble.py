@@ -22,6 +22,7 @@ class Players(Enum):
     UPPER_STAFF = auto()
     LOWER_STAFF = auto()
     EVERYONE = auto()
+    PART_AND_UNWRITTEN = auto()  # with an accompanist whose notes the file lacks
 
 
 class Ensemble:
@@ -38,6 +39,8 @@ class Ensemble:
         if others:
             self.notes[Players.EVERYONE] = self.notes[Players.PART] + others
             self._add(others)
+        elif music.staff_count == 1:
+            self.notes[Players.PART_AND_UNWRITTEN] = self.notes[Players.PART]
         self._quarters = np.array([event.quarter for event in self.sequence.events])
 
     def spans(self, players: Players) -> Ints:

@@ -56,6 +56,10 @@ class _Hand(NamedTuple):
     program: int
 
 
+def names_keyboard(name: str) -> bool:
+    return bool(_KEYBOARD.search(name))
+
+
 def find_keyboards(parts: Sequence[PartOutline]) -> tuple[Keyboard, ...]:
     """Names that say "right" and "left" count first, then the name of a keyboard, and last a piano's sound alone."""
     left_over = [found for index in range(len(parts)) if (found := _candidate(parts, index))]

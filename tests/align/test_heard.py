@@ -14,6 +14,7 @@ from leggio.base.errors import BadFileError
 from leggio.library.shelf import bundled_scores
 from leggio.score.parts import choose_part
 from tests.follow.test_pianist import ODE, PRELUDE
+from tests.support.notation import musicxml, part
 from tests.support.piano import in_hall, mixed, strike
 from tests.support.wind import RATE_HZ, blow, perform
 
@@ -65,6 +66,18 @@ def test_one_player_is_picked_out_from_two(record):
     assert take.alignment.parts == (0,)
     assert take.alignment.match_count >= len(flute) - 2
     assert set(faults(take)) <= {("deletion", "unheard")}
+
+
+def test_a_piano_s_single_line_is_not_taken_for_a_wind_player_s(chart, record):
+    score = chart(musicxml(part("E1:1 G1 A1 C2 | D2 F1 B1 E2 | C7 E7 D7 G7 | F7 A6 B6 C7", name="Piano")), "line.xml")
+    take = analyse_take(score, record(strike(perform(score, range(1, 5)))))
+    assert isinstance(take, HeardTake)
+    assert set(faults(take)) <= {("deletion", "unheard")}
+
+
+def test_a_silent_recording_is_called_so(record):
+    with pytest.raises(BadFileError, match="is silent"):
+        analyse_take(PRELUDE, record([0.0] * RATE_HZ * 3))
 
 
 def test_another_piece_is_refused(record):

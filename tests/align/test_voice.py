@@ -124,7 +124,7 @@ def test_a_recording_that_is_cut_off_is_used_with_a_warning(score, record):
     ("samples", "cause"),
     [
         (np.zeros(0), "empty"),
-        (np.zeros(3 * RATE_HZ), "does not match"),
+        (np.zeros(3 * RATE_HZ), "is silent"),
         (np.random.default_rng(0).normal(0, 0.1, 3 * RATE_HZ), "does not match"),
         (0.3 * np.sin(np.arange(3 * RATE_HZ) / 5), "does not match"),
     ],

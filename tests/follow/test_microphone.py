@@ -1,11 +1,14 @@
 """Notation of more than one voice, heard through a microphone."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from leggio.audio.note_meter import NoteMeter
 from leggio.audio.note_network import DELAY_S
 from leggio.audio.note_spectra import LOWEST_PITCH
+from leggio.follow.paging.position import State
 from leggio.score.parts import choose_part
 from tests.follow.test_audio import DISTURBANCES
 from tests.follow.test_pianist import ODE, PRELUDE
@@ -87,6 +90,18 @@ def test_the_pianist_keeps_the_place_through_the_flute_s_rests(sonata):
     trace = listen(sonata, mixed(blow(flute), 2 * strike(piano)), "flute")
     assert lost(flute, trace) == []
     assert [trace.at(9 + 4 * bar + 1.5).bar for bar in range(4)] == [4, 5, 6, 7]
+
+
+def test_a_pianist_who_is_not_in_the_file(sonata):
+    flute, piano = (perform(sonata, range(1, 11), part=n) for n in (0, 1))
+    own_part = replace(sonata, parts=sonata.parts[:1])
+    assert len(lost(flute, listen(own_part, mixed(blow(flute), 2 * strike(piano))))) <= 1
+
+
+def test_another_piece_leaves_it_unsure_on_the_first_page():
+    trace = listen(PRELUDE, strike(perform(ODE, range(1, 17), part=1)))
+    assert {position.page for position in trace.positions} == {0}
+    assert sum(trace.at(at_s).state is State.UNSURE for at_s in range(5, 32)) > 20
 
 
 def test_the_flute_may_also_practise_alone(sonata):

@@ -9,8 +9,8 @@ from leggio_host.text.wording import counted, transposition_remark
 
 _VERDICTS = (
     (0.93, "The recording was clear enough to judge"),
-    (0.75, "The recording was only partly clear, enough to judge"),
-    (0.0, "The recording was hard to hear, so trust the timing more than the notes. It was enough to judge"),
+    (0.75, "Some notes were left out or could not be heard. There was enough to judge"),
+    (0.0, "Many notes were left out or hard to hear, so trust the timing more than the notes. It could judge"),
 )
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from leggio.audio.note_meter import NoteFrame
 from leggio.base.arrays import Floats
-from leggio.follow.listeners.note_table import COLUMN_COUNT, MARGIN, Role
+from leggio.follow.listeners.note_table import COLUMN_COUNT, MARGIN, PitchRole
 
 
 class Age(IntEnum):
@@ -34,13 +34,13 @@ class _Chances(NamedTuple):
 
 _STRAY_ONSET, _STRAY_HELD = 0.0005, 0.007
 _CHANCES = {
-    Role.NONE: _Chances(_STRAY_ONSET, _STRAY_ONSET, _STRAY_ONSET, _STRAY_HELD),
-    Role.RINGING: _Chances(_STRAY_ONSET, _STRAY_ONSET, _STRAY_ONSET, 0.08),
-    Role.EARLY: _Chances(0.014, 0.02, 0.004, 0.012),
-    Role.LATE: _Chances(0.004, 0.01, 0.002, 0.13),
-    Role.HELD: _Chances(0.004, 0.004, 0.002, 0.48),
-    Role.ORNAMENT: _Chances(0.15, 0.1, 0.1, 0.15),
-    Role.STRUCK: _Chances(0.65, 0.42, 0.0035, 0.6),
+    PitchRole.NONE: _Chances(_STRAY_ONSET, _STRAY_ONSET, _STRAY_ONSET, _STRAY_HELD),
+    PitchRole.RINGING: _Chances(_STRAY_ONSET, _STRAY_ONSET, _STRAY_ONSET, 0.08),
+    PitchRole.EARLY: _Chances(0.014, 0.02, 0.004, 0.012),
+    PitchRole.LATE: _Chances(0.004, 0.01, 0.002, 0.13),
+    PitchRole.HELD: _Chances(0.004, 0.004, 0.002, 0.48),
+    PitchRole.ORNAMENT: _Chances(0.15, 0.1, 0.1, 0.15),
+    PitchRole.STRUCK: _Chances(0.65, 0.42, 0.0035, 0.6),
 }
 _USUAL_LOG_ODDS = np.array(
     [[math.log(0.004)], [math.log(0.025)]], np.float32
@@ -52,8 +52,8 @@ _ANY_WEIGHTS = np.array([0.66 * _ONSET_WEIGHT, 0.37 * _HELD_WEIGHT])
 _ANY_NOTE_COST, _ANY_FRAME_COST = 1.0, 0.012  # in nats
 
 _STRAY_CHANCES = np.array([[_STRAY_ONSET], [_STRAY_HELD]], np.float32)
-_ONSET_CHANCES = np.array([[[_CHANCES[role][age]] for role in Role] for age in Age], np.float32)
-_HELD_CHANCES = np.array([[_CHANCES[role].held] for role in Role], np.float32)
+_ONSET_CHANCES = np.array([[[_CHANCES[role][age]] for role in PitchRole] for age in Age], np.float32)
+_HELD_CHANCES = np.array([[_CHANCES[role].held] for role in PitchRole], np.float32)
 
 
 class NoteEvidence(NamedTuple):
@@ -61,6 +61,7 @@ class NoteEvidence(NamedTuple):
 
     of_roles: Floats  # by age, role and column
     of_any_music: float
+    of_any_line: float  # the part of that which the clearest note gives
 
 
 def note_evidence(frame: NoteFrame) -> NoteEvidence:
@@ -69,9 +70,8 @@ def note_evidence(frame: NoteFrame) -> NoteEvidence:
     strays = np.log1p(_STRAY_CHANCES * excesses)
     of_onsets = np.log1p(_ONSET_CHANCES * excesses[0]) - strays[0]
     # A note that does not begin in a young step has most likely begun already.
-    of_onsets[Age.YOUNG, Role.STRUCK] = np.maximum(of_onsets[Age.YOUNG, Role.STRUCK], 0)
+    of_onsets[Age.YOUNG, PitchRole.STRUCK] = np.maximum(of_onsets[Age.YOUNG, PitchRole.STRUCK], 0)
     of_held = np.log1p(_HELD_CHANCES * excesses[1]) - strays[1]
-    of_any_notes = np.maximum(np.log1p(_ANY_CHANCES * excesses) - strays - _ANY_NOTE_COST, 0).sum(axis=1)
-    return NoteEvidence(
-        _ONSET_WEIGHT * of_onsets + _HELD_WEIGHT * of_held, float(_ANY_WEIGHTS @ of_any_notes) - _ANY_FRAME_COST
-    )
+    of_any_notes = np.maximum(np.log1p(_ANY_CHANCES * excesses) - strays - _ANY_NOTE_COST, 0)
+    of_music, of_line = (float(_ANY_WEIGHTS @ each) for each in (of_any_notes.sum(axis=1), of_any_notes.max(axis=1)))
+    return NoteEvidence(_ONSET_WEIGHT * of_onsets + _HELD_WEIGHT * of_held, of_music - _ANY_FRAME_COST, of_line)

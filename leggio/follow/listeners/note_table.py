@@ -3,6 +3,7 @@
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from leggio.audio.note_network import PITCH_COUNT
 from leggio.audio.note_spectra import LOWEST_PITCH
@@ -16,7 +17,7 @@ _RINGING_EVENTS = 4
 _ORNAMENT_SEMITONES = 2
 
 
-class Role(IntEnum):
+class PitchRole(IntEnum):
     """What a pitch is to an event. Each overrules those before it."""
 
     NONE = 0
@@ -33,9 +34,10 @@ class NoteTable:
         self._event_count, self._order = len(ensemble.sequence.events), np.array(ensemble.sequence.order, np.intp)
         rows = np.concatenate([_roles(ensemble, players) for players in ensemble.notes])
         count = min(int(np.count_nonzero(rows, axis=1).max()), _MOST_MEMBERS) or 1
-        columns = np.argsort(Role.STRUCK.value - rows, axis=1, kind="stable")[:, :count].astype(np.int16)
+        columns = np.argsort(PitchRole.STRUCK.value - rows, axis=1, kind="stable")[:, :count].astype(np.int16)
         self._members = np.take_along_axis(rows, columns, axis=1).astype(np.int16) * COLUMN_COUNT + columns
-        is_struck = (rows == Role.STRUCK).reshape(-1, self._event_count, COLUMN_COUNT).any(axis=0)
+        self._rests = ensemble.rests(Players.PART).take(self._order)
+        is_struck = (rows == PitchRole.STRUCK).reshape(-1, self._event_count, COLUMN_COUNT).any(axis=0)
         self._candidates = [
             np.flatnonzero(is_struck[:, first::12].any(axis=1).take(self._order)) for first in range(12)
         ]
@@ -44,6 +46,9 @@ class NoteTable:
         """For each hypothesis, places in a flattened table by role and column. `players` count as in the ensemble."""
         members: Ints = self._members.take(self._order.take(steps) + players * self._event_count, axis=0)
         return members
+
+    def part_rests(self, steps: Ints) -> NDArray[np.bool_]:
+        return self._rests.take(steps)
 
     def steps_with(self, column: int) -> Ints:
         """Those at which anyone begins that pitch, in any octave."""
@@ -68,9 +73,9 @@ def _roles(ensemble: Ensemble, players: Players) -> Ints:
     acting = np.flatnonzero(ensemble.acts(players))
     near = np.zeros((len(acting), COLUMN_COUNT), np.uint8)
     for back in range(1, _RINGING_EVENTS + 1):
-        near[back:][held[acting[:-back]]] = Role.RINGING
-    near[:-1][struck[acting[1:]]] = Role.EARLY
-    near[1:][struck[acting[:-1]]] = Role.LATE
+        near[back:][held[acting[:-back]]] = PitchRole.RINGING
+    near[:-1][struck[acting[1:]]] = PitchRole.EARLY
+    near[1:][struck[acting[:-1]]] = PitchRole.LATE
     roles[acting] = near
-    roles[held], roles[ornaments], roles[struck] = Role.HELD, Role.ORNAMENT, Role.STRUCK
+    roles[held], roles[ornaments], roles[struck] = PitchRole.HELD, PitchRole.ORNAMENT, PitchRole.STRUCK
     return roles

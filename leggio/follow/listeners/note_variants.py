@@ -9,7 +9,13 @@ from leggio.follow.listeners.note_table import MARGIN
 from leggio.score.model import Part, Score
 
 # How plausible each is, beside 1 for the part alone at its own pitch.
-_PLAYERS = {Players.PART: 1.0, Players.UPPER_STAFF: 0.03, Players.LOWER_STAFF: 0.03, Players.EVERYONE: 0.5}
+_PLAYERS = {
+    Players.PART: 1.0,
+    Players.UPPER_STAFF: 0.03,
+    Players.LOWER_STAFF: 0.03,
+    Players.EVERYONE: 0.5,
+    Players.PART_AND_UNWRITTEN: 0.03,
+}
 _AS_WRITTEN, _GUITAR_OCTAVE, _OTHER_OCTAVE, _OTHER_SEMITONE, _HALFWAY_SEMITONE = 0.03, 0.5, 0.003, 0.001, 0.3
 _DOUBTFUL_TUNING_SEMITONES = 0.35  # beyond it, the nearest semitone may be the wrong one
 _SOUNDS_AN_OCTAVE_LOWER = re.compile(
@@ -26,6 +32,7 @@ class NoteVariants:
         shifts = _shifts(sequence.score, sequence.score.parts[sequence.part.index])
         variants = [(players, shift) for shift in shifts for players in ensemble.notes]
         self.players = np.arange(len(variants)) % len(ensemble.notes)
+        self.is_accompanied = np.array([players is Players.PART_AND_UNWRITTEN for players, _ in variants])
         self.semitones = np.array([shift for _, shift in variants])
 
         def plausible(shifts: dict[int, float]) -> dict[int, float]:

@@ -20,8 +20,9 @@ from leggio.follow.tracking.observation import Observation
 _FRAME_WEIGHT = 0.6  # observations, since frames overlap
 _AGES_FROM_S = np.array([1e-6, 0.1])  # at which a step is young, and old
 _UNHEARD_ONSET = 0.046  # the probability that a note begins although the network hears none
-_WRONG_FIT = 1.05  # of a wrong note in its place, beside 1 for any music at all
+_WRONG_FIT = 1.0  # of a wrong note in its place, beside 1 for any music at all
 _STEADY_BELOW_NEWNESS, _CLEAR_NEWNESS = 0.02, 0.1
+_ACCOMPANIMENT_COST = 0.03  # in nats, for each frame
 _LEAST_DOUBT = 0.001  # of whether it is music
 
 
@@ -33,16 +34,14 @@ class NoteListener:
 
     def hear(self, samples: Samples) -> Iterator[Observation]:
         for frame in self._meter.feed(samples):
-            yield from self.hear_frame(frame)
-
-    def hear_frame(self, frame: NoteFrame) -> Iterator[Observation]:
-        newness = min(float(sigmoid(frame.onsets).sum()), 1.0)
-        sound = int(frame.held.argmax()) if frame.music > 0.1 else "silence"
-        if frame_count := self._thinner.count(sound if newness * frame.music < _STEADY_BELOW_NEWNESS else None):
-            yield self._observe(frame, newness, frame_count)
+            newness = min(float(sigmoid(frame.onsets).sum()), 1.0)
+            sound = int(frame.held.argmax()) if frame.music > 0.1 else "silence"
+            if frame_count := self._thinner.count(sound if newness * frame.music < _STEADY_BELOW_NEWNESS else None):
+                yield self._observe(frame, newness, frame_count)
 
     def _observe(self, frame: NoteFrame, newness: float, frame_count: int) -> Observation:
-        (of_roles, of_any_music), table, semitones = note_evidence(frame), self._table, self._variants.semitones
+        of_roles, of_any_music, of_any_line = note_evidence(frame)
+        table, semitones = self._table, self._variants.semitones
         clearest = MARGIN + int((frame.onsets if newness > _CLEAR_NEWNESS else frame.held).argmax())
 
         def fit(steps: Ints, variants: Ints, onsets_s: Floats) -> Floats:
@@ -50,7 +49,10 @@ class NoteListener:
             ages = _AGES_FROM_S.searchsorted(observation.time_s - onsets_s)
             offsets = ages * of_roles[0].size + semitones.take(variants)
             places = table.members(steps, self._variants.players.take(variants)) + offsets[:, None]
-            nats = of_roles.take(places, mode="clip").sum(axis=1, dtype=np.float64) - of_any_music
+            nats = of_roles.take(places, mode="clip").sum(axis=1, dtype=np.float64)
+            # Beside an unwritten accompaniment the part need explain only one note, and in its rests none.
+            accompanied = np.where(table.part_rests(steps), 0, nats - of_any_line - _ACCOMPANIMENT_COST)
+            nats = np.where(self._variants.is_accompanied.take(variants), accompanied, nats - of_any_music)
             fits: Floats = np.exp(nats / _FRAME_WEIGHT)
             return fits
 

@@ -46,6 +46,10 @@ class BeamFilter:
         return int(self._table.item(_STEP, 0)) if self._table.size else self._search.anchor
 
     @property
+    def has_played(self) -> bool:
+        return self._search.has_played
+
+    @property
     def is_resting(self) -> bool:
         return bool(self._transitions.is_rest(self.likeliest_step, self.variant))
 

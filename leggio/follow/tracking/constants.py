@@ -15,7 +15,7 @@ REACH = 6  # steps to either side of a place that count as near it
 MOST_HYPOTHESES = 320
 MOST_SOURCES = 6  # places from which every continuation is opened in one update
 HALF_FRAME_S = 0.02
-CHANGE_AT_ONSET = 3.8  # scales the odds that a step ends, when a note is surely heard to begin
+CHANGE_AT_ONSET = 5.0  # scales the odds that a step ends, when a note is surely heard to begin
 LEAST_MUSIC = 0.1  # and in silence that is scaled by no less than this
 TOGETHER_S = 0.02  # keys struck this close together open no new step
 
@@ -86,7 +86,9 @@ LONG_JUMP_STEPS = 16  # a jump this long needs twice as much heard
 MOST_CAUTION = 4.0  # and no jump needs more than so many times more
 FORESEEN_SHARE = 0.1  # a continuation this likely is no jump, however far it leads
 NOTE_SHOWS_S = 0.45  # before the mark goes on to a rest, so that a short note is seen
-UNSURE_AFTER_S = 1.0  # of music that does not fit
+UNSURE_AFTER_S, UNSURE_AFTER_WRONG_S = 1.0, 3.0  # of music that does not fit, and of wrong notes in their place
+OTHER_PIECE_S = 8.0  # of such music, after which it may well be another piece
+SUSPECT_JUMP_STEPS, SURELY_FOUND = 6, 1e-4  # the longest jump then needs so many more steps, and so little doubt
 
 # Tempo, as the logarithm of played length over written length.
 OPENING_TEMPO_VARIANCE = 0.5**2

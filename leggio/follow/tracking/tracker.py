@@ -19,7 +19,7 @@ class Tracker:
 
     @property
     def is_sure(self) -> bool:
-        return self._doubted_s < constants.UNSURE_AFTER_S
+        return self._doubted_s < constants.UNSURE_AFTER_S and self._wrong_s < constants.UNSURE_AFTER_WRONG_S
 
     @property
     def confidence(self) -> float:
@@ -36,7 +36,7 @@ class Tracker:
         self._heard = self._jump_heard = self._doubted_s = 0.0
         self._jump_start: int = step
         self._passed: deque[int] = deque(maxlen=3)
-        self._sounds_wrong = False
+        self._sounds_wrong, self._wrong_s = False, 0.0
         self._wrong_run = self._right_run = 0  # steps in a row
 
     def update(self, observation: Observation) -> None:
@@ -44,7 +44,7 @@ class Tracker:
         beam = self._beam
         beam.update(observation)
         if beam.stopped > 0.5:
-            self._heard = self._jump_heard = self._doubted_s = 0.0
+            self._heard = self._jump_heard = self._doubted_s = self._wrong_s = 0.0
             return
         is_music = observation.music > constants.SURELY_MUSIC
         if beam.quiet_s > constants.GAP_S:
@@ -54,6 +54,8 @@ class Tracker:
         if is_music and self._heard >= self._config.least_heard and not self._go_on():
             self._doubted_s += min(elapsed_s, constants.UNSURE_AFTER_S / 2)
             self._consider_jump(observation.weight)
+        if is_music:
+            self._wrong_s = self._wrong_s + min(elapsed_s, constants.UNSURE_AFTER_S / 2) if self._sounds_wrong else 0.0
         if beam.is_resting:
             self._count_rest(beam.likeliest_step)
 
@@ -116,7 +118,13 @@ class Tracker:
         )
         doubt = 1 if self._wrong_run else 0
         is_heard = self._jump_heard > self._config.jump_heard * (1 + distance + doubt)
-        if is_foreseen or (is_heard and self._beam.distance(self._jump_start, target) >= self._config.jump_steps):
+        # Scraps of any music are found in any other. Before the piece has been heard, or long after, more is needed.
+        suspicion = min(self._doubted_s / constants.OTHER_PIECE_S, 1) if self._beam.has_played else 1
+        caution = suspicion * distance / constants.MOST_CAUTION
+        least_steps = self._config.jump_steps + caution * constants.SUSPECT_JUMP_STEPS
+        is_heard &= self._beam.distance(self._jump_start, target) >= least_steps
+        is_heard &= self._beam.lost < constants.SURELY_FOUND**caution
+        if is_foreseen or is_heard:
             self._sounds_wrong, self._wrong_run = False, 0
             if is_foreseen:
                 self._right_run += 1
