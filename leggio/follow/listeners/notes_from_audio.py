@@ -20,6 +20,7 @@ from leggio.follow.tracking.observation import Observation
 _FRAME_WEIGHT = 0.6  # observations, since frames overlap
 _AGES_FROM_S = np.array([1e-6, 0.1])  # at which a step is young, and old
 _UNHEARD_ONSET = 0.046  # the probability that a note begins although the network hears none
+_LEAST_SOUNDING = 0.1  # scales that when no note is held either
 _WRONG_FIT = 1.0  # of a wrong note in its place, beside 1 for any music at all
 _STEADY_BELOW_NEWNESS, _CLEAR_NEWNESS = 0.02, 0.1
 _ACCOMPANIMENT_COST = 0.03  # in nats, for each frame
@@ -42,6 +43,7 @@ class NoteListener:
     def _observe(self, frame: NoteFrame, newness: float, frame_count: int) -> Observation:
         of_roles, of_any_music, of_any_line = note_evidence(frame)
         table, semitones = self._table, self._variants.semitones
+        unheard = _UNHEARD_ONSET * max(sigmoid(frame.held).max().item(), _LEAST_SOUNDING)
         clearest = MARGIN + int((frame.onsets if newness > _CLEAR_NEWNESS else frame.held).argmax())
 
         def fit(steps: Ints, variants: Ints, onsets_s: Floats) -> Floats:
@@ -61,7 +63,7 @@ class NoteListener:
             fit,
             music=min(max(frame.music, _LEAST_DOUBT), 1 - _LEAST_DOUBT),
             weight=_FRAME_WEIGHT * frame_count,
-            newness=_UNHEARD_ONSET + (1 - _UNHEARD_ONSET) * newness,
+            newness=unheard + (1 - unheard) * newness,
             variants=self._variants.plausible(frame.tuning_semitones),
             candidates=lambda variant: table.steps_with(clearest - semitones.item(variant)),
             wrong_fit=_WRONG_FIT,
