@@ -2,22 +2,16 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from leggio.score.unrolled import Unrolled
 
+from ..make_suites import Row
 from .sounding import Played
 
 _QUIET_S = 2.0
 _FASTEST_S = 0.075  # from note to note, in all but a twentieth of them
-
-
-class Row(NamedTuple):
-    time: float
-    position: float
-    jump: int
 
 
 @dataclass
@@ -98,7 +92,11 @@ def with_restarts(rng, strokes, length_s, restart_count):
 
 
 def truth_of(strokes, restarts_s):
-    rows = [Row(round(stroke.start_s, 4), stroke.quarter, 0) for stroke in strokes if stroke.quarter is not None]
+    rows = [
+        Row(round(stroke.start_s, 4), stroke.quarter, page=0, jump=0)
+        for stroke in strokes
+        if stroke.quarter is not None
+    ]
     for index in np.searchsorted([row.time for row in rows], restarts_s):
         rows[index : index + 1] = [row._replace(jump=1) for row in rows[index : index + 1]]
     return rows

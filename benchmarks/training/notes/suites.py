@@ -15,6 +15,7 @@ import numpy as np
 import soundfile
 
 from leggio import load_score
+from leggio.follow.sequence import make_sequence
 from leggio.formats.midi.writer import TICKS_PER_QUARTER, song_by_channel, song_bytes
 from leggio.performance.timed_note import TimedNote
 from leggio.score.parts import choose_part
@@ -22,11 +23,11 @@ from leggio.score.unrolled import Unrolled
 
 from ..guitarset import read_takes
 from ..instruments import RATE_HZ
-from ..make_suites import LEFT_OUT_PLAYER
+from ..make_suites import LEFT_OUT_PLAYER, Row
 from ..room import at_level, recorded
 from ..surroundings import Surroundings
 from . import banks
-from .performing import Row, Stroke, perform, truth_of, with_restarts
+from .performing import Stroke, perform, truth_of, with_restarts
 from .scenes import LONGEST_DECAY_S
 from .sounding import Instrument, modelled_voice, with_pedal, with_slurs
 
@@ -84,7 +85,10 @@ class SuiteWriter:
         self._add("guitar", "room", path, self._sound("guitar", strokes), truth_of(strokes, []))
 
     def add_noise(self, path):
-        self._add("noise", "room", path, np.zeros(25 * RATE_HZ), [Row(at_s, 0, 0) for at_s in range(25)])
+        first = make_sequence(load_score(path))[0].quarter
+        self._add(
+            "noise", "room", path, np.zeros(25 * RATE_HZ), [Row(at_s, first, page=0, jump=0) for at_s in range(25)]
+        )
 
     def as_piano(self, path):
         """A quartet for two hands, with its repeats written out, so that it has many passages that read alike."""
