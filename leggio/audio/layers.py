@@ -7,16 +7,21 @@ import numpy as np
 
 from leggio.base.arrays import Floats
 
+_ZERO = np.zeros(1, np.float32)
+
 
 class Layers:
     def __init__(self, file_name: str) -> None:
         self.weights = _load_weights(file_name)
 
     def apply(self, name: str, values: Floats) -> Floats:
-        return values @ self.weights[name] + self.weights[f"{name}_bias"]
+        sums: Floats = values @ self.weights[name]
+        sums += self.weights[f"{name}_bias"]
+        return sums
 
     def rectified(self, name: str, values: Floats) -> Floats:
-        return np.maximum(self.apply(name, values), 0)
+        sums = self.apply(name, values)
+        return np.maximum(sums, _ZERO, out=sums)
 
 
 @cache

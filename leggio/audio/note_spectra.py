@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from leggio.audio.frames import nearest_fast_size
 from leggio.base.arrays import Floats, Samples
@@ -43,8 +42,17 @@ class _AnalysisWindow:
         pitches = LOWEST_PITCH + semitones + (np.arange(BAND_COUNT) - 1) / BANDS_PER_SEMITONE
         centres = 440 * 2 ** ((pitches - 69) / 12) / self.bin_hz
         widths = np.maximum(centres * (2 ** (1 / 12 / BANDS_PER_SEMITONE) - 1), 1)
-        triangles = 1 - np.abs(np.arange(self._bin_count)[:, None] - centres) / widths
-        self.bands = np.maximum(triangles, 0).astype(np.float32)
+        # Each band is a triangle over a few bins. They lie end to end here, since a matrix would be mostly zeros.
+        firsts, ends = np.floor(centres - widths).astype(np.intp), np.ceil(centres + widths).astype(np.intp)
+        self._starts = np.concatenate([[0], np.cumsum(ends - firsts)[:-1]])
+        band = np.repeat(np.arange(BAND_COUNT), ends - firsts)
+        bins = np.arange(len(band)) + (firsts - self._starts)[band]
+        shares = np.maximum(1 - np.abs(bins - centres[band]) / widths[band], 0) * (bins < self._bin_count)
+        self._bins, self._shares = np.minimum(bins, self._bin_count - 1), shares.astype(np.float32)
+
+    def bands(self, powers: Floats) -> Floats:
+        bands: Floats = np.add.reduceat(powers.take(self._bins, axis=1) * self._shares, self._starts, axis=1)
+        return bands
 
     def powers(self, frames: Floats) -> Floats:
         spectra = np.fft.rfft(frames[:, -self.size :] * self._shape)[:, : self._bin_count]
@@ -71,13 +79,14 @@ class NoteSpectrometer:
         self._pending = np.concatenate([self._pending, samples])
         if len(self._pending) < self._long.size:
             return None
-        frames = sliding_window_view(self._pending, self._long.size)[:: self.hop]
+        firsts = range(0, len(self._pending) - self._long.size + 1, self.hop)
+        frames = np.array([self._pending[first : first + self._long.size] for first in firsts])
         self._pending = self._pending[len(frames) * self.hop :]
         ends_s = (self._frame_count + 1 + np.arange(len(frames))) * (self.hop / self._sample_rate_hz)
         self._frame_count += len(frames)
 
         powers, bands = self._long.powers(frames), np.empty((len(frames), BAND_COUNT, 2), np.float32)
-        bands[..., 0], bands[..., 1] = powers @ self._long.bands, self._short.powers(frames) @ self._short.bands
+        bands[..., 0], bands[..., 1] = self._long.bands(powers), self._short.bands(self._short.powers(frames))
         bands_db = 10 * np.log10(bands + 1e-16)
         for frame_db in bands_db:
             fallen_db = self._reference_db - _REFERENCE_FALL_DB_PER_S * HOP_S

@@ -51,7 +51,8 @@ STOPS_PER_S = 0.28  # while nothing sounds
 
 # The search for a player who starts again or is lost.
 ELSEWHERE_ON_RESUMING, ELSEWHERE_AT_START = 0.3, 0.03  # the share of restarts, and of starts, at no landmark
-SEARCHED_STEPS = 48  # near the last sure place in each update, and as many again from the rest
+SEARCHED_STEPS = 48  # in each update: near the last sure place, in the stretch before that, and in the rest
+SEARCH_STRIDE_BEHIND = 7  # updates in which that stretch is covered
 NEAR_S = 20.0  # of written time, at which a place is half as likely
 LEAST_NEARNESS, LEAST_LANDMARK_NEARNESS = 0.002, 0.02  # of places however far
 RESTART_AHEAD_SCALE, START_AHEAD_SCALE = 6, 0.3  # of distances forward: a restart goes back, a start goes anywhere
@@ -75,6 +76,7 @@ SHORTEST_STEP_S = 0.005
 
 # When the place that is shown moves.
 SURELY_MUSIC = 0.7  # the probability above which an observation counts as heard
+SURELY_FIRST_MUSIC = 0.93  # the same, until the piece has been recognised
 GAP_S = 0.3  # of silence, after which the count begins again
 STEPS_BACK = 2  # that the place may slip without a jump
 CONFIRMING_STEPS = 3  # played as written in a row, after which the place is sure
@@ -121,13 +123,23 @@ class TrackerConfig(NamedTuple):
     pace: Pace
     negligible: float  # the probability below which a hypothesis is dropped
     least_heard: float  # since the last gap, before anything moves
+    least_first_heard: float  # the same, until something has fitted
     jump_heard: float  # at the other place, before a short jump
     jump_steps: int  # played on from where a jump leads, before it shows
     stride: int  # the most steps that count as going on
     most_mistakes: int  # in a row, that the place moves on through
 
 
-MICROPHONE = TrackerConfig(NOTE_PACE, 1e-8, least_heard=1.0, jump_heard=1.0, jump_steps=2, stride=3, most_mistakes=3)
+MICROPHONE = TrackerConfig(
+    NOTE_PACE, 1e-8, least_heard=1.0, least_first_heard=2.0, jump_heard=1.0, jump_steps=2, stride=3, most_mistakes=3
+)
 KEYBOARD = TrackerConfig(
-    NOTE_PACE, 1e-7, least_heard=1.0, jump_heard=0.4, jump_steps=0, stride=REACH, most_mistakes=REACH
+    NOTE_PACE,
+    1e-7,
+    least_heard=1.0,
+    least_first_heard=1.0,
+    jump_heard=0.4,
+    jump_steps=0,
+    stride=REACH,
+    most_mistakes=REACH,
 )

@@ -35,7 +35,7 @@ class Search:
         self.has_played = False  # since the anchor was last set by foot
         self.roaming = 1.0  # how far off a lost player may be: 1 after a stop, and near 0 in full flow
         self._transitions, self._negligible = transitions, negligible
-        self._searched_to = 0
+        self._search_count = 0
 
     @property
     def elsewhere_share(self) -> float:
@@ -69,16 +69,22 @@ class Search:
         return openings
 
     def _pick(self, candidates: Ints | None) -> tuple[Ints, Floats]:
-        """The steps nearest the anchor, and a share of all the others that is different each time."""
+        """The steps nearest the anchor, and shares of those before them and of all the rest, different each time."""
         count = len(self._transitions) if candidates is None else len(candidates)
         middle = self.anchor if candidates is None else int(candidates.searchsorted(self.anchor))
         first = max(min(middle - 2 * constants.SEARCHED_STEPS // 3, count - constants.SEARCHED_STEPS), 0)
         picks: Ints = np.arange(first, min(first + constants.SEARCHED_STEPS, count))
         if (others := count - constants.SEARCHED_STEPS) > 0:
             stride = math.ceil(others / constants.SEARCHED_STEPS)
-            far = np.arange(self._searched_to % others, others, stride)
-            self._searched_to = (self._searched_to + 1) % stride
-            picks = np.concatenate([picks, (far + first + constants.SEARCHED_STEPS) % count])
+            far = np.arange(self._search_count % stride, others, stride)
+            stretch = constants.SEARCH_STRIDE_BEHIND * constants.SEARCHED_STEPS
+            behind = np.arange(
+                max(first - stretch, 0) + self._search_count % constants.SEARCH_STRIDE_BEHIND,
+                first,
+                constants.SEARCH_STRIDE_BEHIND,
+            )
+            picks = np.concatenate([picks, behind, (far + first + constants.SEARCHED_STEPS) % count])
+            self._search_count += 1
         steps = picks if candidates is None else candidates.take(picks)
         ahead = steps - self.anchor
         just_ahead = np.exp(np.minimum(4 * ahead, -ahead) / constants.JUST_AHEAD_STEPS) / constants.JUST_AHEAD_STEPS

@@ -37,6 +37,7 @@ class Tracker:
         self._jump_start: int = step
         self._passed: deque[int] = deque(maxlen=3)
         self._sounds_wrong, self._wrong_s = False, 0.0
+        self._has_fitted = False
         self._wrong_run = self._right_run = 0  # steps in a row
 
     def update(self, observation: Observation) -> None:
@@ -46,12 +47,13 @@ class Tracker:
         if beam.stopped > 0.5:
             self._heard = self._jump_heard = self._doubted_s = self._wrong_s = 0.0
             return
-        is_music = observation.music > constants.SURELY_MUSIC
+        is_music = observation.music > (constants.SURELY_MUSIC if beam.has_played else constants.SURELY_FIRST_MUSIC)
         if beam.quiet_s > constants.GAP_S:
             self._heard = 0.0
         elif is_music:
             self._heard += observation.weight
-        if is_music and self._heard >= self._config.least_heard and not self._go_on():
+        least_heard = self._config.least_heard if self._has_fitted else self._config.least_first_heard
+        if is_music and self._heard >= least_heard and not self._go_on():
             self._doubted_s += min(elapsed_s, constants.UNSURE_AFTER_S / 2)
             self._consider_jump(observation.weight)
         if is_music:
@@ -82,12 +84,15 @@ class Tracker:
                 distance = behind.index(max(behind)) - constants.STEPS_BACK
             step = self._transitions.moved(self._settled, distance, self._beam.variant)
         if distance > 0:
+            if sounds_wrong and not self._beam.has_played:  # any noise is a wrong note
+                return False
             # A step that has only just begun cannot yet sound wrong, so each is judged as it ends.
             if self._sounds_wrong and self._wrong_run + 1 > self._config.most_mistakes:
                 return False
             self._wrong_run = self._wrong_run + 1 if self._sounds_wrong else 0
             self._right_run = 0 if self._sounds_wrong else self._right_run + 1
         self._sounds_wrong = sounds_wrong
+        self._has_fitted |= not sounds_wrong
         self._settle(step)
         return True
 
@@ -125,12 +130,14 @@ class Tracker:
         is_heard &= self._beam.distance(self._jump_start, target) >= least_steps
         is_heard &= self._beam.lost < constants.SURELY_FOUND**caution
         if is_foreseen or is_heard:
-            self._sounds_wrong, self._wrong_run = False, 0
+            self._sounds_wrong, self._wrong_run, self._has_fitted = False, 0, True
             if is_foreseen:
                 self._right_run += 1
             self._settle(target)
 
     def _count_rest(self, rest: int) -> None:
+        if not self._has_fitted:
+            return
         if rest != self._settled and self._is_foreseen(rest) and self._beam.around(rest)[constants.REACH] > 0.5:
             self._settle(rest)
         if rest == self._settled and self._beam.around(rest)[constants.REACH] > 0.5:
