@@ -5,6 +5,7 @@ from queue import SimpleQueue
 
 import numpy as np
 
+from leggio.library.shelf import bundled_scores
 from leggio.library.takes import find_takes
 from leggio_device.config.memory import Memory
 from leggio_device.inputs.midi_messages import MidiTranslator
@@ -29,10 +30,10 @@ class Player:
     def __init__(self, path, settings, library=None, *, memory=None, is_appliance=False, request=None, geometry=None):
         self.answers, self.now_s, self.press_count = SimpleQueue(), 0.0, 0
         self.orders, self.other_commands, self.sound = [], [], SimulatedSound()
-        opener = Opener(
-            geometry or Geometry(), by_halves=settings.screen_turns == "half", library=library or path.parent
-        )
-        self.loader = PieceLoader(library or path.parent, opener, self.answers.put)
+        # Nothing is to be written beside the bundled pieces.
+        library = library or (settings.library if path.parent == bundled_scores() else path.parent)
+        opener = Opener(geometry or Geometry(), by_halves=settings.screen_turns == "half", library=library)
+        self.loader = PieceLoader(library, opener, self.answers.put)
         self.stand = Stand(settings, memory, is_appliance=is_appliance)
         self.state = self.stand.state
         self._executors = {
