@@ -10,7 +10,7 @@ import numpy as np
 
 from leggio.align.heard.findings import HeardTake
 from leggio.align.heard.transcription import HeardNote, Transcription
-from leggio.align.notes.alignment import OtherPieceError, align, struck_pitches
+from leggio.align.notes.alignment import OtherPieceError, align, is_more_than_chance, struck_pitches
 from leggio.align.notes.attempt import Alignment, Attempt
 from leggio.align.voice.findings import velocities_of
 from leggio.audio.recording import RATE_HZ, Recording
@@ -86,7 +86,7 @@ def _align_in_any_key(score: Score, notes: Sequence[HeardNote], parts: Sequence[
         for shift in dict.fromkeys([0, *shifts[:_TRIED_SHIFTS], *_USUAL_SHIFTS]):
             with suppress(OtherPieceError):
                 found = align(score, _performance(notes, shift))
-                if not parts or set(parts) & set(found.parts):
+                if is_more_than_chance(found, len(notes)) and (not parts or set(parts) & set(found.parts)):
                     choices.append((shift, found))
                     if found.agreement > _SURE_AGREEMENT:
                         break

@@ -30,6 +30,7 @@ _VITERBI_SHARE_OF_WORK = 0.6
 _LEAST_LIKENESS = 0.6
 _SURE_MATCHES = 60
 _SURE_SHARE = 0.8
+_SURE_AGREEMENT, _SURE_LEAD, _SURE_RUN_SHARE = 0.85, 14, 0.65
 _FEWEST_MATCHES = 5
 
 
@@ -109,6 +110,13 @@ def _align(
         progress(_VITERBI_SHARE_OF_WORK + (1 - _VITERBI_SHARE_OF_WORK) * (run.keys[-1] + 1) / len(heard))
     matched = {key for attempt in attempts for _, key in attempt.matches}
     return Alignment(tuple(attempts), tuple(key for key in range(len(performance.notes)) if key not in matched), parts)
+
+
+def is_more_than_chance(found: Alignment, tone_count: int) -> bool:
+    """Tunes move by step, so scraps of one are found in any other. They are short, and have faults."""
+    lead = max(len(each.matches) - len(each.missed) - len(each.additions) for each in found.attempts)
+    longest = max(len(each.matches) for each in found.attempts)
+    return found.agreement >= _SURE_AGREEMENT or lead >= _SURE_LEAD or longest >= _SURE_RUN_SHARE * tone_count
 
 
 def struck_pitches(part: Part) -> list[int]:

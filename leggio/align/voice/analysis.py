@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from leggio.align.notes.alignment import OtherPieceError, align, align_in_any_key
+from leggio.align.notes.alignment import OtherPieceError, align, align_in_any_key, is_more_than_chance
 from leggio.align.notes.attempt import Alignment, NoteTake
 from leggio.align.voice.findings import MeasuredNote, WindTake, velocities_of
 from leggio.align.voice.score_informed_correction import correct_by_score
@@ -18,7 +18,6 @@ from leggio.score.model import Score
 
 _BEYOND_THE_PART = 13  # semitones: a player may read it on another instrument, or at the octave
 _READING_SHARE_OF_WORK = 0.85
-_SURE_AGREEMENT, _SURE_LEAD, _SURE_SHARE = 0.85, 14, 0.65
 _FEWEST_NOTES = 5
 _CURVE_FRAMES = 5
 
@@ -63,7 +62,7 @@ def _align_spans(
     found, pitches = best.alignment, [pitch - best.semitones for pitch in pitches]
     spans, pitches = correct_by_score(contour, spans, pitches, found, tuning + best.semitones)
     found = align(score, _performance(contour, spans, pitches), found.parts)
-    if not _is_more_than_chance(found, len(spans)):
+    if not is_more_than_chance(found, len(spans)):
         raise OtherPieceError(score.title)
     return spans, pitches, found
 
@@ -81,13 +80,6 @@ def _best_part(score: Score, performance: Performance, parts: Sequence[int]) -> 
     if not choices:
         raise OtherPieceError(score.title)
     return max(choices, key=lambda choice: (round(choice.alignment.agreement, 2), not choice.semitones))
-
-
-def _is_more_than_chance(found: Alignment, tone_count: int) -> bool:
-    """Tunes move by step, so scraps of one are found in any other. They are short, and have faults."""
-    lead = max(len(each.matches) - len(each.missed) - len(each.additions) for each in found.attempts)
-    longest = max(len(each.matches) for each in found.attempts)
-    return found.agreement >= _SURE_AGREEMENT or lead >= _SURE_LEAD or longest >= _SURE_SHARE * tone_count
 
 
 def _curve_db(contour: Contour, span: Span) -> tuple[float, ...]:
