@@ -29,7 +29,7 @@ class BeamFilter:
         """Hypotheses less probable than `negligible` are dropped."""
         self._transitions, self._pace, self._negligible = transitions, pace, negligible
         typical_step_s = float(np.exp(transitions.log_lengths[0].mean()))
-        self._steps_per_s, self._search = 1 / typical_step_s, Search(transitions, negligible)
+        self._steps_per_s, self._search = 1 / typical_step_s, Search(transitions)
         self._time_s: float | None = None
         self.quiet_s, self._unfaded_s, self._opened_s = 0.0, 0.0, -math.inf
         self._undoubted_s = math.inf

@@ -29,12 +29,12 @@ class Opening(NamedTuple):
 class Search:
     """Looks around the anchor, the last place that was certain."""
 
-    def __init__(self, transitions: TransitionModel, negligible: float) -> None:
+    def __init__(self, transitions: TransitionModel) -> None:
         self.anchor = 0
         self.tempo_state = TempoState(0, 0.0, constants.OPENING_TEMPO_VARIANCE)
         self.has_played = False  # since the anchor was last set by foot
         self.roaming = 1.0  # how far off a lost player may be: 1 after a stop, and near 0 in full flow
-        self._transitions, self._negligible = transitions, negligible
+        self._transitions = transitions
         self._search_count = 0
 
     @property
@@ -93,9 +93,7 @@ class Search:
     def _nearness(self, steps: Ints) -> Floats:
         """Of passages that read alike, a player most likely means the one that they have just left."""
         ahead_s = self._transitions.times_s.take(steps) - self._transitions.times_s[self.anchor]
-        if self.has_played:
-            distances = np.maximum(constants.RESTART_AHEAD_SCALE * ahead_s, -ahead_s) / constants.NEAR_S
-        else:
-            distances = np.maximum(constants.START_AHEAD_SCALE * ahead_s, -ahead_s) / constants.NEAR_S
+        ahead_scale = constants.RESTART_AHEAD_SCALE if self.has_played else constants.START_AHEAD_SCALE
+        distances = np.maximum(ahead_scale * ahead_s, -ahead_s) / constants.NEAR_S
         nearness: Floats = constants.LEAST_NEARNESS + 1 / (1 + distances**3)
         return nearness
