@@ -4,6 +4,7 @@ The same weights judge every pitch, each seeing the spectrum at its own partials
 2022). They are trained on synthetic sound alone, by benchmarks/training/notes.
 """
 
+import math
 from collections import deque
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from leggio.base.arrays import Floats, Ints
 
 PITCH_COUNT = 82  # from the lowest C of a piano to its highest A
 DELAY_S = 0.07  # a note's onset is reported by the first frame that ends so long after it
+USUAL_ONSET_LOG_ODDS, USUAL_HELD_LOG_ODDS = math.log(0.004), math.log(0.025)  # for a pitch and a frame, in training
 
 # What each layer sees beside its own pitch and frame.
 SEEN_BANDS, SEEN_FRAMES = 7, (0, 1, 2)

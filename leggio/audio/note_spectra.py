@@ -26,7 +26,7 @@ class NoteSpectra(NamedTuple):
     powers: Floats  # by frame and bin of the long window; 1 is a sine at full scale
 
 
-class _AnalysisWindow:
+class AnalysisWindow:
     def __init__(self, length_s: float, peak_share: float, sample_rate_hz: float) -> None:
         self.size = nearest_fast_size(length_s * sample_rate_hz)
         rising = round(peak_share * self.size)
@@ -63,8 +63,8 @@ class _AnalysisWindow:
 class NoteSpectrometer:
     def __init__(self, sample_rate_hz: float) -> None:
         self._sample_rate_hz, self.hop = sample_rate_hz, round(HOP_S * sample_rate_hz)
-        self._long = _AnalysisWindow(_LONG_S, _LONG_PEAK_SHARE, sample_rate_hz)
-        self._short = _AnalysisWindow(_SHORT_S, _SHORT_PEAK_SHARE, sample_rate_hz)
+        self._long = AnalysisWindow(_LONG_S, _LONG_PEAK_SHARE, sample_rate_hz)
+        self._short = AnalysisWindow(_SHORT_S, _SHORT_PEAK_SHARE, sample_rate_hz)
         self.bin_hz = self._long.bin_hz
         self._pending = np.zeros(self._long.size - self.hop, np.float32)
         self._frame_count, self._reference_db = 0, _QUIETEST_REFERENCE_DB

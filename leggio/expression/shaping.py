@@ -87,7 +87,8 @@ class Shaping:
     def __init__(self, sequence: NoteSequence, plan: Plan) -> None:
         self._sequence = sequence
         source_s, heard_s = zip(*_warp(sequence.clock, plan), strict=True)
-        self.heard_s, self.source_s = PiecewiseLinear(source_s, heard_s).at, PiecewiseLinear(heard_s, source_s).at
+        self.warp = PiecewiseLinear(source_s, heard_s)
+        self.heard_s, self.source_s = self.warp.at, PiecewiseLinear(heard_s, source_s).at
         self._swells = {
             channel: _Envelopes([_swell(sequence, channel, arc) for arc in plan.arcs if arc.part == facts.part])
             for channel, facts in sequence.channels.items()

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from leggio.base.arrays import Samples
-from leggio.follow.listeners.kinds import choose_kinds
+from leggio.follow.listeners.kinds import AudioKind, choose_kinds
 from leggio.follow.sequence import Estimate, EventSequence
-from leggio.follow.tracking.observation import AudioListener, Locator, Observation
+from leggio.follow.tracking.observation import AudioListener, Locator, Observation, Sounding
 from leggio.score.order import Step
 
 METHODS = ("tracker", "dp")
@@ -23,11 +23,13 @@ class _AudioFormat(NamedTuple):
 class ScoreFollower:
     """Making one takes a moment for a long score. Times are on one monotonic clock."""
 
-    def __init__(self, sequence: EventSequence, method: str = "tracker") -> None:
+    def __init__(self, sequence: EventSequence, method: str = "tracker", audio_kind: AudioKind | None = None) -> None:
+        """`audio_kind` stands in for the listener that suits the sequence best."""
         if method not in METHODS:
             raise ValueError(f"method must be one of {METHODS}, not {method!r}")
         self.sequence, self.a4_hz = sequence, 440.0
-        self._audio_kind, keys_kind = choose_kinds(sequence, method)
+        best_audio_kind, keys_kind = choose_kinds(sequence, method)
+        self._audio_kind = audio_kind or best_audio_kind
         self._audio_locator, self._key_locator = (
             self._audio_kind.make_locator(sequence),
             keys_kind.make_locator(sequence),
@@ -38,12 +40,17 @@ class ScoreFollower:
         self._audio_start_s = self._audio_length_s = 0.0
         self._locator: Locator | None = None  # the one that heard last
         self._shown_step, self._move_count = Step(0), 0
-        self._last_key_s = -math.inf
+        self._last_key_s = self._observed_s = -math.inf
 
     def estimate(self, time_s: float, *, has_moved: bool = False) -> Estimate:
         if not (locator := self._locator):
             return Estimate(time_s, self._shown_step, has_moved, is_sure=True, confidence=0.0, tempo_ratio=1.0)
         return Estimate(time_s, locator.step, has_moved, locator.is_sure, locator.confidence, locator.tempo_ratio)
+
+    def sounding(self, time_s: float) -> Sounding | None:
+        """What the last observation showed, with its age at that time."""
+        found = self._locator.sounding if self._locator else None
+        return found and found._replace(age_s=found.age_s + time_s - self._observed_s)
 
     def note_place(self, step: Step, move_count: int) -> None:
         """Where the player is shown to be. With a new count, something else moved them, and it starts from there."""
@@ -84,5 +91,6 @@ class ScoreFollower:
         for observation in heard:
             step, was_sure = locator.step, locator.is_sure
             locator.update(observation)
+            self._observed_s = observation.time_s
             if (locator.step, locator.is_sure) != (step, was_sure):
                 yield self.estimate(observation.time_s, has_moved=locator.step != step)

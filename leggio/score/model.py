@@ -88,8 +88,8 @@ class Note(NamedTuple):
 
 class Direction(NamedTuple):
     quarter: float  # its printed position
-    kind: Literal["words", "wedge", "pedal"]
-    text: str  # the words, or MusicXML's type: crescendo, start, stop and so on
+    kind: Literal["words", "wedge", "pedal", "pause"]  # a pause stands where the note or the rest under it ends
+    text: str  # the words, or MusicXML's name: crescendo, start, stop, fermata and so on
 
 
 @dataclass(frozen=True, slots=True)

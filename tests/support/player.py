@@ -9,7 +9,15 @@ from leggio.library.shelf import bundled_scores
 from leggio.library.takes import find_takes
 from leggio_device.config.memory import Memory
 from leggio_device.inputs.midi_messages import MidiTranslator
-from leggio_device.messages.commands import ListenCommand, LoadCommand, Remember, SearchInputs, ShutDown, TakeCommand
+from leggio_device.messages.commands import (
+    HurryInput,
+    ListenCommand,
+    LoadCommand,
+    Remember,
+    SearchInputs,
+    ShutDown,
+    TakeCommand,
+)
 from leggio_device.messages.events import AudioBlock, KeyStruck, MidiMessage, Switch, Tick
 from leggio_device.messages.orders import Metronome, Order
 from leggio_device.pieces.open_piece import PieceRequest
@@ -40,7 +48,7 @@ class Player:
             ListenCommand: Analyser(settings.audio_channel).obey,
             LoadCommand: self.loader.obey,
             Order: self._order,
-            SearchInputs | Remember | ShutDown: self.other_commands.append,
+            SearchInputs | HurryInput | Remember | ShutDown: self.other_commands.append,
         }
         if memory:
             self.take_writer = TakeWriter(library, self.answers.put)
@@ -70,6 +78,8 @@ class Player:
     def send(self, event, after_s=0.03):
         self.now_s += after_s
         self.sound.run(self.now_s)
+        while self.sound.reports:
+            deliver(self.stand, self.now_s, self.sound.reports.pop(0), self._executors)
         deliver(self.stand, self.now_s, event, self._executors)
 
     def press(self, *names):

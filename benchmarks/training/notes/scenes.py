@@ -24,12 +24,12 @@ _LENGTH_S = (FRAME_COUNT + 1) * HOP_S
 _SAMPLE_COUNT = int(_LENGTH_S * RATE_HZ)
 _BREATH_FRAMES = 5  # a gap this short is part of the music
 _FAMILY_SHARES = {"piano": 0.33, "keys": 0.05, "organ": 0.03, "guitar": 0.17, "bass": 0.02, "bowed": 0.16, "wind": 0.24}
-_TRAINING_PLAYERS = ("00", "01")
+TRAINING_PLAYERS = ("00", "01")
 
 
 class NoteStage:
     def __init__(self, rng, instruments, effects, takes):
-        self._rng, self._takes, self._surroundings = rng, takes, Surroundings(rng, effects)
+        self._rng, self._takes, self.surroundings = rng, takes, Surroundings(rng, effects)
         self._families = {name: [bank for bank in instruments if bank.family == name] for name in _FAMILY_SHARES}
 
     def scene(self):
@@ -46,10 +46,10 @@ class NoteStage:
             company = partners[rng.choice(5, p=[0.68, 0.15, 0.03, 0.08, 0.06])] if family in ("wind", "bowed") else []
             for each in [family, *company]:
                 instrument = self.instrument(each)
-                part = _playable(self._part(improviser, instrument.bank, start_s, end_s), instrument.bank)
+                part = playable(self.part(improviser, instrument.bank, start_s, end_s), instrument.bank)
                 samples += at_level(instrument.sound(part, _SAMPLE_COUNT), rng.uniform(-5, 3))
                 notes += part
-        noise = self._surroundings.noise(_SAMPLE_COUNT, [(start_s, end_s)] if notes else [])
+        noise = self.surroundings.noise(_SAMPLE_COUNT, [(start_s, end_s)] if notes else [])
         if not notes and rng.random() < 0.3:
             noise += at_level(cries(rng, _SAMPLE_COUNT), rng.uniform(0, 20))
         noise *= 0.5 if notes else 1
@@ -72,7 +72,7 @@ class NoteStage:
         choices = sampled if sampled and rng.random() < 0.45 else choices
         return Instrument(rng, choices[rng.integers(len(choices))])
 
-    def _part(self, improviser, bank, start_s, end_s):
+    def part(self, improviser, bank, start_s, end_s):
         rng, low, high = self._rng, bank.lowest, bank.highest
         if bank.family in ("piano", "keys", "organ"):
             return improviser.keyboard(low, high, has_pedal=bank.decays)
@@ -95,7 +95,7 @@ class NoteStage:
         ]
 
 
-def _playable(notes, bank):
+def playable(notes, bank):
     """In range and in time. A key that is struck again stops what it was sounding."""
     kept, latest = [], {}
     for note in sorted(notes, key=lambda note: note.start_s):
@@ -133,7 +133,7 @@ def main():
     parser.add_argument("--count", type=int, default=8000)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    takes = [take for take in read_takes(options.training) if take.player in _TRAINING_PLAYERS]
+    takes = [take for take in read_takes(options.training) if take.player in TRAINING_PLAYERS]
     stage = NoteStage(np.random.default_rng(options.seed), *banks.load(options.banks), takes)
     levels, states, music = zip(*(stage.scene() for _ in range(options.count)), strict=True)
     np.savez(options.out, levels=np.array(levels), states=np.array(states), music=np.array(music))

@@ -138,3 +138,14 @@ def with_slurs(rng, line, share):
             note.slurred_from = note.pitch if is_gentle else None
         elif note.start_s - earlier.start_s > 0 and note.start_s - earlier.end_s < 0.06 and rng.random() < share:
             earlier.end_s, note.slurred_from = note.start_s - 0.01, earlier.pitch
+
+
+def with_tonguing(rng, line):
+    """Part the notes of one line that are not slurred, by a gap or only by a dip in the sound."""
+    gap_s, gentle_share = rng.uniform(0.02, 0.09), rng.choice([0, 0.5])
+    for earlier, note in pairwise(line):
+        if note.slurred_from is None and note.start_s - earlier.start_s > 0.12:
+            earlier.end_s = min(earlier.end_s, note.start_s - min(gap_s * rng.lognormal(0, 0.3), 0.07 + gap_s / 2))
+            earlier.end_s = max(earlier.end_s, earlier.start_s + 0.06)
+            if note.start_s - earlier.end_s < 0.12 and rng.random() < gentle_share:
+                note.slurred_from = note.pitch

@@ -32,22 +32,23 @@ from .scenes import LONGEST_DECAY_S
 from .sounding import Instrument, modelled_voice, with_pedal, with_slurs
 
 _PIECES = Path(str(files("music21"))) / "corpus"
-_PIANO_SOLOS = ("joplin/*", "cpebach/*", "schumann_clara/polonaise*", "mozart/k545/*", "bach/bwv846.mxl")
-_QUARTETS = (
+PIANO_SOLOS = ("joplin/*", "cpebach/*", "schumann_clara/polonaise*", "mozart/k545/*", "bach/bwv846.mxl")
+QUARTETS = (
     "haydn/opus74no1/*",
     "mozart/k458/*",
     "mozart/k155/*",
     "beethoven/opus59no?/*",
     "schumann_robert/opus41no1/*",
 )
-_SONGS = ("schubert/Linden*", "schumann_robert/opus48*", "schumann_robert/dichter*", "verdi/*", "weber/*", "handel/*/*")
-_TICKS_PER_S = 2 * TICKS_PER_QUARTER
+SONGS = ("schubert/Linden*", "schumann_robert/opus48*", "schumann_robert/dichter*", "verdi/*", "weber/*", "handel/*/*")
+CHORALES = ("bach/bwv3[0-2]?.mxl",)
+TICKS_PER_S = 2 * TICKS_PER_QUARTER
 
 
 class SuiteWriter:
     def __init__(self, rng, out, instruments, effects):
         self._rng, self._out, self._instruments, self._suites = rng, out, instruments, {}
-        self._surroundings = Surroundings(rng, effects)
+        self.surroundings = Surroundings(rng, effects)
 
     def add_piano(self, suite, path, *, staff=None):
         rng, score = self._rng, load_score(path)
@@ -55,12 +56,12 @@ class SuiteWriter:
         strokes, restarts_s = with_restarts(rng, strokes, 45, 1)
         if rng.random() < 0.65:
             with_pedal(rng, strokes, np.cumsum(rng.uniform(0.4, 1.6, 200)))
-        self._add(suite, "room", path, self._sound("piano", strokes), truth_of(strokes, restarts_s))
+        self._add(suite, "room", path, self.sound("piano", strokes), truth_of(strokes, restarts_s))
 
     def add_keys(self, path):
         rng, score = self._rng, load_score(path)
         strokes, restarts_s = with_restarts(rng, perform(rng, score, choose_part(score).indices, slips=0.012), 330, 6)
-        self._add("keys", "midi", path, _midi(strokes, _TICKS_PER_S), truth_of(strokes, restarts_s))
+        self._add("keys", "midi", path, midi_of(strokes, TICKS_PER_S), truth_of(strokes, restarts_s))
 
     def add_line(self, suite, kind, path, family, *, part=0, company=None):
         """One part, or with `company` all of them: the others on that family of instruments."""
@@ -68,7 +69,7 @@ class SuiteWriter:
         strokes = perform(rng, score, range(len(score.parts)) if company else [part], slips=0.006)
         strokes, restarts_s = with_restarts(rng, strokes, 60 if company else 45, rng.integers(2))
         lines = {index: [s for s in strokes if s.part == index] for index in {stroke.part for stroke in strokes}}
-        sounds = [self._sound(family if index == part else company, line) for index, line in lines.items()]
+        sounds = [self.sound(family if index == part else company, line) for index, line in lines.items()]
         samples = sum(np.pad(sound, (0, max(map(len, sounds)) - len(sound))) for sound in sounds)
         self._add(suite, kind, path, samples, truth_of(lines[part], restarts_s), ["--part", str(part + 1)])
 
@@ -80,9 +81,9 @@ class SuiteWriter:
         ends = [s.quarter + max(round((s.end_s - s.start_s) / sixteenth_s), 1) / 4 for s in strokes]
         path = self._out / f"{take.name}.mid"
         path.write_bytes(
-            _midi([Stroke(s.pitch, s.quarter, end) for s, end in zip(strokes, ends, strict=True)], TICKS_PER_QUARTER)
+            midi_of([Stroke(s.pitch, s.quarter, end) for s, end in zip(strokes, ends, strict=True)], TICKS_PER_QUARTER)
         )
-        self._add("guitar", "room", path, self._sound("guitar", strokes), truth_of(strokes, []))
+        self._add("guitar", "room", path, self.sound("guitar", strokes), truth_of(strokes, []))
 
     def add_noise(self, path):
         first = make_sequence(load_score(path))[0].quarter
@@ -101,10 +102,10 @@ class SuiteWriter:
             for played in unrolled.notes(part)
             if played.quarters
         }
-        out.write_bytes(_midi(notes.values(), TICKS_PER_QUARTER, {1: "Piano right hand", 2: "Piano left hand"}))
+        out.write_bytes(midi_of(notes.values(), TICKS_PER_QUARTER, {1: "Piano right hand", 2: "Piano left hand"}))
         return out
 
-    def _sound(self, family, strokes):
+    def sound(self, family, strokes):
         rng, pitches = self._rng, [stroke.pitch for stroke in strokes]
         choices = [bank for bank in self._instruments if bank.family == family]
         choices.sort(
@@ -127,7 +128,7 @@ class SuiteWriter:
             (folder / f"{name}.mid").write_bytes(recording)
         else:
             spells_s = [(0, len(recording) / RATE_HZ)] if recording.any() else []
-            noise = self._surroundings.noise(len(recording), spells_s) * (0.3 if spells_s else 1)
+            noise = self.surroundings.noise(len(recording), spells_s) * (0.3 if spells_s else 1)
             samples = recorded(rng, recording + noise, LONGEST_DECAY_S if kind == "room" else 1.0)
             rate_hz = round(RATE_HZ * 2 ** (rng.normal(0, 0.15) / 12))  # out of tune
             truth = [row._replace(time=row.time * RATE_HZ / rate_hz) for row in truth]
@@ -146,7 +147,12 @@ class SuiteWriter:
         (folder / "suite.json").write_text(json.dumps({"kind": kind, "cases": cases}, indent=1))
 
 
-def _midi(strokes, ticks_per_unit, names=None):
+def pieces_of(patterns, is_left_out):
+    found = [path for pattern in patterns for path in sorted(_PIECES.glob(pattern))]
+    return [path for path in found if path.suffix in (".mxl", ".xml")][int(is_left_out) :: 2]
+
+
+def midi_of(strokes, ticks_per_unit, names=None):
     notes = [
         TimedNote(round(s.start_s * ticks_per_unit), round(s.end_s * ticks_per_unit), s.staff, s.pitch, 80)
         for s in strokes
@@ -161,16 +167,11 @@ def main():
     parser.add_argument("banks")
     parser.add_argument("--left-out", action="store_true")
     options = parser.parse_args()
-    half = slice(1 if options.left_out else 0, None, 2)
     options.out.mkdir(parents=True, exist_ok=True)
-    writer = SuiteWriter(np.random.default_rng(half.start), options.out, *banks.load(options.banks))
+    writer = SuiteWriter(np.random.default_rng(int(options.left_out)), options.out, *banks.load(options.banks))
 
-    def pieces(*patterns):
-        found = [path for pattern in patterns for path in sorted(_PIECES.glob(pattern))]
-        return [path for path in found if path.suffix in (".mxl", ".xml")][half]
-
-    quartets, chorales = pieces(*_QUARTETS), pieces("bach/bwv3[0-2]?.mxl")
-    for_piano = [*pieces(*_PIANO_SOLOS), *map(writer.as_piano, quartets)]
+    quartets, chorales = pieces_of(QUARTETS, options.left_out), pieces_of(CHORALES, options.left_out)
+    for_piano = [*pieces_of(PIANO_SOLOS, options.left_out), *map(writer.as_piano, quartets)]
     for count, path in enumerate(for_piano):
         writer.add_keys(path)
         writer.add_piano("piano", path)
@@ -180,7 +181,7 @@ def main():
         writer.add_line("violin", "room", path, "bowed")
     for path in quartets[1::4]:
         writer.add_line("with-others", "room", path, "bowed", company="bowed")
-    for path in pieces(*_SONGS):
+    for path in pieces_of(SONGS, options.left_out):
         writer.add_line("with-others", "room", path, "wind", company="piano")
     for count, path in enumerate(chorales):
         writer.add_line("wind", "audio", path, "wind", part=count % 4)

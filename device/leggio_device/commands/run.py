@@ -128,7 +128,7 @@ def run(
         )
     if settings.audio_enabled:
         audio = _audio_input(settings, is_appliance=appliance)
-        launch = replace(launch, inputs=[audio, *inputs], search_inputs=audio.choose)
+        launch = replace(launch, inputs=[audio, *inputs], search_inputs=audio.choose, hurry_inputs=audio.hurry)
     if run_stand(launch, request):
         sys.exit(SHUT_DOWN_STATUS)
 

@@ -22,6 +22,7 @@ class Action(StrEnum):
     DISCARD_TAKE = "discard_take"
     GROOVE = "groove"
     RECORDING = "recording"
+    ACCOMPANY = "accompany"
 
 
 DEFAULT_BINDINGS = {
@@ -39,6 +40,7 @@ DEFAULT_BINDINGS = {
     **dict.fromkeys(("cc:107", "key:s"), Action.SLOWER),
     **dict.fromkeys(("cc:108", "key:f"), Action.FASTER),
     **dict.fromkeys(("cc:109", "key:x"), Action.MUTE),
+    **dict.fromkeys(("cc:110", "key:a"), Action.ACCOMPANY),
     **dict.fromkeys(("gpio:25", "cc:85", "key:h"), Action.HEAR_TAKE),
     **dict.fromkeys(("cc:86", "key:k"), Action.STAR_TAKE),
     **dict.fromkeys(("gpio:26", "cc:87", "key:v"), Action.GROOVE),

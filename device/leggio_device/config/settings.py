@@ -41,6 +41,7 @@ class Settings:
     player_soundfont: Path | None = None
     player_loudness: Loudness = Loudness.AUTO
     player_cues: bool | None = None  # by default, only without a screen
+    player_latency_ms: float = 0.0
     takes_enabled: bool = True
     takes_silence_s: float = 8.0
     screen_diagrams: Fretted | None = None
@@ -178,6 +179,7 @@ _READERS: dict[str, Callable[[object], object]] = {
     "player.soundfont": _text,
     "player.loudness": _one_of(tuple(Loudness)),
     "player.cues": _cues,
+    "player.latency_ms": _between(0, 300),
     "takes.enabled": _FLAG,
     "takes.silence_s": _between(1, 120),
     **{f"pedals.{action}": _switches for action in Action},

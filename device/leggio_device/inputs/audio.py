@@ -30,11 +30,17 @@ class AudioInput(ThreadedInput):
         self._devices: list[AudioDevice] = []
         self._is_outdated = threading.Event()
         self._failure_count, self._complaint = 0, ""
+        self._is_hurried = False
 
     def choose(self, choice: str) -> None:
         """Search again, for this input or with "" for all. Unlike one named in the settings, it may be absent."""
         self._choice, self._failure_count = choice, 0
         self._is_outdated.set()
+
+    def hurry(self, is_on: bool) -> None:
+        self._is_hurried = is_on
+        for stream in list(self._streams.values()):
+            stream.hurry(is_on)
 
     def close(self) -> None:
         self._stopping.set()
@@ -109,6 +115,8 @@ class AudioInput(ThreadedInput):
             raise LeggioError(f"{device.name} is in use. Close other programs that use it")
         stream.open(device, self._channel)
         self._streams[device.name] = stream
+        if self._is_hurried:
+            stream.hurry(True)
         connection = Connection(Hardware.AUDIO, device.name, is_up=True, sample_rate_hz=stream.sample_rate_hz)
         post(connection)
         threading.Thread(target=self._relay, args=(stream, connection, post), name="audio", daemon=True).start()

@@ -41,13 +41,13 @@ class AudioStream:
         return [AudioDevice(**facts) for facts in self._answer()["devices"]]
 
     def open(self, device: AudioDevice, channel: int | None) -> None:
-        assert self._process.stdin
-        with suppress(OSError, ValueError):  # it has gone, and so does not answer
-            wanted = {"index": device.index, "least_channels": channel or 1}
-            self._process.stdin.write(f"{json.dumps(wanted)}\n".encode())
-            self._process.stdin.flush()
+        self._ask(index=device.index, least_channels=channel or 1)
         facts = self._answer()
         self.name, self.sample_rate_hz, self.channel_count = device.name, facts["rate_hz"], facts["channels"]
+
+    def hurry(self, is_on: bool) -> None:
+        """Once it is open."""
+        self._ask(is_hurried=is_on)
 
     def blocks(self) -> Iterator[AudioBlock]:
         with suppress(Empty):
@@ -57,6 +57,12 @@ class AudioStream:
                     self.overflow_count += 1
                 samples = np.frombuffer(data, np.float32).reshape(-1, self.channel_count)
                 yield AudioBlock(samples, self.sample_rate_hz, has_overflowed, self.name)
+
+    def _ask(self, **wanted: object) -> None:
+        assert self._process.stdin
+        with suppress(OSError, ValueError):  # it has gone, and so does not answer
+            self._process.stdin.write(f"{json.dumps(wanted)}\n".encode())
+            self._process.stdin.flush()
 
     def _answer(self) -> dict[str, Any]:
         try:

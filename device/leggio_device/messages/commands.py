@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
+from leggio.audio.own_sound import OwnNote
 from leggio.base.arrays import Samples
 from leggio.expression.history import History
 from leggio.follow.sequence import EventSequence
@@ -33,6 +34,7 @@ class FollowFrom(NamedTuple):
     move_count: int
     a4_hz: float
     next_piece: NextPiece | None = None  # of a set, once this one may have ended
+    solo: EventSequence | None = None  # what the player has of that sequence, while the stand accompanies them
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +53,24 @@ class HearKey:
     pitch: int
     time_s: float
     follow_from: FollowFrom
+    velocity: int = 64  # 0 as it is let go, which only an accompanist is told
+
+
+@dataclass(frozen=True, slots=True)
+class HearOwn:
+    """What the accompanist has played."""
+
+    solo: EventSequence
+    notes: tuple[OwnNote, ...]
+    sent_s: float
+    follow_from: None = None
+
+
+@dataclass(frozen=True, slots=True)
+class HurryInput:
+    """Deliver sound in smaller blocks, which costs more and is heard sooner."""
+
+    is_on: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,6 +121,13 @@ class ReadShelf:
 @dataclass(frozen=True, slots=True)
 class PreparePlayback:
     piece: OpenPiece
+
+
+@dataclass(frozen=True, slots=True)
+class PreparePartner:
+    piece: OpenPiece
+    sequence: EventSequence
+    staff: int | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -172,9 +199,18 @@ class ShutDown:
     pass
 
 
-ListenCommand: TypeAlias = HearAudio | HearKey
+ListenCommand: TypeAlias = HearAudio | HearKey | HearOwn
 LoadCommand: TypeAlias = (
-    LoadPiece | ChangeKey | ReadSet | LoadEntry | DrawDiagrams | WatchPiece | ReadShelf | PreparePlayback | SaveHistory
+    LoadPiece
+    | ChangeKey
+    | ReadSet
+    | LoadEntry
+    | DrawDiagrams
+    | WatchPiece
+    | ReadShelf
+    | PreparePlayback
+    | PreparePartner
+    | SaveHistory
 )
 TakeCommand: TypeAlias = BeginTake | AddToTake | EndTake | CutTake | StarTake | DiscardTake | ListTakes | PrepareReplay
-Command: TypeAlias = ListenCommand | LoadCommand | TakeCommand | Order | SearchInputs | Remember | ShutDown
+Command: TypeAlias = ListenCommand | LoadCommand | TakeCommand | Order | SearchInputs | HurryInput | Remember | ShutDown

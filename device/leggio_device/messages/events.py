@@ -6,6 +6,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Protocol, TypeAlias
 
+from leggio.accompany.cues import PlayerCue
 from leggio.audio.pitch import PitchFrame
 from leggio.base.arrays import Samples
 from leggio.follow.sequence import Estimate, EventSequence
@@ -14,6 +15,7 @@ from leggio.library.set_lists import SetList
 from leggio.library.take_list import TakeSummary
 from leggio.library.takes import Take
 from leggio_device.messages.orders import SoundReport
+from leggio_device.pieces.accompaniment import ReadyPartner
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.pieces.playback_plan import PlaybackPlan
 from leggio_device.pieces.replay import Replay
@@ -49,6 +51,13 @@ class PlaceHeard:
     sequence: EventSequence
     move_count: int  # as it was when the sound came
     estimates: list[Estimate]
+
+
+@dataclass(frozen=True, slots=True)
+class CuesHeard:
+    solo: EventSequence
+    move_count: int
+    cues: tuple[PlayerCue, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -173,6 +182,14 @@ class PlaybackPlanReady:
 
 
 @dataclass(frozen=True, slots=True)
+class PartnerReady:
+    sequence: EventSequence
+    staff: int | None
+    ready: ReadyPartner | None
+    fault: str = ""
+
+
+@dataclass(frozen=True, slots=True)
 class TakeFiled:
     take: Take | None
     is_starred: bool
@@ -220,8 +237,12 @@ class Tick:
     pass
 
 
-Sound: TypeAlias = AudioBlock | AudioHeard | PlaceHeard | NextPieceHeard | MidiMessage | KeyStruck | Connection
-PieceNews: TypeAlias = PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | PlaybackPlanReady
+Sound: TypeAlias = (
+    AudioBlock | AudioHeard | PlaceHeard | CuesHeard | NextPieceHeard | MidiMessage | KeyStruck | Connection
+)
+PieceNews: TypeAlias = (
+    PieceOpened | PieceReplaced | InterpretationReplaced | ShelfRead | PlaybackPlanReady | PartnerReady
+)
 SetNews: TypeAlias = SetRead | EntryLoaded
 TakeNews: TypeAlias = TakeFiled | LastTake | TakesListed | RecordingFailed | DiskSpaceChanged | ReplayReady
 Event: TypeAlias = (

@@ -3,11 +3,17 @@
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
+from leggio.accompany.cues import PlayerCue
+from leggio.accompany.manner import Manner
+from leggio.audio.own_sound import OwnNote
 from leggio.expression.shaping import Loudness, Plan
 from leggio.performance.note_sequence import NoteSequence
 from leggio_device.pieces.sounds import Clip, Loop
+
+if TYPE_CHECKING:
+    from leggio.accompany.partner import PartnerMusic
 
 CUE_NOTE_S = 0.07
 play_numbers = count(1)
@@ -30,6 +36,8 @@ class Outputs:
     midi_port: str = ""  # if named, it plays in place of the synthesiser
     midi_api: str = "auto"
     loudness: Loudness = Loudness.AUTO
+    added_latency_s: float = 0.0  # beyond what the output knows of
+    clock_zero_s: float = 0.0  # of the stand's clock, by `perf_counter`
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +58,26 @@ class Play:
     loop: Loop | None = None
     count_in_s: tuple[float, ...] = ()  # how long before `from_s` each click comes, the earliest first
     until_s: float = 0.0  # it goes on at least to here, notes or none
+
+
+@dataclass(frozen=True, slots=True)
+class LoadPartner:
+    music: "PartnerMusic"
+    manner: Manner
+
+
+@dataclass(frozen=True, slots=True)
+class Accompany:
+    """With the number of the last order, it carries on in the new manner."""
+
+    number: int
+    step: int
+    manner: Manner
+
+
+@dataclass(frozen=True, slots=True)
+class Heed:
+    cues: tuple[PlayerCue, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,6 +117,15 @@ class Reached:
 
 
 @dataclass(frozen=True, slots=True)
+class PartnerReport:
+    number: int
+    is_playing: bool
+    leading: range | None  # the steps of the player's rest that it has played through
+    notes: tuple[OwnNote, ...]  # since the last report
+    sent_s: float
+
+
+@dataclass(frozen=True, slots=True)
 class Ended:
     number: int
     fault: str = ""
@@ -104,5 +141,5 @@ class OutputOpened:
     name: str
 
 
-Order: TypeAlias = Load | Play | Stop | Cue | SineTone | Metronome | OutputRoute
-SoundReport: TypeAlias = Reached | Ended | Fault | OutputOpened
+Order: TypeAlias = Load | Play | LoadPartner | Accompany | Heed | Stop | Cue | SineTone | Metronome | OutputRoute
+SoundReport: TypeAlias = Reached | PartnerReport | Ended | Fault | OutputOpened

@@ -3,8 +3,10 @@
 import math
 from bisect import bisect_left
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
+from leggio.accompany.roles import has_other_parts, staff_count
 from leggio.follow.paging.loops import Looped, looped
 from leggio.follow.paging.navigator import Navigator
 from leggio.follow.paging.places import PrintedPlaces
@@ -62,6 +64,15 @@ class OpenPiece:
         first_line = pages.first_lines[here.page]
         chord = bisect_left(self.places.lines, first_line) - 1
         return chord if chord >= 0 and first_line in self.places.lines_of(range(chord, chord + 1)) else None
+
+    @cached_property
+    def solo_staves(self) -> list[int | None]:
+        """What the player may have while the stand accompanies them: a staff, or with None their whole part."""
+        if not self._whole.can_be_heard:
+            return []
+        count = staff_count(self.score, self.part)
+        whole = [None] if self.part.by_chords or has_other_parts(self.score, self.part) else []
+        return [*whole, *range(1, count + 1)] if count > 1 else [*whole]
 
     @property
     def loop_stretch(self) -> Stretch | None:

@@ -30,6 +30,7 @@ class PlaybackPlan:
     sequence: NoteSequence
     history: History
     file: InterpretationFile
+    of_score: Phrasing  # which differs where the source is a performance
 
     def loop(self, start: float, end: float) -> Loop:
         """It comes round after a whole number of bars, so that the player can keep the beat."""
@@ -73,7 +74,8 @@ def make_playback_plan(score: Score, part: PartChoice, path: Path, library: Path
     if all(tone.part in part.indices for tone in sequence.tones):
         tones, channels = one_at_a_time([*sequence.tones, *_clicks(phrasing)]), {DRUM_CHANNEL: Channel("", CLICKS, 0)}
         sequence = replace(sequence, tones=tones, channels=channels | sequence.channels)
-    return PlaybackPlan(phrasing, sequence, saved.history, saved.file), faults
+    of_score = Phrasing(score, part.index, phrasing.markings) if saved.present.performance else phrasing
+    return PlaybackPlan(phrasing, sequence, saved.history, saved.file, of_score), faults
 
 
 def _clicks(phrasing: Phrasing) -> Iterator[TimedNote]:

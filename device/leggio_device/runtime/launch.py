@@ -13,7 +13,15 @@ from leggio.base.errors import LeggioError
 from leggio.library.set_lists import SetList
 from leggio_device.config.memory import MemoryFile
 from leggio_device.config.settings import Settings
-from leggio_device.messages.commands import ListenCommand, LoadCommand, Remember, SearchInputs, ShutDown, TakeCommand
+from leggio_device.messages.commands import (
+    HurryInput,
+    ListenCommand,
+    LoadCommand,
+    Remember,
+    SearchInputs,
+    ShutDown,
+    TakeCommand,
+)
 from leggio_device.messages.events import Event, Finding, Hardware, Input, SetRead, Stopping, Tick
 from leggio_device.messages.orders import Order, OutputRoute, Outputs
 from leggio_device.pieces.open_piece import PieceRequest
@@ -77,6 +85,7 @@ class Launch:
     is_appliance: bool = False
     screen_keeper: ScreenKeeper | None = None
     search_inputs: Callable[[str], None] = lambda _: None
+    hurry_inputs: Callable[[bool], None] = lambda _: None
 
 
 def run_stand(launch: Launch, request: PieceRequest | SetList | None) -> bool:
@@ -99,7 +108,7 @@ def run_stand(launch: Launch, request: PieceRequest | SetList | None) -> bool:
     asked_to_shut_down = threading.Event()
     with ExitStack() as stack:
         loader = stack.enter_context(closing(PieceLoader(settings.library, opener, queue.post)))
-        sound = stack.enter_context(closing(SoundProcess(_outputs(settings), queue.post)))
+        sound = stack.enter_context(closing(SoundProcess(_outputs(settings, queue), queue.post)))
         analyser = Analyser(settings.audio_channel, launch.method)
         analysis = stack.enter_context(closing(AnalysisThread(analyser, queue.post, _DRAWING_S)))
         executors: Executors = {
@@ -107,6 +116,7 @@ def run_stand(launch: Launch, request: PieceRequest | SetList | None) -> bool:
             LoadCommand: loader.obey,
             Order: sound.obey,
             SearchInputs: lambda command: launch.search_inputs(command.choice),
+            HurryInput: lambda command: launch.hurry_inputs(command.is_on),
             ShutDown: lambda _: _shut_down(asked_to_shut_down, queue),
         }
         if memory_file := launch.memory_file:
@@ -129,13 +139,15 @@ def run_stand(launch: Launch, request: PieceRequest | SetList | None) -> bool:
     return asked_to_shut_down.is_set()
 
 
-def _outputs(settings: Settings) -> Outputs:
+def _outputs(settings: Settings, queue: EventQueue) -> Outputs:
     return Outputs(
         OutputRoute(settings.audio_output),
         settings.player_soundfont,
         settings.player_port,
         settings.midi_api,
         settings.player_loudness,
+        settings.player_latency_ms / 1000,
+        queue.start_s,
     )
 
 

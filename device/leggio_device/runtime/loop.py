@@ -34,11 +34,11 @@ def run_loop(stand: Stand, events: Iterable[Timed], executors: Executors) -> Ite
 
 class EventQueue:
     def __init__(self, clock: Callable[[], float] = time.perf_counter, watch: Post | None = None) -> None:
-        self._clock, self._start_s, self._watch = clock, clock(), watch
+        self._clock, self.start_s, self._watch = clock, clock(), watch
         self._queue: SimpleQueue[Timed | None] = SimpleQueue()
 
     def post(self, event: Event) -> None:
-        self._queue.put((self._clock() - self._start_s, event))
+        self._queue.put((self._clock() - self.start_s, event))
 
     def stop(self) -> None:
         """Safe to call from a signal handler."""
@@ -49,7 +49,7 @@ class EventQueue:
             try:
                 timed = self._queue.get(timeout=TICK_S)
             except Empty:
-                timed = self._clock() - self._start_s, Tick()
+                timed = self._clock() - self.start_s, Tick()
             if timed is None:
                 return
             if self._watch:

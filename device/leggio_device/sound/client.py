@@ -10,10 +10,12 @@ from dataclasses import dataclass, replace
 from queue import Empty, SimpleQueue
 
 from leggio_device.messages.orders import (
+    Accompany,
     Cue,
     Ended,
     Fault,
     Load,
+    LoadPartner,
     Metronome,
     Order,
     OutputRoute,
@@ -40,8 +42,8 @@ class SoundProcess:
         self._outputs, self._post = outputs, post
         self._inbox: SimpleQueue[Order | _Answer | None] = SimpleQueue()
         self._process: subprocess.Popen[bytes] | None = None
-        self._load: Load | None = None
-        self._play: Play | None = None
+        self._load: Load | LoadPartner | None = None
+        self._play: Play | Accompany | None = None
         self._metronome = Metronome()
         self._is_route_new = False
         self._left_s, self._fault = -_RETRY_S, ""
@@ -77,16 +79,16 @@ class SoundProcess:
         if isinstance(order, OutputRoute):
             self._outputs, self._is_route_new = replace(self._outputs, route=order), True
             return
-        is_wanted = isinstance(order, Play | SineTone) or (isinstance(order, Metronome) and order.bpm > 0)
+        is_wanted = isinstance(order, Play | Accompany | SineTone) or (isinstance(order, Metronome) and order.bpm > 0)
         is_wanted |= isinstance(order, Cue) and time.monotonic() - self._left_s > _RETRY_S
         if is_wanted and not self._process:
             self._start()
         self._send(order)
         match order:
-            case Load():
+            case Load() | LoadPartner():
                 self._load, self._play = order, None
-            case Play() | Stop():
-                self._play = order if isinstance(order, Play) else None
+            case Play() | Accompany() | Stop():
+                self._play = None if isinstance(order, Stop) else order
             case Metronome():
                 self._metronome, self._fault = order, self._fault if order.bpm else ""
             case SineTone():

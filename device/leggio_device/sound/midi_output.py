@@ -16,6 +16,8 @@ _DRAINING_S = 0.1
 
 
 class MidiOutput:
+    latency_s = 0.005  # of a usual instrument, which no port reports
+
     def __init__(self, api: str, fragment: str) -> None:
         self._fragment, self._name, self._stamp = fragment, "", 0
         self._client: Any = open_client(api, is_output=True)

@@ -13,11 +13,10 @@ from leggio.base.midi_numbers import CONTROL, DRUM_CHANNEL, NOTE_OFF, NOTE_ON, P
 from leggio.expression.shaping import Loudness, Plan, Shaping
 from leggio.performance.note_sequence import NoteSequence
 from leggio.performance.timed_note import TimedNote
+from leggio.playback.levels import GLIDE_PERIOD_S, ChannelLevels
 from leggio_device.messages.orders import Play
 from leggio_device.pieces.sounds import CLICK_PITCH
 
-_CURVE_PERIOD_S = 0.01
-_GLIDE_STEPS = 8  # in each period, so that a new marking arrives within a tenth of a second and does not click
 _LONGEST_STALL_S = 0.25
 _PEDALS = (64, 66, 67)
 EARLY_S = 0.03  # a played chord begins a little before its moment
@@ -33,7 +32,7 @@ class Sequencer:
         self._next_tone = self._next_control = 0
         self._releases: list[tuple[float, int, int, int]] = []  # a heap of ends, with channel, pitch and part
         self._clicks_s: list[float] = []
-        self._sent: dict[tuple[int, int], int] = {}  # by channel and controller
+        self._levels = ChannelLevels(loudness, send)
         self._pedalled: set[tuple[int, int]] = set()
         self._curve_due_s = 0.0
         self.reached_s = 0.0
@@ -59,10 +58,7 @@ class Sequencer:
         self.order, self._clicks_s = None, []
 
     def restore_levels(self) -> None:
-        """Leave the instrument at full voice for its player. Notes that still ring would swell."""
-        while self._sent:
-            channel, control = self._sent.popitem()[0]
-            self._send(bytes((CONTROL | channel, control, 127)))
+        self._levels.restore()
 
     def advance(self, now_s: float) -> float:
         """Send what is due, and return when to be called again. At the end `order` becomes None."""
@@ -76,9 +72,9 @@ class Sequencer:
         if not self.order:
             return math.inf
         if now_s >= self._curve_due_s:
-            self._curve_due_s = now_s + _CURVE_PERIOD_S
+            self._curve_due_s = now_s + GLIDE_PERIOD_S
             self.reached_s = max(self.reached_s, min(self._place_at(now_s), self._limit_s(self.order) - 1e-3))
-            self._follow_curves(self.reached_s, _GLIDE_STEPS)
+            self._levels.glide(self._shaping, self._sequence.channels, self.reached_s)
         return min(due_s, self._curve_due_s)
 
     def _coming(self, order: Play) -> list[tuple[float, Callable[[], None]]]:
@@ -126,7 +122,7 @@ class Sequencer:
         }
         for message in latest.values():
             self._pass_on(message)
-        self._follow_curves(source_s, 127)
+        self._levels.set(self._shaping, self._sequence.channels, source_s)
 
     def _click(self) -> None:
         self._clicks_s.pop(0)
@@ -139,7 +135,7 @@ class Sequencer:
         self._next_tone += 1
         self.reached_s = max(self.reached_s, tone.start)
         if tone.part not in self.order.silent_parts:
-            self._follow_curve(tone.channel, self.reached_s, 127)
+            self._levels.set(self._shaping, [tone.channel], self.reached_s)
             self._send(bytes((NOTE_ON | tone.channel, tone.pitch, self._shaping.velocity(tone, self._loudness))))
             heapq.heappush(self._releases, (tone.end, tone.channel, tone.pitch, tone.part))
 
@@ -166,15 +162,3 @@ class Sequencer:
         if message[0] & 0xF0 == CONTROL and message[1] in _PEDALS:
             self._pedalled.add((message[0], message[1]))
         self._send(message)
-
-    def _follow_curves(self, source_s: float, most_steps: int) -> None:
-        for channel in self._sequence.channels:
-            self._follow_curve(channel, source_s, most_steps)
-
-    def _follow_curve(self, channel: int, source_s: float, most_steps: int) -> None:
-        for control, wanted in self._shaping.controllers(channel, source_s, self._loudness).items():
-            sent = self._sent.get((channel, control))
-            if wanted != sent:
-                value = wanted if sent is None else min(max(wanted, sent - most_steps), sent + most_steps)
-                self._sent[channel, control] = value
-                self._send(bytes((CONTROL | channel, control, value)))

@@ -18,6 +18,7 @@ from leggio.base.midi_numbers import NOTE_OFF, NOTE_ON
 from leggio_device.messages import orders
 from leggio_device.sound.link import Link
 from leggio_device.sound.midi_output import MidiOutput
+from leggio_device.sound.partner_player import PartnerPlayer
 from leggio_device.sound.sequencer import EARLY_S, Sequencer
 from leggio_device.sound.speaker import Speaker
 from leggio_device.system.children import take_standard_input, take_standard_output
@@ -34,8 +35,8 @@ class Server:
         self._link, self._outputs = link, outputs
         self._speaker: Speaker | None = None
         self._port: MidiOutput | None = None
-        self._load: orders.Load | None = None
-        self._sequencer: Sequencer | None = None
+        self._load: orders.Load | orders.LoadPartner | None = None
+        self._sequencer: Sequencer | PartnerPlayer | None = None
         self._cue_messages: list[tuple[float, bytes]] = []
         self._ended_number: int | None = None
         self._check_due_s = self._report_due_s = self._stopped_s = 0.0
@@ -58,7 +59,7 @@ class Server:
                 output.close()
 
     @property
-    def _playing(self) -> orders.Play | None:
+    def _playing(self) -> orders.Play | orders.Accompany | None:
         return self._sequencer.order if self._sequencer else None
 
     def _advance(self) -> float:
@@ -67,7 +68,7 @@ class Server:
             due_s = min(due_s, self._sequencer.advance(now_s := time.perf_counter()))
             if not self._playing:
                 self._end(playing.number)
-            elif now_s >= self._report_due_s:
+            elif isinstance(self._sequencer, Sequencer) and now_s >= self._report_due_s:
                 self._report_due_s = now_s + _REPORT_PERIOD_S
                 self._link.send(orders.Reached(playing.number, self._sequencer.reached_s))
         if time.perf_counter() >= self._check_due_s:
@@ -78,11 +79,15 @@ class Server:
     def _obey(self, order: orders.Order) -> None:
         try:
             match order:
-                case orders.Load():
+                case orders.Load() | orders.LoadPartner():
                     self._unload()
                     self._load = order
                 case orders.Play() if order.number != self._ended_number:
                     self._play(order)
+                case orders.Accompany() if order.number != self._ended_number:
+                    self._accompany(order)
+                case orders.Heed() if isinstance(self._sequencer, PartnerPlayer):
+                    self._sequencer.heed(order, time.perf_counter())
                 case orders.Stop():
                     self._stop()
                 case orders.Cue():
@@ -92,7 +97,7 @@ class Server:
                 case orders.Metronome() if order.bpm or self._speaker:
                     self._open_speaker().beat(order)
         except LeggioError as error:
-            if isinstance(order, orders.Play):
+            if isinstance(order, orders.Play | orders.Accompany):
                 self._end(order.number, str(error))
             elif isinstance(order, orders.Metronome):
                 self._link.send(orders.Fault(f"The metronome is silent. {error}"))
@@ -100,18 +105,29 @@ class Server:
                 self._link.send(orders.Fault(str(error)))
 
     def _play(self, order: orders.Play) -> None:
-        assert self._load
+        assert isinstance(self._load, orders.Load)
         sequence, clip = self._load.sequence, self._load.clip
         output = self._open_port() if self._outputs.midi_port and sequence.tones else self._open_speaker()
-        if not self._sequencer:
+        if not isinstance(self._sequencer, Sequencer):
             if isinstance(output, Speaker) and sequence.tones:
-                output.prepare(sequence, self._outputs.soundfont)
+                output.prepare(sequence.channels, self._outputs.soundfont)
             self._sequencer = Sequencer(sequence, self._outputs.loudness, output.send)
             gc.freeze()  # so that no collection walks the piece while it plays
         if clip and not self._playing:
             # A piano can do without the loudspeaker.
             with suppress(LeggioError) if isinstance(output, MidiOutput) else nullcontext():
                 self._open_speaker().play_clip(clip, max(order.from_s - EARLY_S, 0.0))
+        self._sequencer.play(order, time.perf_counter())
+
+    def _accompany(self, order: orders.Accompany) -> None:
+        assert isinstance(self._load, orders.LoadPartner)
+        outputs, output = self._outputs, self._open_port() if self._outputs.midi_port else self._open_speaker()
+        if not isinstance(self._sequencer, PartnerPlayer):
+            if isinstance(output, Speaker):
+                output.prepare(self._load.music.channels, outputs.soundfont)
+            timing = {"latency_s": output.latency_s + outputs.added_latency_s, "clock_zero_s": outputs.clock_zero_s}
+            self._sequencer = PartnerPlayer(self._load, outputs.loudness, output.send, self._link.send, **timing)
+            gc.freeze()
         self._sequencer.play(order, time.perf_counter())
 
     def _stop(self) -> None:

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import numpy as np
 from leggio.base.arrays import Floats, Samples
 from leggio.base.errors import LeggioError
 from leggio.base.midi_numbers import PROGRAM
-from leggio.performance.note_sequence import NoteSequence
+from leggio.performance.note_sequence import Channel
 from leggio.playback.synth import Synth, find_soundfont
 from leggio_device.messages.orders import CUE_NOTE_S, Cue, Metronome, OutputRoute, SineTone
 from leggio_device.pieces.sounds import Clip
@@ -63,6 +64,11 @@ class Speaker:
                     faults.append(" ".join(str(error).split()))
         raise LeggioError(f"no audio output opens ({', '.join(faults[:1])}). Plug one in, or choose one in the menu")
 
+    @property
+    def latency_s(self) -> float:
+        """From sending a message to its sound."""
+        return float(self._stream.latency) + _BLOCK_FRAMES / self.sample_rate_hz
+
     def close(self) -> None:
         """Closing a stream whose device is gone may never return."""
         closing = threading.Thread(target=self._stream.close, daemon=True)
@@ -73,10 +79,10 @@ class Speaker:
         if time.perf_counter() - self._filled_s > _SILENCE_LIMIT_S:
             raise LeggioError("The audio output is lost. Plug it in again.")
 
-    def prepare(self, source: NoteSequence, soundfont: Path | None) -> None:
+    def prepare(self, channels: Mapping[int, Channel], soundfont: Path | None) -> None:
         """Read the instruments now, so that the callback never waits for the disk."""
         synth = self._synth or Synth(find_soundfont(soundfont), self.sample_rate_hz)
-        for number, channel in source.channels.items():
+        for number, channel in channels.items():
             synth.send(bytes((PROGRAM | number, channel.program)))
         self._synth, self._filled_s = synth, time.perf_counter()
 

@@ -10,6 +10,7 @@ from leggio_device.messages import events
 from leggio_device.messages.commands import LoadPiece, PreparePlayback, ShutDown, WatchPiece
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 from leggio_device.stand import cues
+from leggio_device.stand.modes.accompanying import Accompanying, PartnerChoices
 from leggio_device.stand.modes.player import PiecePlayer
 from leggio_device.stand.recent_pieces import RecentPieces
 from leggio_device.stand.set_controls import SetControls
@@ -36,6 +37,7 @@ class Controls(StandState):
         self.takes = TakeControls(self, settings) if keeps_takes else None
         self.player: PiecePlayer | None = None  # made when it is first wanted
         self.trainer: Trainer | None = None
+        self.partner_choices = PartnerChoices()
         self.awaiting_player: list[Callable[[PiecePlayer], None]] = []
         self._outdated_player: PiecePlayer | None = None
         self._history_at_turn: History | None = None
@@ -149,7 +151,7 @@ class Controls(StandState):
     def toggle_loop(self) -> None:
         """In notation the player loops a phrase. A chart loops the section."""
         piece = self.piece
-        if not piece or piece.score.sheet.has_staves or not piece.places.cells:
+        if not piece or (piece.score.sheet.has_staves and not self.accompanying) or not piece.places.cells:
             self.with_player(PiecePlayer.toggle_loop)
         elif piece.request.loop:
             self.loop(None)
@@ -185,6 +187,42 @@ class Controls(StandState):
         self.set_speed(self._training_percent)
         self.with_player(lambda player: player.play(counts_in=True))
         self._start_trainer()
+
+    def train_with_accompanist(self, staff: int | None) -> None:
+        if self.piece:
+            self.piece.navigator.go_to_top(self.outbox.now_s)
+        self.set_speed(self._training_percent)
+        self.accompany(staff)
+        self._start_trainer()
+
+    @property
+    def accompanying(self) -> Accompanying | None:
+        return self.transport if isinstance(self.transport, Accompanying) else None
+
+    def accompany(self, staff: int | None) -> None:
+        """The player has that staff, or their whole part."""
+        assert self.piece
+        self.with_takes(TakeControls.stop)
+        self.transport.stop()
+        self.partner_choices.staff, by_chords = staff, self.piece.part.by_chords
+        self.start(
+            Accompanying(self, self.piece, self.partner_choices, staff, lambda: None if by_chords else self.player)
+        )
+        if not by_chords:
+            self.with_player(lambda _: None)
+        advice = "The bass and drums come in after a bar or two." if by_chords else "The accompanist is ready."
+        self.feedback.say(f"{advice} Both pedals open its menu.", cues.ON)
+
+    def toggle_accompanist(self) -> None:
+        staves = self.piece.solo_staves if self.piece else []
+        if self.accompanying:
+            self.transport.stop()
+            self.feedback.say("Stopped", cues.OFF)
+        elif staves:
+            self.accompany(self.partner_choices.staff if self.partner_choices.staff in staves else staves[0])
+        else:
+            why = "This piece has no other part to play." if self.piece else "Choose a piece first."
+            self.feedback.say(why, cues.REFUSED)
 
     def stop_trainer(self) -> None:
         self.trainer = None
@@ -255,6 +293,8 @@ class Controls(StandState):
         self.note_turn()
         if self.player and self.transport is self.player:
             self.player.play(from_phrase=False, counts_in=bool(self.trainer))
+        elif self.accompanying:
+            self.accompanying.begin_here()
         elif self.tempo.counts_in or self.trainer:
             self.tempo.count_in()
         if self.trainer:

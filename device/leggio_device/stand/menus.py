@@ -6,12 +6,14 @@ from dataclasses import replace
 from leggio.base.plugins import offered_in
 from leggio.score.parts import PartChoice, part_choices
 from leggio_device.pieces.open_piece import OpenPiece
+from leggio_device.stand.accompanist_menus import accompany_choices, balance_choices, lead_choices
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.diagram_menu import diagram_choices
 from leggio_device.stand.hardware_menu import hardware_menu
 from leggio_device.stand.key_menu import key_entry
 from leggio_device.stand.library_menu import library_menu
 from leggio_device.stand.mode import Transport
+from leggio_device.stand.modes.accompanying import Accompanying
 from leggio_device.stand.modes.menu import Choice, Menu, Offer, choice, make_menu, show
 from leggio_device.stand.modes.player import PiecePlayer
 from leggio_device.stand.modes.take_playback import TakePlayback
@@ -44,6 +46,7 @@ def main_menu(state: Controls) -> Menu:
         below.append(choice("Play", Controls.with_player, PiecePlayer.toggle))
     below += [
         choice("Practise", practice_menu),
+        *([] if state.accompanying else accompany_choices(piece, "Accompany me", Controls.accompany)),
         *place_choices(piece),
         *_tool_choices(state),
         choice("Listen again" if piece.navigator.is_paused else "Pause listening", Controls.toggle_pause),
@@ -117,6 +120,31 @@ def _player_menu(state: Controls) -> Menu:
     return Menu("Player", (*above, *below), selected=len(above))
 
 
+def _accompanist_menu(state: Controls) -> Menu:
+    """It is laid out like the player's."""
+    piece = state.piece
+    assert piece
+    stop = choice("Stop accompanying", Controls.toggle_accompanist)
+    change = state.player.fresh_change if state.player and not piece.part.by_chords else None
+    above = [
+        choice("Close", show, None),
+        *balance_choices(_accompanist_menu),
+        *([stop] if change else []),
+        choice("Again from where I started", Controls.go_to_last_start),
+    ]
+    below = [
+        choice(f"Undo {change.text}", Controls.with_player, PiecePlayer.undo) if change else stop,
+        choice("From the top", Controls.go_to_top),
+        *loop_here_choices(piece),
+        *loop_bars_choices(piece),
+        *lead_choices(state),
+        choice("Practise", practice_menu),
+        *place_choices(piece),
+        choice("More", main_menu),
+    ]
+    return Menu("Accompanist", (*above, *below), selected=len(above))
+
+
 def _phrases_menu(state: Controls) -> Menu:
     player = state.player
     assert player
@@ -140,6 +168,7 @@ def _act_on_player(state: Controls, act: Callable[[PiecePlayer], None]) -> Menu 
 TRANSPORT_MENUS: dict[type[Transport], Callable[[Controls], Menu]] = {
     PiecePlayer: _player_menu,
     TakePlayback: takes_menu,
+    Accompanying: _accompanist_menu,
 }
 
 

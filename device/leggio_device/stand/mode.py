@@ -30,6 +30,10 @@ class Transport:
         """Whether what the microphone hears is the stand's own sound, which begins no take."""
         return self.is_playing
 
+    @property
+    def is_sounding(self) -> bool:
+        return self.is_playing
+
     def press(self, _action: Action, /) -> bool:
         """Return whether it was taken."""
         return False

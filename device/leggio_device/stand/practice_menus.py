@@ -3,6 +3,7 @@
 from functools import partial
 
 from leggio_device.pieces.open_piece import OpenPiece
+from leggio_device.stand.accompanist_menus import accompany_choices
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.modes.chooser import Chooser
 from leggio_device.stand.modes.menu import Choice, Menu, MenuOverlay, choice, make_menu, show
@@ -65,7 +66,8 @@ def _trainer_choices(state: Controls, piece: OpenPiece) -> list[Choice]:
     if not piece.request.loop or not piece.can_listen:
         return []
     led = [choice("Train with playback", Controls.train_with_playback)] if piece.score.sheet.has_staves else []
-    return [*led, choice("Train with the click", Controls.train_with_click)]
+    accompanied = accompany_choices(piece, "Train with the accompanist", Controls.train_with_accompanist)
+    return [*accompanied, *led, choice("Train with the click", Controls.train_with_click)]
 
 
 def _speeds_menu(state: Controls) -> Menu:

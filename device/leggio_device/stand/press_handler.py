@@ -135,6 +135,10 @@ class PressHandler:
             if state.piece:
                 state.close_passing_overlay()
             state.toggle_loop()
+        elif action is Action.ACCOMPANY:
+            if state.piece:
+                state.close_passing_overlay()
+            state.toggle_accompanist()
         elif action in _PLAYER_ACTIONS:
             if state.piece:
                 state.close_passing_overlay()

@@ -125,6 +125,11 @@ class Recorder:
             self.close()
             self._sound(now_s)
 
+    def prolong(self) -> None:
+        """The player is resting, and not done."""
+        if self.is_recording:
+            self.sounded_s = self._outbox.now_s
+
     def toggle_star(self) -> None:
         self.is_starred = not self.is_starred
         self._note(self._outbox.now_s, "star", self.is_starred)

@@ -2,8 +2,10 @@
 
 from leggio.base.midi_numbers import CONTROL, NOTE_OFF, NOTE_ON, PROGRAM
 from leggio.follow.paging.navigator import Navigator
+from leggio.follow.sequence import Estimate
 from leggio_device.messages import events
 from leggio_device.messages.commands import FollowFrom, HearAudio, HearKey
+from leggio_device.messages.orders import PartnerReport
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.pedals import Pedals
 from leggio_device.stand.set_following import SetFollowing
@@ -17,7 +19,7 @@ class SoundHandler:
     def __init__(self, state: Controls, pedals: Pedals) -> None:
         self._state, self._pedals = state, pedals
         self._set_following = SetFollowing(state)
-        self._unfollowed_until_s = self._masked_until_s = 0.0
+        self._unfollowed_until_s = self._masked_until_s = self._sounding_until_s = 0.0
         self._selector_epoch = -1  # of what only chooses the input; the recorder counts upwards for its own
 
     def note_transport(self) -> None:
@@ -25,6 +27,8 @@ class SoundHandler:
         transport, until_s = self._state.transport, self._state.outbox.now_s + _RINGING_S
         if not transport.follows_player:
             self._unfollowed_until_s = until_s
+        if transport.is_sounding:
+            self._sounding_until_s = until_s
         if transport.masks_player:
             self._masked_until_s = until_s
 
@@ -37,29 +41,38 @@ class SoundHandler:
                 self._take_findings(event)
             case events.PlaceHeard() if state.piece and state.transport.follows_player:
                 self._take_place(state.piece.navigator, event)
+            case events.CuesHeard() if state.accompanying:
+                state.accompanying.hear_cues(event)
             case events.KeyStruck():
                 self._take_key(event, time_s)
             case events.NextPieceHeard():
                 self._set_following.go_on(event)
-            case events.MidiMessage(data, age_s) if state.takes and not self._is_only_a_pedal(data):
-                state.takes.recorder.hear_midi(data, time_s - age_s)
+            case events.MidiMessage(data, age_s) if not self._is_only_a_pedal(data):
+                self._take_message(data, time_s - age_s)
             case events.Connection():
                 is_in_use = event.kind != events.Hardware.AUDIO or state.routing.connect(event)
                 state.monitor.connect(event, is_in_use=is_in_use)
                 if state.takes and is_in_use and not event.is_up:
                     state.takes.recorder.lose(event)
 
+    def take_report(self, report: PartnerReport) -> None:
+        state = self._state
+        if state.piece and state.accompanying and (estimates := state.accompanying.hear_report(report)):
+            self._follow(state.piece.navigator, estimates)
+
     @property
     def _wants_pitch(self) -> bool:
         return bool(self._state.overlay and self._state.overlay.wants_pitch)
 
     def _take_place(self, navigator: Navigator, heard: events.PlaceHeard) -> None:
+        if heard.sequence is navigator.sequence and heard.move_count == navigator.move_count:
+            self._follow(navigator, heard.estimates)
+
+    def _follow(self, navigator: Navigator, estimates: list[Estimate]) -> None:
         state, page = self._state, navigator.position.page
-        if heard.sequence is not navigator.sequence or heard.move_count != navigator.move_count:
-            return
-        navigator.follow(heard.estimates)
+        navigator.follow(estimates)
         if state.trainer:
-            state.trainer.hear_estimates(heard.estimates)
+            state.trainer.hear_estimates(estimates)
         if navigator.position.page != page:
             state.note_turn()
 
@@ -72,13 +85,21 @@ class SoundHandler:
         if state.trainer:
             state.trainer.hear_key(key.pitch, time_s)
         if state.transport.follows_player and (follow_from := self._follow_from()):
-            state.outbox.send(HearKey(key.pitch, time_s, follow_from))
+            state.outbox.send(HearKey(key.pitch, time_s, follow_from, key.velocity))
+
+    def _take_message(self, message: bytes, time_s: float) -> None:
+        state, kind = self._state, message[0] & 0xF0
+        if state.takes:
+            state.takes.recorder.hear_midi(message, time_s)
+        is_release = kind == NOTE_OFF or (kind == NOTE_ON and not message[2])
+        if is_release and state.accompanying and (follow_from := self._follow_from()) and follow_from.solo:
+            state.outbox.send(HearKey(message[1], time_s, follow_from, velocity=0))
 
     def _take_audio(self, block: events.AudioBlock, end_s: float) -> None:
         state, selector = self._state, self._state.routing.selector
         if not block.device or block.device == selector.current:
             self._listen_to(block, end_s)
-        elif end_s < self._unfollowed_until_s or state.feedback.is_sounding or state.monitor.has_keys_playing:
+        elif end_s < self._sounding_until_s or state.feedback.is_sounding or state.monitor.has_keys_playing:
             # What another input hears now is the stand's own sound, or that of the piano whose keys it has.
             self._selector_epoch -= 1
             selector.backlogs[block.device].clear()
@@ -129,8 +150,9 @@ class SoundHandler:
         piece = self._state.piece
         if not piece or not piece.can_listen or piece.navigator.is_paused:
             return None
-        here, following = piece.navigator, self._set_following.listened_for()
-        return FollowFrom(here.sequence, here.step, here.move_count, self._state.a4_hz, following)
+        here, solo = piece.navigator, self._state.accompanying.solo if self._state.accompanying else None
+        following = None if solo else self._set_following.listened_for()
+        return FollowFrom(here.sequence, here.step, here.move_count, self._state.a4_hz, following, solo)
 
     def _is_only_a_pedal(self, message: bytes) -> bool:
         kind = _SWITCH_KINDS.get(message[0] & 0xF0)

@@ -4,7 +4,7 @@ from leggio_device.config.memory import Memory
 from leggio_device.config.settings import Settings
 from leggio_device.messages import events
 from leggio_device.messages.commands import Command
-from leggio_device.messages.orders import Ended, Fault, OutputOpened, Reached
+from leggio_device.messages.orders import Ended, Fault, OutputOpened, PartnerReport, Reached
 from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.feedback import summary_of
@@ -48,7 +48,7 @@ class Stand:
             chosen=Stretch(change.bars, piece.places.lines_of(change.bars)) if piece and change else None,
             count=state.tempo.count,
             can_listen=bool(piece and piece.can_listen),
-            is_playing=state.transport.is_playing,
+            is_playing=not state.transport.follows_player,
             is_recording=bool(state.takes and state.takes.recorder.is_recording),
         )
         return state.overlay.shown_on(view) if state.overlay else view
@@ -72,7 +72,11 @@ class Stand:
         state.sets.settle(may_arrive=not self._pedals.may_be_joined(state.outbox.now_s))
         if self._new_edition or self._has_new_interpretation:
             self._renew()
+        if state.accompanying:
+            state.accompanying.settle(is_training=bool(state.trainer))
         if state.takes:
+            if state.accompanying and state.accompanying.is_sounding:
+                state.takes.recorder.prolong()
             state.takes.recorder.advance(by_foot=isinstance(event, events.Switch | events.Touched))
         self._advance_trainer()
         if shown := self._shown_piece:
@@ -98,6 +102,8 @@ class Stand:
                 self._presses.touch(zone)
             case Reached() | Ended():
                 state.transport.hear_playback(event)
+            case PartnerReport():
+                self._sounds.take_report(event)
             case events.Notice(text):
                 state.feedback.warn(text)
             case Fault(text):
@@ -140,6 +146,8 @@ class Stand:
                     state.overlay = None
             case events.PlaybackPlanReady() if event.piece is state.piece:
                 state.take_playback_plan(event)
+            case events.PartnerReady() if state.accompanying:
+                state.accompanying.take_up(event)
 
     def _renew(self) -> None:
         """Take up what was changed on the disk, but never under the player's hands."""
@@ -164,8 +172,8 @@ class Stand:
     def _reminders(self) -> tuple[str, ...]:
         state, piece = self.state, self.state.piece
         reminders = [piece.key_names.summary if piece else "", state.takes.reminder if state.takes else ""]
-        if state.player:
-            reminders += state.player.reminders
+        if speaking := state.accompanying or state.player:
+            reminders += speaking.reminders
         if state.trainer:
             reminders.append("Trainer")
         if bpm := state.tempo.metronome.bpm:

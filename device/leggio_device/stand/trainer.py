@@ -1,4 +1,4 @@
-"""Raises the tempo after each clean pass through a loop, with the click or with playback."""
+"""Raises the tempo after each clean pass through a loop, with the click, playback or the accompanist."""
 
 import math
 
@@ -31,7 +31,7 @@ class Trainer:
 
     @property
     def wants_pitch(self) -> bool:
-        return self._judge.is_one_line and not self._state.transport.masks_player
+        return self._judge.is_one_line and not (self._state.transport.masks_player or self._is_accompanied)
 
     @property
     def wants_chords(self) -> bool:
@@ -39,8 +39,14 @@ class Trainer:
 
     @property
     def wants_onsets(self) -> bool:
-        """For notation with chords, unless the stand's own notes would be among them."""
-        return not (self._judge.is_one_line or self._piece.part.by_chords or self._is_led)
+        """For notation with chords or with an accompanist, unless playback's notes would be among them."""
+        return (self._is_accompanied or not self._judge.is_one_line) and not (
+            self._piece.part.by_chords or self._is_led
+        )
+
+    @property
+    def _is_accompanied(self) -> bool:
+        return self._state.transport.is_playing and self._state.transport.follows_player
 
     def start_again(self) -> None:
         """The pass that was begun is not judged."""

@@ -22,6 +22,7 @@ from leggio_device.messages.commands import (
     LoadCommand,
     LoadEntry,
     LoadPiece,
+    PreparePartner,
     PreparePlayback,
     ReadSet,
     ReadShelf,
@@ -33,6 +34,7 @@ from leggio_device.messages.events import (
     Event,
     InterpretationReplaced,
     Notice,
+    PartnerReady,
     PieceOpened,
     PieceReplaced,
     PlaybackPlanReady,
@@ -40,6 +42,7 @@ from leggio_device.messages.events import (
     SetRead,
     ShelfRead,
 )
+from leggio_device.pieces.accompaniment import ready_partner
 from leggio_device.pieces.chosen_key import in_chosen_key
 from leggio_device.pieces.open_piece import OpenPiece, PieceRequest
 from leggio_device.pieces.playback_plan import make_playback_plan
@@ -133,6 +136,8 @@ class PieceLoader:
                 self.read_shelf()
             case PreparePlayback(piece):
                 self._openings.do(lambda: self._plan_playback(piece))
+            case PreparePartner():
+                self._openings.do(lambda: self._prepare_partner(command))
             case SaveHistory():
                 self._openings.do(lambda: _save(command))  # in turn with the openings, which must find what was saved
 
@@ -194,6 +199,13 @@ class PieceLoader:
             return PlaybackPlanReady(piece, None, (str(error),))
         self._watch.watch_interpretation(plan.file)
         return PlaybackPlanReady(piece, plan, tuple(fault.removeprefix(f"{self._library}/") for fault in faults))
+
+    def _prepare_partner(self, command: PreparePartner) -> PartnerReady:
+        sequence, staff = command.sequence, command.staff
+        try:
+            return PartnerReady(sequence, staff, ready_partner(sequence, staff, command.piece.home, self._library))
+        except LeggioError as error:
+            return PartnerReady(sequence, staff, None, str(error))
 
     def _look_for_changes(self) -> Event | None:
         if self._watch.has_shelf_changed():

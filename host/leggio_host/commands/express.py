@@ -14,7 +14,7 @@ from leggio.expression.phrase_text import read_phrases
 from leggio.expression.phrasing import Phrasing
 from leggio.expression.shaping import Loudness, Shaping
 from leggio.formats.transposing import load_transposed
-from leggio.library.interpretations import InterpretationFile, library_markings
+from leggio.library.interpretations import library_markings
 from leggio.library.places import layers_of
 from leggio.playback.export import write_midi, write_wav
 from leggio.playback.rendering import render
@@ -26,6 +26,8 @@ from leggio_host.commands.options import (
     harmony_option,
     library_option,
     part_option,
+    saved_interpretation,
+    saved_option,
     soundfont_option,
 )
 from leggio_host.output_paths import is_standard_output, suffix_of
@@ -49,7 +51,7 @@ _SUFFIXES = (".mid", ".midi", ".wav")
 @transpose_option
 @click.option("--solo", is_flag=True, help="Write that part alone.")
 @click.option("--from", "performance", type=ANY_PATH, metavar="MIDI", help="Shape this performance of the score.")
-@click.option("--saved", is_flag=True, help="Start from the interpretation that the studio or the stand saved.")
+@saved_option
 @click.option("--auto", is_flag=True, help="Phrase the rest from the score's slurs, rests and printed markings.")
 @harmony_option
 @click.option("--yield", "yields", is_flag=True, help="Let the accompaniment yield around each apex.")
@@ -96,7 +98,7 @@ def express(
     refuse_to_overwrite(output, path, performance)
     score = load_transposed(path, key, part)
     markings = read_markings(markings_path) if markings_path else library_markings(library)
-    base = _saved(path, library) if saved else Interpretation()
+    base = saved_interpretation(path, library) if saved else Interpretation()
     if base.performance and not performance:
         performance = layers_of(path, library) / base.performance
     base = replace(
@@ -116,14 +118,6 @@ def express(
     plan = plan._replace(arcs=tuple(arc._replace(marking=arc.marking.scaled(strength)) for arc in plan.arcs))
     _write(output, phrasing, Shaping(phrasing.sequence, plan), loudness, solo, soundfont)
     _describe(phrasing, interpretation, is_aside=is_standard_output(output))
-
-
-def _saved(path: Path, library: Path) -> Interpretation:
-    if not (history := InterpretationFile(layers_of(path, library)).load()):
-        raise BadFileError(
-            path, "no interpretation of it is saved", "Make one in `leggio studio`, or leave out --saved"
-        )
-    return history.present
 
 
 def _write(

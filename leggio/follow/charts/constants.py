@@ -157,5 +157,6 @@ JUMP_TO_PAGE = Caution(odds=4.0, least=0.25, least_on_chart=0.75, heard=4.0)
 JUMP_FROM_THE_TOP = JUMP_TO_PAGE._replace(least_on_chart=0.85)  # when it may all be an intro
 JUMP_AT_LAST = Caution(odds=1.3, least=0.2, least_on_chart=0.9, heard=20.0)  # between passages that read alike
 SURE, CONFIRMING_STEPS = 0.6, 3  # a probability, and the chords in a row after which the key and tempo are kept
+LEAST_SOUNDING = 0.3  # the probability of the marked chord, below which it does not count as being played
 LONGEST_COUNTED_S = 1.0  # of the time between two keys
 UNSURE_AFTER_FOREIGN_S, UNSURE_AFTER_FREE_S = 3.0, 30.0

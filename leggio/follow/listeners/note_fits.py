@@ -4,13 +4,13 @@ The network's odds, over those that it would give knowing nothing, are a likelih
 pitch begins or is held in a frame. Its evidence is the ratio averaged over both outcomes, beside a pitch with no role.
 """
 
-import math
 from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from leggio.audio.note_meter import NoteFrame
+from leggio.audio.note_network import USUAL_HELD_LOG_ODDS, USUAL_ONSET_LOG_ODDS
 from leggio.base.arrays import Floats
 from leggio.follow.listeners.note_table import COLUMN_COUNT, MARGIN, PitchRole
 
@@ -42,9 +42,7 @@ _CHANCES = {
     PitchRole.ORNAMENT: _Chances(0.15, 0.1, 0.1, 0.15),
     PitchRole.STRUCK: _Chances(0.65, 0.42, 0.0035, 0.6),
 }
-_USUAL_LOG_ODDS = np.array(
-    [[math.log(0.004)], [math.log(0.025)]], np.float32
-)  # of an onset and a held note, in training
+_USUAL_LOG_ODDS = np.array([[USUAL_ONSET_LOG_ODDS], [USUAL_HELD_LOG_ODDS]], np.float32)
 _ONSET_WEIGHT, _HELD_WEIGHT = 0.36, 0.088  # far below 1, since pitches and frames are not independent
 # Music that is not in the score may have any note, and is given a share of what the note would give in its own role.
 _ANY_CHANCES = np.array([[0.1], [0.3]], np.float32)

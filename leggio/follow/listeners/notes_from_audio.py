@@ -1,6 +1,6 @@
 """The listener for notation from audio, on any instrument."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -28,13 +28,20 @@ _LEAST_DOUBT = 0.001  # of whether it is music
 
 
 class NoteListener:
-    def __init__(self, sequence: EventSequence, sample_rate_hz: float, a4_hz: float) -> None:
-        ensemble = Ensemble(sequence)
+    def __init__(
+        self,
+        sequence: EventSequence,
+        sample_rate_hz: float,
+        a4_hz: float,
+        sift: Callable[[NoteFrame], NoteFrame] = lambda frame: frame,
+    ) -> None:
+        """`sift` takes out of each frame what is known not to be the player's."""
+        ensemble, self._sift = Ensemble(sequence), sift
         self._table, self._variants = NoteTable(ensemble), NoteVariants(ensemble)
         self._meter, self._thinner = NoteMeter(sample_rate_hz, a4_hz), Thinner(settling_frames=2, steady_frames=3)
 
     def hear(self, samples: Samples) -> Iterator[Observation]:
-        for frame in self._meter.feed(samples):
+        for frame in map(self._sift, self._meter.feed(samples)):
             newness = min(float(sigmoid(frame.onsets).sum()), 1.0)
             sound = int(frame.held.argmax()) if frame.music > 0.1 else "silence"
             if frame_count := self._thinner.count(sound if newness * frame.music < _STEADY_BELOW_NEWNESS else None):

@@ -106,7 +106,7 @@ class PassJudge:
 
     def note_doubt(self) -> Verdict | None:
         """The follower cannot tell where the player is. The notes that were heard may speak for the player."""
-        has_notes = self._sound.count if self.is_one_line else self._onsets.count >= _TELLING_ONSETS
+        has_notes = (self.is_one_line and self._sound.count) or self._onsets.count >= _TELLING_ONSETS
         sounds_right = has_notes and not self._keys.count and not self._has_wrong_notes()
         return self._spoil(PassOutcome.WRONG_NOTES) if self._first_move and not sounds_right else None
 

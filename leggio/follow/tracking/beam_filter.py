@@ -90,6 +90,11 @@ class BeamFilter:
         offsets = np.minimum(np.maximum(distances + (constants.REACH + 1), 0), 2 * constants.REACH + 2)
         return list(np.bincount(offsets, self._table[_WEIGHT], 2 * constants.REACH + 3).tolist()[1:-1])
 
+    def age_s(self, step: int) -> float | None:
+        """How long the likeliest hypothesis at that step has lasted."""
+        is_there = self._table[_STEP] == step
+        return (self._time_s or 0.0) - self._table.item(_ONSET_S, int(is_there.argmax())) if is_there.any() else None
+
     def anchor_at(self, step: int, *, is_confirmed: bool) -> None:
         """`is_confirmed` once several steps in a row have sounded as written."""
         self._search.anchor, self._is_reading_on = step, is_confirmed

@@ -17,6 +17,7 @@ _SKIP_PENALTY = 0.4  # for a chord left out, where a match earns 1
 
 class DpMatcher:
     is_sure, confidence, tempo_ratio = True, 1.0, 1.0  # the method has no measure of doubt, nor of tempo
+    sounding = None
 
     def __init__(self, sequence: EventSequence) -> None:
         self._sections = [

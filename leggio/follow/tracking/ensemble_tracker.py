@@ -7,7 +7,7 @@ import numpy as np
 from leggio.follow.ensemble import Ensemble
 from leggio.follow.sequence import EventSequence
 from leggio.follow.tracking import constants
-from leggio.follow.tracking.observation import Observation
+from leggio.follow.tracking.observation import Observation, Sounding
 from leggio.follow.tracking.tracker import Tracker
 from leggio.follow.tracking.transitions import TransitionModel
 from leggio.score.order import Step
@@ -32,6 +32,11 @@ class EnsembleTracker:
     @property
     def tempo_ratio(self) -> float:
         return self._tracker.tempo_ratio
+
+    @property
+    def sounding(self) -> Sounding | None:
+        found = self._tracker.sounding
+        return found and found._replace(step=self._ensemble.own_step(found.step))
 
     def move_to(self, step: Step) -> None:
         self.step = step

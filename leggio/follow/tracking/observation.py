@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Protocol, TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -37,6 +37,15 @@ class Observation:
     singing: float = 0.0  # the probability that a voice goes with it
 
 
+class Sounding(NamedTuple):
+    """The step that is being played."""
+
+    step: Step
+    age_s: float  # at the last observation
+    is_as_written: bool
+    variant: int
+
+
 class AudioListener(Protocol):
     def hear(self, samples: Samples) -> Iterator[Observation]:
         """Take the next mono samples. Times count from the first sample heard."""
@@ -59,6 +68,10 @@ class Locator(Protocol):
 
     @property
     def tempo_ratio(self) -> float: ...
+
+    @property
+    def sounding(self) -> Sounding | None:
+        """None while the player is silent or lost."""
 
     def update(self, observation: Observation) -> None: ...
 

@@ -5,7 +5,7 @@ from collections import deque
 
 from leggio.follow.tracking import constants
 from leggio.follow.tracking.beam_filter import BeamFilter
-from leggio.follow.tracking.observation import Observation
+from leggio.follow.tracking.observation import Observation, Sounding
 from leggio.follow.tracking.transitions import Move, TransitionModel
 from leggio.score.order import Step
 
@@ -29,6 +29,12 @@ class Tracker:
     def tempo_ratio(self) -> float:
         return self._beam.tempo_ratio
 
+    @property
+    def sounding(self) -> Sounding | None:
+        if not self._has_settled or (age_s := self._beam.age_s(self._settled)) is None:
+            return None
+        return Sounding(Step(self._settled), age_s, not self._sounds_wrong, self._beam.variant)
+
     def move_to(self, step: Step) -> None:
         self.step = step
         self._settled: int = step  # behind `step` while a rest is being counted
@@ -37,13 +43,14 @@ class Tracker:
         self._jump_start: int = step
         self._passed: deque[int] = deque(maxlen=3)
         self._sounds_wrong, self._wrong_s = False, 0.0
-        self._has_fitted = False
+        self._has_fitted = self._has_settled = False
         self._wrong_run = self._right_run = 0  # steps in a row
 
     def update(self, observation: Observation) -> None:
         elapsed_s, self._time_s = max(observation.time_s - self._time_s, 0.0), observation.time_s
         beam = self._beam
         beam.update(observation)
+        self._has_settled = False  # on this observation
         if beam.stopped > 0.5:
             self._heard = self._jump_heard = self._doubted_s = self._wrong_s = 0.0
             return
@@ -163,4 +170,5 @@ class Tracker:
             self._passed.append(self._settled)
             self._settled = self.step = Step(step)
         self._jump_heard = self._doubted_s = 0.0
+        self._has_settled = True
         self._beam.anchor_at(step, is_confirmed=self._right_run >= constants.CONFIRMING_STEPS)

@@ -14,7 +14,8 @@ from leggio.score.spelling import STEP_SEMITONES, SpelledPitch
 
 _ORNAMENTS = {"trill-mark", "turn", "inverted-turn", "delayed-turn", "mordent", "inverted-mordent", "shake", "tremolo"}
 _STACCATOS = {"staccato", "staccatissimo", "spiccato"}
-_BREATHS = {"breath-mark", "caesura", "fermata"}
+_PAUSES = ("caesura", "fermata")
+_BREATHS = {"breath-mark", *_PAUSES}
 _MIDDLE_LINE = 71
 _LONGEST_BAR_QUARTERS = 1000.0
 
@@ -115,6 +116,8 @@ class PartReader:
                     onset, now = now, round(now + quarters, 12)
                 if "rest" not in children:
                     self._read_note(element, children, marks.label, _DraftNote(bar, round(onset, 9), {}), quarters)
+                if "notations" in children:
+                    self._read_pauses(element, bar, onset + quarters)
                 self._element_count += 1
             elif tag in ("backup", "forward"):
                 distance = self._quarters(element.findtext("duration"))
@@ -137,6 +140,7 @@ class PartReader:
                 marks.read_sound(element, now)
             case "barline":
                 marks.read_barline(element)
+                self._read_pauses(element, bar, now)
             case "print":
                 marks.starts_system |= "yes" in (element.get("new-system"), element.get("new-page"))
             case "harmony" if symbol := chord_symbol(element):
@@ -177,6 +181,9 @@ class PartReader:
         if words := " ".join(element.text or "" for element in parent.iter("words", "other-dynamics")).strip():
             found.append(Direction(offset, "words", words))
         self._directions += [(bar, direction) for direction in found]
+
+    def _read_pauses(self, parent: Element, bar: int, offset: float) -> None:
+        self._directions += [(bar, Direction(offset, "pause", str(sign.tag))) for sign in parent.iter(*_PAUSES)]
 
     def _read_note(
         self, element: Element, children: dict[Any, Element], label: str, draft: _DraftNote, quarters: float

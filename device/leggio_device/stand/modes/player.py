@@ -64,9 +64,18 @@ class PiecePlayer(Transport):
         return next((p for p in self._passages if p.arc.end > quarter), self._passages[-1] if self._passages else None)
 
     @property
+    def marking_names(self) -> list[str]:
+        """That of the present phrase, if there is one."""
+        return ["Plain" if self.is_plain else passage.phrase.marking.name] if (passage := self.passage) else []
+
+    @property
+    def plan_of_score(self) -> Plan:
+        """For an accompanist, who plays from the score even where playback has a performance."""
+        return Plan() if self.is_plain else self._plan_of_score
+
+    @property
     def reminders(self) -> list[str]:
-        passage = self.passage if self._order else None
-        names = ["Plain" if self.is_plain else passage.phrase.marking.name] if passage else []
+        names = self.marking_names if self._order else []
         if (percent := self._state.tempo.speed_percent) != 100 and not self._state.tempo.metronome.bpm:
             names.append(f"{percent}%")
         return [*names, "Muted"] if self.is_muted else names
@@ -255,6 +264,8 @@ class PiecePlayer(Transport):
 
     def _adopt(self, history: History) -> None:
         self.history, self._plan = history, self._phrasing.plan(history.present)
+        of_score = self._playback.of_score
+        self._plan_of_score = self._plan if of_score is self._phrasing else of_score.plan(history.present)
         passages = self._phrasing.passages(history.present, fills_gaps=True)
         self._passages = [passage for passage in passages if passage.arc.part == self._phrasing.part]
 

@@ -1,0 +1,84 @@
+"""The cases of an `accompany-*` suite, and how an accompanist's notes are set against the real partner's."""
+
+import csv
+import json
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from leggio import load_score
+from leggio.accompany.manner import Manner
+from leggio.accompany.partner import prepare
+from leggio.accompany.rehearsal import RecordedKey, Rehearsal, recorded_sounds
+from leggio.follow.sequence import make_sequence
+from leggio.score.parts import choose_part
+
+TOGETHER_S = 0.1
+_FADE_S = 0.01
+
+
+class Duet:
+    def __init__(self, name, score, sounds, truth, part=None, staff=None):
+        """`truth` has the time and the pitch of each of the partner's notes."""
+        self.name, self.sounds, self.truth = name, sounds, truth
+        self.solo, self.music = prepare(make_sequence(score, part=choose_part(score, part)), staff)
+        self.is_on_keys = isinstance(sounds[0], RecordedKey)
+
+    def rehearsal(self, music=None, latency_s=0.0):
+        return Rehearsal(self.solo, music or self.music, Manner(), latency_s=latency_s)
+
+    def play(self, sounds=None, **options):
+        rehearsal = self.rehearsal(**options)
+        for sound in self.sounds if sounds is None else sounds:
+            rehearsal.hear(sound)
+        rehearsal.finish()
+        return rehearsal
+
+    @cached_property
+    def played(self):
+        return self.play()
+
+    def lateness_s(self, rehearsal, reach_s=TOGETHER_S):
+        """For each of the partner's notes, of the nearest played one of its pitch that is free. NaN if none is near."""
+        free, found_s = defaultdict(list), []
+        for time_s, pitch, _ in rehearsal.notes:
+            free[pitch].append(time_s)
+        for due_s, pitch in self.truth:
+            nearest_s = min(free[pitch], key=lambda time_s: abs(time_s - due_s), default=np.inf)
+            if is_near := abs(nearest_s - due_s) <= reach_s:
+                free[pitch].remove(nearest_s)
+            found_s.append(nearest_s - due_s if is_near else np.nan)
+        return np.array(found_s)
+
+    def together(self, rehearsal):
+        """The corpus's measure."""
+        return 2 * np.isfinite(self.lateness_s(rehearsal)).sum() / (len(rehearsal.notes) + len(self.truth))
+
+    def with_notes_removed(self, rng, share=0.1):
+        """From a recording, the notes are cut where the accompanist heard them when none was missing."""
+        if self.is_on_keys:
+            is_removed, kept = {}, []
+            for key in self.sounds:
+                if key.velocity:
+                    is_removed[key.pitch] = rng.random() < share
+                if not is_removed.get(key.pitch):
+                    kept.append(key)
+            return kept
+        onsets_s = np.unique([time_s for _, time_s in self.played.arrivals])
+        is_removed = np.append(rng.random(len(onsets_s) - 1) < share, False)
+        rate_hz, samples = self.sounds[0].sample_rate_hz, np.concatenate([block.samples for block in self.sounds])
+        is_kept = ~is_removed[onsets_s.searchsorted(np.arange(len(samples)) / rate_hz + 2 * _FADE_S) - 1]
+        fade = np.hanning(round(2 * _FADE_S * rate_hz))
+        samples *= np.convolve(is_kept, fade / fade.sum(), "same")
+        pieces = np.split(samples, np.cumsum([len(block.samples) for block in self.sounds])[:-1])
+        return [block._replace(samples=piece) for block, piece in zip(self.sounds, pieces, strict=True)]
+
+
+def duets_of(suite):
+    for case in json.loads((suite / "suite.json").read_text())["cases"]:
+        options = dict(zip(case["arguments"][::2], case["arguments"][1::2], strict=True))
+        rows = csv.DictReader((suite / case["truth"]).read_text().splitlines())
+        truth = [(float(row["time"]), int(row["pitch"])) for row in rows]
+        score, sounds = load_score(suite / case["score"]), list(recorded_sounds(suite / case["recording"], []))
+        yield Duet(case["name"], score, sounds, truth, options.get("--part"), int(options.get("--staff", 0)) or None)
