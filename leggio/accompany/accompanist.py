@@ -141,7 +141,7 @@ class Accompanist:
             if missed_count > _SLIP_ONSETS:
                 self._voices.silence()
                 self._last_strike, self._has_jumped = None, True
-        self._waiting.begin_note()
+        self._waiting.begin_note(may_be_own=arrival.may_be_own)
         self._unpassed = max(self._unpassed, index + 1)
         if self._manner.lead is Lead.FOLLOW or clock.time_s <= arrival.onset_s:
             self._next_strike = self._skip_to(moment)

@@ -14,6 +14,7 @@ class Arrival(NamedTuple):
     onset_s: float
     is_as_written: bool = True
     semitones: int = 0  # by which they play a chart higher than it says
+    may_be_own: bool = False  # the accompanist had just played that pitch, and may have heard only itself
 
 
 class Holding(NamedTuple):
@@ -57,4 +58,4 @@ PlayerCue: TypeAlias = Arrival | Holding | LettingGo | Force | Strum | Pulse
 class Findings:
     estimates: list[Estimate] = field(default_factory=list)
     cues: list[PlayerCue] = field(default_factory=list)
-    onsets: list[int] = field(default_factory=list)  # the pitches that the player surely began
+    onsets: list[int] = field(default_factory=list)  # the pitches that the microphone surely heard the player begin

@@ -15,6 +15,7 @@ _OVERTONE_DOUBT = 2.0  # in log odds
 _CHECKED_AFTER_S = DELAY_S + 2 * HOP_S
 _USUAL_SHARE, _SHARE_GAIN, _AUDIBLE_SHARE = 0.5, 0.1, 0.2
 _CLAIM_S = 0.2
+_LIKE_SEMITONES, _OWN_ATTACK_S = (0, 12, -12, -19), 0.12
 _MUSIC_KEPT = 0.6  # in each frame
 _PASSED_ON_S = 0.02
 
@@ -51,6 +52,11 @@ class EchoFilter:
         """The player has been heard to begin these, so they count even if the stand plays them too."""
         self._claimed_held = np.isin(np.arange(PITCH_COUNT) + LOWEST_PITCH, pitches)
         self._claimed_s[self._claimed_held] = onset_s
+
+    def may_be_own(self, pitches: list[int], onset_s: float) -> bool:
+        alike = [pitch + semitones for pitch in pitches for semitones in _LIKE_SEMITONES]
+        struck_s = self._own.struck_s.take(alike, mode="clip")
+        return self.is_audible and bool((struck_s > onset_s - _OWN_ATTACK_S).any())
 
     def disclaim(self) -> None:
         self._claimed_held[:] = False

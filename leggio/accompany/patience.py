@@ -14,6 +14,7 @@ from leggio.base.arrays import Floats
 _NOTICED_S = 0.06  # two notes so far apart are half as bad as any that are not together
 _RUNNING_AHEAD_S, _RUNNING_AHEAD_LOSS = 0.25, 0.5  # so early a chord is worse, since it sounds against the last note
 _USUAL_PAUSE_S = 0.4
+_LONGEST_IN_TIME_S = 0.15
 _ERRORS = np.sinh(np.linspace(-2.6, 2.6, 61))  # in standard deviations
 _ERROR_SHARES = (1 + _ERRORS**2 / 4) ** -2.5 * np.gradient(_ERRORS)
 _ERROR_SHARES /= _ERROR_SHARES.sum()
@@ -42,7 +43,7 @@ def _best_wait_s(*rounded_logs: int) -> float:
     if_played = _loss(np.minimum(_WAITS_S - times_s, lag_s)) @ shares
     if_missing = _loss(_WAITS_S - _ERRORS * spread_s) @ _ERROR_SHARES
     best = int(((1 - missing_share) * if_played + missing_share * if_missing).argmin())
-    return math.inf if best == len(_WAITS_S) - 1 else _WAITS_S.item(best)
+    return _WAITS_S.item(best) if _WAITS_S.item(best) <= _LONGEST_IN_TIME_S else math.inf
 
 
 def _loss(lateness_s: Floats) -> Floats:

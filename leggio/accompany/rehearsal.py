@@ -20,6 +20,7 @@ from leggio.base.progress import Progress, no_progress
 from leggio.follow.sequence import EventSequence
 from leggio.formats.load import is_midi
 from leggio.playback.rendering import Timed
+from leggio.score.order import Step
 
 _LONGEST_ENDING_S = 600.0
 
@@ -72,6 +73,7 @@ class Rehearsal:
         self._solo, self._latency_s, self._now_s = solo, latency_s, 0.0
         self._listener = make_listener(solo)
         self._listener.a4_hz = a4_hz
+        self._listener.note_place(Step(0), move_count=0)
         self.partner = music.partner(manner, self._send, latency_s)
         self.partner.begin(0, 0.0)
         self._due_s = 0.0

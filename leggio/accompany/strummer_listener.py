@@ -10,6 +10,7 @@ from leggio.accompany.block_clock import BlockClock
 from leggio.accompany.cues import Arrival, Findings, Strum
 from leggio.accompany.echo import EchoFilter, KeyEcho
 from leggio.accompany.pulse_finder import PulseFinder
+from leggio.accompany.usual_level import UsualLevel
 from leggio.audio.attack_spectra import HOP_S, LONG, AttackSpectrometer, semitones_above
 from leggio.audio.note_meter import NoteFrame, NoteMeter
 from leggio.audio.note_spectra import LOWEST_PITCH
@@ -25,7 +26,7 @@ _KEPT_FRAMES, _RISE_FRAMES, _LEAST_AGE_FRAMES = 18, 2, 1
 _RISE_DELAY_S = 0.012  # of the steepest rise behind an attack
 _SAME_STRUM_S, _NOTE_S = 0.07, 0.2
 _CHORD_DELAY_S, _CHANGE_REACH_S = 0.15, 0.2  # of the follower's date for a chord, and how far off that may be
-_USUAL_VELOCITY, _VELOCITY_PER_DB, _LEVEL_MEMORY = 76, 2.0, 200  # the last is in strums
+_USUAL_VELOCITY, _LEVEL_MEMORY = 76, 200  # the second is in strums
 _BEGUN_AGAIN_S = 2.0
 _SOUNDING_FOR_S = 2.0  # after a strum. Any later chord is the band's own.
 
@@ -40,7 +41,7 @@ class StrummerListener:
         self._frame_s, self._struck, self._has_keys = 0.0, set[int](), False
         self._strums_s: deque[float] = deque([-math.inf], maxlen=32)
         self._arrival: Arrival | None = None
-        self._level_count, self._usual_level_db = 0, 0.0
+        self._level = UsualLevel(_LEVEL_MEMORY)
 
     def note_place(self, step: Step, move_count: int) -> None:
         self._follower.note_place(step, move_count)
@@ -89,12 +90,7 @@ class StrummerListener:
         rises = np.maximum(amplitudes[_RISE_FRAMES:] - amplitudes[:-_RISE_FRAMES], 0).sum(axis=1)[::-1]
         age_frames = _LEAST_AGE_FRAMES + int(rises[_LEAST_AGE_FRAMES:].argmax()) + _RISE_FRAMES / 2
         time_s = self._frame_s - age_frames * HOP_S - _RISE_DELAY_S
-        if time_s - self._strums_s[-1] > _SAME_STRUM_S:
-            self._level_count = min(self._level_count + 1, _LEVEL_MEMORY)
-            self._usual_level_db += (frame.level_db - self._usual_level_db) / self._level_count
-        self._add_strum(
-            found, pitches, time_s, _USUAL_VELOCITY + _VELOCITY_PER_DB * (frame.level_db - self._usual_level_db)
-        )
+        self._add_strum(found, pitches, time_s, self._level.velocity(frame.level_db, _USUAL_VELOCITY))
 
     def _add_strum(self, found: Findings, pitches: list[int], time_s: float, velocity: float) -> None:
         for pitch in pitches:

@@ -21,7 +21,7 @@ class TempoFilter:
         self.base, self._rubato = tempo, 0.0
         self._base_variance, self._covariance, self._rubato_variance = _OPENING_SPREAD**2, 0.0, _RUBATO_SPREAD**2
         self._roughness = 1.0  # this player's errors, over those that are usual
-        self._last_surprise = 0.0
+        self._last_outlier = 0.0
 
     @property
     def ratio(self) -> float:
@@ -40,17 +40,17 @@ class TempoFilter:
         """After a stop, a pause, or a mark such as *a tempo*."""
         self._rubato, self._covariance, self._rubato_variance = 0.0, 0.0, _RUBATO_SPREAD**2
         self._base_variance = min(self._base_variance + spread**2, _OPENING_SPREAD**2)
-        self._last_surprise = 0.0
+        self._last_outlier = 0.0
 
     def hear(self, written_s: float, played_s: float) -> float:
         """Return how many standard deviations longer than expected that was."""
         length_s = written_s * self.ratio
         error, noise = math.log(played_s / length_s), self._noise(length_s)
         surprise = error / math.sqrt(self._variance + noise)
-        if min(abs(surprise), abs(self._last_surprise)) > _SURPRISE and surprise * self._last_surprise > 0:
+        if abs(surprise) > _SURPRISE and 0.5 < self._last_outlier / error < 2:
             self._base_variance += error**2 / 4
             self._rubato_variance += error**2 / 4
-        self._last_surprise = surprise
+        self._last_outlier = error if abs(surprise) > _SURPRISE else 0.0
 
         squared = error**2 / (self._variance + noise)
         total = self._variance + noise * max((_TAIL + squared) / (_TAIL + 1), 1) ** _DOUBT_POWER
