@@ -12,7 +12,7 @@ from leggio.accompany.manner import Manner
 from leggio.accompany.partner import prepare
 from leggio.accompany.rehearsal import RecordedKey, Rehearsal, recorded_sounds
 from leggio.follow.sequence import make_sequence
-from leggio.score.parts import choose_part
+from leggio.score.parts import choose_part, chosen_music
 
 TOGETHER_S = 0.1
 _FADE_S = 0.01
@@ -39,12 +39,12 @@ class Duet:
     def played(self):
         return self.play()
 
-    def lateness_s(self, rehearsal, reach_s=TOGETHER_S):
+    def lateness_s(self, rehearsal, reach_s=TOGETHER_S, truth=None):
         """For each of the partner's notes, of the nearest played one of its pitch that is free. NaN if none is near."""
         free, found_s = defaultdict(list), []
         for time_s, pitch, _ in rehearsal.notes:
             free[pitch].append(time_s)
-        for due_s, pitch in self.truth:
+        for due_s, pitch in truth or self.truth:
             nearest_s = min(free[pitch], key=lambda time_s: abs(time_s - due_s), default=np.inf)
             if is_near := abs(nearest_s - due_s) <= reach_s:
                 free[pitch].remove(nearest_s)
@@ -58,13 +58,7 @@ class Duet:
     def with_notes_removed(self, rng, share=0.1):
         """From a recording, the notes are cut where the accompanist heard them when none was missing."""
         if self.is_on_keys:
-            is_removed, kept = {}, []
-            for key in self.sounds:
-                if key.velocity:
-                    is_removed[key.pitch] = rng.random() < share
-                if not is_removed.get(key.pitch):
-                    kept.append(key)
-            return kept
+            return without_keys(self.sounds, lambda _: rng.random() < share)
         onsets_s = np.unique([time_s for _, time_s in self.played.arrivals])
         is_removed = np.append(rng.random(len(onsets_s) - 1) < share, False)
         rate_hz, samples = self.sounds[0].sample_rate_hz, np.concatenate([block.samples for block in self.sounds])
@@ -82,3 +76,30 @@ def duets_of(suite):
         truth = [(float(row["time"]), int(row["pitch"])) for row in rows]
         score, sounds = load_score(suite / case["score"]), list(recorded_sounds(suite / case["recording"], []))
         yield Duet(case["name"], score, sounds, truth, options.get("--part"), int(options.get("--staff", 0)) or None)
+
+
+def hands_of(suite):
+    """From a suite of whole performances with their alignments: the upper staff is the player, the rest the partner."""
+    for case in json.loads((suite / "suite.json").read_text())["cases"]:
+        if "notes" not in case:
+            continue
+        score, sounds = load_score(suite / case["score"]), list(recorded_sounds(suite / case["recording"], []))
+        lower_ids = {note.id for note in chosen_music(score, choose_part(score)).notes if note.staff > 1}
+        rows = csv.DictReader((suite / case["notes"]).read_text().splitlines())
+        matched = (row for row in rows if row["label"] == "match" and row["score_id"] in lower_ids)
+        truth = sorted((float(row["perf_onset_sec"]), int(row["pitch"])) for row in matched)
+        lower = {(round(at_s, 2) + step / 100, pitch) for at_s, pitch in truth for step in (-1, 0, 1)}
+        lower = {(round(at_s, 2), pitch) for at_s, pitch in lower}
+        upper = without_keys(sounds, lambda key, lower=lower: (round(key.time_s, 2), key.pitch) in lower)
+        yield Duet(case["name"], score, upper, truth, staff=1)
+
+
+def without_keys(keys, is_removed):
+    """Each goes with its release."""
+    removed, kept = {}, []
+    for key in keys:
+        if key.velocity:
+            removed[key.pitch] = is_removed(key)
+        if not removed.get(key.pitch):
+            kept.append(key)
+    return kept

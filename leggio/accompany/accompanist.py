@@ -132,6 +132,8 @@ class Accompanist:
             clock.join(index, arrival.onset_s)
             self.is_playing, self._next_strike, self._unpassed = True, bisect_left(self._strike_moments, moment), 0
         elif index < clock.awaited:
+            if self._onsets[index].is_ornamented:  # a trill seems to begin again and again
+                return
             clock.correct(index, arrival.onset_s)
             self._unpassed = 0
         else:

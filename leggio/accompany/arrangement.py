@@ -51,6 +51,7 @@ class SoloOnset(NamedTuple):
     velocity: int  # as written
     bar_s: float  # at the written tempo
     approach: Approach
+    is_ornamented: bool
     event: int  # of the sequence, which is the same on every pass
     likeness: int  # the same for onsets that are reached through the same notes
 
@@ -184,6 +185,7 @@ class _Row:
                     dynamics.velocity_at(event.quarter or 0.0),
                     bar_s,
                     approach,
+                    any(note.is_ornamented for note in event.notes),
                     solo.order[step],
                     likenesses.setdefault(tuple(figure), len(likenesses)),
                 )

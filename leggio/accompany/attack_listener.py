@@ -12,7 +12,6 @@ from leggio.accompany.cues import Arrival, Holding, LettingGo
 from leggio.audio.attack_network import AttackNetwork, AttackOdds
 from leggio.audio.attack_spectra import (
     LONG,
-    NO_PITCH,
     SEEN_FRAMES,
     AttackSpectrometer,
     Watch,
@@ -25,9 +24,9 @@ from leggio.score.order import Step
 
 # In log odds. More is asked of a note that comes well before its time, or long after.
 _BEGUN, _BEGUN_AFTER_SKIP, _BEGUN_UNTIMELY, _NO_SIGN = 1.0, 2.5, 4.0, -2.0
-_MISHEARD, _SURELY_MISHEARD, _CHECKED_AFTER_S = -0.5, -2.5, 0.06
+_MISHEARD, _CHECKED_AFTER_S = -0.5, 0.06
 _ON_TIME_S = 0.15
-_RELEASED, _HELD = 0.5, -1.0
+_RELEASED, _HELD = 1.0, -1.0
 _EARLIEST_SHARE, _TIMELY_SHARE, _TIMELY_FOR_S = 0.35, 0.7, 1.5  # the shares are of the time that is expected
 _LISTENED_BEFORE_S = 0.6
 _SHORTEST_NOTE_S = 0.06
@@ -127,8 +126,6 @@ class AttackListener:
         best = max(odds, key=odds.__getitem__)
         if odds[arrival.step] < _MISHEARD and odds[best] > _BEGUN:
             yield arrival._replace(step=best)
-        elif odds[arrival.step] < _SURELY_MISHEARD:
-            yield arrival._replace(is_as_written=False)
 
     def _judge(self, expected: Expectation, watch: Watch, time_s: float) -> Iterator[Arrival | Holding | LettingGo]:
         age_s = time_s - expected.since_s
@@ -147,7 +144,9 @@ class AttackListener:
             if place and not (is_timely and self._may_have_skipped(expected)):
                 continue
             is_unlike_first = place and max(note.pitches) not in expected.notes[0].pitches
-            least = _BEGUN_AFTER_SKIP if is_unlike_first else _BEGUN if is_timely or not note.after_s else _BEGUN_UNTIMELY
+            least = (
+                _BEGUN_AFTER_SKIP if is_unlike_first else _BEGUN if is_timely or not note.after_s else _BEGUN_UNTIMELY
+            )
             if begun > least:
                 heard.append((abs(onset_age_s - note.after_s), Arrival(note.step, expected.since_s + onset_age_s)))
         if heard:

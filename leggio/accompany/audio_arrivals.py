@@ -11,7 +11,7 @@ from leggio.follow.sequence import EventSequence
 from leggio.score.order import Step
 
 _AHEAD_ONSETS, _AHEAD_S = 2, 0.5  # of written time: both, and the follower has not kept up
-_NEAR_ONSETS = 4
+_NEAR_ONSETS, _TRILL_SEMITONES = 4, 2
 _SAME_SOUND_S, _SAME_ATTACK_S = 0.15, 0.08
 _FRESH_S = 0.3  # after which the follower is only catching up
 _STRUCK_AGAIN_S = 0.6
@@ -38,7 +38,7 @@ class AudioArrivals:
         """Return whether the follower has lost the player, and should start again from this note."""
         is_new_pitch = not self.last or self.pitches(self.last.step) != self.pitches(attack.step)
         self.last, self._is_attack = attack, True
-        if is_lost := self._is_far_ahead and is_new_pitch and attack.is_as_written and not (self._has_reseated or attack.may_be_own):
+        if is_lost := self._is_far_ahead and is_new_pitch and not (self._has_reseated or attack.may_be_own):
             self._agreed_step, self._has_reseated = attack.step, True
         return is_lost
 
@@ -65,8 +65,13 @@ class AudioArrivals:
             return Expectation([AwaitedNote(steps[0], self.pitches(steps[0]), 0.0)], None, NO_PITCH, -1.0)
         if self._has_reseated and self._is_far_ahead:
             return None
+        is_trilled = any(note.is_ornamented for note in self._solo[last.step].notes)
+        if is_trilled and abs(max(self.pitches(steps[0])) - max(self.pitches(last.step))) <= _TRILL_SEMITONES:
+            return None
         begun_s = self._starts_s[last.step]
-        notes = [AwaitedNote(each, self.pitches(each), (self._starts_s[each] - begun_s) / tempo_ratio) for each in steps]
+        notes = [
+            AwaitedNote(each, self.pitches(each), (self._starts_s[each] - begun_s) / tempo_ratio) for each in steps
+        ]
         return Expectation(notes, last.step, max(self.pitches(last.step)), last.onset_s)
 
     def _news(self, last: Arrival, heard: Arrival, now_s: float, held_until_s: float) -> Arrival | None:

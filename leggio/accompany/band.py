@@ -13,9 +13,7 @@ from leggio.base.midi_numbers import DRUM_CHANNEL
 from leggio.score.chords import Chord
 
 _LOWEST_BASS, _BASS_VELOCITY, _BASS_BEATS, _DRUM_S = 28, 80, 1.85, 0.05
-_STRUM_GAINS = {Lead.FOLLOW: 0.3, Lead.STEADY: 0.1, Lead.STRICT: 0.0}  # of a strum's error, which moves the beat
-_STEADY_TEMPO_GAIN = 0.3
-_ON_TICK_SHARE = 0.3  # of a tick, within which a strum belongs to it
+_STEADY_PHASE_GAIN, _STEADY_TEMPO_GAIN = 0.15, 0.04  # for each strum
 _ASTRAY_BEATS = 0.6  # from the player's downbeat, at which even a strict band goes to them
 _LEAST_SPACING, _TOO_LATE_S = 0.6, 0.04  # the first is a share of a tick
 _HEARD_WITHIN_S = 0.7  # in which the follower tells a change of chord
@@ -95,7 +93,8 @@ class Band:
                 return pulse._replace(offbeat_share=found.offbeat_share)
             if abs(error) < _ASTRAY_BEATS / 2:
                 beat_s = pulse.beat_s + _STEADY_TEMPO_GAIN * (found.beat_s - pulse.beat_s)
-                return self._at_tempo(pulse, beat_s, now_s)._replace(offbeat_share=found.offbeat_share)
+                downbeat_s = now_s - (_beats_at(pulse, now_s) + _STEADY_PHASE_GAIN * error) * beat_s
+                return Pulse(downbeat_s, beat_s, found.offbeat_share)
         return self._at_tempo(found, self._asked_beat_s, now_s) if lead is Lead.STRICT else found
 
     def _at_tempo(self, pulse: Pulse, beat_s: float, now_s: float) -> Pulse:
@@ -104,11 +103,6 @@ class Band:
     def _hear_strum(self, strum: Strum) -> None:
         self._strums_s.append(strum.time_s)
         self._velocity += _FORCE_GAIN * (strum.velocity - self._velocity)
-        if pulse := self._pulse:
-            ticks = self._chart.ticks_in_beat
-            error_s = strum.time_s - self._tick_s(pulse, round(_beats_at(pulse, strum.time_s) * ticks))
-            if abs(error_s) < _ON_TICK_SHARE * pulse.beat_s / ticks:
-                self._pulse = pulse._replace(downbeat_s=pulse.downbeat_s + _STRUM_GAINS[self._manner.lead] * error_s)
 
     def _longest_silence_s(self, pulse: Pulse) -> float:
         """A bar, or less for a player who has left no long gaps."""

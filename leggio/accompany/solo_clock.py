@@ -14,7 +14,7 @@ _BREAKS = Approach.PAUSE | Approach.NEW_TEMPO  # the time before these says noth
 _NEW_TEMPO_SPREAD = 0.12
 _LONGEST_STRIDE = 3  # onsets, over which the tempo is still measured
 _MOST_EVEN_STRETCH = 1.4  # what a note takes beyond this is a pause at its end
-_REMEMBERED_SHARE, _MOST_REMEMBERED = 0.5, 1.2  # of a stretch that was just heard, for the next that reads alike
+_REMEMBERED_SHARE, _MOST_REMEMBERED = 0.3, 1.2  # of a stretch that was just heard, for the next that reads alike
 _STEADY_PHASE_GAIN = 0.4
 _ASTRAY_S = 0.45  # from the beat, at which even a strict accompanist goes to the player
 

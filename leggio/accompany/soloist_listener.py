@@ -104,11 +104,11 @@ class SoloistListener:
     def _take_attack(self, attack: Arrival) -> None:
         pitches = self._arrivals.pitches(attack.step)
         attack = attack._replace(may_be_own=self._echo.may_be_own(pitches, attack.onset_s))
-        self._echo.claim(pitches if attack.is_as_written else [], attack.onset_s)
+        self._echo.claim(pitches, attack.onset_s)
         if self._arrivals.hear_attack(attack):
             self._seat_follower(attack.step)
             self._found.estimates.append(self._follower.estimate(self._end_s, has_moved=True))
-        self._untold = attack if attack.is_as_written else None
+        self._untold = attack
         self._arrive(attack)
 
     def _take_follower(self, attacks: AttackListener) -> None:

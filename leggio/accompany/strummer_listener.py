@@ -23,9 +23,9 @@ from leggio.score.order import Step
 
 _STRUCK_LOG_ODDS, _LOWEST_STRING = -0.5, 38
 _KEPT_FRAMES, _RISE_FRAMES, _LEAST_AGE_FRAMES = 18, 2, 1
-_RISE_DELAY_S = 0.012  # of the steepest rise behind an attack
+_RISE_DELAY_S = 0.025  # of the steepest rise behind an attack
 _SAME_STRUM_S, _NOTE_S = 0.07, 0.2
-_CHORD_DELAY_S, _CHANGE_REACH_S = 0.15, 0.2  # of the follower's date for a chord, and how far off that may be
+_CHORD_DELAY_S, _CHANGE_REACH_S = 0.12, 0.2  # of the follower's date for a chord, and how far off that may be
 _USUAL_VELOCITY, _LEVEL_MEMORY = 76, 200  # the second is in strums
 _BEGUN_AGAIN_S = 2.0
 _SOUNDING_FOR_S = 2.0  # after a strum. Any later chord is the band's own.
@@ -109,6 +109,6 @@ class StrummerListener:
                 self._arrival = Arrival(sounding.step, onset_s, sounding.is_as_written, sounding.variant)
                 self._pulse.hear_change(self._arrival)
                 found.cues.append(self._arrival)
-        if pulse := self._pulse.find(now_s):
+        if pulse := self._pulse.find(now_s - delay_s):
             found.cues.append(pulse)
         return found

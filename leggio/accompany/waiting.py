@@ -104,7 +104,9 @@ class Waiting:
                 due_s, spread_s = due_s + error_s * (spread_s / both_s) ** 2, spread_s * self._gap_spread_s / both_s
                 pausing_share *= _PAUSING_AFTER_GAP
         if self._is_held:  # so the next note is slurred, or else late
-            slurring_share = _USUAL_SLURRING_SHARE / 3 if Approach.SAME_PITCH in onset.approach else self._slurring_share
+            slurring_share = (
+                _USUAL_SLURRING_SHARE / 3 if Approach.SAME_PITCH in onset.approach else self._slurring_share
+            )
             pausing_share /= pausing_share + (1 - pausing_share) * slurring_share
         lag_s = (self._hearing_s or 0.0) + self._latency_s
         best_s = patience_s(spread_s, lag_s, self._missing_share, pausing_share)
@@ -115,7 +117,9 @@ class Waiting:
     def _going_on_late(self, index: int, next_strike: float) -> GoingOn:
         clock = self._clock
         due_s, spread_s = clock.due_s(self._onsets[index].moment), clock.spread_s(index)
-        if self._is_held or next_strike >= (self._onsets[index + 1].moment if index + 1 < len(self._onsets) else math.inf):
+        if self._is_held or next_strike >= (
+            self._onsets[index + 1].moment if index + 1 < len(self._onsets) else math.inf
+        ):
             return _NEVER
         longest_s = min(max(_PATIENCE_S, _PATIENT_SPREADS * spread_s), _MOST_PATIENCE_S)
         return GoingOn(max(due_s + longest_s, clock.due_s(int(next_strike))), is_in_time=False)

@@ -105,6 +105,25 @@ def _moves(slots: Ints, beats: Floats) -> tuple[Ints, Ints, Ints]:
     return slots[:-1], slots[1:], np.floor(np.diff(beats) + 1e-6).astype(int).clip(max=MOST_BEATS)
 
 
+class BeatFeel(NamedTuple):
+    """One way of dividing a beat. The first three are by slot."""
+
+    phases: list[float]  # as played
+    chances: list[float]
+    stresses: list[float]
+    offbeat_share: float  # where the second eighth falls
+
+
+def feels(*, is_compound: bool) -> list[BeatFeel]:
+    """The first is played in runs. The others are played more sparely: straight, and then swung more and more."""
+    found = []
+    for slots, share in [(_SIXES, 1 / 2)] if is_compound else [(_FOURS, 1 / 2), (_LILT, 0.59), (_THREES, 2 / 3)]:
+        phases = [slot.phase + slot.lateness for slot in slots]
+        found.append(BeatFeel(phases, [slot.chance for slot in slots], [slot.stress for slot in slots], share))
+    in_runs = [slot.chance_in_run for slot in (_SIXES if is_compound else _FOURS)]
+    return [found[0]._replace(chances=in_runs), *found]
+
+
 @cache
 def usual_rhythms(*, is_compound: bool) -> Rhythms:
     slots = _SIXES if is_compound else _FOURS + _OFFBEATS + _LILT + _THREES

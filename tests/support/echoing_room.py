@@ -5,6 +5,8 @@ from contextlib import closing
 import numpy as np
 from scipy import signal
 
+from leggio.accompany.rehearsal import RecordedBlock
+from leggio.audio.attack_spectra import HOP_S
 from leggio.playback.synth import Synth, find_soundfont
 
 _DECAY_S, _DISTANCE_S = 0.6, 0.005
@@ -34,6 +36,12 @@ class EchoingRoom:
         heard[: len(self._ringing)] += self._ringing[: len(heard)]
         self._ringing = heard[count:]
         return heard[:count]
+
+
+def in_blocks(samples, sample_rate_hz):
+    size, samples = round(HOP_S * sample_rate_hz), samples.astype(np.float32)
+    ends = range(size, len(samples) + 1, size)
+    return [RecordedBlock(end / sample_rate_hz, samples[end - size : end], sample_rate_hz) for end in ends]
 
 
 def play_in_room(make_rehearsal, blocks, *, tail_s=4.0):
