@@ -25,7 +25,7 @@ from leggio.score.order import Step
 # In log odds. More is asked of a note that comes well before its time, or long after.
 _BEGUN, _BEGUN_AFTER_SKIP, _BEGUN_UNTIMELY, _NO_SIGN = 1.0, 2.5, 4.0, -2.0
 _MISHEARD, _CHECKED_AFTER_S = -0.5, 0.06
-_ON_TIME_S = 0.15
+_ON_TIME_S, _STOPPED_S = 0.15, 2.0
 _RELEASED, _HELD = 1.0, -1.0
 _EARLIEST_SHARE, _TIMELY_SHARE, _TIMELY_FOR_S = 0.35, 0.7, 1.5  # the shares are of the time that is expected
 _LISTENED_BEFORE_S = 0.6
@@ -130,6 +130,9 @@ class AttackListener:
     def _judge(self, expected: Expectation, watch: Watch, time_s: float) -> Iterator[Arrival | Holding | LettingGo]:
         age_s = time_s - expected.since_s
         if age_s < _earliest_s(expected.notes[0].after_s):
+            return
+        silent_from_s = max(self._held_s or self._let_go_s, expected.since_s + expected.notes[0].after_s)
+        if expected.held_step is not None and time_s > silent_from_s + _STOPPED_S:  # they may start again anywhere
             return
         odds = self._odds(watch)
         heard: list[tuple[float, Arrival]] = []

@@ -1,5 +1,6 @@
-"""Weighs the attack listener, which is quick and counts repeated notes well, against the follower, which sees widely."""
+"""Weighs the attack listener, which is quick and counts repeated notes well, against the follower."""
 
+import math
 from bisect import bisect_left
 from itertools import accumulate
 
@@ -14,7 +15,8 @@ _AHEAD_ONSETS, _AHEAD_S = 2, 0.5  # of written time: both, and the follower has 
 _NEAR_ONSETS, _TRILL_SEMITONES = 4, 2
 _SAME_SOUND_S, _SAME_ATTACK_S = 0.15, 0.08
 _FRESH_S = 0.3  # after which the follower is only catching up
-_STRUCK_AGAIN_S = 0.6
+_SETTLING_S = 6.0  # after a new start, in which the follower may well know better
+_STRUCK_AGAIN_S, _LONG_REST_S = 0.6, 2.5
 
 
 class AudioArrivals:
@@ -29,16 +31,27 @@ class AudioArrivals:
         self.last: Arrival | None = None  # that the accompanist was told of
         self._followed: Arrival | None = None  # the follower's last word
         self._agreed_step = self._start = start
+        self._began_s = -math.inf
         self._is_attack = self._has_overcounted = self._has_reseated = False
 
     def pitches(self, step: Step) -> list[int]:
         return [pitch + self.semitones for pitch in struck_pitches(self._solo[step])]
 
+    def is_entry(self, step: Step) -> bool:
+        """Whether it would be the player's first note, or the first after a long silence."""
+        return not self.last or self._starts_s[step] - self._starts_s[self.last.step] > _LONG_REST_S
+
     def hear_attack(self, attack: Arrival) -> bool:
         """Return whether the follower has lost the player, and should start again from this note."""
         is_new_pitch = not self.last or self.pitches(self.last.step) != self.pitches(attack.step)
         self.last, self._is_attack = attack, True
-        if is_lost := self._is_far_ahead and is_new_pitch and not (self._has_reseated or attack.may_be_own):
+        is_settled = attack.onset_s > self._began_s + _SETTLING_S
+        if (
+            is_lost := self._is_far_ahead
+            and is_new_pitch
+            and is_settled
+            and not (self._has_reseated or attack.may_be_own)
+        ):
             self._agreed_step, self._has_reseated = attack.step, True
         return is_lost
 
@@ -50,6 +63,8 @@ class AudioArrivals:
             return None
         self._followed = heard
         news = self._news(last, heard, now_s, held_until_s) if last and last.is_as_written else heard
+        if news and (not last or news.onset_s > last.onset_s + _LONG_REST_S):
+            self._began_s = news.onset_s
         if news:
             self.last, self._is_attack = news, False
         if self.last and heard.is_as_written and abs(self._distance(heard.step, self.last.step)) <= _AHEAD_ONSETS:

@@ -34,7 +34,7 @@ class SoloClock:
         self._manner, source_s = manner, self._arrangement.source_s
         steps_s, shaped_s = np.diff(source_s, prepend=0), np.diff(shaping.warp.at_each(source_s), prepend=0)
         stretches = np.divide(shaped_s, steps_s, out=np.ones_like(steps_s), where=steps_s > 0)
-        self._written_s = np.cumsum(self._arrangement.lengths_s * stretches)
+        self._written_s = np.cumsum(self._arrangement.lengths_s * (1 if manner.lead is Lead.STRICT else stretches))
 
     def start_at(self, moment: int, awaited: int, time_s: float) -> None:
         """`awaited` is the player's next onset."""

@@ -104,6 +104,8 @@ class SoloistListener:
     def _take_attack(self, attack: Arrival) -> None:
         pitches = self._arrivals.pitches(attack.step)
         attack = attack._replace(may_be_own=self._echo.may_be_own(pitches, attack.onset_s))
+        if attack.may_be_own and self._arrivals.is_entry(attack.step):  # an introduction often has the tune
+            return
         self._echo.claim(pitches, attack.onset_s)
         if self._arrivals.hear_attack(attack):
             self._seat_follower(attack.step)

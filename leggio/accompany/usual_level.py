@@ -1,4 +1,4 @@
-"""Turns levels into velocities. A microphone's gain is unknown, so a player's usual level stands for what is written."""
+"""Turns levels into velocities. A microphone's gain is unknown, so the usual level stands for what is written."""
 
 _VELOCITY_PER_DB = 2.0
 

@@ -151,6 +151,13 @@ def test_express_as_sound(leggio):
         assert any(sound.readframes(sound.getframerate()))
 
 
+@checks("accompany")
+def test_accompany(leggio):
+    assert (
+        len(leggio("accompany", SCORE, KEYS, "--jsonl", "-o", "piâno.mid").splitlines()) == note_count("piâno.mid") > 50
+    )
+
+
 @checks("align", "convert")
 def test_align_and_convert(leggio):
     rows = list(csv.DictReader(leggio("align", SCORE, KEYS, "--csv", "-o", "tâke.xml").splitlines()))

@@ -117,8 +117,8 @@ class Player:
             self.wait(max(began_s + time_s - self.now_s, 0) // _STEP_S * _STEP_S)
             self.send(KeyStruck(pitch, 80), after_s=max(began_s + time_s - self.now_s, 0))
 
-    def play(self, channels):
-        for block in np.array_split(np.array(channels).T, len(channels[0]) // 1600):
+    def play(self, channels, block_size=1600):
+        for block in np.array_split(np.array(channels).T, len(channels[0]) // block_size):
             self.send(AudioBlock(block, 16000), after_s=len(block) / 16000)
 
 

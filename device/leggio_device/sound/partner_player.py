@@ -24,10 +24,10 @@ class PartnerPlayer:
         clock_zero_s: float = 0.0,
     ) -> None:
         self._send_on, self._report, self._latency_s, self._zero_s = send, report, latency_s, clock_zero_s
-        self._partner = load.music.partner(load.manner, self._send, latency_s, loudness)
         self.order: Accompany | None = None
         self._now_s, self._notes = 0.0, list[OwnNote]()
         self._reported: object = None
+        self._partner = load.music.partner(load.manner, self._send, latency_s, loudness)
 
     def play(self, order: Accompany, now_s: float) -> None:
         earlier, self.order, self._now_s = self.order, order, now_s - self._zero_s

@@ -21,7 +21,7 @@ from leggio_device.sound.ticks import Ticks
 from leggio_device.system.audio_devices import is_on_same_card, list_devices, load_portaudio, outputs_to_try
 
 _BLOCK_FRAMES = 256
-_LATENCY_S = 0.02
+_LATENCY_S, _MOST_LATENCY_S = 0.02, 0.5
 _LONGEST_LAG_S = 0.08
 _CLOCK_CREEP = 1.001  # a little faster than any sound card's clock
 _SILENCE_LIMIT_S = 1.0
@@ -66,8 +66,9 @@ class Speaker:
 
     @property
     def latency_s(self) -> float:
-        """From sending a message to its sound."""
-        return float(self._stream.latency) + _BLOCK_FRAMES / self.sample_rate_hz
+        """From sending a message to its sound. PortAudio says a whole day for some of JACK's ports."""
+        reported_s = float(self._stream.latency)
+        return (reported_s if 0 <= reported_s < _MOST_LATENCY_S else 0.0) + _BLOCK_FRAMES / self.sample_rate_hz
 
     def close(self) -> None:
         """Closing a stream whose device is gone may never return."""
