@@ -90,7 +90,7 @@ class SoloClock:
 
     def span_s(self, first: int, last: int) -> float:
         """From one moment to another, at the present tempo."""
-        return (self._written_s.item(last) - self._written_s.item(first)) * self.ratio
+        return float(self._written_s[last] - self._written_s[first]) * self.ratio
 
     def place(self, time_s: float) -> float:
         """In moments, if the player keeps the tempo."""

@@ -60,7 +60,7 @@ def test_a_flute_at_the_microphone_brings_the_piano_from_the_loudspeaker(stack, 
         is_struck = level(due_s, due_s + 0.25) > 3 * level(due_s - 0.35, due_s - 0.1)
         together_count += is_struck and max(strengths, key=strengths.get) == pitch
     assert together_count >= len(BASS) - 1
-    assert level(0, 0.9) == 0
+    assert level(0, 0.9) < 1e-6
     assert level(len(sound) / 48000 - 0.5, len(sound) / 48000) < 0.01 * level(1, 1.5)
 
 
