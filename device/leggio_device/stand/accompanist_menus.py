@@ -57,3 +57,5 @@ def _set_lead(state: Controls, lead: Lead) -> None:
         Lead.STRICT: f"The accompanist keeps time at {state.tempo.speed_percent}%. Practise has other speeds.",
     }
     state.feedback.say(sentences[lead])
+    if lead is Lead.STRICT and state.accompanying and not state.accompanying.is_sounding:
+        state.accompanying.begin_here()
