@@ -1,8 +1,6 @@
 """Write a file of examples: python -m benchmarks.training.attacks.scenes OUT.npz TRAINING BANKS"""
 
-import argparse
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from scipy import signal
@@ -12,10 +10,8 @@ from leggio.audio.attack_spectra import HOP_S, NO_PITCH, PEAK, SEEN_FRAMES, Atta
 from leggio.audio.own_sound import ANY_DRUM, OwnNote, OwnSound
 
 from .. import noises
-from ..guitarset import read_takes
 from ..instruments import RATE_HZ
-from ..notes import banks
-from ..notes.scenes import TRAINING_PLAYERS, NoteStage, playable
+from ..notes.scenes import options_and_stage, playable
 from ..notes.sounding import Played, with_tonguing
 from ..notes.textures import Improviser
 from ..room import at_level, recorded
@@ -204,16 +200,8 @@ def _drums(rng, hits_s):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("out")
-    parser.add_argument("training", type=Path, help="the folder with guitarset.jsonl")
-    parser.add_argument("banks")
-    parser.add_argument("--count", type=int, default=8000)
-    parser.add_argument("--seed", type=int, default=1)
-    options = parser.parse_args()
-    rng = np.random.default_rng(options.seed)
-    takes = [take for take in read_takes(options.training) if take.player in TRAINING_PLAYERS]
-    stage = AttackStage(rng, NoteStage(rng, *banks.load(options.banks), takes))
+    options, rng, note_stage = options_and_stage(__doc__)
+    stage = AttackStage(rng, note_stage)
     traits, ages, released = map(np.concatenate, zip(*(stage.examples() for _ in range(options.count)), strict=True))
     np.savez(options.out, traits=traits, ages=ages, released=released)
 

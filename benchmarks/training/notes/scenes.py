@@ -125,8 +125,8 @@ def _labels(notes, times_s):
     return states, music
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+def options_and_stage(description):
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("out")
     parser.add_argument("training", type=Path, help="the folder with guitarset.jsonl")
     parser.add_argument("banks")
@@ -134,7 +134,12 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     takes = [take for take in read_takes(options.training) if take.player in TRAINING_PLAYERS]
-    stage = NoteStage(np.random.default_rng(options.seed), *banks.load(options.banks), takes)
+    rng = np.random.default_rng(options.seed)
+    return options, rng, NoteStage(rng, *banks.load(options.banks), takes)
+
+
+def main():
+    options, _, stage = options_and_stage(__doc__)
     levels, states, music = zip(*(stage.scene() for _ in range(options.count)), strict=True)
     np.savez(options.out, levels=np.array(levels), states=np.array(states), music=np.array(music))
 
