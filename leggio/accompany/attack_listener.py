@@ -144,7 +144,7 @@ class AttackListener:
             if not place and begun > _NO_SIGN:
                 self._sign_s = min(self._sign_s, time_s)
             is_timely = _TIMELY_SHARE * note.after_s < onset_age_s < note.after_s + _TIMELY_FOR_S
-            if place and not (is_timely and self._may_have_skipped(expected)):
+            if place and not (is_timely and self._may_have_skipped(expected, onset_age_s)):
                 continue
             is_unlike_first = place and max(note.pitches) not in expected.notes[0].pitches
             least = (
@@ -158,9 +158,11 @@ class AttackListener:
         elif expected.held_step is not None:
             yield from self._judge_release(expected, odds.released.mean().item(), time_s)
 
-    def _may_have_skipped(self, expected: Expectation) -> bool:
+    def _may_have_skipped(self, expected: Expectation, onset_age_s: float) -> bool:
         """Where both notes are alike, only a silence in place of the first tells that from a pause."""
         first, second = expected.notes
+        if onset_age_s < (first.after_s + second.after_s) / 2:
+            return False
         return max(second.pitches) not in first.pitches or self._has_ended_on_time(expected)
 
     def _has_ended_on_time(self, expected: Expectation) -> bool:
