@@ -2,6 +2,7 @@
 
 import argparse
 import time
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from tests.support.echoing_room import in_blocks, play_in_room
 _TOGETHER = {"accompany-duet": 0.94, "accompany-hands": 0.97, "accompany-wind": 0.95}
 _ASYNCHRONY_REACH_S, _OUTPUT_LATENCY_S = 0.3, 0.025
 _STOP_S, _JOINED_NOTES = 4.0, 4
+_DRAW_COUNT = 4  # for each take, of the notes that are removed and of the place of a restart
 
 
 def changed_by_cutting(duet, rng):
@@ -63,7 +65,7 @@ def report_suite(targets, name, duets, plots):
     together = np.mean(scores)
 
     def report_loss(what, rehearsals, at_most=None):
-        loss = together - np.mean([duet.together(rehearsal) for duet, rehearsal in zip(duets, rehearsals, strict=True)])
+        loss = together - np.mean([duet.together(rehearsal) for duet, rehearsal in zip(cycle(duets), rehearsals)])
         targets.report(f"{name}: loss {what}", loss, "", at_most=at_most)
 
     def median_ms(rehearsals):
@@ -79,11 +81,12 @@ def report_suite(targets, name, duets, plots):
     targets.report(f"{name}: share of a core", share, "%", at_most=10)
     report_loss("with 25 ms of output latency", delayed := [duet.play(latency_s=_OUTPUT_LATENCY_S) for duet in duets])
     targets.report(f"{name}: signed median asynchrony then", median_ms(delayed), "ms")
-    report_loss("with a tenth of the notes gone", [duet.play(duet.with_notes_removed(rng)) for duet in duets], 0.05)
+    thinned = [duet.play(duet.with_notes_removed(rng)) for _ in range(_DRAW_COUNT) for duet in duets]
+    report_loss("with a tenth of the notes gone", thinned, 0.05)
     if not duets[0].is_on_keys:
         report_loss("hearing itself", [play_in_room(duet.rehearsal, duet.sounds) for duet in duets], 0.05)
     targets.report(f"{name}: notes changed by a cut", sum(changed_by_cutting(d, rng) for d in duets), "", at_most=0)
-    on_bars, joining_bars = np.array([bars_around_restart(duet, rng) for duet in duets for _ in range(3)]).T
+    on_bars, joining_bars = np.array([bars_around_restart(duet, rng) for duet in duets for _ in range(_DRAW_COUNT)]).T
     targets.report(f"{name}: bars played after a stop, most", on_bars.max(), "")
     targets.report(f"{name}: bars to join a restart, median", np.median(joining_bars), "", at_most=2)
     targets.report(f"{name}: restarts joined within two bars", np.mean(joining_bars <= 2), "")

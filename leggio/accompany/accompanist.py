@@ -115,7 +115,7 @@ class Accompanist:
             act()
         if not self.is_playing:
             return math.inf
-        if not (self._manner.plan.arcs and self._has_curves and self._voices.is_sounding):
+        if not (self._manner.plan.arcs and self._voices.is_sounding and self._has_curves):
             return due_s
         if now_s >= self._glide_due_s:
             self._glide_due_s = now_s + GLIDE_PERIOD_S
@@ -176,7 +176,7 @@ class Accompanist:
                 coming.append((self._waiting.giving_up_s(), self.stop))
         if self._unpassed == len(self._onsets):
             return coming or [(-math.inf, self.stop)]
-        if coming and not self._unpassed > clock.awaited:
+        if coming and self._unpassed <= clock.awaited:
             return coming
         after = bisect_right(self._strike_moments, self._limit)
         going_on = self._waiting.going_on_s(
@@ -188,8 +188,8 @@ class Accompanist:
 
     def _due_s(self, moment: int) -> float:
         clock = self._clock
-        if moment <= clock.moment and clock.awaited and self._manner.lead is Lead.FOLLOW:
-            return min(clock.due_s(moment), self._now_s) if self._is_at_onset else clock.due_s(moment)
+        if moment <= clock.moment and clock.awaited and self._manner.lead is Lead.FOLLOW and self._is_at_onset:
+            return min(clock.due_s(moment), self._now_s)
         return clock.due_s(moment)
 
     @property
@@ -249,6 +249,9 @@ class Accompanist:
         unphrased = {channel.part for channel in sequence.channels.values()} - {arc.part for arc in plan.arcs}
         leading = [arc for arc in plan.arcs if arc.part == lead_parts[0]]
         lent = [arc._replace(part=part, moves_time=False) for part in unphrased for arc in leading]
-        shaping = Shaping(sequence, plan._replace(arcs=tuple(sorted((*plan.arcs, *lent), key=lambda arc: arc.start))))
-        self._has_curves = any(shaping.carrier(n, self._loudness) is not Loudness.VELOCITY for n in sequence.channels)
-        return shaping
+        return Shaping(sequence, plan._replace(arcs=tuple(sorted((*plan.arcs, *lent), key=lambda arc: arc.start))))
+
+    @property
+    def _has_curves(self) -> bool:
+        channels = self._arrangement.sequence.channels
+        return any(self._shaping.carrier(channel, self._loudness) is not Loudness.VELOCITY for channel in channels)
