@@ -54,9 +54,8 @@ class BandTick(NamedTuple):
 def band_chart(sequence: EventSequence) -> BandChart:
     score = sequence.score
     if not any(score.chords[index].chord for index in sequence.order):
-        raise LeggioError(f"{score.title} has no chords for a bass to play", "Open a chart with chords")
-    time = next((bar.time for bar in score.bars if bar.time), None)
-    metre = Metre.of(time or (max(round(score.bar_quarters), 1), 4))
+        raise LeggioError("There are no chords for a bass to play", "Open a chart with chords")
+    metre = score.metre_at(next((index for index, bar in enumerate(score.bars) if bar.time), None))
     chords = []
     for step, index in enumerate(sequence.order):
         printed = score.chords[index]

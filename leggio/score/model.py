@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from leggio.score.chords import Chord
 from leggio.score.key_choice import AS_WRITTEN, KeyChoice
 from leggio.score.keys import Tonality
+from leggio.score.metre import Metre
 from leggio.score.sheet import Chart, Notation, PageImages
 
 
@@ -158,9 +159,14 @@ class Score:
     warnings: tuple[str, ...] = ()
     keyboards: tuple[Keyboard, ...] = ()
     key_choice: KeyChoice = AS_WRITTEN  # how it differs from its file, with a named key turned into semitones
+    time: tuple[int, int] | None = None  # of a chart that states it
 
     def __repr__(self) -> str:
         return f"<Score {self.title!r}, {len(self.bars)} bars for {', '.join(part.name for part in self.parts)}>"
+
+    def metre_at(self, bar: int | None) -> Metre:
+        time = None if bar is None else self.bars[bar].time
+        return Metre.of(time or self.time or (max(round(self.bar_quarters), 1), 4))
 
     @property
     def written_chords(self) -> list[str]:

@@ -94,10 +94,7 @@ class Tempo:
 
     @property
     def _metre(self) -> Metre:
-        if not self.piece:
-            return Metre()
-        score, bar = self.piece.score, self._bar
-        return Metre.of((None if bar is None else score.bars[bar].time) or (max(round(score.bar_quarters), 1), 4))
+        return self.piece.score.metre_at(self._bar) if self.piece else Metre()
 
     @property
     def _written_qpm(self) -> float | None:

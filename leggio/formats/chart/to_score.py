@@ -51,6 +51,7 @@ def finish_chart(songs: Sequence[ChartDraft], default_title: str) -> Score:
         capo=first.capo,
         tempo_qpm=song.tempo_qpm,
         bar_quarters=song.bar_quarters,
+        time=song.time,
         warnings=tuple(dict.fromkeys([*_chord_warnings(printer.chords, lines), *warnings])),
     )
 

@@ -136,6 +136,12 @@ def test_the_metronome_starts_at_the_written_tempo_and_runs_on(player):
     assert player.beats[-2:] == [112, None]
 
 
+def test_the_metronome_counts_a_chart_in_six_eight_in_two(write):
+    player = Player(write("{time: 6/8}\n{tempo: 66}\n[G]la [C]la", "jig.cho"), Settings())
+    player.use_menu("Metronome")
+    assert (player.view.dial.reading, player.view.dial.detail) == ("66", "2 in a bar")
+
+
 def test_ticks_keep_exact_time_in_any_blocks_and_accent_the_first_beat():
     ticks = Ticks(44100)
     ticks.bpm, ticks.beats_in_bar = 97, 3
