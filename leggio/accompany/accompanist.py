@@ -8,7 +8,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 
-from leggio.accompany.arrangement import Arrangement, Strike
+from leggio.accompany.arrangement import Approach, Arrangement, Strike
 from leggio.accompany.cues import Arrival, Force, Holding, LettingGo, PlayerCue
 from leggio.accompany.manner import Lead, Manner
 from leggio.accompany.solo_clock import SoloClock
@@ -102,7 +102,7 @@ class Accompanist:
             self._waiting.learn_gap(self._clock.time_s - cue.time_s)
         elif index == self._clock.awaited - 1:
             self._waiting.let_go_s = cue.time_s
-            if self.is_playing and self._waiting.is_breathing and self._manner.lead is Lead.FOLLOW:
+            if self.is_playing and self._waiting.is_breathing and self._breathes_too(index + 1):
                 self._voices.release_until(self._onsets[index + 1].moment)
 
     def advance(self, now_s: float) -> float:
@@ -121,6 +121,9 @@ class Accompanist:
             self._glide_due_s = now_s + GLIDE_PERIOD_S
             self._levels.glide(self._shaping, self._arrangement.sequence.channels, self._source_s(now_s))
         return min(due_s, self._glide_due_s)
+
+    def _breathes_too(self, index: int) -> bool:
+        return self._manner.lead is Lead.FOLLOW or Approach.PAUSE in self._onsets[index].approach
 
     def _arrive(self, index: int, arrival: Arrival) -> None:
         clock, moment = self._clock, self._onsets[index].moment
@@ -146,8 +149,15 @@ class Accompanist:
         self._waiting.begin_note(may_be_own=arrival.may_be_own)
         self._unpassed = max(self._unpassed, index + 1)
         if self._manner.lead is Lead.FOLLOW or clock.time_s <= arrival.onset_s:
-            self._next_strike = self._skip_to(moment)
-            self._last_strike = None if self._last_strike and self._last_strike[0] < moment else self._last_strike
+            self._go_on_from(moment)
+
+    def _go_on_from(self, moment: int) -> None:
+        """Where it was keeping its own time, it leaves out a chord that would follow the last too closely."""
+        self._next_strike = self._skip_to(moment)
+        if self._last_strike and self._last_strike[0] < moment:
+            if self._manner.lead is not Lead.FOLLOW and self._spaced_s(moment) > self._now_s + self._latency_s:
+                self._next_strike = self._skip_to(moment + 1)
+            self._last_strike = None
 
     def _skip_to(self, moment: int) -> int:
         """The pedal is kept up with."""
@@ -169,6 +179,8 @@ class Accompanist:
             coming.append((self._due_s(int(end)), lambda: self._voices.release_until(end)))
         if self._next_strike < len(self._strikes) and (moment := self._strike_moments[self._next_strike]) < self._limit:
             coming.append((self._spaced_s(moment), self._strike))
+        if coming and (broken_off_s := self._waiting.breaking_off_s()) < math.inf:
+            coming.append((broken_off_s, self.stop))
         clock = self._clock
         if self._unpassed > clock.awaited:
             first, last = self._onsets[clock.awaited], self._onsets[self._unpassed - 1]

@@ -18,6 +18,7 @@ import numpy as np
 from leggio.accompany.roles import Roles
 from leggio.accompany.tempo_marks import TempoMarks
 from leggio.base.arrays import Floats, Ints
+from leggio.base.midi_numbers import DECAYING_PROGRAMS
 from leggio.expression.dynamics import Dynamics
 from leggio.expression.score_sequence import sequence_from_score
 from leggio.follow.sequence import EventSequence, ScoreEvent
@@ -52,6 +53,7 @@ class SoloOnset(NamedTuple):
     bar_s: float  # at the written tempo
     approach: Approach
     is_ornamented: bool
+    is_sustained: bool  # by breath or bow, so it cannot go on unheard, as a piano's may under the pedal
     event: int  # of the sequence, which is the same on every pass
     likeness: int  # the same for onsets that are reached through the same notes
 
@@ -87,7 +89,7 @@ class Arrangement:
         return first
 
 
-class _Stretch(NamedTuple):
+class _BarRun(NamedTuple):
     """Bars that follow each other in the source too."""
 
     from_s: float
@@ -99,20 +101,20 @@ def arrange(roles: Roles, lead_parts: tuple[int, ...]) -> Arrangement:
     solo, unrolled = roles.solo, Unrolled(roles.accompaniment)
     sequence = sequence_from_score(unrolled, lead_parts[0])
     tones = [tone._replace(is_melody=False) if tone.part in lead_parts else tone for tone in sequence.tones]
-    row = _Row(replace(sequence, tones=tones), unrolled, solo)
+    row = _MomentRow(replace(sequence, tones=tones), unrolled, solo)
     return Arrangement(
         row.sequence, lead_parts, row.source_s, row.lengths_s(), row.moments(row.steps_s), row.onsets(), row.strikes()
     )
 
 
-class _Row:
+class _MomentRow:
     """Its seconds are those of the plain accompaniment, played in the order of the player's bars."""
 
     def __init__(self, sequence: NoteSequence, unrolled: Unrolled, solo: EventSequence) -> None:
         self.sequence, self._unrolled, self._solo, self._marks = sequence, unrolled, solo, TempoMarks(unrolled.score)
         self._bars = _source_bars(unrolled, solo.bars)
         self._shifts_s: list[float] = []  # by place among those bars
-        self._stretches: list[_Stretch] = []
+        self._runs: list[_BarRun] = []
         for bar in self._bars:
             self._add_bar(bar)
         self._places = _bar_places(solo)
@@ -124,12 +126,12 @@ class _Row:
             for step, place in enumerate(self._places)
         ]
         self._tones, self._controls = list(self._placed_tones()), list(self._placed_controls())
-        ends_s = [self._stretches[-1].to_s + self._stretches[-1].shift_s]
+        ends_s = [self._runs[-1].to_s + self._runs[-1].shift_s]
         spans_s = [time_s for start_s, end_s, _ in self._tones for time_s in (start_s, end_s)]
-        starts_s = [stretch.from_s + stretch.shift_s for stretch in self._stretches]
+        starts_s = [run.from_s + run.shift_s for run in self._runs]
         times_s = np.unique([*starts_s, *ends_s, *spans_s, *self.steps_s, *(at_s for at_s, _ in self._controls)])
         self._times_s = times_s[np.diff(times_s, prepend=-1) > _SAME_S]
-        shifts_s = np.array([stretch.shift_s for stretch in self._stretches])
+        shifts_s = np.array([run.shift_s for run in self._runs])
         self.source_s = self._times_s - shifts_s[np.searchsorted(starts_s, self._times_s + _SAME_S) - 1]
         # Where the time that leads up to each moment ends, on the page.
         before = shifts_s[np.maximum(np.searchsorted(starts_s, self._times_s - _SAME_S) - 1, 0)]
@@ -152,7 +154,12 @@ class _Row:
         starts = self.moments([start_s for start_s, _, _ in self._tones]).tolist()
         ends = self.moments([end_s for _, end_s, _ in self._tones]).tolist()
         for start, end, (_, _, tone) in zip(starts, ends, self._tones, strict=True):
-            strikes.setdefault(start, Strike(start, [], [])).tones.append((tone, end))
+            tones = strikes.setdefault(start, Strike(start, [], [])).tones
+            unison = next((t for t in tones if (t[0].channel, t[0].pitch) == (tone.channel, tone.pitch)), None)
+            if unison:  # two voices share the note, which lasts as long as either
+                tones[tones.index(unison)] = unison[0], max(unison[1], end)
+            else:
+                tones.append((tone, end))
         for at, (_, message) in zip(self.moments([at_s for at_s, _ in self._controls]), self._controls, strict=True):
             strikes.setdefault(int(at), Strike(int(at), [], [])).controls.append(message)
         return [strikes[moment] for moment in sorted(strikes)]
@@ -186,6 +193,7 @@ class _Row:
                     bar_s,
                     approach,
                     any(note.is_ornamented for note in event.notes),
+                    solo.score.parts[0].program not in DECAYING_PROGRAMS,
                     solo.order[step],
                     likenesses.setdefault(tuple(figure), len(likenesses)),
                 )
@@ -205,14 +213,14 @@ class _Row:
         return reduce(or_, (flag for flag, holds in conditions.items() if holds), Approach.PLAIN)
 
     def _add_bar(self, bar: PlayedBar) -> None:
-        clock, last = self.sequence.clock, self._stretches[-1] if self._stretches else None
+        clock, last = self.sequence.clock, self._runs[-1] if self._runs else None
         from_s = clock.time_s(bar.played_quarter)
         to_s = clock.time_s(bar.played_quarter + self._unrolled.score.bars[bar.bar].quarters)
         if last and abs(last.to_s - from_s) < _SAME_S:
-            self._stretches[-1] = last._replace(to_s=to_s)
+            self._runs[-1] = last._replace(to_s=to_s)
         else:
-            self._stretches.append(_Stretch(from_s, to_s, (last.to_s + last.shift_s if last else 0.0) - from_s))
-        self._shifts_s.append(self._stretches[-1].shift_s)
+            self._runs.append(_BarRun(from_s, to_s, (last.to_s + last.shift_s if last else 0.0) - from_s))
+        self._shifts_s.append(self._runs[-1].shift_s)
 
     def _played(self, place: int, printed_quarter: float) -> float:
         bar = self._bars[place]
@@ -229,7 +237,7 @@ class _Row:
 
     def _placed_tones(self) -> Iterator[tuple[float, float, TimedNote]]:
         tones, starts_s = self.sequence.tones, [tone.start for tone in self.sequence.tones]
-        for from_s, to_s, shift_s in self._stretches:
+        for from_s, to_s, shift_s in self._runs:
             for tone in tones[bisect_left(starts_s, from_s - _SAME_S) : bisect_left(starts_s, to_s - _SAME_S)]:
                 yield tone.start + shift_s, min(tone.end, to_s) + shift_s, tone
 
@@ -237,7 +245,7 @@ class _Row:
         """The pedal, which comes up wherever the row leaves the source."""
         controls = self.sequence.controls
         lifts = sorted({message[:2] + b"\0" for _, message in controls})
-        for from_s, to_s, shift_s in self._stretches:
+        for from_s, to_s, shift_s in self._runs:
             yield from ((at_s + shift_s, message) for at_s, message in controls if from_s <= at_s + _SAME_S < to_s)
             yield from ((to_s + shift_s, lift) for lift in lifts)
 

@@ -14,7 +14,7 @@ from leggio.audio.attack_spectra import (
     LONG,
     SEEN_FRAMES,
     AttackSpectrometer,
-    Watch,
+    PitchWatch,
     add_own_sound,
     semitones_above,
 )
@@ -29,7 +29,7 @@ _ON_TIME_S, _STOPPED_S = 0.15, 2.0
 _RELEASED, _HELD = 1.0, -1.0
 _EARLIEST_SHARE, _TIMELY_SHARE, _TIMELY_FOR_S = 0.35, 0.7, 1.5  # the shares are of the time that is expected
 _LISTENED_BEFORE_S = 0.6
-_SHORTEST_NOTE_S = 0.06
+_SHORTEST_NOTE_S, _LONG_NOTE_S = 0.06, 3.0
 _RELEASE_DELAY_S = 0.02
 _HOLDING_EVERY_S = 0.1
 _MOST_PITCHES, _LEVEL_FRAMES = 3, 9
@@ -52,7 +52,7 @@ class Expectation(NamedTuple):
 class _Unchecked(NamedTuple):
     arrival: Arrival
     notes: list[AwaitedNote]
-    watch: Watch
+    watch: PitchWatch
     rows: list[slice]
 
 
@@ -62,11 +62,12 @@ class AttackListener:
         self._spectrometer, self._network = AttackSpectrometer(sample_rate_hz), AttackNetwork()
         self._frames = deque[Floats](maxlen=_KEPT_FRAMES)  # the newest first
         self._tuning_semitones = 0.0
-        self._expected: tuple[Expectation, Watch] | None = None
+        self._expected: tuple[Expectation, PitchWatch] | None = None
         self._unchecked: _Unchecked | None = None
         self._rows: list[slice] = []  # of each awaited note's pitches
         self._held_s: float | None = None  # when the present note was last told to be held, unless it has ended
         self._let_go_s, self._sign_s = -math.inf, math.inf  # the second is the first sign of the next note
+        self._long_note_heard_s = -math.inf
 
     def tune(self, semitones: float) -> None:
         if semitones != self._tuning_semitones:
@@ -78,7 +79,7 @@ class AttackListener:
         if expected:
             watched = [sorted(set(note.pitches))[-_MOST_PITCHES:] for note in expected.notes]
             pitches = np.concatenate(watched)
-            self._expected = expected, Watch(pitches, np.full_like(pitches, expected.held_pitch))
+            self._expected = expected, PitchWatch(pitches, np.full_like(pitches, expected.held_pitch))
             self._rows = [slice(*ends) for ends in pairwise(accumulate(map(len, watched), initial=0))]
 
     @property
@@ -115,7 +116,7 @@ class AttackListener:
             if self._expected and not self._unchecked and len(self._frames) == _KEPT_FRAMES:
                 yield from self._judge(*self._expected, time_s)
 
-    def _odds(self, watch: Watch) -> AttackOdds:
+    def _odds(self, watch: PitchWatch) -> AttackOdds:
         return self._network.hear(watch.traits(np.array([[self._frames[age] for age in SEEN_FRAMES]])))
 
     def _check(self, unchecked: _Unchecked) -> Iterator[Arrival]:
@@ -127,9 +128,14 @@ class AttackListener:
         if odds[arrival.step] < _MISHEARD and odds[best] > _BEGUN:
             yield arrival._replace(step=best)
 
-    def _judge(self, expected: Expectation, watch: Watch, time_s: float) -> Iterator[Arrival | Holding | LettingGo]:
+    def _judge(
+        self, expected: Expectation, watch: PitchWatch, time_s: float
+    ) -> Iterator[Arrival | Holding | LettingGo]:
         age_s = time_s - expected.since_s
         if age_s < _earliest_s(expected.notes[0].after_s):
+            if expected.notes[0].after_s > _LONG_NOTE_S and time_s > self._long_note_heard_s + _HOLDING_EVERY_S:
+                self._long_note_heard_s = time_s  # in case it is broken off
+                yield from self._judge_release(expected, self._odds(watch).released.mean().item(), time_s)
             return
         silent_from_s = max(self._held_s or self._let_go_s, expected.since_s + expected.notes[0].after_s)
         if expected.held_step is not None and time_s > silent_from_s + _STOPPED_S:  # they may start again anywhere

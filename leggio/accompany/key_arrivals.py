@@ -5,7 +5,7 @@ import math
 from leggio.accompany.arrangement import struck_pitches
 from leggio.accompany.cues import Arrival, LettingGo
 from leggio.follow.sequence import EventSequence
-from leggio.follow.tracking.observation import Sounding
+from leggio.follow.tracking.observation import SoundingStep
 from leggio.score.order import Step
 
 _STRUCK_AGAIN_S = 0.6
@@ -29,7 +29,7 @@ class KeyArrivals:
     def forget(self) -> None:
         self._begun = None
 
-    def hear(self, pitch: int, time_s: float, sounding: Sounding | None) -> Arrival | None:
+    def hear(self, pitch: int, time_s: float, sounding: SoundingStep | None) -> Arrival | None:
         self._struck_s[pitch] = time_s
         if not sounding or not (pitches := set(struck_pitches(event := self._solo[sounding.step]))):
             return None

@@ -14,6 +14,7 @@ from leggio.performance.performance import KeyPress
 
 _KEPT_S, _STRUM_S, _STRESS_NOTES = 6.0, 0.09, 48
 _STOP_BARS = 1.4
+_FEWEST_OFFBEATS, _OFFBEAT_REACH = 2, 0.3  # the second is in beats
 _STATED_TEMPO_SPREAD, _UNKNOWN_TEMPO_SPREAD = 0.2, 0.28
 _FEWEST_STRUMS, _SURE, _SURE_ENOUGH, _PATIENCE_BARS = 4, 0.7, 0.3, 2.0
 # The odds of a change of chord, or of the first strum, at these places beside anywhere else.
@@ -30,6 +31,7 @@ class PulseFinder:
         self._open_s: float | None = None  # when the strum began whose notes are still coming
         self._change: Arrival | None = None
         self._beat_s: float | None = None  # kept over a stop
+        self._offbeat_share = 0.5  # strums on the beat say nothing of swing
         self._began_s, self._strum_count, self._is_found, self._has_news = 0.0, 0, False, False
 
     def hear_note(self, note: KeyPress) -> None:
@@ -65,9 +67,13 @@ class PulseFinder:
         self._has_news, (pulse, probability) = False, self._pointer.pulse()
         bars = (heard_until_s - self._began_s) / pulse.beat_s / self._chart.metre.beats
         self._is_found |= probability > _SURE + (_SURE_ENOUGH - _SURE) * min(bars / _PATIENCE_BARS, 1.3)
-        if self._is_found:
-            self._beat_s = pulse.beat_s
-        return pulse if self._is_found else None
+        if not self._is_found:
+            return None
+        shares = (np.array(self._strums_s) - pulse.downbeat_s) / pulse.beat_s % 1
+        if np.count_nonzero(np.abs(shares - 0.5) < _OFFBEAT_REACH) >= _FEWEST_OFFBEATS:
+            self._offbeat_share = pulse.offbeat_share
+        self._beat_s = pulse.beat_s
+        return pulse._replace(offbeat_share=self._offbeat_share)
 
     def _begin(self, time_s: float) -> None:
         self._strums_s.clear()

@@ -58,6 +58,6 @@ def divide(sequence: EventSequence, staff: int | None = None) -> Roles:
         for index, each in enumerate(score.parts)
     ]
     if not any(note.is_pitched or note.drum is not None for each in parts for note in each.notes):
-        remedy = "Play one staff of it" if count > 1 else "Open a score that has the other parts too"
-        raise LeggioError(f"{score.title} has nothing to play beside {part.name}", remedy)
+        remedy = "Play one staff of it, with --staff" if count > 1 else "Open a score that has the other parts too"
+        raise LeggioError(f"There is nothing to play beside {part.name}", remedy)
     return Roles(solo, replace(score, parts=tuple(parts)))

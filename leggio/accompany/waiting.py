@@ -124,6 +124,18 @@ class Waiting:
         longest_s = min(max(_PATIENCE_S, _PATIENT_SPREADS * spread_s), _MOST_PATIENCE_S)
         return GoingOn(max(due_s + longest_s, clock.due_s(int(next_strike))), is_in_time=False)
 
+    def breaking_off_s(self) -> float:
+        """When to fall silent, if the player has left most of a long note unplayed."""
+        clock = self._clock
+        if self.let_go_s is None or not clock.awaited:
+            return math.inf
+        onset = self._onsets[clock.awaited - 1]
+        bar_s, played_s = onset.bar_s * clock.ratio, self.let_go_s - clock.due_s(onset.moment)
+        is_broken_off = clock.due_s(onset.end_moment) - self.let_go_s > max(bar_s, played_s)
+        if is_broken_off and onset.is_sustained and not onset.is_ornamented:
+            return self.let_go_s + _GIVING_UP_BARS * bar_s
+        return math.inf
+
     def giving_up_s(self) -> float:
         """When to fall silent, if the awaited onset has not come."""
         clock, onset = self._clock, self._onsets[self._clock.awaited]

@@ -31,7 +31,7 @@ class AttackNetwork:
         self._layers = Layers("attack_network.npz")
 
     def hear(self, traits: Floats) -> AttackOdds:
-        """Take what a `Watch` sees."""
+        """Take what a `PitchWatch` sees."""
         for name in LAYERS:
             traits = self._layers.rectified(name, traits)
         judged = self._layers.apply("judge", traits)

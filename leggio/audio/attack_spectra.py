@@ -82,7 +82,7 @@ def semitones_above(pitches: Ints, semitones: Ints) -> Ints:
     return np.where(is_inside, places, SEMITONE_COUNT)
 
 
-class Watch:
+class PitchWatch:
     """Pairs of pitches: one that is expected to begin, and one that is held until then."""
 
     def __init__(self, expected: Ints, held: Ints) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from leggio.base.midi_numbers import BREATH, DRUM_CHANNEL, EXPRESSION
+from leggio.base.midi_numbers import BREATH, DECAYING_PROGRAMS, DRUM_CHANNEL, EXPRESSION
 from leggio.expression.markings import Marking
 from leggio.performance.interpolation import PiecewiseLinear
 from leggio.performance.note_sequence import USUAL_BREATH, NoteSequence
@@ -18,7 +18,6 @@ _YIELD_STEPS, _YIELD_QUARTERS = 16, 3.0
 _QUICKEST_SHARE = 0.25  # of a stretch's plain length, so that no marking can make notes collide
 _BEND_QUARTERS = 0.125
 _SPREAD_S = 0.04  # a played chord begins a little before its moment
-_DECAYING_PROGRAMS = {*range(16), *range(24, 38), 45, 46, 47, *range(104, 109), *range(112, 120)}
 
 
 class Loudness(StrEnum):
@@ -126,7 +125,7 @@ class Shaping:
     def carrier(self, channel: int, loudness: Loudness) -> Loudness:
         if loudness is not Loudness.AUTO:
             return loudness
-        decays = channel == DRUM_CHANNEL or self._sequence.channels[channel].program in _DECAYING_PROGRAMS
+        decays = channel == DRUM_CHANNEL or self._sequence.channels[channel].program in DECAYING_PROGRAMS
         return Loudness.VELOCITY if decays else Loudness.CC11
 
     def changes_s(self, channel: int) -> list[float]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from leggio.base.arrays import Samples
 from leggio.follow.listeners.kinds import AudioKind, choose_kinds
 from leggio.follow.sequence import Estimate, EventSequence
-from leggio.follow.tracking.observation import AudioListener, Locator, Observation, Sounding
+from leggio.follow.tracking.observation import AudioListener, Locator, Observation, SoundingStep
 from leggio.score.order import Step
 
 METHODS = ("tracker", "dp")
@@ -47,7 +47,7 @@ class ScoreFollower:
             return Estimate(time_s, self._shown_step, has_moved, is_sure=True, confidence=0.0, tempo_ratio=1.0)
         return Estimate(time_s, locator.step, has_moved, locator.is_sure, locator.confidence, locator.tempo_ratio)
 
-    def sounding(self, time_s: float) -> Sounding | None:
+    def sounding(self, time_s: float) -> SoundingStep | None:
         """What the last observation showed, with its age at that time."""
         found = self._locator.sounding if self._locator else None
         return found and found._replace(age_s=found.age_s + time_s - self._observed_s)

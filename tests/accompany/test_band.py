@@ -97,3 +97,17 @@ def test_hearing_itself_it_stops_with_the_guitarist_and_joins_them_again(chart):
     assert not any(stop_s + 240 / 110 < note.start_s < stop_s + 8 for note in heard.notes)
     assert distances_s([*guitarist.starts_s[2:5], *guitarist.starts_s[7:]], kicks_s).max() < 0.05
     assert [bass_at(heard, at_s + 0.1) for at_s in guitarist.starts_s[7:]] == ROOTS[2:4]
+
+
+def test_strums_on_the_beat_get_a_straight_hi_hat(chart):
+    beats_s = 1 + 0.6 * np.arange(49)
+    heard = Duo(chart(GRID)).play(keyed(beats_s))
+    assert distances_s(beats_s[8:-2] + 0.3, drums_s(heard, HI_HAT)).max() < 0.02
+
+
+@pytest.mark.parametrize("text", [GRID.replace("110", "67"), WORDS], ids=["grid", "words"])
+def test_six_eight_has_two_beats_of_three_eighths(chart, text):
+    beats_s = 1 + 0.9 * np.arange(25)
+    heard = Duo(chart("{time: 6/8}\n" + text)).play(keyed(beats_s, (0, 1 / 3, 2 / 3), beats_in_bar=2))
+    assert distances_s(beats_s[8:-1:2], drums_s(heard, KICK)).max() < 0.05
+    assert distances_s(beats_s[9:-1:2], drums_s(heard, SIDE_STICK)).max() < 0.05

@@ -81,6 +81,8 @@ def test_it_holds_a_fermata_for_as_long_as_the_player_does(write, lead):
     heard = players.play([key for key in keys_of(delayed(players.notes(), 9, 3)) if key.velocity])
     assert heard.note(51).end_s == pytest.approx(12) == heard.note(52).start_s
     assert np.abs(errors_s(heard, BEATS_S + 3)[16:]).max() < 0.02
+    *opening, (at_s, _, note) = players.notes(range(1, 5))
+    assert players.strike([*opening, (at_s, 3.0, note)]).note(51).end_s == pytest.approx(at_s + 0.95 * 3, abs=0.02)
 
 
 def test_it_carries_on_over_a_wrong_note(duo):
@@ -232,7 +234,7 @@ def test_whatever_is_played_no_note_hangs_or_is_hurried(duo, moves, lead):
 @pytest.mark.parametrize(
     ("staves", "options", "words"),
     [
-        ([FLUTE], {}, "has nothing to play beside Flute. Open a score"),
+        ([FLUTE], {}, "nothing to play beside Flute. Open a score"),
         ([FLUTE, FLUTE], {}, "Play one staff of it"),
         ([FLUTE, FLUTE], {"staff": 3}, "has only 2 staves"),
         (["C5:4 | D5", "r:4 | r"], {"staff": 2}, "has no notes there"),
@@ -241,3 +243,33 @@ def test_whatever_is_played_no_note_hangs_or_is_hurried(duo, moves, lead):
 def test_a_piece_that_cannot_be_shared_is_refused(write, staves, options, words):
     with pytest.raises(LeggioError, match=words):
         Duo(load_score(write(musicxml(part(*staves)), "solo.musicxml")), **options)
+
+
+def test_keeping_time_it_never_crowds_two_chords_to_reach_a_player_who_rushes(duo):
+    players = duo(lead=Lead.STRICT)
+    heard = players.strike(players.notes(quarter_s=0.45))
+    assert np.diff([note.start_s for note in heard.notes]).min() > 0.3
+    assert len(heard.notes) > 26
+
+
+LONG_NOTE = "C5:1 E5 G5 D5 | G5:4~ | G5:4~ | G5:4~ | G5:4~ | G5:4 | F5:1 A5 E5 C5"
+
+
+@pytest.mark.parametrize("sound", [Duo.strike, Duo.blow])
+def test_it_plays_on_under_a_long_note_unless_that_is_broken_off(duo, sound):
+    players = duo(LONG_NOTE)
+    *opening, (at_s, _, note) = players.notes([1, 2])
+    assert len(sound(players, [*opening, (at_s, 10.0, note)]).notes) >= 24
+    options = {"end_s": 14} if sound is Duo.blow else {}
+    assert sound(players, [*opening, (at_s, 1.0, note)], **options).notes[-1].end_s < at_s + 1.0 + 2.0
+
+
+def test_a_pianist_may_leave_a_long_note_to_the_pedal(write):
+    players = Duo(load_score(write(musicxml(part(LONG_NOTE, scale(36, 7), name="Piano")), "hands.musicxml")), staff=1)
+    keys = [(at_s, 0.4, note) for at_s, _, note in players.notes([1, 2]) if note.staff == 1]
+    assert len(players.strike(keys).notes) >= 24
+
+
+def test_a_note_that_two_voices_share_is_struck_once(duo):
+    players = duo("C5:1 E5 G5 D5", "C3+C3:2 E3")
+    assert [note.pitch for note in players.strike(players.notes()).notes] == [48, 52]

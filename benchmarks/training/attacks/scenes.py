@@ -6,7 +6,15 @@ import numpy as np
 from scipy import signal
 
 from leggio.audio.attack_network import AGE_COUNT, NOT_BEGUN
-from leggio.audio.attack_spectra import HOP_S, NO_PITCH, PEAK, SEEN_FRAMES, AttackSpectrometer, Watch, add_own_sound
+from leggio.audio.attack_spectra import (
+    HOP_S,
+    NO_PITCH,
+    PEAK,
+    SEEN_FRAMES,
+    AttackSpectrometer,
+    PitchWatch,
+    add_own_sound,
+)
 from leggio.audio.own_sound import ANY_DRUM, OwnNote, OwnSound
 
 from .. import noises
@@ -137,7 +145,7 @@ class AttackStage:
             np.where(has_begun & (pitches == expected[:, None]), now_s[:, None] - starts_s, np.inf).min(axis=1) / HOP_S
         )
         is_held = (has_begun & (ends_s > now_s[:, None]) & (pitches == held[:, None])).any(axis=1)
-        traits = Watch(expected, held).traits(frames[rows[:, None] - SEEN_FRAMES])
+        traits = PitchWatch(expected, held).traits(frames[rows[:, None] - SEEN_FRAMES])
         stored = np.rint(traits * TRAIT_STEPS).clip(-127, 127).astype(np.int8)
         return stored, np.where(ages < AGE_COUNT, ages, NOT_BEGUN).astype(np.int8), ~is_held
 

@@ -25,9 +25,11 @@ from leggio.score.parts import choose_part
 from leggio_host.commands.options import library_option, saved_interpretation, saved_option, soundfont_option
 from leggio_host.output_paths import is_standard_output, suffix_of
 from leggio_host.progress import showing_progress
+from leggio_host.text.wording import counted
 
 _SUFFIXES = (".mid", ".midi", ".wav")
 _GUITAR_PROGRAM = 25
+_FEWEST_NOTES = 6  # another piece may share a few by chance
 
 
 @click.command()
@@ -62,7 +64,7 @@ _GUITAR_PROGRAM = 25
     help="Learn the player's tempo shape from this take or recording. Repeat it for each.",
 )
 @transpose_option
-@click.option("--a4", "a4_hz", type=click.FloatRange(415, 445), default=440, help="The pitch of A, in Hz.")
+@click.option("--a4", "a4_hz", type=click.IntRange(415, 445), default=440, metavar="HZ", help="The pitch of A.")
 @soundfont_option
 @library_option
 def accompany(
@@ -79,7 +81,7 @@ def accompany(
     saved: bool,
     earlier_takes: tuple[Path, ...],
     key: KeyChoice | None,
-    a4_hz: float,
+    a4_hz: int,
     soundfont: Path | None,
     library: Path,
 ) -> None:
@@ -113,8 +115,11 @@ def accompany(
         for sound in recorded_sounds(recording, warnings, progress):
             rehearsal.hear(sound)
     rehearsal.finish()
-    if len(rehearsal.arrivals) < 2:
-        warnings.append(f"{chosen.name} of {score.title} was not heard in it. Check the piece, --part and --staff")
+    if len(rehearsal.arrivals) < min(_FEWEST_NOTES, len(solo) / 2):
+        heard = "was hardly heard" if rehearsal.arrivals else "was not heard"
+        warnings.append(
+            f"{chosen.name} of {score.title} {heard} in it. Check the piece, the octave, --part and --staff"
+        )
     report_warnings(recording, warnings)
 
     if output:
@@ -125,7 +130,7 @@ def accompany(
             click.echo(json.dumps({"time": round(time_s, 4), "pitch": pitch, "velocity": velocity}))
     else:
         hint = "" if output else " Add -o duet.wav to hear them."
-        played = f"The accompanist played {len(rehearsal.notes)} notes along with {chosen.name}.{hint}"
+        played = f"The accompanist played {counted(len(rehearsal.notes), 'note')} along with {chosen.name}.{hint}"
         click.echo(played, err=bool(output and is_standard_output(output)))
 
 

@@ -15,7 +15,7 @@ _GROUPS_AT_ONCE = 200  # asked for together, so that the line never waits for an
 _BATCH_BYTES = 8_000_000  # go to the disk together, while the next files arrive
 
 
-class _Arrival(NamedTuple):
+class _ArrivedGroup(NamedTuple):
     group: FileGroup
     digests: list[str]
 
@@ -31,7 +31,7 @@ class Fetcher:
 
     def fetch(self, groups: list[FileGroup], digests: dict[str, str | None]) -> list[FileGroup]:
         """Return those that are now here. A file with no digest given is held to its take's word."""
-        placings, batch, batch_bytes = list[Future[list[FileGroup]]](), list[_Arrival](), 0
+        placings, batch, batch_bytes = list[Future[list[FileGroup]]](), list[_ArrivedGroup](), 0
         with ThreadPoolExecutor(1) as placer:
             try:
                 for start in range(0, len(groups), _GROUPS_AT_ONCE):
@@ -45,7 +45,7 @@ class Fetcher:
                 placings.append(placer.submit(self._place, batch))
         return [group for placing in placings for group in placing.result()]
 
-    def _arrivals(self, groups: list[FileGroup], known: dict[str, str | None]) -> Iterator[_Arrival]:
+    def _arrivals(self, groups: list[FileGroup], known: dict[str, str | None]) -> Iterator[_ArrivedGroup]:
         files = [file for group in groups for file in group.files]
         unknown = [file.name for file in files if file.name not in known]
         recorded = known | dict(zip(unknown, self._stand.recorded_digests(unknown), strict=True))
@@ -54,10 +54,10 @@ class Fetcher:
             if failed := [file for file in group.files if not next(outcomes)]:
                 to_retry.append((group, failed))
             else:
-                yield _Arrival(group, [str(recorded[file.name]) for file in group.files])
+                yield _ArrivedGroup(group, [str(recorded[file.name]) for file in group.files])
         for group, failed in to_retry:
             if actual := self._try_again(failed, recorded):
-                yield _Arrival(group, [str(actual.get(file.name) or recorded[file.name]) for file in group.files])
+                yield _ArrivedGroup(group, [str(actual.get(file.name) or recorded[file.name]) for file in group.files])
 
     def _try_again(self, files: list[PullFile], recorded: dict[str, str | None]) -> dict[str, str | None]:
         """From the start, and held to what the stand has now. Empty if that fails too."""
@@ -90,7 +90,7 @@ class Fetcher:
             self._job.advance(len(block))
             yield block
 
-    def _place(self, arrivals: list[_Arrival]) -> list[FileGroup]:
+    def _place(self, arrivals: list[_ArrivedGroup]) -> list[FileGroup]:
         """The last file of each says that it is whole, so the others' names reach the disk before that one's."""
         self._room.secure([(file.name, digest) for arrival in arrivals for file, digest in arrival.files])
         for stage in (slice(-1), slice(-1, None)):

@@ -13,7 +13,7 @@ from leggio.follow.charts.outline import Outline
 from leggio.follow.charts.sounds import WRITTEN, Sounds
 from leggio.follow.charts.timing import ChordTiming
 from leggio.follow.sequence import EventSequence
-from leggio.follow.tracking.observation import Observation, Sounding
+from leggio.follow.tracking.observation import Observation, SoundingStep
 from leggio.follow.tracking.transitions import TransitionModel
 from leggio.score.order import Step
 
@@ -52,13 +52,13 @@ class ChartTracker:
         return self._timing.tempo_ratio(self._filter.tempo)
 
     @property
-    def sounding(self) -> Sounding | None:
+    def sounding(self) -> SoundingStep | None:
         beam, at_mark = self._filter.beam, self._on_chart() * (self._filter.steps == self.step)
         if self._heard < constants.LEAST_HEARD or at_mark.sum() < constants.LEAST_SOUNDING:
             return None
         best = int(at_mark.argmax())
         is_as_written = bool(beam.sounds[best, WRITTEN] > 0.5)
-        return Sounding(self.step, float(beam.ages_s[best]), is_as_written, int(self._filter.shifts[best]))
+        return SoundingStep(self.step, float(beam.ages_s[best]), is_as_written, int(self._filter.shifts[best]))
 
     def move_to(self, step: Step) -> None:
         self._mark.move_to(step)

@@ -7,7 +7,7 @@ import numpy as np
 from leggio.follow.ensemble import Ensemble
 from leggio.follow.sequence import EventSequence
 from leggio.follow.tracking import constants
-from leggio.follow.tracking.observation import Observation, Sounding
+from leggio.follow.tracking.observation import Observation, SoundingStep
 from leggio.follow.tracking.tracker import Tracker
 from leggio.follow.tracking.transitions import TransitionModel
 from leggio.score.order import Step
@@ -34,7 +34,7 @@ class EnsembleTracker:
         return self._tracker.tempo_ratio
 
     @property
-    def sounding(self) -> Sounding | None:
+    def sounding(self) -> SoundingStep | None:
         found = self._tracker.sounding
         return found and found._replace(step=self._ensemble.own_step(found.step))
 

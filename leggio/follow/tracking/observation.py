@@ -37,7 +37,7 @@ class Observation:
     singing: float = 0.0  # the probability that a voice goes with it
 
 
-class Sounding(NamedTuple):
+class SoundingStep(NamedTuple):
     """The step that is being played."""
 
     step: Step
@@ -70,7 +70,7 @@ class Locator(Protocol):
     def tempo_ratio(self) -> float: ...
 
     @property
-    def sounding(self) -> Sounding | None:
+    def sounding(self) -> SoundingStep | None:
         """None while the player is silent or lost."""
 
     def update(self, observation: Observation) -> None: ...

@@ -5,7 +5,7 @@ from collections import deque
 
 from leggio.follow.tracking import constants
 from leggio.follow.tracking.beam_filter import BeamFilter
-from leggio.follow.tracking.observation import Observation, Sounding
+from leggio.follow.tracking.observation import Observation, SoundingStep
 from leggio.follow.tracking.transitions import Move, TransitionModel
 from leggio.score.order import Step
 
@@ -30,10 +30,10 @@ class Tracker:
         return self._beam.tempo_ratio
 
     @property
-    def sounding(self) -> Sounding | None:
+    def sounding(self) -> SoundingStep | None:
         if not self._has_settled or (age_s := self._beam.age_s(self._settled)) is None:
             return None
-        return Sounding(Step(self._settled), age_s, not self._sounds_wrong, self._beam.variant)
+        return SoundingStep(Step(self._settled), age_s, not self._sounds_wrong, self._beam.variant)
 
     def move_to(self, step: Step) -> None:
         self.step = step
