@@ -8,7 +8,7 @@ from leggio_device.pieces.open_piece import OpenPiece
 from leggio_device.stand import cues
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.modes.accompanying import LEAD_NAMES
-from leggio_device.stand.modes.menu import Choice, Menu, choice, make_menu
+from leggio_device.stand.modes.menu import Choice, Menu, MenuOverlay, choice, make_menu
 
 _HANDS = ("the right hand", "the left hand")
 
@@ -18,6 +18,21 @@ def accompany_choices(piece: OpenPiece, label: str, start: Callable[[Controls, i
     if len(staves := piece.solo_staves) < 2:
         return [choice(label, start, staff) for staff in staves]
     return [choice(label, _staves_menu, staves, start)]
+
+
+def toggle_accompanist(state: Controls) -> None:
+    """It asks what the player will play only if their last answer does not fit this piece."""
+    staves, last = state.piece.solo_staves if state.piece else [], state.partner_choices.staff
+    if state.accompanying:
+        state.transport.stop()
+        state.feedback.say("Stopped", cues.OFF)
+    elif not staves:
+        why = "This piece has no other part to play." if state.piece else "Choose a piece first."
+        state.feedback.say(why, cues.REFUSED)
+    elif last in staves or len(staves) == 1:
+        state.accompany(last if last in staves else staves[0])
+    else:
+        state.overlay = MenuOverlay(state, _staves_menu(state, staves, Controls.accompany))
 
 
 def _staves_menu(state: Controls, staves: list[int | None], start: Callable[[Controls, int | None], None]) -> Menu:
@@ -43,12 +58,12 @@ def _step_balance(state: Controls, distance: int, menu: Callable[[Controls], Men
 
 
 def lead_choices(state: Controls) -> list[Choice]:
-    return [
-        choice(name, _set_lead, lead) for lead, name in LEAD_NAMES.items() if lead is not state.partner_choices.lead
-    ]
+    assert state.accompanying
+    return [choice(name, _set_lead, lead) for lead, name in LEAD_NAMES.items() if lead is not state.accompanying.lead]
 
 
 def _set_lead(state: Controls, lead: Lead) -> None:
+    opening = "The trainer has stopped. " if state.trainer else ""
     state.stop_trainer()
     state.partner_choices.lead = lead
     sentences = {
@@ -56,6 +71,6 @@ def _set_lead(state: Controls, lead: Lead) -> None:
         Lead.STEADY: "The accompanist holds you to your usual tempo.",
         Lead.STRICT: f"The accompanist keeps time at {state.tempo.speed_percent}%. Practise has other speeds.",
     }
-    state.feedback.say(sentences[lead])
+    state.feedback.say(opening + sentences[lead])
     if lead is Lead.STRICT and state.accompanying and not state.accompanying.is_sounding:
         state.accompanying.begin_here()

@@ -204,6 +204,8 @@ class Controls(StandState):
         assert self.piece
         self.with_takes(TakeControls.stop)
         self.transport.stop()
+        if self.piece.navigator.is_paused:
+            self.toggle_pause()
         self.partner_choices.staff, by_chords = staff, self.piece.part.by_chords
         self.start(
             Accompanying(self, self.piece, self.partner_choices, staff, lambda: None if by_chords else self.player)
@@ -212,17 +214,6 @@ class Controls(StandState):
             self.with_player(lambda _: None)
         advice = "The bass and drums come in after a bar or two." if by_chords else "The accompanist is ready."
         self.feedback.say(f"{advice} Both pedals open its menu.", cues.ON)
-
-    def toggle_accompanist(self) -> None:
-        staves = self.piece.solo_staves if self.piece else []
-        if self.accompanying:
-            self.transport.stop()
-            self.feedback.say("Stopped", cues.OFF)
-        elif staves:
-            self.accompany(self.partner_choices.staff if self.partner_choices.staff in staves else staves[0])
-        else:
-            why = "This piece has no other part to play." if self.piece else "Choose a piece first."
-            self.feedback.say(why, cues.REFUSED)
 
     def stop_trainer(self) -> None:
         self.trainer = None

@@ -6,7 +6,7 @@ from dataclasses import replace
 from leggio.base.plugins import offered_in
 from leggio.score.parts import PartChoice, part_choices
 from leggio_device.pieces.open_piece import OpenPiece
-from leggio_device.stand.accompanist_menus import accompany_choices, balance_choices, lead_choices
+from leggio_device.stand.accompanist_menus import accompany_choices, balance_choices, lead_choices, toggle_accompanist
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.diagram_menu import diagram_choices
 from leggio_device.stand.hardware_menu import hardware_menu
@@ -124,7 +124,7 @@ def _accompanist_menu(state: Controls) -> Menu:
     """It is laid out like the player's."""
     piece = state.piece
     assert piece
-    stop = choice("Stop accompanying", Controls.toggle_accompanist)
+    stop = choice("Stop accompanying", toggle_accompanist)
     change = state.player.fresh_change if state.player and not piece.part.by_chords else None
     above = [
         choice("Close", show, None),

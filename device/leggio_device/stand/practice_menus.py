@@ -66,7 +66,9 @@ def _trainer_choices(state: Controls, piece: OpenPiece) -> list[Choice]:
     if not piece.request.loop or not piece.can_listen:
         return []
     led = [choice("Train with playback", Controls.train_with_playback)] if piece.score.sheet.has_staves else []
-    accompanied = accompany_choices(piece, "Train with the accompanist", Controls.train_with_accompanist)
+    label, train = "Train with the accompanist", Controls.train_with_accompanist
+    partner = state.accompanying
+    accompanied = [choice(label, train, partner.staff)] if partner else accompany_choices(piece, label, train)
     return [*accompanied, *led, choice("Train with the click", Controls.train_with_click)]
 
 

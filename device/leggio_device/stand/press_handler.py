@@ -6,6 +6,7 @@ from leggio_device.config.bindings import DEFAULT_BINDINGS, Action
 from leggio_device.messages.commands import ReadShelf
 from leggio_device.messages.events import Switch
 from leggio_device.stand import cues
+from leggio_device.stand.accompanist_menus import toggle_accompanist
 from leggio_device.stand.controls import Controls
 from leggio_device.stand.library_menu import library_menu
 from leggio_device.stand.menus import TRANSPORT_MENUS, main_menu
@@ -138,7 +139,7 @@ class PressHandler:
         elif action is Action.ACCOMPANY:
             if state.piece:
                 state.close_passing_overlay()
-            state.toggle_accompanist()
+            toggle_accompanist(state)
         elif action in _PLAYER_ACTIONS:
             if state.piece:
                 state.close_passing_overlay()

@@ -197,3 +197,33 @@ def test_a_fault_of_the_output_or_the_play_pedal_ends_it(flautist):
     flautist.press(PLAY)
     assert not flautist.state.accompanying
     assert flautist.sound.heard.notes
+
+
+def test_the_key_asks_for_the_hand_once_and_the_trainer_keeps_it(open_duo):
+    player = open_duo("", part(FLUTE, scale(36, 8), name="Piano"))
+    player.press("key:a")
+    assert player.view.menu.labels[:2] == ("I play the right hand", "I play the left hand")
+    player.press(UNDO)
+    choose(player, "Accompany me", "I play the left hand")
+    for _ in range(2):
+        player.press("key:a")
+    player.state.loop(range(4))
+    choose(player, "Practise", "Train with the accompanist")
+    assert (bool(player.state.trainer), player.state.accompanying.staff) == (True, 2)
+    choose(player, "Follow me")
+    assert player.view.notice == "The trainer has stopped. The accompanist follows you."
+
+
+def test_a_pause_silences_it_and_starting_it_ends_a_pause(open_duo):
+    player = open_duo(f"r:4 | r:4 | {FLUTE}")
+    player.press("key:p")
+    choose(player, "Accompany me")
+    player.wait(1.2)
+    player.press("key:p")
+    paused_s = player.now_s
+    player.wait(5)
+    assert 36 < player.sound.heard.notes[-1].pitch < 43
+    assert player.sound.heard.notes[-1].end_s <= paused_s
+    player.press("key:p")
+    player.wait(8)
+    assert player.sound.heard.notes[-1].pitch == 43

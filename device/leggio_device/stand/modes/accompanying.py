@@ -58,7 +58,7 @@ class Accompanying(Transport):
         player: Callable[[], PiecePlayer | None],
     ) -> None:
         """`player` gives what holds the markings, once there is one."""
-        self._state, self._piece, self._choices, self._staff, self._player = state, piece, choices, staff, player
+        self._state, self._piece, self._choices, self.staff, self._player = state, piece, choices, staff, player
         self.is_training = False
         self._sequence: EventSequence | None = None
         self._ready: ReadyPartner | None = None
@@ -69,6 +69,10 @@ class Accompanying(Transport):
     @property
     def masks_player(self) -> bool:
         return False
+
+    @property
+    def lead(self) -> Lead:
+        return Lead.STRICT if self.is_training else self._choices.lead
 
     @property
     def is_sounding(self) -> bool:
@@ -104,26 +108,29 @@ class Accompanying(Transport):
         if sequence is not self._sequence:  # a loop has begun or ended
             self._fall_silent()
             self._sequence, self._ready = sequence, None
-            self._state.outbox.send(PreparePartner(self._piece, sequence, self._staff))
+            self._state.outbox.send(PreparePartner(self._piece, sequence, self.staff))
+        elif self._piece.navigator.is_paused:
+            self._fall_silent()
+        elif self._ready and not self._order:
+            self._state.outbox.send(LoadPartner(self._ready.music, self._manner))
+            self.begin_here()
         elif self._order and self._order.manner != (manner := self._manner):
             self._order = replace(self._order, manner=manner)
             self._state.outbox.send(self._order)
 
     def take_up(self, news: PartnerReady) -> None:
-        if news.sequence is not self._sequence or news.staff != self._staff or self._ready:
+        if news.sequence is not self._sequence or news.staff != self.staff or self._ready:
             return
         if not news.ready:
             self.stop()
             self._state.feedback.say(news.fault, cues.REFUSED)
             return
         self._ready = news.ready
-        self._state.outbox.send(LoadPartner(news.ready.music, self._manner))
-        self.begin_here()
 
     def begin_here(self) -> None:
         """It plays what leads up to the player's next note, or else counts in if it is to give the tempo."""
         state, step, manner = self._state, self._piece.navigator.step, self._manner
-        if not self._ready or not self.solo:
+        if not self._ready or not self.solo or self._piece.navigator.is_paused:
             return
         self._order = Accompany(next(play_numbers), step, manner)
         state.tempo.stop_click()
@@ -166,7 +173,7 @@ class Accompanying(Transport):
     @property
     def _manner(self) -> Manner:
         tempo, player = self._state.tempo, self._player()
-        lead, speed = Lead.STRICT if self.is_training else self._choices.lead, tempo.speed_percent / 100
+        lead, speed = self.lead, tempo.speed_percent / 100
         if self._piece.part.by_chords:  # where the chart gives no tempo, the one that was tapped is full speed
             speed = tempo.click_speed
         is_left_to_player = lead is not Lead.STRICT and speed == 1
