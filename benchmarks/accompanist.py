@@ -50,7 +50,7 @@ def bars_around_restart(duet, rng):
             np.concatenate([*(b.samples for b in before), silence, *(b.samples for b in after)]), rate_hz
         )
     rehearsal = duet.play(sounds)
-    last_s = max(note.time_s for note in rehearsal.notes if note.time_s < start_s + shift_s)
+    last_s = max((note.time_s for note in rehearsal.notes if note.time_s < start_s + shift_s), default=stop_s)
     truth = [(at_s + shift_s, pitch) for at_s, pitch in duet.truth if at_s >= start_s]
     hits = np.isfinite(duet.lateness_s(rehearsal, truth=truth))
     firsts = np.flatnonzero(np.convolve(hits, np.ones(_JOINED_NOTES), "valid") == _JOINED_NOTES)
