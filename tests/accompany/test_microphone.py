@@ -87,3 +87,11 @@ def test_blocks_are_dated_by_their_earliest_arrivals():
     ends_s = np.arange(1, 600) * 0.01 + np.where(np.arange(1, 600) >= 300, 0.08, 0)  # some sound is lost
     dated_s = np.array([clock.end_s(0.01, end_s + rng.exponential(0.005)) for end_s in ends_s])
     assert np.abs(dated_s - ends_s)[np.r_[20:299, 360:599]].max() < 0.002
+
+
+def test_a_long_trill_is_not_taken_for_the_notes_after_it(duo):
+    players = duo("C5:1 E5 G5 A5 | D5:4t~ | D5:4t | E5:1 D5 E5 D5 | G5:1 B4 C5:2")
+    notes = players.notes(quarter_s=0.6)
+    at_s, _, note = notes[4]
+    notes[4:5] = [(at_s + 0.12 * count, 0.16, note._replace(pitch=74 + 2 * (count % 2))) for count in range(40)]
+    assert np.abs(errors_s(players.blow(notes), BEATS_S[:20])[:11]).max() < 0.1
