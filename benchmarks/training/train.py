@@ -10,6 +10,7 @@ from torch.nn import functional
 from leggio.audio.chord_network import QUALITIES, ROOT_VIEWS, VIEW_WIDTH
 from leggio.audio.partials import TRAIT_COUNT
 
+from .fitting import load_tensors, prepare_torch, save_weights
 from .scenes import BASS, CHANGE, CHORD, MUSIC, SINGING
 
 SEEN, MEMORY = 160, 80
@@ -43,10 +44,7 @@ class Network(nn.Module):
         return self.sum_up(states.amax(dim=2)), judged[..., :-1].flatten(2), judged[..., -1], memory.detach()
 
     def save(self, path, quality_shares):
-        arrays = {"log_quality_share": np.log(quality_shares)}
-        for name, (weight, bias) in self._layers().items():
-            arrays[name], arrays[f"{name}_bias"] = weight.detach().numpy().T, bias.detach().numpy()
-        np.savez(path, **{name: np.ascontiguousarray(a, np.float16) for name, a in arrays.items()})
+        save_weights(path, self._layers(), log_quality_share=np.log(quality_shares))
 
     def load(self, path):
         arrays = np.load(path)
@@ -82,12 +80,8 @@ def main():
     parser.add_argument("--epochs", type=int, default=8)
     parser.add_argument("--start", help="a network to train further, in smaller steps")
     options = parser.parse_args()
-    torch.manual_seed(1)
-    torch.set_flush_denormal(True)
-    traits, labels = (
-        torch.from_numpy(np.concatenate([np.load(path)[name] for path in options.scenes]))
-        for name in ("traits", "labels")
-    )
+    prepare_torch()
+    traits, labels = load_tensors(options.scenes, "traits", "labels")
     qualities = labels[..., CHORD][labels[..., MUSIC] > 0] % len(QUALITIES)
     quality_shares = np.bincount(qualities) / len(qualities)
     network = Network()

@@ -10,6 +10,7 @@ from torch.nn import functional
 
 from leggio.audio.attack_network import LAYERS, RELEASED
 
+from ..fitting import load_tensors, prepare_torch, save_weights
 from .scenes import TRAIT_STEPS
 
 WIDTHS = (192, 128, 64)
@@ -22,12 +23,8 @@ def main():
     parser.add_argument("examples", nargs="+")
     parser.add_argument("--epochs", type=int, default=8)
     options = parser.parse_args()
-    torch.manual_seed(1)
-    torch.set_flush_denormal(True)
-    traits, ages, released = (
-        torch.from_numpy(np.concatenate([np.load(path)[name] for path in options.examples]))
-        for name in ("traits", "ages", "released")
-    )
+    prepare_torch()
+    traits, ages, released = load_tensors(options.examples, "traits", "ages", "released")
     layers = [nn.Linear(*sizes) for sizes in pairwise([traits.shape[1], *WIDTHS, RELEASED + 1])]
     network = nn.Sequential(*(part for layer in layers[:-1] for part in (layer, nn.ReLU())), layers[-1])
     optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
@@ -45,10 +42,8 @@ def main():
             schedule.step()
             history.append((of_age.item(), of_release.item()))
         print(f"epoch {epoch + 1}: age, release", np.mean(history, axis=0).round(3), flush=True)
-    arrays = {}
-    for name, layer in zip((*LAYERS, "judge"), layers, strict=True):
-        arrays[name], arrays[f"{name}_bias"] = layer.weight.detach().numpy().T, layer.bias.detach().numpy()
-    np.savez(options.out, **{name: np.ascontiguousarray(array, np.float16) for name, array in arrays.items()})
+    named = zip((*LAYERS, "judge"), layers, strict=True)
+    save_weights(options.out, {name: (layer.weight, layer.bias) for name, layer in named})
 
 
 if __name__ == "__main__":

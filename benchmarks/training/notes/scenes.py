@@ -24,7 +24,7 @@ _LENGTH_S = (FRAME_COUNT + 1) * HOP_S
 _SAMPLE_COUNT = int(_LENGTH_S * RATE_HZ)
 _BREATH_FRAMES = 5  # a gap this short is part of the music
 _FAMILY_SHARES = {"piano": 0.33, "keys": 0.05, "organ": 0.03, "guitar": 0.17, "bass": 0.02, "bowed": 0.16, "wind": 0.24}
-TRAINING_PLAYERS = ("00", "01")
+_TRAINING_PLAYERS = ("00", "01")
 
 
 class NoteStage:
@@ -133,7 +133,7 @@ def options_and_stage(description):
     parser.add_argument("--count", type=int, default=8000)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    takes = [take for take in read_takes(options.training) if take.player in TRAINING_PLAYERS]
+    takes = [take for take in read_takes(options.training) if take.player in _TRAINING_PLAYERS]
     rng = np.random.default_rng(options.seed)
     return options, rng, NoteStage(rng, *banks.load(options.banks), takes)
 

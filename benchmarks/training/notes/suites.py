@@ -40,7 +40,7 @@ QUARTETS = (
     "beethoven/opus59no?/*",
     "schumann_robert/opus41no1/*",
 )
-SONGS = ("schubert/Linden*", "schumann_robert/opus48*", "schumann_robert/dichter*", "verdi/*", "weber/*", "handel/*/*")
+_SONGS = ("schubert/Linden*", "schumann_robert/opus48*", "schumann_robert/dichter*", "verdi/*", "weber/*", "handel/*/*")
 CHORALES = ("bach/bwv3[0-2]?.mxl",)
 TICKS_PER_S = 2 * TICKS_PER_QUARTER
 
@@ -181,7 +181,7 @@ def main():
         writer.add_line("violin", "room", path, "bowed")
     for path in quartets[1::4]:
         writer.add_line("with-others", "room", path, "bowed", company="bowed")
-    for path in pieces_of(SONGS, options.left_out):
+    for path in pieces_of(_SONGS, options.left_out):
         writer.add_line("with-others", "room", path, "wind", company="piano")
     for count, path in enumerate(chorales):
         writer.add_line("wind", "audio", path, "wind", part=count % 4)

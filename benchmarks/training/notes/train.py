@@ -19,6 +19,7 @@ from leggio.audio.note_network import (
 )
 from leggio.audio.note_spectra import BANDS_PER_SEMITONE
 
+from ..fitting import load_tensors, prepare_torch, save_weights
 from .scenes import HELD, RINGING, STRUCK
 
 TRAITS, WIDTH, SHARED, MEMORY = 16, 48, 12, 48
@@ -105,11 +106,8 @@ class Network(nn.Module):
         return 6 * (self.see.weight - mean) + 2 * mean
 
     def save(self, path):
-        arrays = {"register": self.register.detach().numpy()}
-        for name, (weight, bias) in self._layers().items():
-            arrays[name], arrays[f"{name}_bias"] = weight.detach().numpy().T, bias.detach().numpy()
-        arrays["see"] = self.seeing_weight().detach().numpy().T
-        np.savez(path, **{name: np.ascontiguousarray(a, np.float16) for name, a in arrays.items()})
+        register, see = self.register.detach().numpy(), self.seeing_weight().detach().numpy().T
+        save_weights(path, self._layers(), register=register, see=see)
 
     def load(self, path):
         arrays = np.load(path)
@@ -143,12 +141,8 @@ def main():
     parser.add_argument("--epochs", type=int, default=3)
     parser.add_argument("--start", help="a network to train further, in smaller steps")
     options = parser.parse_args()
-    torch.manual_seed(1)
-    torch.set_flush_denormal(True)
-    levels, states, music = (
-        torch.from_numpy(np.concatenate([np.load(path)[name] for path in options.scenes]))
-        for name in ("levels", "states", "music")
-    )
+    prepare_torch()
+    levels, states, music = load_tensors(options.scenes, "levels", "states", "music")
     network = Network()
     if options.start:
         network.load(options.start)
