@@ -55,8 +55,7 @@ def main():
             solo, music = prepare(make_sequence(load_score(path)))
             blocks, started_s = in_blocks(0.05 * case.samples, instruments.RATE_HZ), time.thread_time()
             alone = Rehearsal(solo, music, Manner())
-            for block in blocks:
-                alone.hear(block)
+            alone.hear_all(blocks)
             alone.finish()
             cpu_s, length_s = cpu_s + time.thread_time() - started_s, length_s + blocks[-1].end_s
             in_room = play_in_room(lambda solo=solo, music=music: Rehearsal(solo, music, Manner()), blocks)

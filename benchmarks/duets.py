@@ -30,8 +30,7 @@ class Duet:
 
     def play(self, sounds=None, **options):
         rehearsal = self.rehearsal(**options)
-        for sound in self.sounds if sounds is None else sounds:
-            rehearsal.hear(sound)
+        rehearsal.hear_all(self.sounds if sounds is None else sounds)
         rehearsal.finish()
         return rehearsal
 

@@ -27,8 +27,7 @@ def followed_in_takes(layers: Path, solo: EventSequence) -> Iterator[list[TimedE
 def heard_in(path: Path, solo: EventSequence, music: PartnerMusic, warnings: list[str]) -> list[TimedEvent]:
     """In a recording, a MIDI file or the folder of a take. Raises `BadFileError`."""
     rehearsal = Rehearsal(solo, music, Manner())
-    for sound in recorded_sounds(played_files(read_take(path))[0] if path.is_dir() else path, warnings):
-        rehearsal.hear(sound)
+    rehearsal.hear_all(recorded_sounds(played_files(read_take(path))[0] if path.is_dir() else path, warnings))
     return rehearsal.arrivals
 
 

@@ -1,11 +1,11 @@
 """Both halves of an accompanist on the clock of a recording, as fast as they can go."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from leggio.accompany.cues import Arrival, Findings
+from leggio.accompany.cues import Arrival
 from leggio.accompany.listening import make_listener
 from leggio.accompany.manner import Manner
 from leggio.accompany.partner import PartnerMusic
@@ -74,8 +74,8 @@ class Rehearsal:
         self._listener = make_listener(solo)
         self._listener.a4_hz = a4_hz
         self._listener.note_place(Step(0), move_count=0)
-        self.partner = music.partner(manner, self._send, latency_s)
-        self.partner.begin(0, 0.0)
+        self._partner = music.partner(manner, self._send, latency_s)
+        self._partner.begin(0, 0.0)
         self._due_s = 0.0
 
     @property
@@ -83,30 +83,33 @@ class Rehearsal:
         """Those that the accompanist has begun."""
         return [RecordedKey(at_s, *message[1:]) for at_s, message in self.messages if message[0] & 0xF0 == NOTE_ON]
 
-    def hear(self, sound: RecordedKey | RecordedBlock) -> Findings:
+    def hear(self, sound: RecordedKey | RecordedBlock) -> None:
         self.run_until(sound[0])
         if isinstance(sound, RecordedKey):
             found = self._listener.hear_key(sound.pitch, sound.velocity, sound.time_s)
         else:
             found = self._listener.hear_audio(sound.samples, sound.sample_rate_hz, sound.end_s)
         for cue in found.cues:
-            self.partner.hear(cue, self._now_s)
+            self._partner.hear(cue, self._now_s)
             if isinstance(cue, Arrival) and cue.is_as_written:
                 self.arrivals.append(TimedEvent(self._solo.order[cue.step], cue.onset_s))
         if found.cues:
-            self._due_s = self.partner.advance(self._now_s)
-        return found
+            self._due_s = self._partner.advance(self._now_s)
+
+    def hear_all(self, sounds: Iterable[RecordedKey | RecordedBlock]) -> None:
+        for sound in sounds:
+            self.hear(sound)
 
     def run_until(self, time_s: float) -> None:
         while self._due_s <= time_s and self._due_s < math.inf:
             self._now_s = self._due_s
-            self._due_s = self.partner.advance(self._now_s)
+            self._due_s = self._partner.advance(self._now_s)
         self._now_s = time_s
 
     def finish(self) -> None:
         """The player has stopped, and the accompanist plays to the end of what it would."""
         self.run_until(self._now_s + _LONGEST_ENDING_S)
-        self.partner.stop()
+        self._partner.stop()
 
     def _send(self, message: bytes) -> None:
         self.messages.append((self._now_s + self._latency_s, message))

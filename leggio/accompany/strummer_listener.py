@@ -13,7 +13,7 @@ from leggio.accompany.pulse_finder import PulseFinder
 from leggio.accompany.usual_level import UsualLevel
 from leggio.audio.attack_spectra import HOP_S, LONG, AttackSpectrometer, semitones_above
 from leggio.audio.note_meter import NoteFrame, NoteMeter
-from leggio.audio.note_spectra import LOWEST_PITCH
+from leggio.audio.onset_meter import SureOnsets
 from leggio.audio.own_sound import PARTIAL_SEMITONES, OwnNote, OwnSound
 from leggio.base.arrays import Floats, Samples
 from leggio.follow.score_follower import ScoreFollower
@@ -38,7 +38,7 @@ class StrummerListener:
         self._echo, self._key_echo = EchoFilter(self._own), KeyEcho()
         self._meters: tuple[float, NoteMeter, AttackSpectrometer] | None = None
         self._frames: deque[Floats] = deque(maxlen=_KEPT_FRAMES)
-        self._frame_s, self._struck, self._has_keys = 0.0, set[int](), False
+        self._frame_s, self._onsets, self._has_keys = 0.0, SureOnsets(_STRUCK_LOG_ODDS), False
         self._strums_s: deque[float] = deque([-math.inf], maxlen=32)
         self._arrival: Arrival | None = None
         self._level = UsualLevel(_LEVEL_MEMORY)
@@ -78,11 +78,7 @@ class StrummerListener:
 
     def _hear_strings(self, found: Findings, frame: NoteFrame) -> None:
         """The note network says that strings were struck, and the rise of their partials says when."""
-        before, self._struck = (
-            self._struck,
-            set((LOWEST_PITCH + np.flatnonzero(frame.onsets > _STRUCK_LOG_ODDS)).tolist()),
-        )
-        pitches = sorted(pitch for pitch in self._struck - before if pitch >= _LOWEST_STRING)
+        pitches = [pitch for pitch in self._onsets.of(frame) if pitch >= _LOWEST_STRING]
         if not pitches or len(self._frames) < _KEPT_FRAMES:
             return
         columns = LONG + np.unique(semitones_above(np.array(pitches), np.array(PARTIAL_SEMITONES[:5])))

@@ -12,11 +12,13 @@ _SURE_LOG_ODDS = 1.0
 
 
 class SureOnsets:
-    def __init__(self) -> None:
+    def __init__(self, least_log_odds: float = _SURE_LOG_ODDS) -> None:
+        self._least_log_odds = least_log_odds
         self._sure: set[int] = set()  # in the last frame, since an onset lasts for several
 
     def of(self, frame: NoteFrame) -> list[int]:
-        before, self._sure = self._sure, {LOWEST_PITCH + int(i) for i in np.flatnonzero(frame.onsets > _SURE_LOG_ODDS)}
+        before = self._sure
+        self._sure = {LOWEST_PITCH + int(i) for i in np.flatnonzero(frame.onsets > self._least_log_odds)}
         return sorted(self._sure - before)
 
 

@@ -26,8 +26,7 @@ class Duo:
 
     def play(self, sounds):
         self.last = self.rehearsal()
-        for sound in sounds:
-            self.last.hear(sound)
+        self.last.hear_all(sounds)
         return heard_of(self.last)
 
     def strike(self, notes, velocity=76):

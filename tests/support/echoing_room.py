@@ -48,8 +48,7 @@ def play_in_room(make_rehearsal, blocks, *, tail_s=4.0):
     """The rehearsal, with its own sound coming back as loud as the player, who is silent for a while at the end."""
     rate_hz, size = blocks[0].sample_rate_hz, len(blocks[0].samples)
     alone = make_rehearsal()
-    for block in blocks:
-        alone.hear(block)
+    alone.hear_all(blocks)
     with closing(EchoingRoom(rate_hz)) as room:
         times_s = [at_s for at_s, _ in alone.messages]
         own = [room.sound(alone.messages[: np.searchsorted(times_s, block.end_s)], size) for block in blocks]

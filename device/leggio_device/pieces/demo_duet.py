@@ -50,8 +50,7 @@ def write_flute(score: Score, path: Path, soundfont: Path) -> None:
 def write_accompanied(score: Score, flute: Path, path: Path, soundfont: Path) -> int:
     """Return how many notes the accompanist played."""
     rehearsal = Rehearsal(*prepare(make_sequence(score)), Manner())
-    for sound in recorded_sounds(flute, []):
-        rehearsal.hear(sound)
+    rehearsal.hear_all(recorded_sounds(flute, []))
     rehearsal.finish()
     with writing_output(path) as file:
         write_duet(file, rehearsal.messages, flute, _FLUTE, soundfont, no_progress)

@@ -24,8 +24,7 @@ def toggle_accompanist(state: Controls) -> None:
     """It asks what the player will play only if their last answer does not fit this piece."""
     staves, last = state.piece.solo_staves if state.piece else [], state.partner_choices.staff
     if state.accompanying:
-        state.transport.stop()
-        state.feedback.say("Stopped", cues.OFF)
+        state.accompanying.dismiss()
     elif not staves:
         why = "This piece has no other part to play." if state.piece else "Choose a piece first."
         state.feedback.say(why, cues.REFUSED)

@@ -130,19 +130,15 @@ class PressHandler:
 
     def _do_as_usual(self, action: Action) -> None:
         state = self._state
+        if state.piece and action in (Action.LOOP, Action.ACCOMPANY, *_PLAYER_ACTIONS):
+            state.close_passing_overlay()
         if action is Action.PAUSE:
             state.toggle_pause()
         elif action is Action.LOOP:
-            if state.piece:
-                state.close_passing_overlay()
             state.toggle_loop()
         elif action is Action.ACCOMPANY:
-            if state.piece:
-                state.close_passing_overlay()
             toggle_accompanist(state)
         elif action in _PLAYER_ACTIONS:
-            if state.piece:
-                state.close_passing_overlay()
             state.with_player(_PLAYER_ACTIONS[action])
         elif action in _TAKE_ACTIONS:
             state.with_takes(_TAKE_ACTIONS[action])

@@ -23,11 +23,10 @@ from leggio.playback.synth import find_soundfont
 from leggio.score.key_choice import KeyChoice
 from leggio.score.parts import choose_part
 from leggio_host.commands.options import library_option, saved_interpretation, saved_option, soundfont_option
-from leggio_host.output_paths import is_standard_output, suffix_of
+from leggio_host.output_paths import asks_for_wav, is_standard_output, require_midi_or_wav
 from leggio_host.progress import showing_progress
 from leggio_host.text.wording import counted
 
-_SUFFIXES = (".mid", ".midi", ".wav")
 _GUITAR_PROGRAM = 25
 _FEWEST_NOTES = 6  # another piece may share a few by chance
 
@@ -112,8 +111,7 @@ def accompany(
     manner = Manner(Lead(lead), speed / 100 if speed else None, balance, plan)
     rehearsal, warnings = Rehearsal(solo, _with_shape(solo, music, earlier_takes), manner, a4_hz=a4_hz), list[str]()
     with showing_progress("Accompanying") as progress:
-        for sound in recorded_sounds(recording, warnings, progress):
-            rehearsal.hear(sound)
+        rehearsal.hear_all(recorded_sounds(recording, warnings, progress))
     rehearsal.finish()
     if len(rehearsal.arrivals) < min(_FEWEST_NOTES, len(solo) / 2):
         heard = "was hardly heard" if rehearsal.arrivals else "was not heard"
@@ -136,11 +134,10 @@ def accompany(
 
 def _check_output(output: Path, jsonl: bool, soundfont: Path | None) -> None:
     """Before the work, which may be long."""
-    if not (suffix := suffix_of(output, _SUFFIXES)):
-        raise BadFileError(output, "its name does not say what to write", "End it in .mid or .wav")
+    require_midi_or_wav(output)
     if jsonl and is_standard_output(output):
         raise BadFileError(output, "--jsonl prints there too", "Name a file")
-    if suffix == ".wav":
+    if asks_for_wav(output):
         find_soundfont(soundfont)
 
 
@@ -167,7 +164,7 @@ def _write(
     from leggio.accompany.export import accompaniment_midi, write_duet  # noqa: PLC0415 - it loads both kinds of reader
 
     with writing_output(output) as file:
-        if suffix_of(output, _SUFFIXES) != ".wav":
+        if not asks_for_wav(output):
             file.write(accompaniment_midi(title, rehearsal.messages, music.channels))
             return
         with showing_progress("Sounding") as progress:

@@ -30,10 +30,8 @@ from leggio_host.commands.options import (
     saved_option,
     soundfont_option,
 )
-from leggio_host.output_paths import is_standard_output, suffix_of
+from leggio_host.output_paths import asks_for_wav, is_standard_output, require_midi_or_wav
 from leggio_host.progress import showing_progress
-
-_SUFFIXES = (".mid", ".midi", ".wav")
 
 
 @click.command()
@@ -93,8 +91,7 @@ def express(
 
     Example: leggio express largo.musicxml --phrase 15-18:maestoso@17:4 -o largo.wav
     """
-    if not suffix_of(output, _SUFFIXES):
-        raise BadFileError(output, "its name does not say what to write", "End it in .mid or .wav")
+    require_midi_or_wav(output)
     refuse_to_overwrite(output, path, performance)
     score = load_transposed(path, key, part)
     markings = read_markings(markings_path) if markings_path else library_markings(library)
@@ -123,7 +120,7 @@ def express(
 def _write(
     output: Path, phrasing: Phrasing, shaping: Shaping, loudness: str | None, solo: bool, soundfont: Path | None
 ) -> None:
-    is_wav = suffix_of(output, _SUFFIXES) == ".wav"
+    is_wav = asks_for_wav(output)
     carrier = Loudness(loudness) if loudness else Loudness.AUTO if is_wav else Loudness.CC2
     messages = render(phrasing.sequence, shaping, carrier, [phrasing.part] if solo else None, with_breath=not is_wav)
     if not messages:

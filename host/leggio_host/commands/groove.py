@@ -16,10 +16,9 @@ from leggio.groove.transfer import Choices, Transfer, check_weight
 from leggio.groove.writing import version_of, write_sound
 from leggio.library.takes import AUDIO_NAME, KEYS_NAME
 from leggio_host.commands.options import soundfont_option
-from leggio_host.output_paths import is_standard_output, suffix_of
+from leggio_host.output_paths import asks_for_wav, is_standard_output, require_midi_or_wav
 from leggio_host.progress import showing_progress
 
-_SUFFIXES = (".mid", ".midi", ".wav")
 _APART_S = 0.15
 
 
@@ -100,7 +99,7 @@ def groove(
         for path, strength in outputs.items():
             version = version_of(pairing, transfer.at(timing * strength, dynamics * strength), with_take=with_take)
             file = files.enter_context(writing_output(path))
-            if suffix_of(path, _SUFFIXES) == ".wav":
+            if asks_for_wav(path):
                 write_sound(file, version, recording, soundfont)
                 continue
             file.write(version.midi_bytes())
@@ -115,8 +114,7 @@ def groove(
 
 
 def _outputs(output: Path, strengths: tuple[float, ...], inputs: list[Path | None]) -> dict[Path, float]:
-    if not suffix_of(output, _SUFFIXES):
-        raise BadFileError(output, "its name does not say what to write", "End it in .mid or .wav")
+    require_midi_or_wav(output)
     if strengths and not output.suffix:
         raise BadFileError(output, "--strength names its files after this one", "End it in .mid or .wav")
     outputs = {output.with_stem(f"{output.stem}-{100 * each:g}"): each for each in strengths} or {output: 1.0}

@@ -97,8 +97,7 @@ class Accompanying(Transport):
     def press(self, action: Action) -> bool:
         """In notation the pedals change the marking, as they do while the stand plays alone."""
         if action is Action.PLAY:
-            self.stop()
-            self._state.feedback.say("Stopped", cues.OFF)
+            self.dismiss()
             return True
         return bool((player := self._player()) and player.press(action))
 
@@ -159,6 +158,10 @@ class Accompanying(Transport):
         if isinstance(report, Ended) and self._order and report.number == self._order.number:
             self.stop()
             self._state.feedback.warn(report.fault, cues.REFUSED)
+
+    def dismiss(self) -> None:
+        self.stop()
+        self._state.feedback.say("Stopped", cues.OFF)
 
     def stop(self) -> None:
         self._fall_silent()
