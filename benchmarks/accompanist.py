@@ -87,9 +87,9 @@ def report_suite(targets, name, duets, plots):
         report_loss("hearing itself", [play_in_room(duet.rehearsal, duet.sounds) for duet in duets], 0.05)
     targets.report(f"{name}: notes changed by a cut", sum(changed_by_cutting(d, rng) for d in duets), "", at_most=0)
     on_bars, joining_bars = np.array([bars_around_restart(duet, rng) for duet in duets for _ in range(_DRAW_COUNT)]).T
-    targets.report(f"{name}: bars played after a stop, most", on_bars.max(), "")
+    targets.report(f"{name}: bars played after a stop, most", on_bars.max(), "", at_most=1)
     targets.report(f"{name}: bars to join a restart, median", np.median(joining_bars), "", at_most=2)
-    targets.report(f"{name}: restarts joined within two bars", np.mean(joining_bars <= 2), "")
+    targets.report(f"{name}: restarts joined within two bars", np.mean(joining_bars <= 2), "", at_least=1)
     for duet in duets if plots else ():
         plot_duet(duet, plots / f"{name}-{duet.name}.png")
 
